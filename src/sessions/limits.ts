@@ -1,3 +1,5 @@
+import { KEPT } from "../storage/mod.ts";
+
 const KIB = 1024;
 const MIB = 1024 * KIB;
 
@@ -10,7 +12,7 @@ export const LIMITS = {
   batchSteps: 32768,
   queuedCommands: 256,
   socketsPerSession: 256,
-  consoleHistoryBytes: 256 * KIB,
+  consoleHistoryBytes: KEPT.consoleBytes,
   outputBurstBytes: MIB,
   outputBytesPerSecond: 256 * KIB,
   inputBurstBytes: MIB,
@@ -19,5 +21,5 @@ export const LIMITS = {
   memoryReadBytes: 64 * KIB,
   disassemblyInstructions: 1024,
   idempotencyKeyLength: 255,
-  idempotencyHours: 24,
+  idempotencyHours: KEPT.replyHours,
 } as const;

@@ -5,7 +5,7 @@ export type { SessionHandle } from "./handle.ts";
 export { LIMITS } from "./limits.ts";
 export type { BatchStep, BootRequest, Retry, StopAt } from "./protocol.ts";
 export { type Access, Sessions, type SessionsOptions } from "./sessions.ts";
-export type { StoredReport } from "./storage/reports.ts";
+export type { StoredReport } from "../storage/mod.ts";
 export type { EndReason, Viewer } from "./viewer.ts";
 export type { Update } from "./worker/commands/mod.ts";
 export type { SessionState } from "./worker/commands/state.ts";

@@ -1,5 +1,8 @@
 // What the HTTP thread and the session workers say to each other.
 import type { ErrorKind } from "../errors.ts";
+import type { ConsoleOutput, Retry } from "../storage/mod.ts";
+
+export type { BootMark, ConsoleOutput, Retry, SessionEntry } from "../storage/mod.ts";
 
 export type StopAt = "entry" | "buddy_init";
 
@@ -22,23 +25,6 @@ export type BatchStep =
   | { op: "alloc"; size: number }
   | { op: "free"; address: number }
   | { op: "free"; step: number };
-
-/** An Idempotency-Key, with a digest of the request that carried it. */
-export interface Retry {
-  key: string;
-  digest: string;
-}
-
-/** What the HTTP thread knows of a session, whether or not its machine is in memory. */
-export interface SessionEntry {
-  number: number;
-  id: string;
-  viewId: string;
-  createdAt: number;
-  usedAt: number;
-  reportAt?: number;
-  creation?: Retry;
-}
 
 export interface WorkerSettings {
   databasePath: string;
@@ -63,19 +49,6 @@ export interface Failure {
 }
 
 export type Reply = [id: number, result: unknown, failure?: Failure];
-
-/** Where in the console's stream a boot after the first starts. */
-export interface BootMark {
-  offset: number;
-  epoch: number;
-}
-
-export interface ConsoleOutput {
-  offset: number;
-  bytes: Uint8Array;
-  /** The boots that start at one of these bytes. */
-  boots?: BootMark[];
-}
 
 export type Notice =
   | ({ type: "console"; session: number } & ConsoleOutput)

@@ -3,7 +3,7 @@ import type { ArgumentsOf, CommandName, ResultOf } from "./commands.ts";
 import { checkRetry, noSuchSession } from "./errors.ts";
 import { SessionHandle } from "./handle.ts";
 import { type BootRequest, NO_SESSION, type Retry, type SessionEntry } from "./protocol.ts";
-import { type DataFolder, openDataFolder } from "./storage/data_folder.ts";
+import { type DataFolder, openDataFolder } from "../storage/mod.ts";
 import type { SessionState } from "./worker/commands/state.ts";
 import type { WorkerStats } from "./worker/host.ts";
 import { WorkerLink } from "./worker_link.ts";

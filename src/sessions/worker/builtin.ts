@@ -1,5 +1,5 @@
 import { type Elf, parseElf, type Snapshot } from "../../machine/mod.ts";
-import { type PackedBlob, packSharedBlob } from "../storage/blobs.ts";
+import { type PackedBlob, packSharedBlob } from "../../storage/mod.ts";
 import { Guest, type SavedGuest } from "./guest.ts";
 import { SLICE_INSTRUCTIONS } from "./task.ts";
 

@@ -2,9 +2,13 @@ import type { DatabaseSync } from "node:sqlite";
 import { frameUsage } from "../../machine/mod.ts";
 import { noSuchSession } from "../errors.ts";
 import type { ConsoleOutput, FromWorker, Job, Notice, Retry, WorkerSettings } from "../protocol.ts";
-import { openDatabase } from "../storage/database.ts";
-import { type NewReport, ReportStore, type StoredReport } from "../storage/reports.ts";
-import { SessionStore } from "../storage/session_store.ts";
+import {
+  type NewReport,
+  openDatabase,
+  ReportStore,
+  SessionStore,
+  type StoredReport,
+} from "../../storage/mod.ts";
 import { Builtin } from "./builtin.ts";
 import { storedSource } from "./commands/boot.ts";
 import { Outbox, toFailure } from "./outbox.ts";

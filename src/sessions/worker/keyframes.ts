@@ -1,6 +1,6 @@
 // A session's past is a list of keyframes: stored snapshots, each with the steps that follow it.
 import { LIMITS } from "../limits.ts";
-import type { StepRange } from "../storage/steps.ts";
+import type { StepRange } from "../../storage/mod.ts";
 
 export interface Keyframe extends StepRange {
   /** How many allocator calls came before it. */

@@ -1,7 +1,7 @@
 import type { DatabaseSync } from "node:sqlite";
 import { LabError } from "../../errors.ts";
 import type { Failure, FromWorker, Notice, Reply } from "../protocol.ts";
-import { isStorageError, storageError, transaction } from "../storage/database.ts";
+import { isStorageError, storageError, transaction } from "../../storage/mod.ts";
 import type { Effects } from "./recording.ts";
 
 const WARNING_INTERVAL_MS = 60_000;

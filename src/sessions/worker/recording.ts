@@ -2,9 +2,7 @@ import { Buffer } from "node:buffer";
 import type { AllocatorCall } from "../../buddy/mod.ts";
 import { damaged, noSuchSession } from "../errors.ts";
 import type { BootMark, KernelLabel, Notice } from "../protocol.ts";
-import type { PackedBlob } from "../storage/blobs.ts";
-import type { SessionStore } from "../storage/session_store.ts";
-import type { Step, StepCounters } from "../storage/steps.ts";
+import type { PackedBlob, SessionStore, Step, StepCounters } from "../../storage/mod.ts";
 import type { Input } from "./guest.ts";
 import { gapsBetween, type Keyframe, OPEN_END, withKeyframe } from "./keyframes.ts";
 

@@ -2,7 +2,7 @@ import { LabError } from "../../errors.ts";
 import type { Stop } from "../../machine/mod.ts";
 import { isRefusal } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
-import { packBlob } from "../storage/blobs.ts";
+import { packBlob } from "../../storage/mod.ts";
 import { TokenBucket } from "../token_bucket.ts";
 import type { Builtin } from "./builtin.ts";
 import type { Debugger } from "./debugger.ts";

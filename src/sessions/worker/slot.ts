@@ -1,6 +1,6 @@
 import { isRefusal } from "../errors.ts";
 import type { BootRequest, Job, Reply, SessionEntry } from "../protocol.ts";
-import type { SessionStore } from "../storage/session_store.ts";
+import type { SessionStore } from "../../storage/mod.ts";
 import { finishBoot, newSession } from "./commands/boot.ts";
 import { QUICK_COMMANDS, SESSION_COMMANDS } from "./commands/mod.ts";
 import { type Outbox, type Sender, toFailure } from "./outbox.ts";

@@ -1,7 +1,6 @@
 import { parseElf } from "../../../machine/mod.ts";
 import type { BootRequest, SessionEntry, StopAt } from "../../protocol.ts";
-import { packBlob } from "../../storage/blobs.ts";
-import type { SessionStore } from "../../storage/session_store.ts";
+import { packBlob, type SessionStore } from "../../../storage/mod.ts";
 import type { Builtin } from "../builtin.ts";
 import { Guest } from "../guest.ts";
 import { Recording } from "../recording.ts";

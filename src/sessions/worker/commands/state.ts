@@ -2,7 +2,7 @@ import type { BuddyStatus } from "../../../buddy/mod.ts";
 import { hex } from "../../../hex.ts";
 import { describeLocation, explainCrash, type Explanation } from "../../../machine/mod.ts";
 import type { KernelLabel } from "../../protocol.ts";
-import { consoleStart } from "../../storage/steps.ts";
+import { consoleStart } from "../../../storage/mod.ts";
 import type { Session } from "../session.ts";
 
 export interface TimelineState {

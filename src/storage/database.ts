@@ -1,5 +1,5 @@
 import { DatabaseSync } from "node:sqlite";
-import { LabError } from "../../errors.ts";
+import { LabError } from "../errors.ts";
 
 /** Raise this with any change to the tables or to the JSON in them, and migrate older data. */
 export const FORMAT_VERSION = 1;

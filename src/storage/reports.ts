@@ -1,6 +1,6 @@
 import type { DatabaseSync, StatementSync } from "node:sqlite";
-import { checkRetry } from "../errors.ts";
-import type { Retry } from "../protocol.ts";
+import { checkRetry } from "./errors.ts";
+import type { Retry } from "./types.ts";
 
 export interface NewReport {
   createdAt: number;

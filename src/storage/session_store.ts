@@ -1,7 +1,7 @@
 import type { DatabaseSync, SQLInputValue, StatementSync } from "node:sqlite";
-import { checkRetry } from "../errors.ts";
-import { LIMITS } from "../limits.ts";
-import type { BootMark, ConsoleOutput, Retry, SessionEntry } from "../protocol.ts";
+import { checkRetry } from "./errors.ts";
+import { KEPT } from "./kept.ts";
+import type { BootMark, ConsoleOutput, Retry, SessionEntry } from "./types.ts";
 import { BlobStore } from "./blobs.ts";
 import { StepStore } from "./steps.ts";
 
@@ -96,7 +96,7 @@ export class SessionStore {
   }
 
   pruneReplies(session: number): void {
-    const oldest = Date.now() - LIMITS.idempotencyHours * 3_600_000;
+    const oldest = Date.now() - KEPT.replyHours * 3_600_000;
     this.#run("DELETE FROM replies WHERE session = ? AND created_at < ?", session, oldest);
   }
 

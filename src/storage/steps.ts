@@ -1,6 +1,6 @@
 import type { DatabaseSync, StatementSync } from "node:sqlite";
-import { LIMITS } from "../limits.ts";
-import type { ConsoleOutput } from "../protocol.ts";
+import { KEPT } from "./kept.ts";
+import type { ConsoleOutput } from "./types.ts";
 import { isStorageError, transaction } from "./database.ts";
 
 /**
@@ -154,5 +154,5 @@ export class StepStore {
 }
 
 export function consoleStart(consoleEnd: number): number {
-  return Math.max(0, consoleEnd - LIMITS.consoleHistoryBytes);
+  return Math.max(0, consoleEnd - KEPT.consoleBytes);
 }

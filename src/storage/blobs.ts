@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import type { DatabaseSync, StatementSync } from "node:sqlite";
 import { constants, crc32, zstdCompressSync, zstdDecompressSync } from "node:zlib";
-import { damaged } from "../errors.ts";
+import { damaged } from "./errors.ts";
 
 const SHARED_PREFIX = "sha256-";
 const SHARED_OWNER = 0;

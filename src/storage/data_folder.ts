@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { LabError } from "../../errors.ts";
-import type { SessionEntry } from "../protocol.ts";
+import { LabError } from "../errors.ts";
+import type { SessionEntry } from "./types.ts";
 import { startCheckpointer } from "./checkpointer.ts";
 import { openDatabase } from "./database.ts";
 import { SessionStore } from "./session_store.ts";
