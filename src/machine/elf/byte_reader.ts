@@ -7,6 +7,10 @@ const decoder = new TextDecoder();
 export class ByteReader {
   constructor(private readonly bytes: Uint8Array, private position: number = 0) {}
 
+  get offset(): number {
+    return this.position;
+  }
+
   get remaining(): number {
     return this.bytes.length - this.position;
   }
@@ -29,6 +33,9 @@ export class ByteReader {
 
   /** An unsigned LEB128 number, modulo 2^32. */
   uleb(): number {
+    const first = this.u8();
+    if (first < 0x80) return first;
+    this.position--;
     return this.leb().value >>> 0;
   }
 
@@ -40,9 +47,19 @@ export class ByteReader {
 
   /** A string that ends in a zero byte. */
   string(): string {
-    const text = stringAt(this.bytes, this.position);
+    return stringAt(this.stringBytes(), 0);
+  }
+
+  /** The same, not yet decoded. */
+  stringBytes(): Uint8Array {
+    const start = this.position;
     while (this.u8() !== 0);
-    return text;
+    return this.bytes.subarray(start, this.position);
+  }
+
+  slice(length: number): Uint8Array {
+    const start = this.advance(length);
+    return this.bytes.subarray(start, start + length);
   }
 
   skip(length: number): void {
@@ -51,8 +68,7 @@ export class ByteReader {
 
   /** Consumes `length` bytes and returns a reader confined to them. */
   take(length: number): ByteReader {
-    const start = this.advance(length);
-    return new ByteReader(this.bytes.subarray(start, start + length));
+    return new ByteReader(this.slice(length));
   }
 
   private leb(): { value: number; bits: number } {

@@ -6,8 +6,10 @@ import { Sections } from "./sections.ts";
 import { readSegments, type Segment } from "./segments.ts";
 import { type ElfSymbol, SymbolTable } from "./symbols.ts";
 
+export { ByteReader, stringAt } from "./byte_reader.ts";
 export { isElf } from "./header.ts";
-export type { ElfSymbol, Segment };
+export { type Range, RangeIndex } from "./ranges.ts";
+export type { ElfSymbol, LineRow, Segment };
 
 /** A virtual address, with as much as the ELF file says about it. */
 export interface Location {
@@ -25,6 +27,8 @@ export interface Elf {
   symbol(name: string): ElfSymbol | undefined;
   /** Never throws, however damaged the debug information is. */
   locate(address: number): Location;
+  /** The contents of a section, such as `.debug_info`; empty if the file has none. */
+  section(name: string): Uint8Array;
 }
 
 /** Reads a MIPS kernel image. Symbols and source lines are read when first asked for. */
@@ -40,6 +44,7 @@ export function parseElf(bytes: Uint8Array): Elf {
     entry: header.entry,
     segments,
     symbol: (name: string): ElfSymbol | undefined => symbols().named(name),
+    section: (name: string): Uint8Array => sections.contents(name),
     locate(address: number): Location {
       address >>>= 0;
       const row = (lineTable ??= readLineTable(sections)).find(address);

@@ -1,0 +1,77 @@
+import { ByteReader, type Elf } from "../../machine/mod.ts";
+import { type Entry, InfoSection } from "./entries.ts";
+import { AT, TAG } from "./names.ts";
+import { type CType, typeFrom } from "./types.ts";
+
+const OP_ADDR = 0x03;
+
+export interface Global {
+  name: string;
+  address: number;
+  type: CType;
+}
+
+const opened = new WeakMap<Elf, DebugInfo>();
+
+/**
+ * A program's DWARF, versions 4 and 5. Parts are read when first asked for. Nothing here throws:
+ * what is missing or damaged is not found.
+ */
+export class DebugInfo {
+  readonly section: InfoSection;
+  private readonly structs = new Map<string, CType | undefined>();
+  private variables: Map<string, Entry> | undefined;
+
+  private constructor(readonly elf: Elf) {
+    this.section = new InfoSection(elf);
+  }
+
+  static of(elf: Elf): DebugInfo {
+    if (!opened.has(elf)) opened.set(elf, new DebugInfo(elf));
+    return opened.get(elf)!;
+  }
+
+  get present(): boolean {
+    return this.section.units.length > 0;
+  }
+
+  /** The first definition of `struct tag`. */
+  struct(tag: string): CType | undefined {
+    if (!this.structs.has(tag)) {
+      const entry = this.section.topLevel(TAG.struct)
+        .find((entry) => entry.number(AT.byteSize) && entry.name === tag);
+      this.structs.set(tag, entry && typeFrom(entry));
+    }
+    return this.structs.get(tag);
+  }
+
+  /** A variable outside any function, static or not. */
+  global(name: string): Global | undefined {
+    const entry = this.globalEntries().get(name);
+    return entry && { name, address: fixedAddress(entry)!, type: typeFrom(entry.type) };
+  }
+
+  globals(): Global[] {
+    return [...this.globalEntries().keys()].map((name) => this.global(name)!);
+  }
+
+  private globalEntries(): Map<string, Entry> {
+    if (this.variables) return this.variables;
+    this.variables = new Map();
+    for (const entry of this.section.topLevel(TAG.variable)) {
+      // The linker gives address 0 to what it has dropped.
+      const address = fixedAddress(entry);
+      const name = address && entry.name;
+      if (!name) continue;
+      const wins = !this.variables.has(name) || this.elf.symbol(name)?.address === address;
+      if (wins) this.variables.set(name, entry);
+    }
+    return this.variables;
+  }
+}
+
+function fixedAddress(variable: Entry): number | undefined {
+  const location = variable.raw(AT.location);
+  if (!(location instanceof Uint8Array) || location.length !== 5) return undefined;
+  return location[0] === OP_ADDR ? new ByteReader(location, 1).u32() : undefined;
+}

@@ -1,0 +1,9 @@
+// Any MOS kernel seen from outside. Nothing that is read from its memory is trusted.
+export * from "./envs.ts";
+export * from "./lists.ts";
+export * from "./memory.ts";
+export * from "./page_array.ts";
+export * from "./page_tables.ts";
+export * from "./pages.ts";
+export * from "./struct.ts";
+export * from "./tlb.ts";
