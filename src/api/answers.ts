@@ -1,0 +1,32 @@
+import { z } from "zod";
+import { Instruction, Memory, Registers, TlbEntry } from "./machine.ts";
+import { RELEASED_ANSWERS } from "./released.ts";
+import { Report } from "./reports.ts";
+import { Exercise, Info, ListedExercise } from "./server.ts";
+import { Session, StepResult, Timeline, TimelineState, View } from "./session.ts";
+
+/** The JSON that each route answers with. */
+export const ANSWERS = {
+  "GET /api/info": Info,
+  "GET /api/exercises": z.object({ exercises: z.array(ListedExercise) }),
+  "GET /api/exercises/{exercise}": Exercise,
+  "POST /api/grade": Report,
+  "POST /api/sessions": Session,
+  "GET /api/sessions/{id}": Session,
+  "POST /api/sessions/{id}/reset": Session,
+  "PUT /api/sessions/{id}/kernel": Session,
+  "POST /api/sessions/{id}/{op}": StepResult,
+  "POST /api/sessions/{id}/batch": z.object({ results: z.array(StepResult) }),
+  "GET /api/sessions/{id}/view": View,
+  "GET /api/sessions/{id}/timeline": Timeline,
+  "POST /api/sessions/{id}/timeline": TimelineState,
+  "GET /api/sessions/{id}/registers": Registers,
+  "GET /api/sessions/{id}/tlb": z.object({ entries: z.array(TlbEntry) }),
+  "GET /api/sessions/{id}/memory": Memory,
+  "GET /api/sessions/{id}/disassembly": z.object({ instructions: z.array(Instruction) }),
+  "GET /api/sessions/{id}/report": Report,
+  ...RELEASED_ANSWERS,
+};
+
+export type Endpoint = keyof typeof ANSWERS;
+export type Answer<Of extends Endpoint> = z.infer<typeof ANSWERS[Of]>;

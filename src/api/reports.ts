@@ -1,0 +1,44 @@
+import { z } from "zod";
+import { Count, Diagnostic, Step, Text, Violation } from "./values.ts";
+
+export const Failure = z.object({
+  ...Violation.shape,
+  function: z.string().optional().describe("The student's function or macro that is at fault."),
+  steps: z.array(Step).describe("As a batch after a boot with stopAt=start, these show it."),
+  expected: z.unknown().optional().describe("What should be in memory after the last step."),
+  found: z.unknown().optional().describe("What is. Both have the exercise's own shape."),
+  console: z.string().optional().describe("What the kernel printed up to the failure."),
+}).meta({ id: "Failure" });
+export type Failure = z.infer<typeof Failure>;
+
+export const Point = z.object({
+  id: Count,
+  name: z.string(),
+  names: Text,
+  score: Count,
+  max: Count,
+  passed: z.boolean(),
+  failure: Failure.optional(),
+  blockedBy: z.array(Count).optional().describe("The failed points that this one needs."),
+  note: Text.optional(),
+}).meta({ id: "Point" });
+export type Point = z.infer<typeof Point>;
+
+export const Graded = z.object({
+  form: z.enum(["source", "kernel", "built-in"]).describe("`built-in` is our own solution."),
+  files: z.array(z.string()),
+  sha256: z.string(),
+});
+export type Graded = z.infer<typeof Graded>;
+
+export const Report = z.object({
+  exercise: z.string().optional(),
+  graded: Graded.optional().describe("What was graded. A report of format 1 does not say."),
+  status: z.enum(["graded", "compile_error", "boot_error"]),
+  score: Count,
+  total: Count,
+  points: z.array(Point),
+  diagnostics: z.array(Diagnostic),
+  failure: Failure.optional().describe("Why a kernel never got to where the tests start."),
+}).meta({ id: "Report" });
+export type Report = z.infer<typeof Report>;

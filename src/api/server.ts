@@ -1,0 +1,32 @@
+import { z } from "zod";
+import { Count, Text } from "./values.ts";
+
+export const Info = z.object({
+  version: z.string(),
+  compiler: z.object({ available: z.boolean(), reason: z.string().optional() }),
+  tokenRequired: z.boolean().describe("Whether creating a session or grading needs a token."),
+  limits: z.record(z.string(), z.number()),
+});
+export type Info = z.infer<typeof Info>;
+
+export const ListedExercise = z.object({ id: z.string(), title: Text, total: Count });
+export type ListedExercise = z.infer<typeof ListedExercise>;
+
+export const Operation = z.object({
+  name: z.string(),
+  fields: z.array(z.object({
+    name: z.string(),
+    kind: z.string(),
+    example: z.union([z.string(), z.number()]),
+    description: Text,
+  })),
+});
+export type Operation = z.infer<typeof Operation>;
+
+export const Exercise = ListedExercise.extend({
+  statement: Text.describe("In Markdown."),
+  skeleton: z.object({ name: z.string(), text: Text }),
+  operations: z.array(Operation),
+  points: z.array(z.object({ id: Count, names: Text, max: Count })),
+}).meta({ id: "Exercise" });
+export type Exercise = z.infer<typeof Exercise>;
