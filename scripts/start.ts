@@ -22,6 +22,7 @@ async function permissionsFor(args: string[]): Promise<string[]> {
     allow("write", [data]),
     allow("env", ENVIRONMENT),
     allow("run", [available && sandboxed ? "bwrap" : "sh"]),
+    allow("sys", ["statfs"]),
     "--no-prompt",
   ];
 }

@@ -16,6 +16,7 @@ const COMMANDS: Record<string, string> = {
   qemu: "the same, with qemu-system-mipsel's flags",
   grade: "grade buddy allocators",
   gdb: "connect gdb to a session on a server",
+  backup: "copy a server's data while it runs",
 };
 
 const OVERVIEW = `Usage: moslab [COMMAND] [OPTION]...

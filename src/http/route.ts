@@ -14,6 +14,8 @@ export interface Route {
   summary: string;
   description?: string;
   token?: Role;
+  /** Those in the path, other than a session's `id`. */
+  params?: z.ZodObject;
   query?: z.ZodObject;
   body?: Content;
   answer: { status?: number; description: string; content?: Content };
@@ -51,7 +53,7 @@ export function addRoutes(app: OpenAPIHono, tokens: Tokens, tag: string, routes:
     const { method, path, token, handle } = route;
     app.openAPIRegistry.registerPath(describe(route, tag));
     // Handlers parse their own input, because Hono's validators refuse what curl -d sends.
-    app.on(method, path.replace("{id}", ":id"), (c) => {
+    app.on(method, path.replace(/\{(\w+)\}/g, ":$1"), (c) => {
       if (token) tokens.require(token, c.req.raw);
       return handle(c);
     });
@@ -74,7 +76,7 @@ function describe(route: Route, tag: string): RouteConfig {
     ...{ method, path, summary, description, tags: [tag] },
     security: token && [{ token: [] }],
     request: {
-      params: ofSession ? KEY : undefined,
+      params: ofSession ? KEY : route.params,
       query,
       headers: method === "post" || method === "put" ? RETRY_HEADER : undefined,
       body: body && { content: mediaTypes(body) },

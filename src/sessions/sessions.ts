@@ -61,7 +61,10 @@ export class Sessions {
   }
 
   static async open(options: SessionsOptions): Promise<Sessions> {
-    const sessions = new Sessions(options, await openDataFolder(options.data));
+    const sessions = new Sessions(
+      options,
+      await openDataFolder(options.data, options.maxDataBytes),
+    );
     try {
       await sessions.stats();
       return sessions;
@@ -69,6 +72,11 @@ export class Sessions {
       await sessions.#release();
       throw error;
     }
+  }
+
+  /** This thread's connection, for what is stored beside the sessions. It closes with them. */
+  get database(): DataFolder["database"] {
+    return this.folder.database;
   }
 
   get all(): SessionHandle[] {

@@ -1,5 +1,6 @@
 // Its first message is the database's path. The second asks it to stop, and is answered.
-import { isStorageError, openDatabase } from "./database.ts";
+import { openDatabase } from "./database.ts";
+import { isStorageError } from "./errors.ts";
 
 const INTERVAL_MS = 250;
 

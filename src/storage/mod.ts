@@ -1,9 +1,11 @@
+export { backUp, type CopyAround } from "./backup.ts";
 export { packBlob, type PackedBlob, packSharedBlob } from "./blobs.ts";
 export { type DataFolder, openDataFolder } from "./data_folder.ts";
-export { isStorageError, openDatabase, storageError, transaction } from "./database.ts";
-export { checkRetry, damaged } from "./errors.ts";
+export { databaseIn, flushDatabase, flushPath, openDatabase } from "./database.ts";
+export { checkRetry, damaged, isFull, isStorageError, storageError } from "./errors.ts";
 export { KEPT } from "./kept.ts";
 export { type NewReport, ReportStore, type StoredReport } from "./reports.ts";
+export { spareBytes } from "./room.ts";
 export { SessionStore } from "./session_store.ts";
 export {
   consoleStart,
@@ -12,4 +14,5 @@ export {
   type StepCounters,
   type StepRange,
 } from "./steps.ts";
+export { transaction } from "./transaction.ts";
 export type { BootMark, ConsoleOutput, Retry, SessionEntry } from "./types.ts";

@@ -4,6 +4,9 @@ import { KEPT } from "./kept.ts";
 import type { BootMark, ConsoleOutput, Retry, SessionEntry } from "./types.ts";
 import { BlobStore } from "./blobs.ts";
 import { StepStore } from "./steps.ts";
+import { roomOf, transaction } from "./transaction.ts";
+
+const SHED_ROWS = 256;
 
 /** Everything stored about sessions. Writing methods expect the caller's transaction. */
 export class SessionStore {
@@ -18,7 +21,7 @@ export class SessionStore {
 
   entries(): SessionEntry[] {
     const rows = this.#prepared(`
-      SELECT number, id, view_id, created_at, used_at, retry_key, retry_digest,
+      SELECT number, id, view_id, created_at, used_at, retry_key, retry_digest, exercise,
         (SELECT max(created_at) FROM reports WHERE view_id = sessions.view_id) AS report_at
       FROM sessions`).all();
     return rows.map((row) => ({
@@ -27,6 +30,7 @@ export class SessionStore {
       viewId: row.view_id as string,
       createdAt: row.created_at as number,
       usedAt: row.used_at as number,
+      exercise: row.exercise as string | null ?? undefined,
       reportAt: row.report_at as number | null ?? undefined,
       creation: row.retry_key === null
         ? undefined
@@ -44,10 +48,10 @@ export class SessionStore {
       .all().map((row) => row.number as number);
   }
 
-  insert({ number, id, viewId, createdAt, usedAt, creation }: SessionEntry): void {
+  insert({ number, id, viewId, createdAt, usedAt, creation, exercise }: SessionEntry): void {
     const retry = [creation?.key ?? null, creation?.digest ?? null];
-    const sql = "INSERT INTO sessions VALUES (?, ?, ?, ?, ?, ?, ?, '')";
-    this.#run(sql, number, id, viewId, createdAt, usedAt, ...retry);
+    const sql = "INSERT INTO sessions VALUES (?, ?, ?, ?, ?, ?, ?, '', ?)";
+    this.#run(sql, number, id, viewId, createdAt, usedAt, ...retry, exercise ?? null);
   }
 
   record(session: number): string | undefined {
@@ -78,6 +82,20 @@ export class SessionStore {
     this.#run("DELETE FROM sessions WHERE number = ?", session);
     for (const table of ["blobs", "steps", "recent_steps", "replies"]) {
       this.#run(`DELETE FROM ${table} WHERE session = ?`, session);
+    }
+  }
+
+  /**
+   * Call before `delete`, between transactions. Deleting a long history at once takes as much room
+   * in the log as the history has, so on a disk that is short of room it goes piece by piece.
+   */
+  shed(session: number): void {
+    if (!roomOf(this.database).isShort) return;
+    for (const [table, key] of [["steps", "seq"], ["recent_steps", "seq"], ["replies", "key"]]) {
+      const piece = this.#prepared(`
+        DELETE FROM ${table} WHERE session = ?1
+        AND ${key} IN (SELECT ${key} FROM ${table} WHERE session = ?1 LIMIT ${SHED_ROWS})`);
+      while (transaction(this.database, () => piece.run(session).changes));
     }
   }
 

@@ -1,7 +1,8 @@
 import type { DatabaseSync, StatementSync } from "node:sqlite";
 import { KEPT } from "./kept.ts";
 import type { ConsoleOutput } from "./types.ts";
-import { isStorageError, transaction } from "./database.ts";
+import { isStorageError } from "./errors.ts";
+import { transaction } from "./transaction.ts";
 
 /**
  * One stretch of a session's life: what went into the machine and what came out. Steps are only

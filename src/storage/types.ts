@@ -11,6 +11,8 @@ export interface SessionEntry {
   viewId: string;
   createdAt: number;
   usedAt: number;
+  /** Absent for the default one. */
+  exercise?: string;
   reportAt?: number;
   creation?: Retry;
 }
