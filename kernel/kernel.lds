@@ -1,4 +1,4 @@
-/* The address map is in include/mmu.h. */
+/* The address map is in include/mmu.h. A build fills the places marked RECIPE from its exercise. */
 OUTPUT_ARCH(mips)
 ENTRY(_start)
 
@@ -12,7 +12,13 @@ SECTIONS {
 
 	. = 0x80020000;
 	.text : { *(.text.start) *(.text .text.*) } :kernel
-	.rodata : { *(.rodata .rodata.*) }
+	.rodata : {
+		*(.rodata .rodata.*)
+		. = ALIGN(4);
+		mos_boot_calls = .;
+		/* RECIPE CALLS */
+		LONG(0)
+	}
 
 	/* An emulator must watch every store to a page that holds code, so variables keep off them. */
 	. = ALIGN(4096);
@@ -25,7 +31,8 @@ SECTIONS {
 	}
 
 	end = 0x80400000;
-	ASSERT(bss_end <= end - 64K, "the code and variables take more than the 3.8 MiB that the kernel has for them")
+	/* RECIPE SYMBOLS */
+	ASSERT(bss_end <= 0x80400000 - 64K, "the code and variables take more than the 3.8 MiB that the kernel has for them")
 
 	.note.gnu.build-id 0 (INFO) : { *(.note.gnu.build-id) } :NONE
 	/DISCARD/ : { *(.MIPS.abiflags .reginfo .pdr .comment) }

@@ -6,7 +6,6 @@
  *   virtual     physical    what
  *   0xc0000000              kseg2, unused
  *   0xa0000000  0x00000000  kseg1: uncached, for devices
- *   0x83c00000  0x03c00000  the buddy region, up to the end of RAM
  *   0x80400000  0x00400000  `end`: pages[], then free pages; the stack grows down from here
  *   0x80020000  0x00020000  kernel code and data
  *   0x80000000  0x00000000  exception vectors

@@ -3,7 +3,6 @@
 #define MOS_PRELUDE_H
 
 #include <bitops.h>
-#include <buddy.h>
 #include <env.h>
 #include <malta.h>
 #include <mmu.h>

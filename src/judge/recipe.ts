@@ -20,8 +20,10 @@ export interface FunctionRecipe {
   headers?: string[];
   /** C or assembly that is compiled with the hand-in's headers, or objects. Always linked. */
   sources?: string[];
-  /** The same, or archives, but each is linked only if it defines a name that is still missing. */
+  /** C or assembly, each file of which is linked only if it defines a name that is still missing. */
   fallbacks?: string[];
+  /** An archive of what `sources` and `fallbacks` compile to with our headers. It only saves time. */
+  prebuilt?: string;
   /** Functions without arguments that boot calls, in order. */
   init?: string[];
   /** The function that boot ends in. Without one the kernel says a line and waits. */

@@ -1,42 +1,79 @@
-// One build: the files go into the sandbox as a tar stream, and the image comes out on stdout.
-import { packTar } from "modern-tar";
-import { LabError } from "../errors.ts";
+// Builds a kernel from functions that are added to lab 2, as the exercise's recipe says.
+import type { FunctionRecipe } from "../judge/recipe.ts";
+import type { Compiler } from "./compilers.ts";
 import { type Diagnostic, readDiagnostics } from "./diagnostics.ts";
-import { COMPILE_FLAGS, GCC, LD, LINK_FLAGS } from "./flags.ts";
-import { TOOLCHAIN_LIMITS } from "./limits.ts";
-import { type RunScript, TIMED_OUT } from "./sandbox.ts";
+import { COMPILE_FLAGS } from "./flags.ts";
+import { givenPath, recipeFile, requiredNames, supportFiles } from "./kernel_files.ts";
+import { quote, runBuild } from "./run_build.ts";
 import type { SourceSubmission } from "./submission.ts";
 
 export type Build =
   | { ok: true; elf: Uint8Array; diagnostics: Diagnostic[] }
   | { ok: false; diagnostics: Diagnostic[] };
 
-const REJECTED = 91;
 const MAX_NAME_LENGTH = 60;
+/** Our pmap.c. A checkout may have another struct Page, so it must bring its own. */
+const PROVIDED = "../kernel/prebuilt/provided.a";
 
-/** The submission lies in src/, and our files in kernel/ beside it. $1 is the file to compile. */
-function buildScript(form: SourceSubmission["form"]): string {
-  const { cpuSeconds, memoryBytes, outputBytes } = TOOLCHAIN_LIMITS;
-  const steps = form === "file"
-    ? `compile -include ../kernel/include/prelude.h "$1" -o ../submission.o &&
-       link ../kernel/prebuilt/provided.a`
-    : `compile "$1" -o ../submission.o &&
-       compile -w ../kernel/provided/page_layout.c -o ../page_layout.o &&
-       link ../page_layout.o`;
+export async function compile(
+  submission: SourceSubmission,
+  recipe: FunctionRecipe,
+  compiler: Compiler,
+): Promise<Build> {
+  const main = safePath(submission);
+  const theirs = Object.entries({ ...submission.headers, [main]: submission.text });
+  const { rejected, stdout, stderr } = await runBuild(compiler, {
+    files: [
+      ...await supportFiles(recipe),
+      ...theirs.map(([path, text]): [string, string] => [`src/${path}`, text]),
+    ],
+    script: buildScript(submission.form, main, recipe),
+  });
+  const diagnostics = readDiagnostics(stderr, submission, main, rejected, recipe.defines);
+  return rejected ? { ok: false, diagnostics } : { ok: true, elf: stdout, diagnostics };
+}
+
+/** The exercise's own solution, as if it were handed in. */
+export async function solutionOf(recipe: FunctionRecipe): Promise<SourceSubmission> {
+  const text = new TextDecoder().decode(await recipeFile(recipe, recipe.solution));
+  const path = recipe.solution.split("/").at(-1)!;
+  return { kind: "source", name: path, form: "file", path, text, headers: {} };
+}
+
+/** The submission lies in src/, and our files in kernel/ beside it. */
+function buildScript(form: SourceSubmission["form"], main: string, recipe: FunctionRecipe): string {
+  const { headers = [], sources = [], fallbacks = [], prebuilt, optimisation = "0" } = recipe;
+  const given = (path: string): string => quote(`../${givenPath(path)}`);
+  const objectOf = (path: string): string => given(path.replace(/(\.o)?$/, ".o"));
+  const isObject = (path: string): boolean => path.endsWith(".o");
+  const compileGiven = (paths: string[]): string =>
+    paths.map((path) => `build -w ${given(path)} -o ${objectOf(path)}`).join("\n");
+
+  const alone = form === "file";
+  const includes = alone ? ["../kernel/include/prelude.h", ...headers.map(given)] : [];
+  const shortCut = alone && prebuilt !== undefined;
+  const linked = shortCut ? sources.filter(isObject) : sources;
+  const libraries = [...shortCut ? [given(prebuilt)] : [], ...alone ? [PROVIDED] : []];
+  const link = (...more: string[]): string =>
+    `link -T ../kernel/kernel.lds -o ../mos.elf ${requiredNames(recipe).map(quote).join(" ")} \\
+      ../kernel/prebuilt/core.o ../submission.o ${linked.map(objectOf).join(" ")} \\
+      --start-group ${[...more, ...libraries].join(" ")} --end-group`;
+  // A whole pmap.c seldom lacks anything, so the fallbacks are compiled only when a link fails.
+  const linkWithFallbacks = `(${link()}) 2> ../first_link || {
+    ${compileGiven(fallbacks)}
+    archive ../fallbacks.a ${fallbacks.map(objectOf).join(" ")}
+    ${link("../fallbacks.a")}
+  }`;
   return `
-    export LC_ALL=C
-    ulimit -c 0 && ulimit -t ${cpuSeconds + 1} && ulimit -S -t ${cpuSeconds} &&
-      ulimit -v ${memoryBytes / 1024} && ulimit -f ${outputBytes / 512} || exit
-    compile() {
-      ${GCC} ${COMPILE_FLAGS.join(" ")} -pipe -Iinclude -I../kernel/include \\
-        -ffile-prefix-map=../kernel=kernel -fdebug-prefix-map="$PWD"=. \\
-        -fno-diagnostics-show-caret -fdiagnostics-column-unit=byte -fmax-errors=20 -c "$@"
+    cd src || exit
+    build() {
+      compile ${COMPILE_FLAGS.join(" ")} -Iinclude -I../kernel/exercise -I../kernel/include \\
+        -ffile-prefix-map=../kernel=kernel "$@"
     }
-    link() {
-      ${LD} ${LINK_FLAGS.join(" ")} -T ../kernel/kernel.lds -o ../mos.elf \\
-        ../kernel/prebuilt/core.o ../submission.o "$@"
-    }
-    tar -xmf - --no-same-owner && cd src && ${steps} || exit ${REJECTED}
+    build ${quote(`-O${optimisation}`)} ${includes.map((path) => `-include ${path}`).join(" ")} \\
+      ${quote(main)} -o ../submission.o
+    ${compileGiven(linked.filter((path) => !isObject(path)))}
+    ${shortCut || fallbacks.length === 0 ? link() : linkWithFallbacks}
     exec cat ../mos.elf
   `;
 }
@@ -46,29 +83,4 @@ function safePath({ form, path }: SourceSubmission): string {
   if (form === "checkout") return path;
   const stem = path.replace(/\.c$/i, "").replace(/[^\p{L}\p{N}_.-]|^[.-]/gu, "_");
   return `${[...stem].slice(0, MAX_NAME_LENGTH).join("")}.c`;
-}
-
-export async function compile(
-  submission: SourceSubmission,
-  support: Map<string, Uint8Array>,
-  run: RunScript,
-): Promise<Build> {
-  const main = safePath(submission);
-  const files = new Map(support);
-  for (const [path, text] of Object.entries({ ...submission.headers, [main]: submission.text })) {
-    files.set(`src/${path}`, new TextEncoder().encode(text));
-  }
-  const archive = await packTar(
-    [...files].map(([name, body]) => ({ header: { name, size: body.length }, body })),
-  );
-
-  const { code, stdout, stderr } = await run(buildScript(submission.form), [main], archive);
-  if (code !== 0 && code !== REJECTED) {
-    const cause = code === TIMED_OUT
-      ? `did not finish in ${TOOLCHAIN_LIMITS.wallSeconds} s`
-      : `could not run (${stderr.trim().slice(-300) || `exit status ${code}`})`;
-    throw new LabError("unavailable", "compiler_failed", `The compiler ${cause}. Try again.`);
-  }
-  const diagnostics = readDiagnostics(stderr, submission, main, code === REJECTED);
-  return code === 0 ? { ok: true, elf: stdout, diagnostics } : { ok: false, diagnostics };
 }

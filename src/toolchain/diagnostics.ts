@@ -22,12 +22,16 @@ const ADVICE_FOR_HOSTED_C = /is defined in header '<std(io|lib)\.h>'/;
 const MACRO_EXPANSION = /^in (expansion|definition) of macro/;
 const ASSEMBLER_INPUT = "{standard input}";
 
-/** `compiledAs` is the path under which the compiler saw the submission's main file. */
+/**
+ * `compiledAs` is the path under which the compiler saw the submission's main file, and
+ * `required` the names that the exercise asks it to define.
+ */
 export function readDiagnostics(
   output: string,
   submission: SourceSubmission,
   compiledAs: string,
   failed: boolean,
+  required: string[] = [],
 ): Diagnostic[] {
   const lines = output.split("\n").map((line) => line.slice(0, MAX_OUTPUT_LINE_LENGTH));
   const limit = failed ? explainLimit(lines) : undefined;
@@ -36,7 +40,7 @@ export function readDiagnostics(
   const parsed = lines.flatMap((line) => parseLine(line, submission, compiledAs) ?? []);
   const found = [
     ...distinct(atMacroUses(parsed, submission)),
-    ...linkErrors(lines, submission, compiledAs),
+    ...linkErrors(lines, submission, compiledAs, required),
   ];
   if (failed && !found.some(isError)) {
     const message = lines.filter(Boolean).slice(-3).join(" ") || "the build failed";
@@ -71,9 +75,14 @@ function firstMention(symbol: string, source: string): Pick<Diagnostic, "line" |
   return {};
 }
 
-function linkErrors(lines: string[], submission: SourceSubmission, main: string): Diagnostic[] {
+function linkErrors(
+  lines: string[],
+  submission: SourceSubmission,
+  main: string,
+  required: string[],
+): Diagnostic[] {
   const errors = new Map(
-    lines.flatMap((line) => explainLinkError(line, submission) ?? []).map((
+    lines.flatMap((line) => explainLinkError(line, submission, required) ?? []).map((
       { message, symbol },
     ) => [message, symbol]),
   );

@@ -7,11 +7,11 @@ const RUNAWAY = "Look for a macro or an #include that expands without end.";
 
 const LIMITS: [RegExp, string][] = [
   [
-    /CPU time limit exceeded|Killed signal terminated/,
+    /CPU time limit exceeded/,
     `The compiler was stopped after ${cpuSeconds} s of CPU time. ${RUNAWAY}`,
   ],
   [
-    /out of memory allocating|memory exhausted|Cannot allocate memory/,
+    /out of memory allocating|memory exhausted/,
     `The compiler needed more than ${mebibytes(memoryBytes)} of memory. ${RUNAWAY}`,
   ],
   [
@@ -50,22 +50,22 @@ export function explainMessage(message: string, { form }: SourceSubmission): str
 }
 
 const LINK_ERROR = /(undefined|multiple) (?:references? to|definition of) `([^']+)'/;
-const LINKER_SCRIPT_ASSERTION = /-ld(?:\.bfd)?: (the code and variables .*)/;
-const EXERCISE_NAMES = ["buddy_alloc", "buddy_free", "buddy_init", "buddy_free_list"];
+const LINKER_SCRIPT_ASSERTION = /\bld(?:\.bfd)?: (the code and variables .*)/;
+const REQUIRED_NAME = /symbol `([^']+)' (?:not defined|referenced in expression)/;
 
 /** `symbol` is the name in the submission that the message is about. */
 export function explainLinkError(
   line: string,
   { path }: SourceSubmission,
+  required: string[],
 ): { message: string; symbol?: string } | undefined {
   const [, problem, symbol] = LINK_ERROR.exec(line) ?? [];
   if (problem === "multiple") {
     const message = `the kernel already defines '${symbol}'; rename yours, or make it static`;
     return { message, symbol };
   }
-  if (EXERCISE_NAMES.includes(symbol)) {
-    return { message: `${path} must define '${symbol}', and not as static` };
-  }
+  const missing = required.includes(symbol) ? symbol : REQUIRED_NAME.exec(line)?.[1];
+  if (missing) return { message: `${path} must define '${missing}', and not as static` };
   if (problem === "undefined" && /^__\w+[sd][if]\d$/.test(symbol)) {
     const cause = "64-bit division and some builtins need libgcc, which MOS does not link";
     return { message: `undefined reference to '${symbol}': ${cause}` };

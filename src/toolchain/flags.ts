@@ -1,5 +1,5 @@
-export const GCC = "mipsel-linux-gnu-gcc";
-export const LD = "mipsel-linux-gnu-ld";
+/** Debian's little-endian compiler, and the course's, which `-EL` turns little-endian. */
+export const COMPILERS = ["mipsel-linux-gnu-gcc", "mips-linux-gnu-gcc"];
 
 const words = (text: string): string[] => text.trim().split(/\s+/);
 
@@ -14,3 +14,8 @@ const NO_HOST_HEADERS = words("-nostdinc -iwithprefix include -D_LIBC_LIMITS_H_"
 
 export const COMPILE_FLAGS = [...COURSE_FLAGS, ...NO_HOST_HEADERS];
 export const LINK_FLAGS = words("-EL -G 0 -static -n -nostdlib -N");
+
+export const DIAGNOSTIC_FLAGS = words("-fno-diagnostics-show-caret -fmax-errors=20");
+
+/** GCC 11 began to count columns as a terminal shows them. GCC 10 counts bytes, and has no flag. */
+export const BYTE_COLUMNS = "-fdiagnostics-column-unit=byte";

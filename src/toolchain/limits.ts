@@ -18,6 +18,8 @@ export const TOOLCHAIN_LIMITS = {
   outputBytes: 8 * MIB,
   /** For a whole build, however busy the host is. */
   wallSeconds: 30,
+  /** How often a build is tried when the tools fail. */
+  attempts: 2,
   diagnostics: 50,
   queuedBuilds: 1024,
   cacheBytes: 32 * MIB,

@@ -1,6 +1,6 @@
 export { listSubmissions } from "./class_folder.ts";
 export type { Diagnostic } from "./diagnostics.ts";
-export { builtinKernel } from "./kernel_files.ts";
+export { builtinKernel, DEFAULT_RECIPE } from "./kernel_files.ts";
 export { TOOLCHAIN_LIMITS } from "./limits.ts";
 export { readSubmission, readSubmissionPath } from "./submission.ts";
 export type { KernelSubmission, SourceSubmission, Submission } from "./submission.ts";

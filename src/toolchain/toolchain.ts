@@ -2,17 +2,18 @@ import { createHash } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import pLimit, { type LimitFunction } from "p-limit";
 import { LabError } from "../errors.ts";
-import { type Build, compile } from "./compile.ts";
-import { GCC } from "./flags.ts";
-import { supportFiles } from "./kernel_files.ts";
+import type { FunctionRecipe, Recipe } from "../judge/recipe.ts";
+import { type Build, compile, solutionOf } from "./compile.ts";
+import type { Compiler } from "./compilers.ts";
+import { badRecipe, builtinKernel, DEFAULT_RECIPE } from "./kernel_files.ts";
 import { TOOLCHAIN_LIMITS } from "./limits.ts";
-import { discover, NO_BUBBLEWRAP } from "./sandbox.ts";
 import type { SourceSubmission, Submission } from "./submission.ts";
+import { chooseCompiler, firstError, trialProblem } from "./trial.ts";
 
 export type { Build };
 
 export interface ToolchainStatus {
-  /** Whether source is accepted. If not, `reason` says why. */
+  /** Whether source is accepted: a trial build has succeeded. If not, `reason` says why. */
   available: boolean;
   sandboxed: boolean;
   reason?: string;
@@ -27,11 +28,11 @@ export interface ToolchainOptions {
   maxQueue?: number;
 }
 
-type Compiler = (submission: SourceSubmission) => Promise<Build>;
-
-/** Turns submissions into kernel images. */
+/** Turns submissions into kernel images. A failure of the tools is thrown, and never a `Build`. */
 export class Toolchain {
-  readonly #compile: Compiler;
+  #compiler: Compiler | LabError;
+  #search?: Promise<void>;
+  readonly #requireSandbox?: boolean;
   readonly #limit: LimitFunction;
   readonly #maxQueue: number;
   readonly #underWay = new Map<string, Promise<Build>>();
@@ -42,67 +43,89 @@ export class Toolchain {
   });
 
   static async detect(options: ToolchainOptions = {}): Promise<Toolchain> {
-    const [found, support] = await Promise.all([discover(), supportFiles()]);
-    const refusing = (code: string, reason: string): Toolchain =>
-      new Toolchain({ available: false, sandboxed: false, reason }, options, () => {
-        throw new LabError("unavailable", code, reason);
-      });
-
-    if (!found.compiler) {
-      return refusing(
-        "no_compiler",
-        `C source cannot be compiled, because ${GCC} is not installed. ` +
-          "Install it with `deno task setup`, or hand in a built kernel.",
-      );
-    }
-    const { run, sandboxProblem } = found;
-    const sandboxed = sandboxProblem === undefined;
-    const noSandbox = `the compiler has no sandbox (${sandboxProblem})`;
-    if (!sandboxed && options.requireSandbox) {
-      const remedy = sandboxProblem === NO_BUBBLEWRAP
-        ? "Install bubblewrap with `deno task setup`"
-        : "Let bubblewrap create user namespaces on this host";
-      const reason =
-        `C source is refused, because ${noSandbox}. ${remedy}, or hand in a built kernel.`;
-      return refusing("no_sandbox", reason);
-    }
-    const reason = `Source can read this computer's files, because ${noSandbox}.`;
-    const status = { available: true, sandboxed, ...!sandboxed && { reason } };
-    return new Toolchain(status, options, (submission) => compile(submission, support, run));
+    return new Toolchain(await chooseCompiler(options.requireSandbox), options);
   }
 
-  private constructor(
-    readonly status: ToolchainStatus,
-    options: ToolchainOptions,
-    compiler: Compiler,
-  ) {
-    this.#compile = compiler;
+  private constructor(compiler: Compiler | LabError, options: ToolchainOptions) {
+    this.#compiler = compiler;
+    this.#requireSandbox = options.requireSandbox;
     this.#limit = pLimit(options.concurrency ?? navigator.hardwareConcurrency);
     this.#maxQueue = options.maxQueue ?? TOOLCHAIN_LIMITS.queuedBuilds;
   }
 
+  get status(): ToolchainStatus {
+    if (this.#compiler instanceof LabError) {
+      return { available: false, sandboxed: false, reason: this.#compiler.message };
+    }
+    const { sandboxProblem } = this.#compiler;
+    if (sandboxProblem === undefined) return { available: true, sandboxed: true };
+    const reason = "Source can read this computer's files, because the compiler has no sandbox " +
+      `(${sandboxProblem}).`;
+    return { available: true, sandboxed: false, reason };
+  }
+
+  /** The name and version of the compiler that passed the trial build. */
+  get compiler(): string | undefined {
+    return this.#compiler instanceof LabError ? undefined : this.#compiler.title;
+  }
+
   /** A kernel passes through. The result is the caller's own copy, free to change or transfer. */
-  async build(submission: Submission): Promise<Build> {
+  async build(submission: Submission, recipe: Recipe = DEFAULT_RECIPE): Promise<Build> {
     if (submission.kind === "kernel") return { ok: true, elf: submission.elf, diagnostics: [] };
     const { form, path, text, headers } = submission;
-    const key = createHash("sha256").update(JSON.stringify([form, path, text, headers]))
+    const key = createHash("sha256").update(JSON.stringify([recipe, form, path, text, headers]))
       .digest("hex");
     const build = this.#finished.get(key) ?? this.#underWay.get(key) ??
-      this.#enqueue(key, submission);
+      this.#enqueue(key, submission, recipe);
     return structuredClone(await build);
   }
 
-  #enqueue(key: string, submission: SourceSubmission): Promise<Build> {
+  /** The kernel with the exercise's own solution. */
+  async builtIn(recipe: FunctionRecipe = DEFAULT_RECIPE): Promise<Uint8Array> {
+    if (recipe.image) return await builtinKernel(recipe);
+    const build = await this.build(await solutionOf(recipe), recipe);
+    if (!build.ok) throw badRecipe(firstError(build.diagnostics));
+    return build.elf;
+  }
+
+  #enqueue(key: string, submission: SourceSubmission, recipe: Recipe): Promise<Build> {
     if (this.#underWay.size >= this.#limit.concurrency + this.#maxQueue) {
       const message = `${this.#maxQueue} builds are waiting already. Try again in a moment.`;
       throw new LabError("unavailable", "compiler_busy", message);
     }
     const build = this.#limit(async () => {
-      const result = await this.#compile(submission);
+      const result = await this.#persist(submission, recipe);
       this.#finished.set(key, result);
       return result;
     }).finally(() => this.#underWay.delete(key));
     this.#underWay.set(key, build);
+    return build;
+  }
+
+  /** The compiler may have been installed, upgraded or repaired, so a failure starts a new search. */
+  async #persist(submission: SourceSubmission, recipe: Recipe): Promise<Build> {
+    for (let attempt = 1;; attempt++) {
+      try {
+        return await this.#attempt(submission, recipe);
+      } catch (error) {
+        if (attempt === TOOLCHAIN_LIMITS.attempts) throw error;
+        await (this.#search ??= this.#searchAgain());
+      }
+    }
+  }
+
+  async #searchAgain(): Promise<void> {
+    this.#compiler = await chooseCompiler(this.#requireSandbox);
+    this.#search = undefined;
+  }
+
+  async #attempt(submission: SourceSubmission, recipe: Recipe): Promise<Build> {
+    const compiler = this.#compiler;
+    if (compiler instanceof LabError) throw compiler;
+    const build = await compile(submission, recipe, compiler);
+    // A damaged compiler or exercise rejects source too, so a rejection counts only beside a success.
+    const problem = build.ok ? undefined : await trialProblem(recipe, compiler);
+    if (problem !== undefined) throw badRecipe(problem);
     return build;
   }
 }

@@ -1,25 +1,30 @@
 import { Buffer } from "node:buffer";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { buildKernel, PRODUCTS, sourceDigest } from "../../scripts/kernel.ts";
+import { buildKernel, pathOf, PRODUCTS, RECIPES, sourceDigest } from "../../scripts/kernel.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { startQemu } from "../support/qemu.ts";
 import { needs } from "../support/tools.ts";
 import { boot } from "./boot.ts";
 
-const KERNEL = fileURLToPath(new URL("../../kernel/", import.meta.url));
+const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 const STALE = "is stale: run `deno task kernel`";
 const read = (...path: string[]) => Buffer.from(Deno.readFileSync(join(...path)));
-const compilerOf = (folder: string) => /GCC: [^\0]+/.exec(`${read(folder, "prebuilt/core.o")}`)![0];
+const compilerOf = (folder: string) =>
+  /GCC: [^\0]+/.exec(`${read(folder, "kernel/prebuilt/core.o")}`)![0];
 
 describe("the committed kernel", () => {
   it("was built from the present sources", () => {
-    assert.ok(read(KERNEL, "mos.elf").includes(sourceDigest(), 0, "hex"), `mos.elf ${STALE}`);
+    assert.ok(PRODUCTS.includes("kernel/mos.elf"));
+    for (const recipe of RECIPES) {
+      const image = pathOf(recipe, recipe.image!);
+      assert.ok(read(ROOT, image).includes(sourceDigest(recipe), 0, "hex"), `${image} ${STALE}`);
+    }
   });
 
   it("holds no path of the computer that built it", () => {
     for (const name of PRODUCTS) {
-      const strings = read(KERNEL, name).toString("latin1");
+      const strings = read(ROOT, name).toString("latin1");
       assert.doesNotMatch(strings, /\0\/[a-z]+\/\w+/, name);
     }
   });
@@ -28,11 +33,11 @@ describe("the committed kernel", () => {
     const fresh = Deno.makeTempDirSync();
     try {
       await buildKernel(fresh);
-      if (compilerOf(fresh) !== compilerOf(KERNEL) && Deno.env.get("CI") !== "true") {
-        return test.skip(`it was built by ${compilerOf(KERNEL)}`);
+      if (compilerOf(fresh) !== compilerOf(ROOT) && Deno.env.get("CI") !== "true") {
+        return test.skip(`it was built by ${compilerOf(ROOT)}`);
       }
       for (const name of PRODUCTS) {
-        assert.ok(read(fresh, name).equals(read(KERNEL, name)), `${name} ${STALE}`);
+        assert.ok(read(fresh, name).equals(read(ROOT, name)), `${name} ${STALE}`);
       }
     } finally {
       Deno.removeSync(fresh, { recursive: true });
@@ -42,7 +47,7 @@ describe("the committed kernel", () => {
   it("prints the same on QEMU as here", needs("qemu"), async () => {
     const keys = "help\ralloc 5000\ralloc 1k\rtest\rlists\rfree 0x03ffe000\rstats\rhalt\r";
     using mos = await boot();
-    await using qemu = startQemu(join(KERNEL, "mos.elf"));
+    await using qemu = startQemu(join(ROOT, "kernel/mos.elf"));
     await qemu.waitFor("mos> ");
     await qemu.type(keys);
     const { code, output } = await qemu.exit();

@@ -99,9 +99,11 @@ export function checkoutWithLargerPage() {
     onFree("pp->in_use = 0;"),
     [FIND_BUDDY, "&pages[page2ppn(pp) ^ 1]; if (npp == 2 || buddy->in_use) buddy = NULL"],
   ));
-  const parts = ["pmap.c", "buddy_free_list.c", "buddy_init.c"].map((name) => `provided/${name}`);
+  const parts = ["buddy_free_list.c", "buddy_init.c"].map((name) =>
+    `../src/exercises/buddy/kernel/${name}`
+  );
   const files: Record<string, string> = {
-    "kern/pmap.c": [...parts.map(read), allocator].join("\n"),
+    "kern/pmap.c": [read("provided/pmap.c"), ...parts.map(read), allocator].join("\n"),
   };
   for (const { name } of Deno.readDirSync(new URL("../../kernel/include", import.meta.url))) {
     const text = read(`include/${name}`);

@@ -37,13 +37,18 @@ async function firstError(content: string | Uint8Array, name?: string) {
 
 describe("building a submission", needs("gcc"), () => {
   const THEIRS = "mine.c";
-  const [INIT, PMAP] = ["kernel/provided/buddy_init.c", "kernel/provided/pmap.c"];
+  const [INIT, PMAP] = ["src/exercises/buddy/kernel/buddy_init.c", "kernel/provided/pmap.c"];
   const forms: [string, string | Uint8Array, string[]][] = [
     ["the two functions without includes", SKELETON, [THEIRS, INIT, PMAP]],
     ["the two functions and the lists", BUDDY_LISTS + ALLOCATOR, [THEIRS, INIT, PMAP]],
     ["the two functions and buddy_init", BUDDY_INIT + ALLOCATOR, [THEIRS, THEIRS, PMAP]],
     ["a whole pmap.c", WHOLE_PMAP, [THEIRS, THEIRS, THEIRS]],
     ["a checkout", zip(CHECKOUT), Array(3).fill("kern/pmap.c")],
+    [
+      "a checkout without buddy_init",
+      zip({ "kern/pmap.c": WHOLE_PMAP.replace(BUDDY_INIT, "") }),
+      ["kern/pmap.c", "kernel/exercise/buddy_init.c", "kern/pmap.c"],
+    ],
   ];
   for (const [form, content, origins] of forms) {
     it(`links ${form} in place of ours`, async () => {
@@ -157,11 +162,6 @@ describe("diagnostics", needs("gcc"), () => {
       /must define 'buddy_free'/,
     ],
     [
-      "a checkout without buddy_init",
-      zip({ "kern/pmap.c": WHOLE_PMAP.replace(BUDDY_INIT, "") }),
-      /kern\/pmap.c must define 'buddy_init'/,
-    ],
-    [
       "a field that only the checkout has",
       "int f(void) { return pages->pp_order; }",
       /whole checkout/,
@@ -177,7 +177,7 @@ describe("diagnostics", needs("gcc"), () => {
 });
 
 describe("the sandbox", needs("gcc", "bwrap"), () => {
-  const solution = fileURLToPath(new URL("../../kernel/buddy.c", import.meta.url));
+  const solution = fileURLToPath(new URL("../../src/exercises/buddy/solution.c", import.meta.url));
   const incbin = (path: string) => `asm(".data\\n.incbin \\"${path}\\"\\n.text");${SKELETON}`;
 
   const probe = toolPath("bwrap") &&
@@ -193,7 +193,9 @@ describe("the sandbox", needs("gcc", "bwrap"), () => {
 
   it("is in use", () => assert.deepEqual(toolchain.status, { available: true, sandboxed: true }));
 
-  for (const path of [solution, "../kernel/buddy.c", "../kernel/mos.elf", "/dev/zero"]) {
+  for (
+    const path of [solution, "../kernel/exercise/solution.c", "../kernel/mos.elf", "/dev/zero"]
+  ) {
     it(`hides ${path === solution ? "the installed solution" : path}`, async () => {
       for (const text of [`#include "${path}"\n${SKELETON}`, incbin(path)]) {
         assert.match(await firstError(text), /sees only the kernel's headers/);

@@ -12,9 +12,11 @@ export const encode = (text: string | Uint8Array) =>
 export const kernelFile = (path: string) =>
   Deno.readTextFileSync(new URL(`../../kernel/${path}`, import.meta.url));
 
-export const ALLOCATOR = kernelFile("buddy.c");
-export const BUDDY_LISTS = kernelFile("provided/buddy_free_list.c");
-export const BUDDY_INIT = kernelFile("provided/buddy_init.c");
+export const buddyFile = (path: string) => kernelFile(`../src/exercises/buddy/${path}`);
+
+export const ALLOCATOR = buddyFile("solution.c");
+export const BUDDY_LISTS = buddyFile("kernel/buddy_free_list.c");
+export const BUDDY_INIT = buddyFile("kernel/buddy_init.c");
 export const WHOLE_PMAP = kernelFile("provided/pmap.c") + BUDDY_LISTS + BUDDY_INIT + ALLOCATOR;
 
 export const SKELETON = `

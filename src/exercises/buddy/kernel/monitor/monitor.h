@@ -16,6 +16,10 @@ static inline int in_region(u_long address) {
 	return address >= BUDDY_PAGE_BASE && address < BUDDY_PAGE_END;
 }
 
+/* boot.c */
+void monitor_check_memory(void);
+void monitor_main(void) __attribute__((noreturn));
+
 /* commands.c */
 void monitor_run(void) __attribute__((noreturn));
 
@@ -49,7 +53,7 @@ int monitor_read_line(char line[MAX_LINE + 1]);
 void monitor_hide_prompt(void);
 void monitor_show_prompt(void);
 
-/* provided/page_layout.c */
+/* ../page_layout.c */
 extern const u_int monitor_page_bytes, monitor_next_offset;
 
 #endif
