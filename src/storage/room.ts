@@ -49,7 +49,7 @@ function sizeOf(path: string): number {
 export class Room {
   readonly #path: string;
   readonly #folder: string;
-  #measuredAt = -Infinity;
+  #plentyUntil = 0;
 
   constructor(private readonly database: DatabaseSync, private readonly maxBytes = Infinity) {
     this.#path = database.location()!;
@@ -60,9 +60,12 @@ export class Room {
     return spareBytes(this.#folder) < MARGIN.bytes;
   }
 
-  /** Call before writing. It looks at the disk only now and then. */
+  /** Call before writing. While there is plenty of room, it looks only now and then. */
   limitGrowth(): void {
-    if (performance.now() - this.#measuredAt > MEASURE_EVERY_MS) this.#measure(0);
+    if (performance.now() < this.#plentyUntil) return;
+    // The log must not take the room that the database needs to take the log in.
+    if (sizeOf(`${this.#path}-wal`) > Math.max(0, spareBytes(this.#folder)) / 2) this.#emptyLog();
+    this.#measure(0);
   }
 
   /** Runs `write` with an empty log and the reserve's room, which the database may not keep. */
@@ -79,9 +82,10 @@ export class Room {
   }
 
   #measure(heldBack: number): void {
-    this.#measuredAt = performance.now();
+    const spare = spareBytes(this.#folder) - heldBack;
+    this.#plentyUntil = spare > 4 * MARGIN.bytes ? performance.now() + MEASURE_EVERY_MS : 0;
     // A new page takes room twice: in the log, and then in the database.
-    const growth = Math.max(0, spareBytes(this.#folder) - heldBack) / 2;
+    const growth = Math.max(0, spare) / 2;
     const pages = Math.ceil(Math.min(this.maxBytes, sizeOf(this.#path) + growth) / PAGE_BYTES);
     this.database.exec(`PRAGMA max_page_count = ${Math.min(Math.max(1, pages), MOST_PAGES)}`);
   }
