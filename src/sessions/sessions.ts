@@ -79,6 +79,10 @@ export class Sessions {
     return this.folder.database;
   }
 
+  get node(): string | undefined {
+    return this.options.node;
+  }
+
   get all(): SessionHandle[] {
     return [...this.#byNumber.values()];
   }

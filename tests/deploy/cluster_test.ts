@@ -1,14 +1,12 @@
 // deploy/haproxy.cfg as it is shipped, before two real nodes and under a path prefix.
 import { Buffer } from "node:buffer";
-import { setTimeout as sleep } from "node:timers/promises";
-import { fileURLToPath } from "node:url";
 import { builtinKernel } from "../../src/toolchain/mod.ts";
 import { after, assert, before, describe, it } from "../support/bdd.ts";
-import { ConsoleProcess } from "../support/console_process.ts";
+import { until } from "../support/client.ts";
 import { startServer, type TestServer } from "../support/server.ts";
-import { needs, toolPath } from "../support/tools.ts";
+import { needs } from "../support/tools.ts";
+import { type Proxy, startProxy } from "./proxy.ts";
 
-const CONFIG = fileURLToPath(new URL("../../deploy/haproxy.cfg", import.meta.url));
 const TOKENS = {
   MOSLAB_CLASS_TOKEN: "class-token-for-tests",
   MOSLAB_ADMIN_TOKEN: "admin-token-for-tests",
@@ -16,23 +14,10 @@ const TOKENS = {
 const AS_STUDENT = { authorization: `Bearer ${TOKENS.MOSLAB_CLASS_TOKEN}` };
 const AS_ADMIN = { authorization: `Bearer ${TOKENS.MOSLAB_ADMIN_TOKEN}` };
 
-async function until(condition: () => boolean | Promise<boolean>) {
-  const deadline = Date.now() + 60_000;
-  while (!await condition()) {
-    assert.ok(Date.now() < deadline, `gave up waiting for ${condition}`);
-    await sleep(50);
-  }
-}
-
-function freePort() {
-  using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
-  return listener.addr.port;
-}
-
 describe("two nodes behind HAProxy", needs("haproxy"), () => {
   const nodes: Record<string, TestServer> = {};
   const ids: Record<string, string> = {};
-  let scratch: string, origin: string, proxy: ConsoleProcess;
+  let scratch: string, origin: string, proxy: Proxy;
 
   const startNode = async (name: string, port = "0") => {
     const args = ["--node", name, "--port", port, "--public-url", "https://lab.example.edu/os/"];
@@ -67,16 +52,8 @@ describe("two nodes behind HAProxy", needs("haproxy"), () => {
   before(async () => {
     scratch = Deno.makeTempDirSync();
     await Promise.all([startNode("a"), startNode("b")]);
-    origin = `http://127.0.0.1:${freePort()}`;
-    proxy = new ConsoleProcess([toolPath("haproxy")!, "-db", "-n", "500", "-f", CONFIG], {
-      env: {
-        MOSLAB_LISTEN: new URL(origin).host,
-        MOSLAB_PREFIX: "/os/",
-        MOSLAB_NODE_A: new URL(nodes.a.url).host,
-        MOSLAB_NODE_B: new URL(nodes.b.url).host,
-      },
-    });
-    await until(async () => await answers("a") && await answers("b"));
+    proxy = await startProxy(nodes.a, nodes.b);
+    origin = proxy.origin;
     for (const { id } of [await create(), await create()]) ids[id[0]] = id;
   });
 
@@ -131,6 +108,71 @@ describe("two nodes behind HAProxy", needs("haproxy"), () => {
     }
     assert.deepEqual([await gradesOn("a"), await gradesOn("b")], [1, 3]);
     assert.equal((await request("GET", `api/sessions/${ids.b}/report`)).json().score, 100);
+  });
+
+  it("finds the session of a grade that names it in its body", async () => {
+    const kernel = new Blob([new Uint8Array(await builtinKernel())]);
+    const formOf = (...fields: [string, string | Blob][]) => {
+      const form = new FormData();
+      for (const [name, value] of fields) form.set(name, value);
+      return form;
+    };
+    for (const session of [ids.a, ids.a, ids.b, ids.b]) {
+      const bodies = [
+        formOf(["source", new Blob(["int x;"])], ["session", session]),
+        formOf(["session", session], ["kernel", kernel]),
+        // Past what the proxy reads: the wrong node sends the client on.
+        formOf(["kernel", new Blob([kernel, new Uint8Array(200_000)])], ["session", session]),
+        JSON.stringify({ session }),
+        new URLSearchParams({ session }),
+      ];
+      for (const [index, body] of bodies.entries()) {
+        const redirect = index === 2 ? "follow" : "manual";
+        const answer = await request("POST", "api/grade", { body, headers: AS_STUDENT, redirect });
+        assert.equal(answer.status, 200, `${index}: ${answer.text}`);
+      }
+    }
+  });
+
+  it("refuses a node's name that it does not know", async () => {
+    const headers = { ...AS_ADMIN, "moslab-node": "c" };
+    const answer = await request("GET", "api/admin/grades", { headers });
+    assert.deepEqual([answer.status, answer.json().error.code], [404, "no_node"]);
+  });
+
+  it("answers in JSON when a node takes too long", async () => {
+    await using hasty = await startProxy(nodes.a, nodes.b, { MOSLAB_TIMEOUT: "500ms" });
+    Deno.kill(nodes.b.pid, "SIGSTOP");
+    const answer = await fetch(`${hasty.origin}/os/api/sessions/${ids.b}`)
+      .finally(() => Deno.kill(nodes.b.pid, "SIGCONT"));
+    assert.deepEqual([answer.status, (await answer.json()).error.code], [504, "node_timeout"]);
+    await until(() => answers("b"));
+  });
+
+  it("does not run as root", () => {
+    assert.doesNotMatch(Deno.readTextFileSync(`/proc/${proxy.pid}/status`), /^Uid:\s+0\s/m);
+  });
+
+  it("acts once on a key, whichever node goes and returns", async () => {
+    const newKeys = () => Array.from({ length: 24 }, () => crypto.randomUUID());
+    const createWith = (key: string) => create({ "idempotency-key": key });
+    const [early, late] = [newKeys(), newKeys()];
+    const earlyIds = (await Promise.all(early.map(createWith))).map(({ id }) => id);
+    assert.deepEqual(new Set(earlyIds.map((id) => id[0])), new Set("ab"));
+
+    await nodes.a.kill();
+    // At once, before the proxy's checks have noticed.
+    const lateIds = (await Promise.all(late.map(createWith))).map(({ id }) => id);
+    assert.deepEqual(new Set(lateIds.map((id) => id?.[0])), new Set("b"));
+    assert.deepEqual(
+      (await Promise.all(early.map(createWith))).map(({ id, error }) => id ?? error.code),
+      earlyIds.map((id) => id[0] === "a" ? "node_down" : id),
+    );
+
+    await startNode("a", new URL(nodes.a.url).port);
+    await until(() => answers("a"));
+    const again = await Promise.all([...early, ...late].map(createWith));
+    assert.deepEqual(again.map(({ id }) => id), [...earlyIds, ...lateIds]);
   });
 
   it("keeps one node's sessions working while the other is lost, and gets those back", async () => {

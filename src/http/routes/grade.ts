@@ -1,10 +1,11 @@
 import { z } from "@hono/zod-openapi";
+import type { Context } from "hono";
 import { LabError } from "../../errors.ts";
-import { checkRetry, type Retry, type SessionHandle } from "../../sessions/mod.ts";
+import { checkRetry, type Retry, type SessionHandle, type Sessions } from "../../sessions/mod.ts";
 import type { Submission } from "../../toolchain/mod.ts";
 import { parseWith } from "../fields.ts";
 import { Report } from "../report_schema.ts";
-import { badInput, jsonText } from "../respond.ts";
+import { badInput, errorResponse, jsonText } from "../respond.ts";
 import { retryOf } from "../retry.ts";
 import { asJson, type Route } from "../route.ts";
 import { Binary } from "../schemas.ts";
@@ -52,6 +53,8 @@ export function grade(services: Services): Route {
     errors: [403, 404, 409, 503],
     handle: (c) =>
       withUpload(c, async (upload) => {
+        const elsewhere = toSessionsNode(c, upload, services.sessions);
+        if (elsewhere) return elsewhere;
         const retry = retryOf(c, () => contentOf(upload));
         return jsonText(await (retry ? gradeOnce(upload, retry) : gradeAndStore(services, upload)));
       }),
@@ -70,6 +73,16 @@ export const getReport = ({ sessions }: Services): Route => ({
     throw new LabError("not_found", "no_report", message);
   },
 });
+
+/** A proxy cannot see a field behind a large file, so the client is sent on with it in the query. */
+function toSessionsNode(c: Context, { options }: Upload, sessions: Sessions): Response | undefined {
+  const [id, node] = /^([a-z0-9]+)-[0-9a-f]{32}$/i.exec(String(options.session)) ?? [];
+  if (!id || node === sessions.node || c.req.query("session")) return undefined;
+  const message = "The session is on another node. Name it in the query, as in ?session=ID.";
+  const response = errorResponse(badInput("wrong_node", message), 307);
+  response.headers.set("location", `?${new URLSearchParams({ ...c.req.query(), session: id })}`);
+  return response;
+}
 
 async function gradeAndStore(services: Services, upload: Upload, retry?: Retry): Promise<string> {
   const { sessions, grader, metrics } = services;
