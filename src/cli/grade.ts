@@ -1,17 +1,19 @@
 import pLimit from "p-limit";
 import { LabError } from "../errors.ts";
-import { Grader, type Language, TOTAL_SCORE } from "../grader/mod.ts";
-import { listSubmissions, readSubmissionPath, Toolchain } from "../toolchain/mod.ts";
+import { Grader, type Language, printable, TOTAL_SCORE } from "../grader/mod.ts";
+import { type Account, findHandIns, type HandIn, Toolchain } from "../toolchain/mod.ts";
 import { parseArguments, usageError } from "./arguments.ts";
 import { csvFormat, type Format, JSON_LINES, type Outcome } from "./grade_format.ts";
 import { Progress } from "./grade_progress.ts";
 import { textFormat } from "./grade_text.ts";
+import { asTyped } from "./grade_paths.ts";
 import { note, writeAll } from "./stdio.ts";
 
 export const usage = `Usage: moslab grade PATH... [--json | --csv] [--lang en|zh] [--jobs N]
 
 Grades buddy allocators. A submission is a C file with the buddy functions, a whole pmap.c, a MOS
-checkout (a folder, a zip or a tar.gz), or a built kernel. Each PATH is one, or a folder of them.
+checkout (a folder, a zip or a tar.gz), or a built kernel. Each PATH is one, or a class's
+folder or archive, with or without sections. Files that belong to nobody are named on standard error.
 
   --json      one report a line
   --csv       one row a submission, safe to open in a spreadsheet
@@ -34,7 +36,13 @@ export async function main(args: string[]): Promise<number> {
   if (values.json && values.csv) throw usageError("Choose one of --json and --csv.");
   const jobs = parseJobs(values.jobs);
   const language = parseLanguage(values.lang);
-  const paths = positionals.flatMap(listSubmissions);
+  const handIns: HandIn[] = [];
+  for (const path of asTyped(positionals)) {
+    const found = await findHandIns(path);
+    handIns.push(...found.handIns);
+    for (const file of found.passedOver) note(`passed over ${printable(file)}: it is no hand-in`);
+  }
+  const paths = handIns.map(({ name }) => name);
   const format = values.json
     ? JSON_LINES
     : values.csv
@@ -46,7 +54,7 @@ export async function main(args: string[]): Promise<number> {
 
   const grader = new Grader({ toolchain, workers: jobs, maxQueue: 0 });
   try {
-    const scores = await gradeAll(grader, paths, jobs, format);
+    const scores = await gradeAll(grader, handIns, jobs, format);
     return scores.every((score) => score === TOTAL_SCORE) ? 0 : 1;
   } catch (error) {
     // The reader, such as `head`, has seen enough.
@@ -59,17 +67,17 @@ export async function main(args: string[]): Promise<number> {
 
 async function gradeAll(
   grader: Grader,
-  paths: string[],
+  handIns: HandIn[],
   jobs: number,
   format: Format,
 ): Promise<number[]> {
-  const progress = new Progress(paths.length);
+  const progress = new Progress(handIns.length);
   const print = (text: string): Promise<void> =>
     progress.aside(() => writeAll(Deno.stdout, new TextEncoder().encode(text)));
   // A file is read only when its turn comes, so that a class's kernels are never all in memory.
   const limit = pLimit(jobs);
-  const pending = paths.map((path) =>
-    limit(async () => progress.count(await gradePath(grader, path)))
+  const pending = handIns.map((handIn) =>
+    limit(async () => progress.count(await gradeOne(grader, handIn)))
   );
 
   const scores: number[] = [];
@@ -84,9 +92,12 @@ async function gradeAll(
 }
 
 /** Never rejects: one bad submission must not stop the rest. */
-async function gradePath(grader: Grader, submission: string): Promise<Outcome> {
+async function gradeOne(grader: Grader, { name: submission, read }: HandIn): Promise<Outcome> {
   try {
-    return { submission, ...await grader.grade(await readSubmissionPath(submission)) };
+    const work = await read();
+    const { files, passedOver, rivals } = work;
+    const account: Account = passedOver ? { files, passedOver, rivals } : {};
+    return { submission, ...await grader.grade(work), ...account };
   } catch (thrown) {
     const code = thrown instanceof LabError ? thrown.code : "internal";
     const message = thrown instanceof LabError ? thrown.message : String(thrown);

@@ -1,7 +1,8 @@
 // The output of `moslab grade` for programs. The one for people is in grade_text.ts.
 import { csvLine, type Language, REPORT_COLUMNS, reportCells, type Result } from "../grader/mod.ts";
+import { type Account, listed } from "../toolchain/mod.ts";
 
-export interface Outcome extends Result {
+export interface Outcome extends Result, Account {
   /** The path, as it was given. */
   submission: string;
 }
@@ -11,6 +12,19 @@ export interface Format {
   entry(outcome: Outcome): string;
   footer?(scores: number[]): string;
 }
+
+const ACCOUNT_WORDS = {
+  en: {
+    graded: (file: string): string => `Graded ${file}.`,
+    rivals: (files: string[]): string => `NOT graded, though it may be meant: ${listed(files)}.`,
+    passedOver: (files: string[]): string => `Passed over ${listed(files)}.`,
+  },
+  zh: {
+    graded: (file: string): string => `评测的是 ${file}。`,
+    rivals: (files: string[]): string => `未评测，但也可能是答案：${listed(files, "zh")}。`,
+    passedOver: (files: string[]): string => `已略过 ${listed(files, "zh")}。`,
+  },
+};
 
 const BYTE_ORDER_MARK = "\ufeff";
 
@@ -24,6 +38,22 @@ export function csvFormat(language: Language, paths: string[]): Format {
   const needsMark = language === "zh" || paths.some((path) => /\P{ASCII}/u.test(path));
   return {
     header: (needsMark ? BYTE_ORDER_MARK : "") + csvLine(["submission", ...REPORT_COLUMNS]),
-    entry: (outcome) => csvLine([outcome.submission, ...reportCells(outcome, language)]),
+    entry(outcome: Outcome): string {
+      const cells = reportCells(outcome, language);
+      const message = [cells.pop(), ...accountSentences(outcome, language)];
+      return csvLine([outcome.submission, ...cells, message.filter(Boolean).join(" ")]);
+    },
   };
+}
+
+/** Which file of a folder or an archive was graded, and which were not. */
+export function accountSentences(account: Account, language: Language): string[] {
+  const { files = [], passedOver = [], rivals = [] } = account;
+  const words = ACCOUNT_WORDS[language];
+  const rest = passedOver.filter((path) => !rivals.includes(path));
+  return [
+    ...files.length > 0 ? [words.graded(files[0])] : [],
+    ...rivals.length > 0 ? [words.rivals(rivals)] : [],
+    ...rest.length > 0 ? [words.passedOver(rest)] : [],
+  ];
 }

@@ -8,7 +8,7 @@ import {
   type Step,
   TOTAL_SCORE,
 } from "../grader/mod.ts";
-import type { Format, Outcome } from "./grade_format.ts";
+import { accountSentences, type Format, type Outcome } from "./grade_format.ts";
 
 const SHOWN_STEP_LINES = 12;
 const SHOWN_BLOCKS = 4;
@@ -76,6 +76,7 @@ function outcomeLines(outcome: Outcome, language: Language): string[] {
   return [
     `${submission}: ${score}/${total}${remark}`,
     ...indented(2, [
+      ...accountSentences(outcome, language),
       ...error ? [error.message] : [],
       ...diagnostics.flatMap((text) => text.split("\n")),
       ...failure ? failureLines(failure, language) : [],

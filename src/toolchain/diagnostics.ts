@@ -1,6 +1,7 @@
 // Turns what gcc, as and ld print into messages at places in the student's own files.
 import { normalize } from "node:path/posix";
 import { explainLimit, explainLinkError, explainMessage } from "./explanations.ts";
+import { withForeignMarks } from "./foreign_marks.ts";
 import { TOOLCHAIN_LIMITS } from "./limits.ts";
 import type { SourceSubmission } from "./submission.ts";
 
@@ -47,7 +48,7 @@ export function readDiagnostics(
     found.push({ severity: "error", message, file: submission.path });
   }
   const texts = new Map(Object.entries({ ...submission.headers, [compiledAs]: submission.text }));
-  return withinLimit(found).map((diagnostic) => {
+  return withinLimit(failed ? withForeignMarks(found, texts) : found).map((diagnostic) => {
     const { file, message } = diagnostic;
     return {
       ...inCharacters(diagnostic, texts.get(file ?? "")),

@@ -41,7 +41,7 @@ export function explainMessage(message: string, { form }: SourceSubmission): str
   }
   if (/^stray '\\[23]\d\d'/.test(message)) {
     return "a character that is not ASCII stands outside any comment or string; " +
-      "look for full-width punctuation or a non-breaking space";
+      "look for full-width punctuation or a curly quote";
   }
   return message.replace(
     /\\U(000[0-9a-f]{5})/g,

@@ -1,8 +1,19 @@
-export { listSubmissions } from "./class_folder.ts";
 export type { Diagnostic } from "./diagnostics.ts";
+export { listed } from "./hand_in/account.ts";
+export type { Account } from "./hand_in/account.ts";
+export type { FileTree } from "./hand_in/file_tree.ts";
+export { findHandIns, listSubmissions } from "./hand_in/find.ts";
+export type { HandIn } from "./hand_in/find.ts";
 export { builtinKernel, DEFAULT_RECIPE } from "./kernel_files.ts";
 export { TOOLCHAIN_LIMITS } from "./limits.ts";
-export { readSubmission, readSubmissionPath } from "./submission.ts";
+export {
+  gradedOf,
+  readSubmission,
+  readSubmissionFiles,
+  readSubmissionPath,
+  sourcesOf,
+} from "./submission.ts";
 export type { KernelSubmission, SourceSubmission, Submission } from "./submission.ts";
+export { decodeText } from "./text.ts";
 export { Toolchain } from "./toolchain.ts";
 export type { Build, ToolchainOptions, ToolchainStatus } from "./toolchain.ts";

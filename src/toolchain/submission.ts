@@ -1,19 +1,32 @@
 // Tells what a student handed in from its content, and picks out the files that get compiled.
-import { basename, dirname } from "node:path/posix";
 import { LabError } from "../errors.ts";
+import type { Recipe } from "../judge/recipe.ts";
 import { isElf } from "../machine/elf/mod.ts";
-import type { ArchiveFormat } from "./archives.ts";
-import { type FileTree, openFolder } from "./file_tree.ts";
+import { type Account, accountFor, digest, includedBy } from "./hand_in/account.ts";
+import { archiveFormat, hasMagic, MAX_NESTING, openArchive } from "./hand_in/archives.ts";
+import { type Choice, choose } from "./hand_in/choice.ts";
+import {
+  allPaths,
+  checkEntryCount,
+  type FileTree,
+  followLinks,
+  isHidden,
+  memoryTree,
+  readOne,
+  subtree,
+} from "./hand_in/file_tree.ts";
+import { findInGbk, openFolder } from "./hand_in/folder.ts";
+import { definedCount, type Sought, soughtBy } from "./hand_in/sought.ts";
 import { badSubmission, mebibytes, tooLarge, TOOLCHAIN_LIMITS } from "./limits.ts";
 import { decodeSource } from "./text.ts";
 
-export interface KernelSubmission {
+export interface KernelSubmission extends Account {
   kind: "kernel";
   name: string;
   elf: Uint8Array;
 }
 
-export interface SourceSubmission {
+export interface SourceSubmission extends Account {
   kind: "source";
   name: string;
   /** A lone file gets what it leaves out from our kernel; a checkout is complete in itself. */
@@ -21,124 +34,193 @@ export interface SourceSubmission {
   /** The file to compile, as diagnostics name it, and its text. */
   path: string;
   text: string;
-  /** What it may include, by path. */
+  /** What it may include, by path. For a whole tree, that is every other source. */
   headers: Record<string, string>;
 }
 
 export type Submission = KernelSubmission | SourceSubmission;
-
-const ACCEPTED = "Hand in a C file, a kernel ELF, or a MOS checkout as a zip or tar.gz.";
-const PMAP = "kern/pmap.c";
 
 const OTHER_FORMATS: Record<string, string> = {
   "Rar!\x1a": "a RAR archive",
   "7z\xbc\xaf": "a 7z archive",
   "\xfd7zXZ": "an xz file",
   "BZh9": "a bzip2 file",
+  "(\xb5/\xfd": "a zstd file",
   "%PDF-": "a PDF document",
   "{\\rtf": "an RTF document",
 };
 
-export async function readSubmission(name: string, bytes: Uint8Array): Promise<Submission> {
-  checkSubmissionSize(name, bytes.length);
-  if (isElf(bytes)) return { kind: "kernel", name, elf: bytes };
+const BESIDE_FILE = /\.(h|inc)$/;
+const IN_CHECKOUT = /^(include|kern)\/.*\.(h|c|inc)$/;
+/** Not what the course's judge replaces, nor the arrays that its build makes of programs. */
+const IN_WHOLE_TREE = /^(?!(tests|tools|target)\/|.*\.[bx]\.c$).*\.([chSs]|lds|inc)$/;
 
-  const format = archiveFormat(bytes);
-  if (format) {
-    const { openArchive } = await import("./archives.ts");
-    return await fromTree(name, await openArchive(format, name, bytes));
-  }
-  const other = Object.keys(OTHER_FORMATS).find((magic) => hasMagic(bytes, magic));
-  if (other) throw badSubmission(`${name} is ${OTHER_FORMATS[other]}. ${ACCEPTED}`);
-
-  checkSourceSize(name, bytes.length);
-  const path = name.split(/[/\\]/).at(-1) || "buddy.c";
-  return { kind: "source", name, form: "file", path, text: mainText(name, bytes), headers: {} };
+export function readSubmission(
+  name: string,
+  bytes: Uint8Array,
+  recipe?: Recipe,
+): Promise<Submission> {
+  return fromBytes(name, bytes, soughtBy(recipe), 0);
 }
 
-/** Reads a file as `readSubmission` does, or a folder as a checkout. */
-export async function readSubmissionPath(path: string): Promise<Submission> {
-  try {
-    const { isDirectory, isFile, size } = await Deno.stat(path);
-    if (isDirectory) return await fromTree(path, await openFolder(path));
-    if (!isFile) throw badSubmission(`${path} is neither a regular file nor a folder.`);
-    checkSubmissionSize(path, size);
-    return await readSubmission(path, await Deno.readFile(path));
-  } catch (error) {
+/** Reads files that lie elsewhere than on disk, as if they were a folder. */
+export function readSubmissionFiles(
+  name: string,
+  files: FileTree | Record<string, string | Uint8Array>,
+  recipe?: Recipe,
+): Promise<Submission> {
+  const isTree = (it: typeof files): it is FileTree => it.sizes instanceof Map;
+  const tree = isTree(files) ? files : memoryTree(Object.entries(files));
+  return fromTree(name, tree, soughtBy(recipe), 0);
+}
+
+/** Reads a file as `readSubmission` does, or a folder as an archive of it would be read. */
+export function readSubmissionPath(path: string, recipe?: Recipe): Promise<Submission> {
+  return fromPath(path, soughtBy(recipe)).catch(explainUnreadable(path));
+}
+
+export function sourcesOf({ path, text, headers }: SourceSubmission): Record<string, string> {
+  return { [path]: text, ...headers };
+}
+
+/** What identifies a submission, also one that a program put together by itself. */
+export function gradedOf(
+  submission: Submission,
+): { form: Submission["kind"]; files: string[]; sha256: string } {
+  const parts = submission.kind === "kernel"
+    ? { [lastPart(submission.name)]: submission.elf }
+    : sourcesOf(submission);
+  const { kind, files = Object.keys(parts), sha256 = digest(Object.entries(parts)) } = submission;
+  return { form: kind, files, sha256 };
+}
+
+export function explainUnreadable(path: string): (error: unknown) => never {
+  return (error) => {
     if (error instanceof LabError) throw error;
     const missing = error instanceof Deno.errors.NotFound;
     const cause = missing ? "does not exist" : `cannot be read: ${(error as Error).message}`;
     throw badSubmission(`${path} ${cause}.`);
+  };
+}
+
+async function fromPath(path: string, sought: Sought): Promise<Submission> {
+  const foreign = findInGbk(path);
+  if (foreign?.tree.sizes.has(foreign.path)) {
+    return fromPacked(path, foreign.tree, foreign.path, sought, 0);
   }
+  if (foreign) return fromTree(path, subtree(foreign.tree, foreign.path), sought, 0);
+  const { isDirectory, isFile, size } = await Deno.stat(path);
+  if (isDirectory) return fromTree(path, openFolder(path), sought, 0);
+  if (!isFile) throw badSubmission(`${path} is neither a regular file nor a folder.`);
+  checkSubmissionSize(path, size);
+  return fromBytes(path, await Deno.readFile(path), sought, 0);
 }
 
-function hasMagic(bytes: Uint8Array, magic: string, offset = 0): boolean {
-  return [...magic].every((char, index) => bytes[offset + index] === char.charCodeAt(0));
+async function fromBytes(
+  name: string,
+  bytes: Uint8Array,
+  sought: Sought,
+  depth: number,
+): Promise<Submission> {
+  checkSubmissionSize(name, bytes.length);
+  const path = lastPart(name) || sought.fileName;
+  const alone = (): Account => ({ files: [path], sha256: digest([[path, bytes]]) });
+  if (isElf(bytes)) return { kind: "kernel", name, elf: bytes, ...alone() };
+
+  const other = Object.keys(OTHER_FORMATS).find((magic) => hasMagic(bytes, magic));
+  if (other) throw badSubmission(`${name} is ${OTHER_FORMATS[other]}. ${sought.advice}`);
+  const format = archiveFormat(bytes);
+  if (format && depth === MAX_NESTING) {
+    throw badSubmission(`${name} lies inside ${MAX_NESTING} other archives. Pack it only once.`);
+  }
+  if (format) return fromTree(name, await openArchive(format, name, bytes), sought, depth + 1);
+  if (sought.wholeTree) throw badSubmission(`${name || "This"} is one file. ${sought.advice}`);
+
+  checkSourceSize(name, bytes.length);
+  const text = mainText(name || path, bytes, sought);
+  return { kind: "source", name, form: "file", path, text, headers: {}, ...alone() };
 }
 
-function archiveFormat(bytes: Uint8Array): ArchiveFormat | undefined {
-  if (hasMagic(bytes, "PK\x03\x04") || hasMagic(bytes, "PK\x05\x06")) return "zip";
-  if (hasMagic(bytes, "\x1f\x8b")) return "tar.gz";
-  const isTar = hasMagic(bytes, "ustar\0", 257) || hasMagic(bytes, "ustar  \0", 257);
-  return isTar ? "tar" : undefined;
+async function fromPacked(
+  name: string,
+  tree: FileTree,
+  path: string,
+  sought: Sought,
+  depth: number,
+): Promise<Submission> {
+  checkSubmissionSize(name, tree.sizes.get(path)!);
+  return fromBytes(name, await readOne(tree, path), sought, depth);
 }
 
-async function fromTree(name: string, tree: FileTree): Promise<SourceSubmission> {
-  const all = [...tree.sizes.keys()].sort();
-  const { form, root, path } = locateSource(name, all);
-  const includable = form === "checkout" ? /^(include|kern)\/.*\.(h|c|inc)$/ : /\.(h|inc)$/;
-  const wanted = all.filter((file) =>
-    file === root + path || (file.startsWith(root) && includable.test(file.slice(root.length)))
-  );
+async function fromTree(
+  name: string,
+  given: FileTree,
+  sought: Sought,
+  depth: number,
+): Promise<Submission> {
+  checkEntryCount(name, given.sizes.size);
+  const tree = followLinks(name, given);
+  const choice = await choose(name, tree, sought);
+  if (choice.form !== "packed") return fromSources(name, tree, choice, sought);
+
+  const path = choice.root + choice.path;
+  const inner = await fromPacked(`${name}/${path}`, tree, path, sought, depth);
+  const within = (paths: string[] = []): string[] => paths.map((it) => `${path}/${it}`);
+  const { passedOver = [], rivals = [] } = accountFor(allPaths(tree), [path], choice.rivals);
+  return {
+    ...inner,
+    name,
+    files: inner.passedOver ? within(inner.files) : [path],
+    passedOver: [...passedOver, ...within(inner.passedOver)],
+    rivals: [...rivals, ...within(inner.rivals)],
+  };
+}
+
+async function fromSources(
+  name: string,
+  tree: FileTree,
+  { form, root, path, rivals }: Choice,
+  sought: Sought,
+): Promise<SourceSubmission> {
+  const taken = sought.wholeTree ? IN_WHOLE_TREE : form === "file" ? BESIDE_FILE : IN_CHECKOUT;
+  const beside = [...tree.sizes.keys()].sort().filter((file) => file.startsWith(root))
+    .map((file) => file.slice(root.length))
+    .filter((file) => file !== path && taken.test(file) && !isHidden(file));
+  const wanted = [path, ...beside].map((file) => root + file);
   if (wanted.length > TOOLCHAIN_LIMITS.sourceFiles) {
     throw tooLarge(`${name} has more than ${TOOLCHAIN_LIMITS.sourceFiles} source files.`);
   }
   checkSourceSize(name, wanted.reduce((sum, file) => sum + tree.sizes.get(file)!, 0));
 
-  const files = await tree.read(wanted);
-  const text = mainText(`${path} in ${name}`, files.get(root + path)!);
+  const bytes = await tree.read(wanted);
+  const text = mainText(`${path} in ${name}`, bytes.get(root + path)!, sought);
   const headers: Record<string, string> = {};
-  for (const file of wanted.filter((file) => file !== root + path)) {
-    const content = decodeSource(files.get(file)!);
-    if (content !== undefined) headers[file.slice(root.length)] = content;
+  for (const file of beside) {
+    const content = decodeSource(bytes.get(root + file)!);
+    if (content !== undefined) headers[file] = content;
   }
-  return { kind: "source", name, form, path, text, headers };
+  const texts = { [path]: text, ...headers };
+  const rooted = (files: string[]): string[] => files.map((file) => root + file);
+  const used = sought.wholeTree ? Object.keys(texts) : includedBy(path, texts);
+  const defining = Object.keys(headers).filter((file) => definedCount(headers[file], sought) > 0);
+  const account = accountFor(allPaths(tree), rooted(used), [...rivals, ...rooted(defining)]);
+  const sha256 = digest(used.map((file) => [file, bytes.get(root + file)!]));
+  const shape = form === "file" ? form : "checkout";
+  return { kind: "source", name, form: shape, path, text, headers, ...account, sha256 };
 }
 
-/** A checkout may lie at any depth. Without one, a pmap.c or the only C file will do. */
-function locateSource(
-  name: string,
-  paths: string[],
-): { form: SourceSubmission["form"]; root: string; path: string } {
-  const roots = paths.filter((path) => path === PMAP || path.endsWith(`/${PMAP}`))
-    .map((path) => path.slice(0, -PMAP.length)).sort((a, b) => a.length - b.length);
-  const rival = roots.find((root) => !root.startsWith(roots[0]));
-  if (rival !== undefined) {
-    throw badSubmission(
-      `${name} holds more than one checkout (${roots[0]} and ${rival}). Hand in each by itself.`,
-    );
-  }
-  if (roots.length > 0) return { form: "checkout", root: roots[0], path: PMAP };
-
-  const sources = paths.filter((path) => /\.c$/i.test(path));
-  const pmaps = sources.filter((path) => basename(path) === "pmap.c");
-  const candidates = pmaps.length > 0 ? pmaps : sources;
-  if (candidates.length !== 1) {
-    const found = candidates.length === 0 ? "no C file" : `${candidates.length} C files`;
-    throw badSubmission(`${name} has no ${PMAP}, and ${found} to take in its place. ${ACCEPTED}`);
-  }
-  const folder = dirname(candidates[0]);
-  return { form: "file", root: folder === "." ? "" : `${folder}/`, path: basename(candidates[0]) };
+function lastPart(name: string): string {
+  return name.split(/[/\\]/).at(-1)!;
 }
 
-function mainText(label: string, bytes: Uint8Array): string {
+function mainText(label: string, bytes: Uint8Array, { advice }: Sought): string {
   const text = decodeSource(bytes);
-  if (text === undefined) throw badSubmission(`${label} is binary data, not C. ${ACCEPTED}`);
-  if (text.trim() === "") throw badSubmission(`${label} is empty. ${ACCEPTED}`);
+  if (text === undefined) throw badSubmission(`${label} is binary data, not C. ${advice}`);
+  if (text.trim() === "") throw badSubmission(`${label} is empty. ${advice}`);
   return text;
 }
 
-function checkSubmissionSize(name: string, size: number): void {
+export function checkSubmissionSize(name: string, size: number): void {
   const limit = TOOLCHAIN_LIMITS.submissionBytes;
   if (size > limit) throw tooLarge(`${name} has ${size} bytes; the limit is ${mebibytes(limit)}.`);
 }

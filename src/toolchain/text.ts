@@ -2,17 +2,37 @@
 
 /** UTF-8 text with LF line endings and no byte-order mark, or undefined for binary data. */
 export function decodeSource(bytes: Uint8Array): string | undefined {
-  const text = decode(bytes)
+  const text = decodeText(bytes)
     .replace(/^\uFEFF/gm, "") // On any line, because files get joined with `cat`.
     .replace(/\r\r\n|\r\n?/g, "\n");
   if (text.includes("\0")) return undefined;
-  return text.endsWith(DOS_END_OF_FILE) ? text.slice(0, -1) : text;
+  return withoutPasteMarks(text.endsWith(DOS_END_OF_FILE) ? text.slice(0, -1) : text);
+}
+
+/** `text` with blanks for its comments, strings and `#if 0` parts. Everything keeps its place. */
+export function codeOnly(text: string): string {
+  return text.replace(NOT_CODE, (part) => part.replace(/[^\n]/g, " "));
+}
+
+const NOT_CODE =
+  /\/\*[^]*?(?:\*\/|(?![^]))|\/\/.*|"(?:[^"\\\n]|\\[^])*"?|'(?:[^'\\\n]|\\.){1,4}'|^[ \t]*#[ \t]*if[ \t]+0\b[^]*?(?:^[ \t]*#[ \t]*e(?:ndif|lse|lif)|(?![^]))/gm;
+const CODE_FENCE = /^[ \t]*(?:`{3,}|~{3,})[\w+ \t]*$/gm;
+const UNSEEN = /[\p{Default_Ignorable_Code_Point}\u0085\u2028\u2029]|(?! )\p{Zs}/gu;
+
+/** Drops what a web page or a chat adds to copied code, and what nobody could see to remove. */
+function withoutPasteMarks(text: string): string {
+  const code = text.search(UNSEEN) < 0 ? text : codeOnly(text);
+  return text.replace(
+    UNSEEN,
+    (mark, index) =>
+      code[index] === " " ? mark : /[\s\u0085]/.test(mark) && mark !== "\uFEFF" ? " " : "",
+  ).replace(CODE_FENCE, "");
 }
 
 const DOS_END_OF_FILE = "\x1a";
 const LINE_FEED = 0x0a;
 
-function decode(bytes: Uint8Array): string {
+export function decodeText(bytes: Uint8Array): string {
   const wide = utf16Flavour(bytes);
   if (wide) return new TextDecoder(wide).decode(bytes);
   return strictly("utf-8", bytes) ?? strictly("gb18030", bytes) ?? decodeByLine(bytes);

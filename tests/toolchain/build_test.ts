@@ -168,7 +168,13 @@ describe("diagnostics", needs("gcc"), () => {
     ],
     ["a variable that is private to pmap.c", "int f(void) { return memsize; }", /that whole file/],
     ["a 64-bit division", `long long f(long long x) { return 9 / x; }${SKELETON}`, /need libgcc/],
-    ["a non-breaking space", "int\u00a0x;", /^buddy.c:1:4: a character that is not ASCII/],
+    ["a full-width semicolon", "/* 页； */ int x；", /^buddy.c:1:15: .* ； \(U\+FF1B\) .* type ; /],
+    [
+      "a full-width comma in a macro",
+      "\nvoid f(struct Page *p) { LIST_REMOVE(p，pp_link); }",
+      /^buddy.c:2:39: the full-width character ，/,
+    ],
+    ["curly quotes", 'char *ok = "“", *s = “a”;', /^buddy.c:1:22: .*U\+201C.* type " /],
     ["variables that do not fit", `char table[1 << 23];${SKELETON}`, /more than the 3.8 MiB/],
   ];
   for (const [what, content, expected] of cases) {

@@ -1,4 +1,5 @@
 import { Buffer } from "node:buffer";
+import { createHash } from "node:crypto";
 import { dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { packTar } from "modern-tar";
@@ -6,7 +7,11 @@ import { LabError } from "../../src/errors.ts";
 import {
   builtinKernel,
   readSubmission,
+  readSubmissionFiles,
   readSubmissionPath,
+  sourcesOf,
+  type SourceSubmission,
+  type Submission,
   TOOLCHAIN_LIMITS,
 } from "../../src/toolchain/mod.ts";
 import { after, assert, describe, it } from "../support/bdd.ts";
@@ -34,11 +39,31 @@ function folder(files: Files) {
   return root;
 }
 
-const CONTAINERS: Record<string, (files: Files) => Promise<object>> = {
+const CONTAINERS: Record<string, (files: Files) => Promise<Submission>> = {
   folder: (files) => readSubmissionPath(folder(files)),
   zip: (files) => source(zip(files), "work"),
   tar: async (files) => source(await tar(files), "work"),
   "tar.gz": async (files) => source(await tarGz(files), "work"),
+  "map of paths": (files) => readSubmissionFiles("work", files),
+  "zip with bytes before and after it": (files) =>
+    source(Buffer.concat([encode("\r\n"), zip(files), encode("\r\n<html>")]), "work"),
+  "zip made from a sibling folder": (files) =>
+    source(zip({ "/": "", ...under("../..", files) }), "work"),
+  "zip with absolute Windows paths": (files) =>
+    source(
+      zip(
+        Object.fromEntries(
+          Object.entries(files).map(([path, body]) => [`/${path}`.replaceAll("/", "\\"), body]),
+        ),
+      ),
+      "work",
+    ),
+  "tar with a line end added": async (files) =>
+    source(Buffer.concat([await tar(files), encode("\r\n")]), "work"),
+  "tar.gz with a line end added": async (files) =>
+    source(Buffer.concat([await tarGz(files), encode("\n")]), "work"),
+  "tar.gz with a page added": async (files) =>
+    source(Buffer.concat([await tarGz(files), encode("<html></html>")]), "work"),
   "tar.gz padded with zeros": async (files) =>
     source(Buffer.concat([await tarGz(files), new Uint8Array(10_240)]), "work"),
 };
@@ -63,6 +88,11 @@ describe("source text", () => {
       assert.equal((await source(bytes)).text, text));
   }
 
+  it("drops a code fence and what is invisible, except in strings, and keeps the lines", async () => {
+    const pasted = '```c\n\u200b\nint\u00a0a\u2060b;\u3000char *s = "\u3000\u200b";\n```\n';
+    assert.equal((await source(pasted)).text, '\n\nint ab; char *s = "\u3000\u200b";\n\n');
+  });
+
   it("reads GBK lines added to a UTF-8 file", async () => {
     const mixed = Buffer.concat([encode("// 页\n"), gbk]);
     assert.equal((await source(mixed)).text, `// 页\n${text}`);
@@ -79,11 +109,20 @@ describe("submissions", () => {
 
   it("knows a kernel by its content, whatever its name", async () => {
     const elf = await builtinKernel();
-    assert.deepEqual(await readSubmission("a.c", elf), { kind: "kernel", name: "a.c", elf });
+    assert.deepEqual(await readSubmission("a.c", elf), {
+      kind: "kernel",
+      name: "a.c",
+      elf,
+      files: ["a.c"],
+      sha256: createHash("sha256").update(elf).digest("hex"),
+    });
   });
 
   for (const [container, read] of Object.entries(CONTAINERS)) {
-    const essentials = async (files: Files) => ({ ...await read(files), name: "" });
+    const essentials = async (files: Files) => {
+      const { kind, form, path, text, headers } = await read(files) as SourceSubmission;
+      return { kind, name: "", form, path, text, headers };
+    };
 
     it(`takes pmap.c and the headers from a checkout in a ${container}, at any depth`, async () => {
       const { "kern/pmap.c": text, Makefile: _, ...headers } = CHECKOUT;
@@ -118,6 +157,37 @@ describe("submissions", () => {
       });
     });
 
+    it(`accounts for every file of a ${container}`, async () => {
+      const { files, passedOver, rivals } = await read({
+        ...under("os", { ...CHECKOUT, "kern/pmap (1).c": SKELETON, "lib/a.c": "", "lib/b.c": "" }),
+        "报告.pdf": "%PDF-",
+        ".git/HEAD": "",
+      });
+      assert.deepEqual({ files, passedOver, rivals }, {
+        files: ["os/kern/pmap.c", "os/include/own.h", "os/include/pmap.h"],
+        passedOver: ["os/kern/pmap (1).c", "os/Makefile", "os/kern/env.c", "os/lib/", "报告.pdf"],
+        rivals: ["os/kern/pmap (1).c"],
+      });
+    });
+
+    it(`takes the file that defines the functions from a ${container}`, async () => {
+      const caller =
+        "int buddy_alloc(u_int, struct Page **); // buddy_free(p, 1) {\nvoid t() { if (buddy_alloc(1, 0)) {} }";
+      const cases: [Files, string][] = [
+        [{ "answer.txt": SKELETON, "pmap.c": caller }, "answer.txt"],
+        [{ "z.c": SKELETON, "os/kern/pmap.c": caller }, "z.c"],
+        [{ "a/kern/pmap.c": caller, "b/kern/pmap.c": SKELETON }, "b/kern/pmap.c"],
+        [{ "a (1).c": SKELETON, "a.c": SKELETON, "a.c.bak": SKELETON, "a.md": SKELETON }, "a.c"],
+        [{ "test.c": caller, "in.zip": zip({ "x.c": SKELETON }) }, "in.zip/x.c"],
+        [{ "target/mos": await builtinKernel(), "notes.txt": "" }, "target/mos"],
+      ];
+      for (const [files, main] of cases) assert.equal((await read(files)).files![0], main);
+      await assert.rejects(
+        read({ "a.c": SKELETON, "b.c": SKELETON }),
+        /a\.c and b\.c\. Hand in only/,
+      );
+    });
+
     it(`says what is wrong with a ${container} that it cannot use`, async () => {
       const twoCheckouts = { ...under("ann", CHECKOUT), ...under("class/bo", CHECKOUT) };
       await assert.rejects(read(twoCheckouts), /more than one checkout \(ann\/ and class\/bo\/\)/);
@@ -141,6 +211,34 @@ describe("submissions", () => {
     for (const submission of [await readSubmissionPath(root), await source(archive)]) {
       assert.deepEqual(submission.kind === "source" && submission.headers, {});
     }
+  });
+
+  it("follows links that stay inside", async () => {
+    const root = folder({ "real/mine.c": SKELETON, "real/inc/a.h": "int a;" });
+    Deno.mkdirSync(join(root, "kern"));
+    Deno.symlinkSync("../real/mine.c", join(root, "kern/pmap.c"));
+    Deno.symlinkSync("real/inc", join(root, "include"));
+    const body = (name: string, body: string) => ({ header: { name, size: body.length }, body });
+    const archive = await packTar([
+      body("real/mine.c", SKELETON),
+      body("real/inc/a.h", "int a;"),
+      { header: { name: "kern/pmap.c", size: 0, type: "link", linkname: "real/mine.c" } },
+      { header: { name: "include", size: 0, type: "symlink", linkname: "real/inc/" } },
+      { header: { name: "loop", size: 0, type: "symlink", linkname: "loop" } },
+    ]);
+    for (const submission of [await readSubmissionPath(root), await source(archive)]) {
+      assert.deepEqual(submission.kind === "source" && sourcesOf(submission), {
+        "kern/pmap.c": SKELETON,
+        "include/a.h": "int a;",
+      });
+    }
+  });
+
+  it("stops at archives that are packed too often", async () => {
+    const packed = (times: number): Uint8Array =>
+      zip(times > 1 ? { "in.zip": packed(times - 1) } : { "a.c": SKELETON });
+    assert.deepEqual((await source(packed(3))).files, ["in.zip/in.zip/a.c"]);
+    await assert.rejects(source(packed(4)), /inside 3 other archives/);
   });
 
   it("names the cause for input that is no submission", async () => {

@@ -1,0 +1,66 @@
+// Says what became of each file of a hand-in.
+import { createHash } from "node:crypto";
+import { basename } from "node:path/posix";
+import { TOOLCHAIN_LIMITS } from "../limits.ts";
+
+/** By their paths in the folder or archive. */
+export interface Account {
+  /** What the build reads, the main file first. */
+  files?: string[];
+  /** Of those files' bytes, as they were handed in. For one file it is what sha256sum prints. */
+  sha256?: string;
+  /**
+   * All the rest; absent for a file that came alone. A folder of which nothing is read stands for
+   * its files, and ends in a slash.
+   */
+  passedOver?: string[];
+  /** Those files passed over that might have been meant, such as a second pmap.c. */
+  rivals?: string[];
+}
+
+const SHOWN_NAMES = 8;
+const INCLUDE = /^[ \t]*#[ \t]*include[ \t]*[<"]([^>"\n]+)/gm;
+
+export function listed(names: string[], language: "en" | "zh" = "en"): string {
+  const more = names.length - SHOWN_NAMES;
+  if (language === "zh") {
+    return more > 1
+      ? `${names.slice(0, SHOWN_NAMES).join("、")} 等 ${names.length} 项`
+      : names.join("、");
+  }
+  const shown = more > 1 ? [...names.slice(0, SHOWN_NAMES), `${more} more`] : names;
+  return shown.length > 1 ? `${shown.slice(0, -1).join(", ")} and ${shown.at(-1)}` : shown.join();
+}
+
+export function digest(files: [path: string, content: string | Uint8Array][]): string {
+  const hash = (content: string | Uint8Array): string =>
+    createHash("sha256").update(content).digest("hex");
+  if (files.length === 1) return hash(files[0][1]);
+  const byPath = files.toSorted(([a], [b]) => a < b ? -1 : 1);
+  return hash(byPath.map(([path, content]) => `${hash(content)}  ${path}\n`).join(""));
+}
+
+/** `main`, and those of `texts` that it includes, at any remove. */
+export function includedBy(main: string, texts: Record<string, string>): string[] {
+  const byName = Map.groupBy(Object.keys(texts), (path) => basename(path));
+  const reached = new Set([main]);
+  for (const path of reached) {
+    for (const [, name] of texts[path].matchAll(INCLUDE)) {
+      for (const file of byName.get(basename(name)) ?? []) if (file !== path) reached.add(file);
+    }
+  }
+  return [...reached];
+}
+
+export function accountFor(paths: string[], files: string[], candidates: string[]): Account {
+  const rivals = candidates.filter((path) => !files.includes(path));
+  const foldersOf = (path: string): string[] =>
+    [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index + 1));
+  const used = new Set([...files, ...[...files, ...rivals].flatMap(foldersOf)]);
+  const rest = paths.flatMap((path) =>
+    [...foldersOf(path), path].find((it) => !used.has(it)) ?? []
+  );
+  const passedOver = [...new Set([...rivals, ...rest])];
+  const more = passedOver.splice(TOOLCHAIN_LIMITS.sourceFiles).length;
+  return { files, passedOver: more > 0 ? [...passedOver, `(${more} more)`] : passedOver, rivals };
+}

@@ -1,0 +1,135 @@
+// Chooses the one piece of work that a student's folder or archive stands for.
+import { basename, dirname } from "node:path/posix";
+import { isElf } from "../../machine/elf/mod.ts";
+import { badSubmission, TOOLCHAIN_LIMITS } from "../limits.ts";
+import { decodeSource } from "../text.ts";
+import { listed } from "./account.ts";
+import { ARCHIVE_NAME, archiveFormat } from "./archives.ts";
+import { allPaths, type FileTree, isHidden } from "./file_tree.ts";
+import { checkoutRoots, definedCount, mayHoldWork, PMAP, type Sought } from "./sought.ts";
+
+export interface Choice {
+  /** "packed" is an archive or a kernel. */
+  form: "file" | "checkout" | "packed";
+  /** The folder that `path` and its headers are relative to: "", or with a slash at its end. */
+  root: string;
+  path: string;
+  /** What might have been meant as well. */
+  rivals: string[];
+}
+
+/** What a file is to the exercise: "solution" defines its functions, and "source" is other C. */
+export type Content = "solution" | "source" | "archive" | "kernel" | "other";
+
+const MAX_SNIFFED_BYTES = 8 * TOOLCHAIN_LIMITS.sourceBytes;
+const C_NAME = /\.(c|cc|cpp|cxx|c\.txt)$/i;
+const ELF_MACHINE = { at: 18, mips: 8 };
+
+export function needsSniffing(path: string, size: number): boolean {
+  return size <= TOOLCHAIN_LIMITS.sourceBytes && mayHoldWork(path) && !ARCHIVE_NAME.test(path) &&
+    !isHidden(path);
+}
+
+/** Without `bytes`, the name and size decide. */
+export function contentOf(path: string, size: number, sought: Sought, bytes?: Uint8Array): Content {
+  if (isHidden(path) || !mayHoldWork(path)) return "other";
+  if (ARCHIVE_NAME.test(path) || bytes && archiveFormat(bytes)) return "archive";
+  const isKernel = bytes
+    ? isElf(bytes) && (bytes[ELF_MACHINE.at] ?? ELF_MACHINE.mips) === ELF_MACHINE.mips
+    : size > TOOLCHAIN_LIMITS.sourceBytes && /(^|\/)[^./]+(\.elf)?$/.test(path);
+  if (isKernel) return "kernel";
+  if (bytes && definedCount(decodeSource(bytes) ?? "", sought) > 0) return "solution";
+  return C_NAME.test(path) ? "source" : "other";
+}
+
+export async function choose(name: string, tree: FileTree, sought: Sought): Promise<Choice> {
+  const paths = [...tree.sizes.keys()].filter((path) => !isHidden(path)).sort();
+  const roots = checkoutRoots(paths, sought.marks);
+  const mainOf = (root: string): string =>
+    sought.marks.find((mark) => tree.sizes.has(root + mark))!;
+  const outermost = roots.filter((root) => roots.find((other) => root.startsWith(other)) === root);
+  const mains = outermost.map((root) => root + mainOf(root));
+  const loose = paths.filter((path) => !outermost.some((root) => path.startsWith(root)));
+
+  const bytes = await sniff(tree, [...mains, ...loose]);
+  const contents = Map.groupBy(
+    [...mains, ...loose],
+    (path) => contentOf(path, tree.sizes.get(path)!, sought, bytes.get(path)),
+  );
+  const [solutions, sources, archives, kernels] =
+    (["solution", "source", "archive", "kernel"] as const).map((it) => contents.get(it) ?? []);
+  const rivals = [...solutions, ...roots.map((root) => root + mainOf(root)), ...archives];
+  const chosen = (form: Choice["form"], root: string, path: string): Choice => (
+    { form, root, path, rivals: [...new Set(rivals)].filter((rival) => rival !== root + path) }
+  );
+
+  // A checkout that lacks the functions gives way to a file beside it that has them.
+  const checkouts = outermost.filter((_, index) =>
+    solutions.length === 0 || solutions.includes(mains[index])
+  );
+  if (checkouts.length > 1) {
+    throw badSubmission(
+      `${name} holds more than one checkout (${listed(checkouts)}). Hand in each by itself.`,
+    );
+  }
+  if (checkouts.length === 1) return chosen("checkout", checkouts[0], mainOf(checkouts[0]));
+
+  const count = (path: string): number => definedCount(decodeSource(bytes.get(path)!)!, sought);
+  const files = sought.wholeTree
+    ? []
+    : solutions.length > 0
+    ? best(solutions, count)
+    : archives.length > 0
+    ? []
+    : sources;
+  const candidates = [files, archives, kernels].find((paths) => paths.length > 0) ?? [];
+  const [path, ...equals] = byName(candidates, sought);
+  if (path === undefined) throw nothingFound(name, tree, sought);
+  if (equals.length > 0) {
+    const kind = candidates === files ? "C files" : "archives or kernels";
+    throw badSubmission(
+      `${name} has no ${PMAP}, and ${equals.length + 1} ${kind} to take in its place: ` +
+        `${listed([path, ...equals])}. Hand in only the one that is meant.`,
+    );
+  }
+  const root = dirname(path) === "." ? "" : `${dirname(path)}/`;
+  return chosen(candidates === files ? "file" : "packed", root, basename(path));
+}
+
+/** Reads C files first, and only so much that an archive of many files cannot fill the memory. */
+function sniff(tree: FileTree, paths: string[]): Promise<Map<string, Uint8Array>> {
+  let total = 0;
+  const wanted = paths.filter((path) => needsSniffing(path, tree.sizes.get(path)!))
+    .toSorted((a, b) => Number(C_NAME.test(b)) - Number(C_NAME.test(a)))
+    .filter((path) => (total += tree.sizes.get(path)!) <= MAX_SNIFFED_BYTES);
+  return tree.read(wanted.slice(0, TOOLCHAIN_LIMITS.sourceFiles));
+}
+
+function best(paths: string[], merit: (path: string) => number | boolean): string[] {
+  const merits = paths.map((path) => Number(merit(path)));
+  const most = Math.max(...merits);
+  return paths.filter((_, index) => merits[index] === most);
+}
+
+/** Prefers the name that the exercise asks for, then a `.c`, then an original to its copies. */
+function byName(paths: string[], { fileName }: Sought): string[] {
+  const stem = (path: string): string => path.replace(/\.[^/]*$/, "");
+  const merits = [
+    (path: string) => basename(path) === basename(PMAP),
+    (path: string) => basename(path) === fileName,
+    (path: string) => /\.c$/i.test(path),
+  ];
+  const left = merits.reduce(best, paths);
+  const isCopyOf = (original: string, path: string): boolean =>
+    path.startsWith(stem(original)) && /^[ _(（-]/.test(path.slice(stem(original).length));
+  const original = left.find((it) => left.every((path) => path === it || isCopyOf(it, path)));
+  return original ? [original] : left;
+}
+
+function nothingFound(name: string, tree: FileTree, { wholeTree, advice }: Sought): Error {
+  const lack = wholeTree ? "no MOS checkout" : `no ${PMAP}, and no C file to take in its place`;
+  const paths = allPaths(tree).filter((path) => !path.endsWith("/"))
+    .map((path) => tree.links?.has(path) ? `${path} (a link that leads outside it)` : path);
+  const found = paths.length > 0 ? `It holds ${listed(paths)}.` : "It holds no file.";
+  return badSubmission(`${name} has ${lack}. ${found} ${advice}`);
+}

@@ -1,0 +1,56 @@
+// What a recipe makes the reader look for.
+import type { Recipe } from "../../judge/recipe.ts";
+import { DEFAULT_RECIPE } from "../kernel_files.ts";
+import { codeOnly } from "../text.ts";
+
+export interface Sought {
+  /** The functions that tell the file meant from the others. */
+  defines: string[];
+  fileName: string;
+  wholeTree: boolean;
+  /** The files that show where a checkout begins. The first that is there is its main file. */
+  marks: string[];
+  /** A sentence on what may be handed in. */
+  advice: string;
+}
+
+export const PMAP = "kern/pmap.c";
+
+/** Lab 1 has no pmap.c yet. */
+const TREE_MARKS = [PMAP, "kern/printk.c", "lib/print.c", "init/start.S"];
+
+export function soughtBy(recipe: Recipe = DEFAULT_RECIPE): Sought {
+  if (recipe.kind === "functions") {
+    const advice = "Hand in a C file, a kernel ELF, or a MOS checkout as a zip or tar.gz.";
+    const { defines, fileName } = recipe;
+    return { defines, fileName, wholeTree: false, marks: [PMAP], advice };
+  }
+  const advice = "Hand in the whole MOS checkout: a folder, a zip or a tar.gz.";
+  return { defines: [], fileName: "mos", wholeTree: true, marks: TREE_MARKS, advice };
+}
+
+/** The folders that begin a checkout, outermost first. Each is "" or ends in a slash. */
+export function checkoutRoots(paths: string[], marks: string[] = TREE_MARKS): string[] {
+  const roots = paths.flatMap((path) =>
+    marks.filter((mark) => path === mark || path.endsWith(`/${mark}`))
+      .map((mark) => path.slice(0, -mark.length))
+  );
+  return [...new Set(roots)].sort((a, b) => a.length - b.length);
+}
+
+/** How many of the sought functions have a body in `text`. */
+export function definedCount(text: string, { defines }: Sought): number {
+  const mentioned = defines.filter((name) => text.includes(name));
+  const code = mentioned.length > 0 ? codeOnly(text) : "";
+  const definition = (name: string): RegExp =>
+    new RegExp(`\\b${name}\\s*\\((?:[^;{}()]|\\([^;{}()]*\\)){0,500}\\)\\s*\\{`);
+  return mentioned.filter((name) => definition(name).test(code)).length;
+}
+
+/** Reports quote code, headers are read by way of a C file, and the rest is made from one. */
+const NEVER_SOURCE =
+  /\.(h|inc|o|a|d|i|s|md|html?|tex|diff|patch|json|log|pdf|rtf|docx?|xlsx?|pptx?|od[tsp]|png|jpe?g|gif|img)$/i;
+
+export function mayHoldWork(path: string): boolean {
+  return !NEVER_SOURCE.test(path);
+}
