@@ -1,6 +1,9 @@
 // Installs missing tools from Debian's packages, or names the packages where it cannot.
 import { findCommand, type Tool, toolPath, TOOLS } from "./tools.ts";
 
+/** Without a network, apt should give up in seconds, not minutes. */
+const PATIENCE = ["-o", "Acquire::Retries=0", "-o", "Acquire::http::Timeout=10"];
+
 function packagesOf(tools: Tool[]): string[] {
   return tools.flatMap((tool) => TOOLS[tool].packages);
 }
@@ -8,7 +11,7 @@ function packagesOf(tools: Tool[]): string[] {
 /** The words that run apt-get as root here, if there is a way. */
 function aptCommand(): string[] | undefined {
   if (!findCommand("apt-get")) return undefined;
-  const apt = ["env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-y", "-qq"];
+  const apt = ["env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-y", "-qq", ...PATIENCE];
   if (Deno.uid() === 0) return apt;
   if (!findCommand("sudo")) return undefined;
   return ["sudo", ...Deno.stdin.isTerminal() ? [] : ["--non-interactive"], ...apt];
@@ -25,7 +28,7 @@ export async function installTools(wanted: Tool[]): Promise<boolean> {
 
   const apt = aptCommand();
   if (apt) {
-    console.log(`Installing Debian packages with apt-get: ${packagesOf(missing()).join(" ")}`);
+    console.error(`Installing Debian packages with apt-get: ${packagesOf(missing()).join(" ")}`);
     const install = (tools: Tool[]): Promise<boolean> =>
       succeeds([...apt, "install", "--no-install-recommends", ...packagesOf(tools)]);
     const updated = await succeeds([...apt, "update"]);
@@ -34,12 +37,25 @@ export async function installTools(wanted: Tool[]): Promise<boolean> {
       for (const tool of missing()) await install([tool]);
     }
   }
-  if (missing().length === 0) return true;
+  if (missing().length > 0) explainMissing(missing());
+  return missing().length === 0;
+}
 
-  const commands = missing().map((tool) => TOOLS[tool].command).join(", ");
+/** Asks first, if there is somebody to ask. `MOSLAB_INSTALL=no` declines beforehand. */
+export async function offerTools(missing: Tool[]): Promise<void> {
+  if (missing.length === 0) return;
+  const question = `moslab needs ${packagesOf(missing).join(", ")}. Install with apt-get? [Y/n]`;
+  const answer = Deno.env.get("MOSLAB_INSTALL") ??
+    (Deno.stdin.isTerminal() && aptCommand() ? prompt(question) ?? "no" : "yes");
+  if (/^\s*(y|1|true|$)/i.test(answer)) await installTools(missing);
+  else explainMissing(missing);
+}
+
+function explainMissing(tools: Tool[]): void {
+  const commands = tools.map((tool) => TOOLS[tool].command).join(", ");
   console.error(
-    `Not installed: ${commands}. On Debian, as root: ` +
-      `apt-get install ${packagesOf(missing()).join(" ")}`,
+    `Not installed: ${commands}. On Debian, as root: apt-get install ${
+      packagesOf(tools).join(" ")
+    }`,
   );
-  return false;
 }

@@ -1,12 +1,13 @@
-// Installs the compiler and its sandbox, and checks that they work: `deno task setup`.
+// Installs what a server needs, and makes a trial build: `deno task setup`.
 import { Toolchain } from "../src/toolchain/mod.ts";
 import { installTools } from "./install.ts";
+import { missingToServe } from "./tools.ts";
 
-if (!await installTools(["gcc", "bwrap"])) Deno.exit(1);
+if (!await installTools(missingToServe())) Deno.exit(1);
 
-const { status } = await Toolchain.detect();
+const { status, compiler } = await Toolchain.detect();
 if (status.reason) {
   console.error(status.reason);
   Deno.exit(1);
 }
-console.log("The compiler and its sandbox are ready.");
+console.log(`The compiler and its sandbox are ready: a trial build passed with ${compiler}.`);

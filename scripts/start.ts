@@ -5,6 +5,8 @@ import { ENVIRONMENT, parseServeOptions, stateFolder, usage } from "../src/cli/s
 import { LabError } from "../src/errors.ts";
 import { buildWebFiles } from "../src/http/web_assets.ts";
 import { Toolchain } from "../src/toolchain/mod.ts";
+import { offerTools } from "./install.ts";
+import { missingToServe, toolPath } from "./tools.ts";
 
 const ROOT = fileURLToPath(new URL("../", import.meta.url));
 
@@ -21,7 +23,7 @@ async function permissionsFor(args: string[]): Promise<string[]> {
     allow("read", [ROOT, data]),
     allow("write", [data]),
     allow("env", ENVIRONMENT),
-    allow("run", [available && sandboxed ? "bwrap" : "sh"]),
+    allow("run", [available && sandboxed ? "bwrap" : "sh", ...toolPath("git") ? ["git"] : []]),
     allow("sys", ["statfs"]),
     "--no-prompt",
   ];
@@ -32,6 +34,8 @@ async function start(args: string[]): Promise<number> {
     console.log(usage);
     return 0;
   }
+  parseServeOptions(args); // A mistake in them is named before anything is installed.
+  await offerTools(missingToServe());
   // The server may not run the bundler, so the page is built first.
   const page = buildWebFiles().catch((error) => console.error(`moslab: ${error.message}`));
   const [permissions] = await Promise.all([permissionsFor(args), page]);

@@ -1,5 +1,6 @@
 import { accessSync, constants } from "node:fs";
 import { delimiter, join } from "node:path";
+import { COMPILERS } from "../src/toolchain/flags.ts";
 
 /** The programs that moslab and its tests run, and the Debian packages that bring them. */
 export const TOOLS = {
@@ -16,6 +17,14 @@ export const TOOLS = {
 };
 
 export type Tool = keyof typeof TOOLS;
+
+/** What a server lacks to compile, and to keep a course's repositories. */
+export function missingToServe(): Tool[] {
+  const hasCompiler = COMPILERS.some(findCommand);
+  return (["gcc", "bwrap", "git"] as const).filter((tool) =>
+    tool === "gcc" ? !hasCompiler : !toolPath(tool)
+  );
+}
 
 /** Looks in /usr/sbin too, which holds haproxy and is not on an ordinary user's PATH. */
 export function findCommand(command: string): string | undefined {

@@ -18,7 +18,7 @@ import {
 import { findInGbk, openFolder } from "./hand_in/folder.ts";
 import { definedCount, type Sought, soughtBy } from "./hand_in/sought.ts";
 import { badSubmission, mebibytes, tooLarge, TOOLCHAIN_LIMITS } from "./limits.ts";
-import { decodeSource } from "./text.ts";
+import { decodeSource, decodeText } from "./text.ts";
 
 export interface KernelSubmission extends Account {
   kind: "kernel";
@@ -215,7 +215,10 @@ function lastPart(name: string): string {
 
 function mainText(label: string, bytes: Uint8Array, { advice }: Sought): string {
   const text = decodeSource(bytes);
-  if (text === undefined) throw badSubmission(`${label} is binary data, not C. ${advice}`);
+  if (text === undefined) {
+    const line = decodeText(bytes).split("\0", 1)[0].split("\n").length;
+    throw badSubmission(`${label} is binary data, not C: line ${line} holds a NUL. ${advice}`);
+  }
   if (text.trim() === "") throw badSubmission(`${label} is empty. ${advice}`);
   return text;
 }

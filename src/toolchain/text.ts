@@ -4,6 +4,7 @@
 export function decodeSource(bytes: Uint8Array): string | undefined {
   const text = decodeText(bytes)
     .replace(/^\uFEFF/gm, "") // On any line, because files get joined with `cat`.
+    .replace(COLOUR_CODE, "")
     .replace(/\r\r\n|\r\n?/g, "\n");
   if (text.includes("\0")) return undefined;
   return withoutPasteMarks(text.endsWith(DOS_END_OF_FILE) ? text.slice(0, -1) : text);
@@ -16,6 +17,8 @@ export function codeOnly(text: string): string {
 
 const NOT_CODE =
   /\/\*[^]*?(?:\*\/|(?![^]))|\/\/.*|"(?:[^"\\\n]|\\[^])*"?|'(?:[^'\\\n]|\\.){1,4}'|^[ \t]*#[ \t]*if[ \t]+0\b[^]*?(?:^[ \t]*#[ \t]*e(?:ndif|lse|lif)|(?![^]))/gm;
+// deno-lint-ignore no-control-regex -- a terminal's colours, copied with the text
+const COLOUR_CODE = /\x1b\[[\d;]*[mK]/g;
 const CODE_FENCE = /^[ \t]*(?:`{3,}|~{3,})[\w+ \t]*$/gm;
 const UNSEEN = /[\p{Default_Ignorable_Code_Point}\u0085\u2028\u2029]|(?! )\p{Zs}/gu;
 

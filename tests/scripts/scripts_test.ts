@@ -6,6 +6,7 @@ import { after, assert, describe, it } from "../support/bdd.ts";
 import { runProcess } from "../support/console_process.ts";
 
 const scratch = Deno.makeTempDirSync();
+const CONFIG = fileURLToPath(new URL("../../deno.json", import.meta.url));
 const ALL_COMMANDS = Object.values(TOOLS).map(({ command }) => command);
 
 /** A PATH on which `present` do nothing, and an apt-get, if any, only writes down its arguments. */
@@ -52,19 +53,29 @@ describe("the setup and test tasks", () => {
   it("name the packages on a system without apt-get", async () => {
     const { code, errors } = await runScript("setup", host([]).env);
     assert.equal(code, 1);
-    assert.match(errors, /apt-get install gcc-mipsel-linux-gnu bubblewrap\n/);
+    assert.match(errors, /apt-get install gcc-mipsel-linux-gnu bubblewrap git\n/);
   });
 
   it("install only what is missing, and say so", async () => {
     const { env, log } = host(allBut("bwrap"), 'case "$*" in *bubblewrap) cp git bwrap;; esac');
-    const { code, output } = await runScript(
+    const { code, output, errors } = await runScript(
       "run_tests",
       env,
       testFile(`it("a", needs("bwrap"), () => {});`),
     );
-    assert.match(output, /^Installing Debian packages with apt-get: bubblewrap\n/);
+    assert.match(errors, /^Installing Debian packages with apt-get: bubblewrap\n/);
     assert.match(log(), /update\n.* install --no-install-recommends bubblewrap\n$/);
     assert.deepEqual([code, lastLine(output)], [0, "1 passed, 0 failed"]);
+  });
+
+  it("tell whoever runs a bare `deno test` to add -P, with which it passes", async () => {
+    const file = testFile(`it("a", () => void Deno.env.toObject());`);
+    const test = (...flags: string[]) =>
+      runProcess([Deno.execPath(), "test", "--no-check", "--config", CONFIG, ...flags, file], "");
+    const bare = await test();
+    assert.equal(bare.code, 1);
+    assert.match(bare.errors, /-P/);
+    assert.equal((await test("-P")).code, 0);
   });
 
   it("leave out tests for want of a tool, but not in CI", async () => {

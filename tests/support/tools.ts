@@ -5,9 +5,9 @@ export { toolPath };
 const reported = new Set<string>();
 
 /** Options for `describe` or `it` that leave the tests out when a tool is missing, except in CI. */
-export function needs(...tools: Tool[]): { skip: string | false } {
+export function needs(...tools: Tool[]): { skip: string | false; ignore: boolean } {
   const missing = tools.filter((tool) => !toolPath(tool)).map((tool) => TOOLS[tool].command);
-  if (missing.length === 0) return { skip: false };
+  if (missing.length === 0) return { skip: false, ignore: false };
 
   const reason = `for want of ${missing.join(" and ")}`;
   if (Deno.env.get("CI") === "true") throw new Error(`CI may not leave out tests ${reason}`);
@@ -17,5 +17,6 @@ export function needs(...tools: Tool[]): { skip: string | false } {
       `Leaving out the tests marked "ignored" ${reason}; \`deno task test\` installs it.`,
     );
   }
-  return { skip: reason };
+  // node:test reads the first, and @std/testing the second.
+  return { skip: reason, ignore: true };
 }

@@ -77,6 +77,7 @@ describe("source text", () => {
     "CRLF": text.replaceAll("\n", "\r\n"),
     "CR alone": text.replaceAll("\n", "\r"),
     "a DOS end-of-file mark": `${text}\x1a`,
+    "a terminal's colours": text.replace("int", "\x1b[1;32mint\x1b[0m"),
     "GBK": gbk,
     "UTF-16LE": Buffer.from(`\uFEFF${text}`, "utf16le"),
     "UTF-16BE": Buffer.from(`\uFEFF${text}`, "utf16le").swap16(),
@@ -192,6 +193,7 @@ describe("submissions", () => {
       const twoCheckouts = { ...under("ann", CHECKOUT), ...under("class/bo", CHECKOUT) };
       await assert.rejects(read(twoCheckouts), /more than one checkout \(ann\/ and class\/bo\/\)/);
       await assert.rejects(read({ "notes.txt": "x" }), /no kern\/pmap.c, and no C file/);
+      await assert.rejects(read({ "kern/printk.c": "x" }), /checkout without kern\/pmap.c/);
       await assert.rejects(read({ "a.c": "x", "b.c": "x" }), /2 C files/);
       await assert.rejects(read({ "kern/pmap.c": "" }), /kern\/pmap.c in .* is empty/);
       const huge = new Uint8Array(TOOLCHAIN_LIMITS.sourceBytes);
@@ -245,6 +247,7 @@ describe("submissions", () => {
     await assert.rejects(source(" \n"), /buddy.c is empty/);
     await assert.rejects(source("Rar!\x1a\x07\0", "a.rar"), /a.rar is a RAR archive/);
     await assert.rejects(source("\x89PNG\0\0\0\0\0\0"), /binary data/);
+    await assert.rejects(source(`${SKELETON}\0`), /line 4 holds a NUL/);
     await assert.rejects(source("x".repeat(TOOLCHAIN_LIMITS.sourceBytes + 1)), /limit is 2 MiB/);
     await assert.rejects(readSubmissionPath(join(scratch, "none.c")), /none.c does not exist/);
     await assert.rejects(source(zip(CHECKOUT).slice(0, 900)), /cannot be read as a zip/);

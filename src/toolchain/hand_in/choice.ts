@@ -74,6 +74,10 @@ export async function choose(name: string, tree: FileTree, sought: Sought): Prom
   }
   if (checkouts.length === 1) return chosen("checkout", checkouts[0], mainOf(checkouts[0]));
 
+  if (solutions.length === 0 && checkoutRoots(paths).length > 0) {
+    throw badSubmission(`${name} is a checkout without ${PMAP}. Is it of the right branch?`);
+  }
+
   const count = (path: string): number => definedCount(decodeSource(bytes.get(path)!)!, sought);
   const files = sought.wholeTree
     ? []
