@@ -2,20 +2,17 @@
 import { LabError } from "../errors.ts";
 import { hex } from "../hex.ts";
 import type { Core } from "./core.ts";
-import { resetCp0 } from "./cpu/cp0.ts";
-import { cpu, LINKED_ADDRESS, PC, RA, SP } from "./cpu/state.ts";
-import { SECTOR_BYTES } from "./devices/ide.ts";
+import { resetCp0 } from "./cpu/cp0_map.ts";
+import { cpu, KSEG0, LINKED_ADDRESS, PC, RA, SP, UNMAPPED_MASK } from "./cpu/state.ts";
+import { Disk, type DiskSource, DRIVES, MAX_DISK_BYTES } from "./devices/disk.ts";
+import { BOOT_ARGUMENTS as ARGUMENTS, layoutOf } from "./kernel_layout.ts";
 import { RAM_BYTES } from "./memory/arena.ts";
-import { PagedStore } from "./memory/paged_store.ts";
 import type { BootImage } from "./types.ts";
 
-export const MAX_DISK_BYTES = 256 << 20;
-
-const KSEG0 = 0x80000000;
 const A0 = 4;
 
-// A table of 16 pointers, then a 256-byte slot for each string: two arguments and the environment.
-const ARGUMENTS = 0x2000;
+// As in QEMU's hw/mips/malta.c: a table of 16 pointers, then a 256-byte slot for each string. The
+// strings are two arguments and the environment.
 const STRINGS = ARGUMENTS + 16 * 4;
 const BOOT_STRINGS = [
   ["mos", ""],
@@ -27,10 +24,11 @@ const BOOT_STRINGS = [
 export function boot(
   core: Core,
   image: BootImage,
-  disks: readonly (Uint8Array | undefined)[],
+  disks: readonly (Uint8Array | DiskSource | undefined)[],
 ): void {
-  if (disks.length > 2) {
-    throw new LabError("bad_input", "too_many_disks", `Give at most 2 disks, not ${disks.length}.`);
+  if (disks.length > DRIVES.length) {
+    const message = `Give at most ${DRIVES.length} disks, not ${disks.length}.`;
+    throw new LabError("bad_input", "too_many_disks", message);
   }
   disks.forEach((bytes, drive) => bytes && attachDisk(core, drive, bytes));
   BOOT_STRINGS.forEach((text, index) => {
@@ -38,7 +36,7 @@ export function boot(
     core.ram.write(STRINGS + 256 * index, new TextEncoder().encode(text));
   });
   for (const { address, bytes, size } of image.segments) {
-    const physical = address & 0x1fffffff;
+    const physical = address & UNMAPPED_MASK;
     if (physical + Math.max(size, bytes.length) > RAM_BYTES) {
       throw new LabError(
         "bad_input",
@@ -48,6 +46,7 @@ export function boot(
     }
     core.ram.write(physical, bytes);
   }
+  core.layout = layoutOf(image);
   resetCp0();
   cpu.set([2, KSEG0 + ARGUMENTS, KSEG0 + ARGUMENTS + 8, RAM_BYTES], A0);
   cpu[SP] = KSEG0 + ARGUMENTS - 64;
@@ -55,16 +54,15 @@ export function boot(
   cpu[LINKED_ADDRESS] = 1;
 }
 
-/** A partial last sector is filled with zeros. */
-function attachDisk(core: Core, drive: number, bytes: Uint8Array): void {
-  if (bytes.length > MAX_DISK_BYTES) {
+function attachDisk(core: Core, drive: number, contents: Uint8Array | DiskSource): void {
+  const size = "page" in contents ? contents.size : contents.length;
+  if (size > MAX_DISK_BYTES) {
     throw new LabError(
       "too_large",
       "disk_too_large",
-      `Disk ${drive} has ${bytes.length} bytes. The limit is ${MAX_DISK_BYTES >> 20} MiB.`,
+      `Disk ${drive} has ${size} bytes. The limit is ${MAX_DISK_BYTES / 2 ** 30} GiB.`,
     );
   }
-  const disk = new PagedStore(Math.ceil(bytes.length / SECTOR_BYTES) * SECTOR_BYTES);
-  core.board.ide.disks[drive] = disk;
-  disk.write(0, bytes);
+  const disk = core.board.disks[drive] = new Disk(size, "page" in contents ? contents : undefined);
+  if (!("page" in contents)) disk.write(0, contents);
 }

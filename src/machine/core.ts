@@ -1,12 +1,14 @@
 import { Clock } from "./cpu/clock.ts";
 import { selectTables } from "./cpu/cp0.ts";
-import { ABANDONED, ARCHITECTURE_WORDS, cpu, HOT } from "./cpu/state.ts";
+import { ABANDONED, ARCHITECTURE_WORDS, cpu, HOT, REVISION } from "./cpu/state.ts";
 import { Watchdog } from "./cpu/watchdog.ts";
 import { DebugPoints } from "./debug_points.ts";
-import { Board, type BoardListener } from "./devices/board.ts";
+import { Board, type BoardHost } from "./devices/board.ts";
+import { type KernelLayout, NO_LAYOUT } from "./kernel_layout.ts";
 import { discardJournal, Ram } from "./memory/ram.ts";
 import { flushAll } from "./memory/soft_tlb.ts";
-import type { Crash, Engine, Fault, Stop } from "./types.ts";
+import { LATEST_REVISION, type Revision } from "./revision.ts";
+import type { Crash, Engine, ExceptionListener, Fault, Stop } from "./types.ts";
 
 /** Visits to an address before it is compiled. Compiling costs about as much as interpreting them. */
 const HOT_VISITS = 1000;
@@ -14,13 +16,18 @@ const HOT_VISITS = 1000;
 /** Where a call from the host returns to. Nothing is there on the board. */
 export const CALL_RETURN_ADDRESS = 0xbfc0fff0 | 0;
 
+/** A warning lapses when the guest has given no more cause for it in this many instructions. */
+const WARNING_INSTRUCTIONS = 2 ** 24;
+
 export const FIRST_POLL_LIMIT = 4;
 
 /** The machine whose registers are in `cpu` and whose pages are in the soft TLB. */
 export let active: Core | undefined;
 
 /** The parts of one machine, and the ways in which they stop a running slice. */
-export class Core implements BoardListener {
+export class Core implements BoardHost {
+  revision: Revision = LATEST_REVISION;
+  layout: KernelLayout = NO_LAYOUT;
   readonly ram = new Ram();
   readonly board = new Board(this);
   readonly clock = new Clock();
@@ -28,6 +35,9 @@ export class Core implements BoardListener {
   readonly debug = new DebugPoints();
   halted = false;
   crash: Crash | undefined;
+  onException: ExceptionListener | undefined;
+  /** The last `nop` of a long run that was let pass. */
+  zerosSeen = { at: -1, pc: 0 };
   /** A breakpoint or watchpoint that was reached in this run. */
   stop: Stop | undefined;
   /** Set while the host is calling a guest function. */
@@ -44,6 +54,7 @@ export class Core implements BoardListener {
   compileCredit = { instructions: Infinity, earnedUntil: 0 };
 
   readonly #parked = new Int32Array(ARCHITECTURE_WORDS);
+  #warning: { suspicion: Crash; at: number } | undefined;
   #disposed = false;
 
   constructor(readonly engine: Engine) {}
@@ -62,6 +73,7 @@ export class Core implements BoardListener {
     setActive(this);
     cpu.set(this.#parked);
     cpu[HOT] = this.engine === "jit-forced" ? 1 : HOT_VISITS;
+    cpu[REVISION] = this.revision;
     this.debug.markFilter(1);
     selectTables();
     flushAll();
@@ -76,7 +88,7 @@ export class Core implements BoardListener {
     }
     this.#disposed = true;
     this.ram.store.clear();
-    for (const disk of this.board.ide.disks) disk?.clear();
+    for (const disk of this.board.disks) disk?.clear();
   }
 
   halt(): void {
@@ -97,6 +109,19 @@ export class Core implements BoardListener {
   crashWith(crash: Crash): void {
     this.crash = crash;
     this.clock.endSliceAfter(0);
+  }
+
+  warn(suspicion: Crash): void {
+    this.#warning = { suspicion, at: this.clock.now };
+  }
+
+  get warning(): Crash | undefined {
+    const age = this.clock.sliceEnd - (this.#warning?.at ?? -Infinity);
+    return age >= 0 && age < WARNING_INSTRUCTIONS ? this.#warning?.suspicion : undefined;
+  }
+
+  holdsKernelCode(page: number): boolean {
+    return page >= this.layout.codeStart >> 12 && page <= (this.layout.codeEnd - 1) >> 12;
   }
 
   endCall(end: "returned" | Fault): void {

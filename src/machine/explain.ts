@@ -15,8 +15,12 @@ export interface Explanation {
   line?: number;
 }
 
+type ExceptionLoop = Extract<Crash, { kind: "exception_loop" }>;
+
 const NULL_PAGE_END = 0x1000;
 const USER_SPACE_END = 0x80000000;
+/** A kernel stack that misses the code on its way down leaves kseg0 within this distance. */
+const LARGEST_FRAME = 0x10000;
 
 /** What each cause means; `@` stands for the address concerned. */
 const MEANINGS: Record<string, string> = {
@@ -53,15 +57,30 @@ export function explainFault(fault: Fault, elf: Elf): Explanation {
   return explanation(`The kernel faulted with ${describeFault(fault, elf)}.`, fault, elf);
 }
 
+/** Explains what seems to be wrong with a machine that runs on. */
+export function explainWarning(warning: Crash, elf: Elf): Explanation {
+  const { message, ...fields } = warning.kind === "exception_loop"
+    ? explainLoop("An exception keeps repeating", warning, elf)
+    : explainCrash(warning, elf);
+  return { message: `${message} The kernel may yet get on, so it keeps running.`, ...fields };
+}
+
+function explainLoop(lead: string, { fault, first }: ExceptionLoop, elf: Elf): Explanation {
+  const handler = first && first.pc !== fault.pc
+    ? `was entered by ${describeFault(first, elf)}`
+    : OMISSIONS[fault.cause] ?? "does not remove its cause";
+  return explanation(`${lead}: ${describeFault(fault, elf)}. The handler ${handler}.`, fault, elf);
+}
+
 /** Explains why the machine can never make progress again. */
 export function explainCrash(crash: Crash, elf: Elf): Explanation {
   if (crash.kind === "exception_loop") {
-    const { fault, first } = crash;
-    const loop = `An exception repeats forever: ${describeFault(fault, elf)}.`;
-    const handler = first && first.pc !== fault.pc
-      ? `was entered by ${describeFault(first, elf)}`
-      : OMISSIONS[fault.cause] ?? "does not remove its cause";
-    return explanation(`${loop} The handler ${handler}.`, fault, elf);
+    return explainLoop("An exception repeats forever", crash, elf);
+  }
+  if (crash.kind === "stack_overflow") {
+    const message = `The stack overflowed at ${placeOf(crash.fault, elf)}, and has run into the ` +
+      "kernel's own code. Look for endless recursion or a huge local variable.";
+    return explanation(message, crash.fault, elf);
   }
   const { pc, returnAddress, fault } = crash;
   if (fault) {
@@ -81,10 +100,15 @@ export function explainCrash(crash: Crash, elf: Elf): Explanation {
 }
 
 function describeFault(fault: Fault, elf: Elf): string {
-  const { cause, address } = fault;
-  const meaning = meaningOf(fault, elf);
-  const hint = address !== undefined && address >>> 0 < NULL_PAGE_END ? "; a null pointer?" : "";
-  return `${cause} (${meaning}${hint}) at ${placeOf(fault, elf)}`;
+  return `${fault.cause} (${meaningOf(fault, elf)}${hintFor(fault)}) at ${placeOf(fault, elf)}`;
+}
+
+function hintFor({ address, pc }: Fault): string {
+  if (address === undefined) return "";
+  if (address >>> 0 < NULL_PAGE_END) return "; a null pointer?";
+  const below = USER_SPACE_END - (address >>> 0);
+  const leftKseg0 = below > 0 && below <= LARGEST_FRAME && pc >>> 0 >= USER_SPACE_END;
+  return leftKseg0 ? "; a stack overflow?" : "";
 }
 
 function placeOf({ pc, returnAddress }: Fault, elf: Elf): string {

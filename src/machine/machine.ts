@@ -1,16 +1,25 @@
 import { boot } from "./boot.ts";
 import { callGuest, type CallOptions, type CallResult } from "./call.ts";
 import { Core } from "./core.ts";
-import { cpu, DELAY } from "./cpu/state.ts";
+import { CAUSE, cpu, DELAY, TIMER_INTERRUPT } from "./cpu/state.ts";
 import { tlbEntries, toPhysical } from "./cpu/tlb.ts";
-import type { DiskWriteListener, Drive } from "./devices/ide.ts";
+import type { DiskSource, DiskWriteListener, Drive } from "./devices/disk.ts";
 import { PAGE_BYTES, RAM_BYTES } from "./memory/arena.ts";
 import type { Ram } from "./memory/ram.ts";
 import { flushAll } from "./memory/soft_tlb.ts";
 import { allRegisters, getRegister, type Registers, setRegister } from "./registers.ts";
 import { Runner } from "./runner.ts";
 import { pagesWrittenSince, restoreSnapshot, type Snapshot, takeSnapshot } from "./snapshot.ts";
-import type { BootImage, Crash, Engine, Stop, TlbEntry, Watchpoint, WrittenPage } from "./types.ts";
+import type {
+  BootImage,
+  Crash,
+  Engine,
+  ExceptionListener,
+  Stop,
+  TlbEntry,
+  Watchpoint,
+  WrittenPage,
+} from "./types.ts";
 
 export type PhysicalMemory = Pick<Ram, "read32" | "write32" | "read" | "write" | "words">;
 
@@ -19,8 +28,8 @@ export interface MachineOptions {
 }
 
 export interface BootOptions extends MachineOptions {
-  /** The contents of IDE drives 0 and 1. The machine works on copies. */
-  disks?: readonly (Uint8Array | undefined)[];
+  /** The contents of up to four IDE drives. The machine works on copies. */
+  disks?: readonly (Uint8Array | DiskSource | undefined)[];
 }
 
 /**
@@ -70,6 +79,24 @@ export class Machine {
     return this.#core.crash;
   }
 
+  /** What seems to be wrong with a guest that runs on, because that is not certain. */
+  get warning(): Crash | undefined {
+    return this.#core.warning;
+  }
+
+  /** Whether the timer's interrupt is pending, or will be within so many instructions. */
+  timerIsDueWithin(instructions: number): boolean {
+    const { clock } = this.#active;
+    return (cpu[CAUSE] & TIMER_INTERRUPT) !== 0 || clock.timerAt <= clock.now + instructions;
+  }
+
+  /** Keeps interrupts pending until more than so many instructions have run. */
+  holdInterrupts(instructions: number): void {
+    const { clock } = this.#active;
+    clock.heldUntil = clock.now + instructions + 1;
+    this.#runner.disturb();
+  }
+
   /** Executes at most `budget` instructions. */
   run(budget: number): Stop {
     this.#core.activate();
@@ -98,6 +125,11 @@ export class Machine {
   /** The console's bytes since the last take. Snapshots do not hold them. */
   takeOutput(): Uint8Array {
     return this.#core.board.uart.takeOutput();
+  }
+
+  /** The same bytes, left in place. They are valid until the machine runs. */
+  peekOutput(): Uint8Array {
+    return this.#core.board.uart.peekOutput();
   }
 
   getRegister(register: string | number): number {
@@ -170,19 +202,28 @@ export class Machine {
     return pieces;
   }
 
-  /** A copy of a drive's contents. */
-  disk(drive: Drive): Uint8Array | undefined {
-    const disk = this.#core.board.ide.disks[drive];
-    return disk?.read(0, disk.size);
+  /** A copy of a drive's contents, or of a part. */
+  disk(drive: Drive, offset = 0, length = Infinity): Uint8Array | undefined {
+    const disk = this.#core.board.disks[drive];
+    return disk?.read(offset, Math.min(length, disk.size - offset));
   }
 
   /** Told of each sector that the guest writes. */
   get onDiskWrite(): DiskWriteListener | undefined {
-    return this.#core.board.ide.onWrite;
+    return this.#core.board.onDiskWrite;
   }
 
   set onDiskWrite(listener: DiskWriteListener | undefined) {
-    this.#core.board.ide.onWrite = listener;
+    this.#core.board.onDiskWrite = listener;
+  }
+
+  /** Told of each exception as it is taken. It must not use any machine. */
+  get onException(): ExceptionListener | undefined {
+    return this.#core.onException;
+  }
+
+  set onException(listener: ExceptionListener | undefined) {
+    this.#core.onException = listener;
   }
 
   /** A run stops before an instruction at one of these; the next run goes past it. */

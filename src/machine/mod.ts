@@ -1,8 +1,13 @@
-export { MAX_DISK_BYTES } from "./boot.ts";
 export { CALL_OUT_ADDRESS, type CallOptions, type CallResult } from "./call.ts";
 export { decode, type Instruction, INSTRUCTIONS } from "./cpu/instructions.ts";
 export { REGISTER_NAMES } from "./cpu/state.ts";
-export type { DiskWriteListener, Drive } from "./devices/ide.ts";
+export {
+  type DiskSource,
+  type DiskWriteListener,
+  type Drive,
+  DRIVES,
+  MAX_DISK_BYTES,
+} from "./devices/disk.ts";
 export * from "./disassemble.ts";
 export * from "./elf/mod.ts";
 export * from "./explain.ts";

@@ -1,6 +1,7 @@
 /** The active machine's registers by name, as a debugger sees them. */
 import type { Core } from "./core.ts";
-import { CONFIG1, CP0_REGISTERS, readCp0, writeCp0 } from "./cpu/cp0.ts";
+import { CP0_REGISTERS, readCp0, writeCp0 } from "./cpu/cp0.ts";
+import { CONFIG1 } from "./cpu/cp0_map.ts";
 import { jumpTo } from "./cpu/exceptions.ts";
 import { BAD_VADDR, CP0, cpu, FP, HI, LO, PC, REGISTER_NAMES, WAITING } from "./cpu/state.ts";
 

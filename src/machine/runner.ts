@@ -1,5 +1,4 @@
 import { type Core, FIRST_POLL_LIMIT } from "./core.ts";
-import { TICKS_PER_MILLISECOND } from "./cpu/clock.ts";
 import { cpu, enabledInterrupts, TIMER_INTERRUPT, WAITING } from "./cpu/state.ts";
 import { findCycle } from "./idle.ts";
 import { deliverInterrupts, runSlice } from "./slice.ts";
@@ -19,7 +18,7 @@ export class Runner {
   #spinInterval = FIRST_SPIN_INTERVAL;
   #spinProbeAt = FIRST_SPIN_INTERVAL;
   /** The cycle that the machine is known to repeat until the timer fires. */
-  #sleep: { period: number; revision: number } | undefined;
+  #sleep: { period: number; hostWrites: number } | undefined;
 
   constructor(private readonly core: Core) {}
 
@@ -49,6 +48,8 @@ export class Runner {
 
   #advance(end: number): Stop | undefined {
     const { core } = this;
+    const { now, heldUntil } = core.clock;
+    if (now < heldUntil && !cpu[WAITING]) return void runSlice(core, Math.min(end, heldUntil));
     if (this.#sleep) return void this.#skipAhead(end);
     if (cpu[WAITING]) {
       if (enabledInterrupts() & TIMER_INTERRUPT) return this.#fallAsleep(1);
@@ -81,27 +82,29 @@ export class Runner {
 
   #fallAsleep(period: number): Stop | undefined {
     const { clock, ram } = this.core;
-    this.#sleep = { period, revision: ram.revision };
-    return { reason: "asleep", milliseconds: (clock.timerAt - clock.now) / TICKS_PER_MILLISECOND };
+    this.#sleep = { period, hostWrites: ram.hostWrites };
+    return { reason: "asleep", milliseconds: clock.millisecondsToTimer };
   }
 
   /** Whole rounds of a cycle change nothing but the time, so they need not be run. */
   #skipAhead(end: number): void {
     const { core } = this;
     const { clock } = core;
-    const { period, revision } = this.#sleep!;
+    const { period, hostWrites } = this.#sleep!;
     const wakeAt = Math.min(end, clock.timerAt);
-    const rounds = revision === core.ram.revision ? Math.floor((wakeAt - clock.now) / period) : 0;
+    const rounds = hostWrites === core.ram.hostWrites
+      ? Math.floor((wakeAt - clock.now) / period)
+      : 0;
     if (rounds === 0 || wakeAt === clock.timerAt) this.#sleep = undefined;
     core.watchdog.skipped(clock.now - period, rounds * period);
     clock.sliceEnd += rounds * period;
     deliverInterrupts(core);
-    if (rounds === 0 && revision !== core.ram.revision) return;
+    if (rounds === 0 && hostWrites !== core.ram.hostWrites) return;
     // What is left is less than one round.
     const { events } = core;
     while (clock.now < wakeAt && core.events === events && !core.stop && !cpu[WAITING]) {
       runSlice(core, wakeAt, true);
     }
-    if (this.#sleep) this.#sleep.revision = core.ram.revision;
+    if (this.#sleep) this.#sleep.hostWrites = core.ram.hostWrites;
   }
 }

@@ -2,7 +2,7 @@
 import { active, type Core } from "./core.ts";
 import { createEngines, type Engines, type HostServices } from "./cpu/dispatcher.ts";
 import { interruptIsDue, raise, takeInterrupt } from "./cpu/exceptions.ts";
-import { BUDGET, cpu } from "./cpu/state.ts";
+import { BUDGET, cpu, WAITING } from "./cpu/state.ts";
 import { executeSystem } from "./cpu/system.ts";
 import { bindRegion } from "./jit/cache.ts";
 import { load, store } from "./memory/bus.ts";
@@ -38,5 +38,6 @@ export function runSlice(core: Core, end: number, interpret = core.engine === "i
 export function deliverInterrupts(core: Core): void {
   if (core.call || core.halted || core.crash) return;
   core.clock.fireTimerIfDue();
-  if (interruptIsDue()) takeInterrupt(core);
+  const held = core.clock.now < core.clock.heldUntil && !cpu[WAITING];
+  if (interruptIsDue() && !held) takeInterrupt(core);
 }

@@ -1,8 +1,9 @@
 import type { Core } from "./core.ts";
 import { selectTables } from "./cpu/cp0.ts";
-import { ARCHITECTURE_WORDS, cpu } from "./cpu/state.ts";
+import { ARCHITECTURE_WORDS, cpu, REVISION } from "./cpu/state.ts";
+import { Disk, DRIVES, readWhole } from "./devices/disk.ts";
 import { pageWords } from "./memory/arena.ts";
-import { PagedStore, releaseImage } from "./memory/paged_store.ts";
+import { releaseImage } from "./memory/paged_store.ts";
 import { flushAll, flushWrites } from "./memory/soft_tlb.ts";
 import { decodeImage, encodeImage, type MachineImage } from "./snapshot_format.ts";
 import type { WrittenPage } from "./types.ts";
@@ -28,7 +29,13 @@ export class Snapshot {
 
   /** Equal states give equal bytes. */
   toBytes(): Uint8Array {
-    return encodeImage(imageOf(this));
+    const image = imageOf(this);
+    const disks = image.disks.map((disk) => disk?.source && readWhole(disk));
+    try {
+      return encodeImage({ ...image, disks: disks.map((disk, i) => disk ?? image.disks[i]) });
+    } finally {
+      for (const disk of disks) if (disk) releaseImage(disk);
+    }
   }
 
   dispose(): void {
@@ -51,8 +58,12 @@ function imageOf(snapshot: Snapshot): MachineImage {
 export function takeSnapshot(core: Core): Snapshot {
   // The pages are about to be shared, so the next store to each has to copy it.
   flushWrites();
-  const { uart, ide } = core.board;
+  const { uart, channels, disks } = core.board;
   return new Snapshot({
+    revision: core.revision,
+    layout: core.layout,
+    instructionsPerTick: core.clock.instructionsPerTick,
+    heldUntil: core.clock.heldUntil,
     instructions: core.clock.now,
     timerAt: core.clock.timerAt,
     halted: core.halted,
@@ -60,9 +71,9 @@ export function takeSnapshot(core: Core): Snapshot {
     watchdog: { ...core.watchdog.state },
     cpu: cpu.slice(0, ARCHITECTURE_WORDS),
     uart: uart.save(),
-    ide: ide.save(),
+    channels: channels.map((channel) => channel.save()),
     ram: core.ram.store.image(),
-    disks: [ide.disks[0]?.image(), ide.disks[1]?.image()],
+    disks: DRIVES.map((drive) => disks[drive]?.image()),
   });
 }
 
@@ -73,8 +84,12 @@ export function pagesWrittenSince(core: Core, snapshot: Snapshot): WrittenPage[]
 
 export function restoreSnapshot(core: Core, snapshot: Snapshot): void {
   const image = imageOf(snapshot);
-  const { uart, ide } = core.board;
+  const { board } = core;
   flushAll();
+  core.revision = cpu[REVISION] = image.revision;
+  core.layout = image.layout;
+  core.clock.instructionsPerTick = image.instructionsPerTick;
+  core.clock.heldUntil = image.heldUntil;
   core.clock.sliceEnd = core.compileCredit.earnedUntil = image.instructions;
   core.clock.timerAt = image.timerAt;
   core.halted = image.halted;
@@ -83,9 +98,9 @@ export function restoreSnapshot(core: Core, snapshot: Snapshot): void {
   core.debug.forgetStops();
   cpu.set(image.cpu);
   selectTables();
-  uart.restore(image.uart);
-  ide.restore(image.ide);
+  board.uart.restore(image.uart);
+  board.channels.forEach((channel, index) => channel.restore(image.channels[index]));
   core.ram.store.restore(image.ram);
-  for (const disk of ide.disks) disk?.clear();
-  ide.disks = image.disks.map((disk) => disk && new PagedStore(disk.size).restore(disk));
+  for (const disk of board.disks) disk?.clear();
+  board.disks = image.disks.map((disk) => disk && Disk.from(disk));
 }

@@ -14,7 +14,27 @@ export type Crash =
   /** `first` is the exception that led into the failing handler. */
   | { kind: "exception_loop"; fault: Fault; first?: Fault }
   /** `fault` is set when an exception went to a vector with no handler. */
-  | { kind: "no_code"; pc: number; returnAddress: number; fault?: Fault };
+  | { kind: "no_code"; pc: number; returnAddress: number; fault?: Fault }
+  /** `fault` is the store with which the stack reached the kernel's code. */
+  | { kind: "stack_overflow"; pc: number; returnAddress: number; fault: Fault };
+
+/** An exception other than an interrupt, with CP0's registers as its handler finds them. */
+export interface TakenException {
+  fault: Fault;
+  /** Cause's ExcCode. */
+  code: number;
+  vector: number;
+  /** Whether that is the TLB refill vector. */
+  refill: boolean;
+  epcBefore: number;
+  epc: number;
+  status: number;
+  cause: number;
+  badVAddr: number;
+  depc: number;
+}
+
+export type ExceptionListener = (exception: TakenException) => void;
 
 export interface Watchpoint {
   address: number;
@@ -34,6 +54,8 @@ export type Stop =
 export interface BootImage {
   entry: number;
   segments: readonly { address: number; bytes: Uint8Array; size: number }[];
+  /** The section that holds the entry point. With it, a stack overflow is stopped and named. */
+  code?: { address: number; bytes: Uint8Array };
 }
 
 export interface TlbEntry {

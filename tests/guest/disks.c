@@ -1,7 +1,7 @@
-/* Reads and writes both IDE disks, of 64 sectors each, and runs code that came from one. */
+/* Reads and writes all four IDE disks, of 64 sectors each, and runs code that came from one. */
 #include "guest.h"
 
-#define IDE ((volatile u8 *)0xb80001f0)
+#define IDE channel
 #define DATA (*(volatile u32 *)IDE)
 #define SECTOR_WORDS 128
 
@@ -9,6 +9,7 @@ enum { SECTOR_COUNT = 2, LBA_LOW, LBA_MIDDLE, LBA_HIGH, DEVICE, COMMAND };
 enum { READ = 0x20, WRITE = 0x30 };
 enum { FAILED = 0x01, WANTS_DATA = 0x08, BUSY = 0x80 };
 
+static volatile u8 *channel;
 static u32 buffer[3 * SECTOR_WORDS];
 
 static u32 await_status(void) {
@@ -19,12 +20,13 @@ static u32 await_status(void) {
 }
 
 static void transfer(u32 command, u32 drive, u32 sector, u32 count) {
+	channel = (volatile u8 *)(drive < 2 ? 0xb80001f0 : 0xb8000170);
 	await_status();
 	IDE[SECTOR_COUNT] = count;
 	IDE[LBA_LOW] = sector;
 	IDE[LBA_MIDDLE] = sector >> 8;
 	IDE[LBA_HIGH] = sector >> 16;
-	IDE[DEVICE] = 0xe0 | drive << 4 | sector >> 24;
+	IDE[DEVICE] = 0xe0 | drive % 2 << 4 | sector >> 24;
 	IDE[COMMAND] = command;
 	u32 sum = 0;
 	for (u32 *word = buffer; count-- && await_status() == WANTS_DATA;) {
@@ -60,6 +62,10 @@ void main(void) {
 	transfer(READ, 0, 64, 1);
 	transfer(WRITE, 1, 0x1000000, 1);
 	transfer(READ, 1, 63, 1);
+	transfer(READ, 2, 7, 2);
+	transfer(WRITE, 3, 30, 2);
+	transfer(READ, 3, 31, 2);
+	transfer(WRITE, 2, 5, 1);
 	for (u32 sector = 1; sector <= 2; sector++) {
 		buffer[0] = 0x03e00008;          /* jr ra */
 		buffer[1] = 0x24020000 | sector; /* li v0, sector */

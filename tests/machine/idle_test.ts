@@ -4,8 +4,8 @@ import { bootProgram, HALT, runTo, stateOf } from "./support/assembler.ts";
 
 const POLL = "lbu t0, 5(s0); andi t0, t0, 1";
 const UART = "li s0, 0xb80003f8";
-const TIMER_ON = "li t0, 100000; mtc0 t0, Compare; li t0, 0x8001; mtc0 t0, Status";
-const TICK = "addiu s7, s7, 1; mtc0 zero, Count; li k0, 100000; mtc0 k0, Compare; eret";
+const TIMER_ON = "li t0, 12500; mtc0 t0, Compare; li t0, 0x8001; mtc0 t0, Status";
+const TICK = "addiu s7, s7, 1; mtc0 zero, Count; li k0, 12500; mtc0 k0, Compare; eret";
 
 function runUntilStop(machine: Machine, limit = 30_000_000) {
   for (const end = machine.instructions + limit; machine.instructions < end;) {
@@ -58,7 +58,7 @@ for (const engine of ENGINES) {
 
     it("does not park a guest that watches Cause for the timer", () => {
       using machine = bootProgram(
-        `li t0, 9000000; mtc0 t0, Compare
+        `li t0, 1125000; mtc0 t0, Compare
          spin: mfc0 t0, Cause; andi t0, t0, 0x8000; beq t0, zero, spin; nop; ${HALT}`,
         { engine },
       );
@@ -72,7 +72,9 @@ for (const engine of ENGINES) {
         const source = `${UART}; ${TIMER_ON}; idle: ${loop}; b idle; nop`;
         using machine = bootProgram(source, { engine, handler: TICK });
         const stop = machine.run(1e6);
-        assert.ok(stop.reason === "asleep" && Math.abs(stop.milliseconds - 0.625) < 0.01);
+        assert.ok(
+          stop.reason === "asleep" && Math.abs(stop.milliseconds - 12500 / 160_000) < 0.001,
+        );
         runTo(machine, 250_000);
         using stepped = bootProgram(source, { engine: "interpreter", handler: TICK });
         for (let time = 1; time <= 250_000; time++) runTo(stepped, time);

@@ -1,5 +1,6 @@
+import { Buffer } from "node:buffer";
 import { gunzipSync } from "node:zlib";
-import { frameUsage, Machine, MAX_DISK_BYTES, Snapshot } from "../../src/machine/mod.ts";
+import { ENGINES, frameUsage, Machine, MAX_DISK_BYTES, Snapshot } from "../../src/machine/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { seededRandom } from "../support/random.ts";
 import { bootProgram, HALT, runTo, stateOf } from "./support/assembler.ts";
@@ -9,17 +10,21 @@ import { chaosImage } from "./support/chaos.ts";
 const DISK_PROGRAM = `
   li s0, 0xb80001f0; li s1, 0xb80003f8; addiu t1, zero, 1; addiu t0, zero, 0xe0
   sb t1, 2(s0); sb t1, 3(s0); sb t0, 6(s0); addiu t0, zero, 0x20; sb t0, 7(s0); addiu t2, zero, 127
+  busy: lb t0, 7(s0); bltz t0, busy; nop
   read: lw t0, 0(s0); sb t0, 0(s1); bne t2, zero, read; addiu t2, t2, -1
   lbu t3, 0(s1); sb t3, 0(s1)
   sb t1, 2(s0); sb zero, 3(s0); addiu t0, zero, 0x30; sb t0, 7(s0); addiu t2, zero, 127
   write: sw t3, 0(s0); bne t2, zero, write; addiu t2, t2, -1
   ${HALT}`;
 
+const fixture = (name: string) =>
+  gunzipSync(Deno.readFileSync(new URL(`fixtures/${name}`, import.meta.url)));
+
 function midTransfer() {
   const disk = Uint8Array.from({ length: 1024 }, (_, i) => i >> 2);
   const machine = bootProgram(DISK_PROGRAM, { disks: [disk] });
   machine.type(Uint8Array.of(7));
-  machine.run(12 + 4 * 125);
+  machine.run(12 + 3 * 3 + 4 * 125);
   return machine;
 }
 
@@ -48,11 +53,39 @@ describe("snapshots", () => {
     assert.equal(machine.disk(0)![0], 0);
   });
 
-  it("open as stored by format 1", () => {
-    const stored = Deno.readFileSync(new URL("fixtures/snapshot_format_1.gz", import.meta.url));
-    using snapshot = Snapshot.fromBytes(gunzipSync(stored));
-    assertFinishesTransfer(snapshot);
-  });
+  for (const format of [1, 2]) {
+    it(`open as stored by format ${format}`, () => {
+      const stored = fixture(`snapshot_format_${format}.gz`);
+      assert.equal(stored[4], format);
+      using snapshot = Snapshot.fromBytes(stored);
+      assertFinishesTransfer(snapshot);
+    });
+
+    // Each case is a guest at its start, with what it went on to do on the release of that format.
+    it(`of format ${format} run on exactly as they did, also when stored again`, () => {
+      const cases = JSON.parse(new TextDecoder().decode(fixture(`runs_format_${format}.json.gz`)));
+      assert.ok(cases.length >= 8);
+      for (const { name, start, end } of cases) {
+        using stored = Snapshot.fromBytes(Buffer.from(start, "base64"));
+        using again = Snapshot.fromBytes(stored.toBytes());
+        for (const engine of ENGINES) {
+          using machine = Machine.from(again, { engine });
+          runTo(machine, end.instructions);
+          assert.deepEqual(
+            {
+              instructions: machine.instructions,
+              output: Buffer.from(machine.takeOutput()).toString("latin1"),
+              registers: machine.registers(),
+              halted: machine.halted,
+              crash: machine.crash?.kind ?? null,
+            },
+            end,
+            `${name} on the ${engine}`,
+          );
+        }
+      }
+    });
+  }
 
   it("are untouched by what the machine does afterwards", () => {
     using machine = Machine.boot(chaosImage(4), { engine: "jit-forced" });
@@ -88,16 +121,19 @@ describe("snapshots", () => {
     for (const length of [0, 11, 200, bytes.length - 1, below(bytes.length)]) {
       assert.throws(() => Snapshot.fromBytes(bytes.subarray(0, length)), { code: "bad_snapshot" });
     }
-    bytes[4] = 2;
-    assert.throws(() => Snapshot.fromBytes(bytes), /format 2 needs a newer moslab/);
+    bytes[4] = 3;
+    assert.throws(() => Snapshot.fromBytes(bytes), /format 3 needs a newer moslab/);
   });
 });
 
 describe("booting", () => {
   it("refuses a disk past the limit and a segment outside RAM, and keeps nothing", () => {
     const { usedBytes } = frameUsage();
-    const disks = [Uint8Array.of(1), new Uint8Array(MAX_DISK_BYTES + 1)];
-    assert.throws(() => bootProgram("nop", { disks }), /Disk 1 .* 256 MiB/);
+    const disks = [Uint8Array.of(1), {
+      size: MAX_DISK_BYTES + 1,
+      page: () => new Uint8Array(4096),
+    }];
+    assert.throws(() => bootProgram("nop", { disks }), /Disk 1 .* 2 GiB/);
     const segments = [{ address: 0x83fffffc, bytes: new Uint8Array(4), size: 8 }];
     assert.throws(() => Machine.boot({ entry: 0, segments }), /0x83fffffc does not fit/);
     assert.ok(frameUsage().usedBytes <= usedBytes);

@@ -1,4 +1,4 @@
-import { ENGINES, Machine, parseElf } from "../../src/machine/mod.ts";
+import { DRIVES, ENGINES, Machine, parseElf } from "../../src/machine/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { buildGuest, type GuestOptions, scratchFolder } from "../support/guest.ts";
 import { runQemu } from "../support/qemu.ts";
@@ -13,12 +13,14 @@ const GUESTS: Record<string, GuestOptions> = {
   "ASIDs and global pages": { file: "asids.c", traps: true },
   "TLB Modified": { file: "copy_on_write.c", traps: true },
   "interrupts and refills in delay slots": { file: "interrupts.c", traps: true },
-  "both disks": { file: "disks.c" },
+  "four disks": { file: "disks.c" },
+  "CP0's selects and the alias of RAM": { file: "cp0.c", traps: true },
+  "the devices' registers": { file: "devices.c" },
 };
 
 /** Runs a kernel on QEMU and on every engine, and returns the console that they agree on. */
 async function agreedOutput(path: string) {
-  const disks = [1, 2].map(seededRandom).map(({ word }) =>
+  const disks = [1, 2, 3, 4].map(seededRandom).map(({ word }) =>
     Uint8Array.from({ length: 32768 }, word)
   );
   const files = disks.map((contents) => {
@@ -30,10 +32,11 @@ async function agreedOutput(path: string) {
   for (const engine of ENGINES) {
     using machine = Machine.boot(parseElf(Deno.readFileSync(path)), { engine, disks });
     const { stop, output } = runToRest(machine);
-    assert.equal(output, expected, `${engine}:\n${output}\nQEMU:\n${expected}`);
+    assert.deepEqual([engine, ...output.split("\n")], [engine, ...expected.split("\n")]);
     assert.equal(stop.reason, "halted");
-    assert.deepEqual(machine.disk(0), Deno.readFileSync(files[0]));
-    assert.deepEqual(machine.disk(1), Deno.readFileSync(files[1]));
+    for (const drive of DRIVES) {
+      assert.deepEqual(machine.disk(drive), Deno.readFileSync(files[drive]));
+    }
   }
   return expected;
 }

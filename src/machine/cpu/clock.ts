@@ -3,15 +3,20 @@ import * as r from "./state.ts";
 // Constants of this module, for the reason given in tlb.ts.
 const { BUDGET, CAUSE, COMPARE, COUNT, cpu, TIMER_INTERRUPT } = r;
 
-/** Count ticks once per instruction. Sleeping guests are woken at the rate of QEMU's Count. */
-export const TICKS_PER_MILLISECOND = 160_000;
+/** QEMU's Count follows the host's clock, and on a current PC that comes to 8 or more. */
+export const INSTRUCTIONS_PER_TICK = 8;
+/** Sleeping guests are woken at the rate of QEMU's Count, which is half of Malta's 320 MHz. */
+const TICKS_PER_MILLISECOND = 160_000;
 
 const MAX_SLICE = 2 ** 30;
 const COUNT_PERIOD = 2 ** 32;
 
 /** A machine's time, measured in instructions, and the Count/Compare timer on it. */
 export class Clock {
-  timerAt = COUNT_PERIOD;
+  instructionsPerTick = INSTRUCTIONS_PER_TICK;
+  timerAt = COUNT_PERIOD * INSTRUCTIONS_PER_TICK;
+  /** Interrupts stay pending before this time. */
+  heldUntil = 0;
   /** The time at which the engine's budget reaches zero; outside a slice, the present. */
   sliceEnd = 0;
   #runEnd = 0;
@@ -22,11 +27,19 @@ export class Clock {
   }
 
   get count(): number {
-    return (this.now + cpu[COUNT]) | 0;
+    return (this.#ticks + cpu[COUNT]) | 0;
+  }
+
+  get millisecondsToTimer(): number {
+    return (this.timerAt - this.now) / this.instructionsPerTick / TICKS_PER_MILLISECOND;
+  }
+
+  get #ticks(): number {
+    return Math.floor(this.now / this.instructionsPerTick);
   }
 
   setCount(value: number): void {
-    cpu[COUNT] = value - this.now;
+    cpu[COUNT] = value - this.#ticks;
     this.#scheduleTimer();
   }
 
@@ -52,11 +65,12 @@ export class Clock {
   fireTimerIfDue(): void {
     if (this.now !== this.timerAt) return;
     cpu[CAUSE] |= TIMER_INTERRUPT;
-    this.timerAt += COUNT_PERIOD;
+    this.timerAt += COUNT_PERIOD * this.instructionsPerTick;
   }
 
   #scheduleTimer(): void {
-    this.timerAt = this.now + ((cpu[COMPARE] - this.count) >>> 0 || COUNT_PERIOD);
+    const ticksLeft = (cpu[COMPARE] - this.count) >>> 0 || COUNT_PERIOD;
+    this.timerAt = (this.#ticks + ticksLeft) * this.instructionsPerTick;
     if (cpu[BUDGET] > 0) this.#aimAt(Math.min(this.#runEnd, this.timerAt));
   }
 

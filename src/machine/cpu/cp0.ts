@@ -1,13 +1,15 @@
-/** Coprocessor 0's registers, with the reset values and writable bits of QEMU's 4Kc. */
+/** The registers of coprocessor 0 that the processor acts on. cp0_map.ts has their bits. */
 import { flushMapped, KERNEL_TABLES, USER_TABLES } from "../memory/soft_tlb.ts";
 import type { Clock } from "./clock.ts";
+import { WRITABLE_BITS, WRITABLE_CAUSE, WRITABLE_STATUS } from "./cp0_map.ts";
 import * as r from "./state.ts";
-import { randomIndex, setEntryHi, TLB_ENTRIES } from "./tlb.ts";
+import { PROBE_FAILED, randomIndex, setEntryHi, TLB_ENTRIES } from "./tlb.ts";
 
 // Constants of this module, for the reason given in tlb.ts.
 const { cpu, STATUS, STATUS_ERL, TABLES, UNWIND } = r;
 
-export const CONFIG1 = 0x9e190c8a;
+/** PageMask's Mask field. QEMU takes only a run of ones from its low end. */
+const [MASK_SHIFT, MASK_BITS] = [13, 0xffff];
 
 /** Names for the registers that a debugger shows, with their indexes in `cpu`. */
 export const CP0_REGISTERS = {
@@ -30,29 +32,6 @@ export const CP0_REGISTERS = {
   errorEpc: r.ERROR_EPC,
 } as const;
 
-/** The registers that a write only changes, with no further effect. */
-export const WRITABLE_BITS: Record<number, number> = {
-  [r.ENTRY_LO0]: 0x03ffffff,
-  [r.ENTRY_LO1]: 0x03ffffff,
-  [r.CONTEXT]: 0xff800000,
-  [r.WIRED]: TLB_ENTRIES - 1,
-  [r.EPC]: 0xffffffff,
-  [r.CONFIG]: 0x00000007,
-  [r.WATCH_LO]: 0xfffffff8,
-  [r.WATCH_HI]: 0x40ff0ff8,
-  [r.TAG_LO]: 0xfffffcf6,
-  [r.ERROR_EPC]: 0xffffffff,
-};
-export const WRITABLE_STATUS = 0x1278ff17;
-const WRITABLE_CAUSE = 0x00c00300;
-
-export function resetCp0(): void {
-  cpu[STATUS] = r.STATUS_BEV;
-  cpu[r.PRID] = 0x00018000;
-  cpu[r.CONFIG] = 0x80000082;
-  cpu[r.RANDOM] = (TLB_ENTRIES - 1) << 16;
-}
-
 /** Whether a register's value is simply its word in `cpu`. */
 export function isStored(register: number): boolean {
   return register !== r.COUNT && register !== r.RANDOM;
@@ -66,11 +45,12 @@ export function readCp0(clock: Clock, register: number): number {
 export function writeCp0(clock: Clock, register: number, value: number): void {
   switch (register) {
     case r.INDEX:
-      if ((value & 0x7fffffff) < TLB_ENTRIES) cpu[register] = cpu[register] & 1 << 31 | value & 15;
+      if ((value & ~PROBE_FAILED) >= TLB_ENTRIES) return;
+      cpu[register] = cpu[register] & PROBE_FAILED | value & ~PROBE_FAILED;
       return;
     case r.PAGE_MASK: {
-      const ones = value >>> 13 & 0xffff;
-      cpu[register] = (ones & (ones + 1)) === 0 ? ones << 13 : 0;
+      const ones = value >>> MASK_SHIFT & MASK_BITS;
+      cpu[register] = (ones & (ones + 1)) === 0 ? ones << MASK_SHIFT : 0;
       return;
     }
     case r.COUNT:

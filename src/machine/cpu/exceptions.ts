@@ -1,19 +1,26 @@
 import type { Core } from "../core.ts";
 import type { Fault } from "../types.ts";
+import { judgeException } from "../verdicts.ts";
 import { setStatus } from "./cp0.ts";
+import { CONTEXT_PTE_BASE } from "./cp0_map.ts";
 import { Exception } from "./semantics.ts";
 import * as r from "./state.ts";
-import { Miss } from "./tlb.ts";
+import { ASID, Miss, PAIR_OFFSET } from "./tlb.ts";
 
 // Constants of this module, for the reason given in tlb.ts.
 const { cpu, ABANDONED, BUDGET, CAUSE, DELAY, EPC, PC, RA, STATUS, STATUS_EXL, TARGET } = r;
 
 const NAMES = Object.keys(Exception);
+// Cause's fields and the vectors: MIPS32 Architecture for Programmers, volume III, "Exceptions".
 const CAUSE_BD = 1 << 31;
 const CAUSE_CE = 3 << 28;
 const CAUSE_IV = 1 << 23;
 const CAUSE_CODE = 31 << 2;
 const Vector = { refill: 0, general: 0x180, interrupt: 0x200 } as const;
+/** Where the vectors are while Status has BEV set. */
+const BOOT_VECTORS = 0xbfc00200;
+/** Context's BadVPN2 field holds an address's top 19 bits. */
+const [CONTEXT_PAGE_BITS, CONTEXT_PAGE_SHIFT] = [0x007ffff0, 9];
 
 export function faultHere(cause: string, address?: number): Fault {
   const pc = cpu[PC] >>> 0;
@@ -43,7 +50,7 @@ function enterHandler(code: number, vector: number): void {
   }
   cpu[CAUSE] = cpu[CAUSE] & ~CAUSE_CODE | code << 2;
   setStatus(status | STATUS_EXL);
-  jumpTo((status & r.STATUS_BEV ? 0xbfc00200 : 0x80000000) + vector);
+  jumpTo((status & r.STATUS_BEV ? BOOT_VECTORS : r.KSEG0) + vector);
 }
 
 export function raise(
@@ -55,10 +62,24 @@ export function raise(
   const fault = faultHere(NAMES[code], address);
   if (core.call) return core.endCall(fault);
   const inHandler = (cpu[STATUS] & STATUS_EXL) !== 0;
-  const crash = core.watchdog.faulted(fault, core.clock.now, cpu[r.SP] >>> 0, inHandler);
+  const stackBefore = core.watchdog.state.stackPointer;
+  const epcBefore = cpu[EPC] >>> 0;
+  core.watchdog.faulted(fault, core.clock.now, cpu[r.SP] >>> 0, inHandler);
   enterHandler(code, vector);
   abandon();
-  if (crash) core.crashWith(crash);
+  core.onException?.({
+    fault,
+    code,
+    epcBefore,
+    refill: vector === Vector.refill,
+    vector: cpu[PC] >>> 0,
+    epc: cpu[EPC] >>> 0,
+    status: cpu[STATUS] >>> 0,
+    cause: cpu[CAUSE] >>> 0,
+    badVAddr: cpu[r.BAD_VADDR] >>> 0,
+    depc: cpu[r.DEPC] >>> 0,
+  });
+  judgeException(core, stackBefore);
 }
 
 export function raiseAddressError(core: Core, address: number, writing: boolean): void {
@@ -68,8 +89,9 @@ export function raiseAddressError(core: Core, address: number, writing: boolean)
 
 /** Tells a refill handler which page failed. QEMU does so for a forbidden address too. */
 export function recordFailedPage(address: number): void {
-  cpu[r.CONTEXT] = cpu[r.CONTEXT] & 0xff800000 | address >>> 9 & 0x007ffff0;
-  cpu[r.ENTRY_HI] = cpu[r.ENTRY_HI] & 0xff | address & ~0x1fff;
+  cpu[r.CONTEXT] = cpu[r.CONTEXT] & CONTEXT_PTE_BASE |
+    address >>> CONTEXT_PAGE_SHIFT & CONTEXT_PAGE_BITS;
+  cpu[r.ENTRY_HI] = cpu[r.ENTRY_HI] & ASID | address & ~PAIR_OFFSET;
 }
 
 export function raiseTlbMiss(core: Core, miss: number, address: number, writing: boolean): void {

@@ -1,4 +1,7 @@
-/** The MIPS32 release 1 integer instructions: the one table behind both engines. */
+/**
+ * The MIPS32 release 1 integer instructions: the one table behind both engines. Encodings are from
+ * MIPS32 Architecture for Programmers, volume II, appendix A.
+ */
 import type { Code } from "../wasm/code.ts";
 import * as w from "../wasm/ops.ts";
 import { get, i32, set } from "../wasm/ops.ts";

@@ -8,7 +8,7 @@ import { add, and, eq, get, i32, set, shl, shr, tee, type Width } from "../wasm/
 import * as g from "./generated.ts";
 import { BUDGET_LEFT, DEPTH, entryOffset, setState, state } from "./generated.ts";
 import { decodeKey, type Instruction, INSTRUCTIONS } from "./instructions.ts";
-import { Exception, LOCALS, type Operands } from "./semantics.ts";
+import { Exception, LOCALS, type Operands, ownLocals } from "./semantics.ts";
 import { ABANDONED, BUDGET, DELAY, HI, LO, PC, RA, TABLES, TARGET } from "./state.ts";
 import { Transfer, UNWIND } from "./state.ts";
 
@@ -29,8 +29,10 @@ export const Until = { budgetEnds: 0, blockEnds: 1 } as const;
 /** The width that tells the host to access the aligned word around an address. */
 export const AROUND = 0;
 
+/** The third parameter: one of `Until`. */
 const UNTIL = 2;
-const [HERE, WORD, ADDRESS, ENTRY, VALUE, FINISHED, NEXT] = [5, 6, 7, 8, 9, 10, 11];
+// FINISHED is the transfer whose delay slot is running, and NEXT the address after this instruction.
+const [HERE, WORD, ADDRESS, ENTRY, VALUE, FINISHED, NEXT] = ownLocals();
 
 const unwind: Code = w.ret(w.not(get(BUDGET_LEFT)));
 

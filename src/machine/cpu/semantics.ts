@@ -33,6 +33,11 @@ export const SCRATCH_2 = 4;
 export const LOCALS = 48;
 export const SCRATCH_64 = LOCALS;
 
+/** Numbers the locals that are left for an engine, in turn. */
+export function* ownLocals(): Generator<number> {
+  for (let local = SCRATCH_2 + 1; local < LOCALS; local++) yield local;
+}
+
 export type Meaning =
   | { kind: "plain"; run: (x: Operands) => Code }
   | { kind: "branch"; taken: (x: Operands) => Code; likely: boolean; links: boolean }
@@ -41,6 +46,7 @@ export type Meaning =
   /** Carried out by the host, in `system.ts`. */
   | { kind: "system" };
 
+/** Cause's ExcCode values: MIPS32 Architecture for Programmers, volume III, "Cause Register". */
 export const Exception = {
   Int: 0,
   Mod: 1,

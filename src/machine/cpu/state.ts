@@ -18,38 +18,49 @@ export const WAITING = 39;
 export const CP0 = 40;
 /** 16 entries of four words: EntryHi, EntryLo0, EntryLo1, PageMask. */
 export const TLB = 72;
-export const ARCHITECTURE_WORDS = 136;
+/** CP0's registers with a select: WatchLo and WatchHi 1 to 7, DataLo and DataHi. */
+export const WATCH_LO1 = 136;
+export const WATCH_HI1 = 143;
+export const DATA_LO = 150;
+export const DATA_HI = 151;
+export const ARCHITECTURE_WORDS = 152;
 
 // How the engine and the host talk while a machine runs.
 /** Instructions left in the slice. Up to date whenever the host is called. */
-export const BUDGET = 136;
+export const BUDGET = 152;
 /** Set by the host: the instruction did not complete, and PC says where to go on. */
-export const ABANDONED = 137;
+export const ABANDONED = 153;
 /** Set by the host: compiled callers on the stack may be stale and must not be returned to. */
-export const UNWIND = 138;
+export const UNWIND = 154;
 /** The soft TLB of the current privilege mode. */
-export const TABLES = 139;
+export const TABLES = 155;
 /** How often an address is reached before it is compiled. */
-export const HOT = 140;
+export const HOT = 156;
+/** The board's revision, for code that has no `Core` at hand. */
+export const REVISION = 157;
 
 export const Transfer = { jump: 1, call: 2, return: 3 } as const;
 
 /** The processor of the active machine. */
-export const cpu = new Int32Array(memory.buffer, CPU_STATE, HOT + 1);
+export const cpu = new Int32Array(memory.buffer, CPU_STATE, REVISION + 1);
 
 export const REGISTER_NAMES: readonly string[] = (
   "zero at v0 v1 a0 a1 a2 a3 t0 t1 t2 t3 t4 t5 t6 t7 s0 s1 s2 s3 s4 s5 s6 s7 t8 t9 k0 k1 gp sp s8 ra"
 ).split(" ");
 
+// Numbers and bits are those of MIPS32 Architecture for Programmers, volume III.
 export const INDEX = CP0 + 0;
+/** Holds a generator's state. Its bits from RANDOM_SHIFT up choose the entry. */
 export const RANDOM = CP0 + 1;
+export const RANDOM_SHIFT = 16;
 export const ENTRY_LO0 = CP0 + 2;
 export const ENTRY_LO1 = CP0 + 3;
 export const CONTEXT = CP0 + 4;
 export const PAGE_MASK = CP0 + 5;
 export const WIRED = CP0 + 6;
+export const HWR_ENA = CP0 + 7;
 export const BAD_VADDR = CP0 + 8;
-/** Holds Count minus the number of instructions executed. */
+/** Holds Count minus the number of ticks since boot. */
 export const COUNT = CP0 + 9;
 export const ENTRY_HI = CP0 + 10;
 export const COMPARE = CP0 + 11;
@@ -61,8 +72,17 @@ export const CONFIG = CP0 + 16;
 export const LL_ADDR = CP0 + 17;
 export const WATCH_LO = CP0 + 18;
 export const WATCH_HI = CP0 + 19;
+export const X_CONTEXT = CP0 + 20;
+export const FRAME_MASK = CP0 + 21;
+export const VENDOR = CP0 + 22;
+export const DEBUG = CP0 + 23;
+export const DEPC = CP0 + 24;
+export const PERF_CTL = CP0 + 25;
+export const ERR_CTL = CP0 + 26;
 export const TAG_LO = CP0 + 28;
+export const TAG_HI = CP0 + 29;
 export const ERROR_EPC = CP0 + 30;
+export const DESAVE = CP0 + 31;
 
 export const STATUS_IE = 1;
 export const STATUS_EXL = 2;
@@ -70,7 +90,13 @@ export const STATUS_ERL = 4;
 export const STATUS_UM = 0x10;
 export const STATUS_BEV = 0x400000;
 export const STATUS_CU0 = 0x10000000;
+/** The eight interrupt lines have the same bits in Status and Cause. The timer is on the last. */
+export const INTERRUPT_LINES = 0xff00;
 export const TIMER_INTERRUPT = 0x8000;
+
+/** kseg0 and kseg1 both show the physical addresses within this mask. */
+export const KSEG0 = 0x80000000;
+export const UNMAPPED_MASK = 0x1fffffff;
 
 export function inUserMode(): boolean {
   return (cpu[STATUS] & (STATUS_UM | STATUS_EXL | STATUS_ERL)) === STATUS_UM;
@@ -79,5 +105,7 @@ export function inUserMode(): boolean {
 /** The interrupt lines that would be taken now, as Cause and Status place them. */
 export function enabledInterrupts(): number {
   const status = cpu[STATUS];
-  return (status & (STATUS_IE | STATUS_EXL | STATUS_ERL)) === STATUS_IE ? status & 0xff00 : 0;
+  return (status & (STATUS_IE | STATUS_EXL | STATUS_ERL)) === STATUS_IE
+    ? status & INTERRUPT_LINES
+    : 0;
 }

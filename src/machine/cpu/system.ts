@@ -1,8 +1,9 @@
 /** The instructions that the host carries out, for both engines. */
 import type { Core } from "../core.ts";
 import { expectRetry, load, store, translate } from "../memory/bus.ts";
-import { checkForEmptyMemory } from "../memory/fetch.ts";
-import { CONFIG1, readCp0, writeCp0 } from "./cp0.ts";
+import { judgeZeros } from "../verdicts.ts";
+import { readCp0, writeCp0 } from "./cp0.ts";
+import { inertRegister } from "./cp0_map.ts";
 import { interruptIsDue, raise, raiseUnusable, returnFromException } from "./exceptions.ts";
 import { DECODE_KEYS, decodeKey, INSTRUCTIONS } from "./instructions.ts";
 import { Exception } from "./semantics.ts";
@@ -12,6 +13,7 @@ import * as tlb from "./tlb.ts";
 // A constant of this module, for the reason given in tlb.ts.
 const { cpu } = r;
 
+// From the encoding tables of MIPS32 Architecture for Programmers, volume II, appendix A.
 const COP0_OPCODE = 0x10;
 const CACHE_OPCODE = 0x2f;
 const FPU_OPCODES = [0x11, 0x13, 0x31, 0x35, 0x39, 0x3d];
@@ -20,6 +22,7 @@ const MOVCI_FUNCT = 1;
 
 const rtOf = (word: number): number => word >>> 16 & 31;
 const cp0Of = (word: number): number => r.CP0 + (word >>> 11 & 31);
+const selectOf = (word: number): number => word & 7;
 const addressOf = (word: number): number => cpu[word >>> 21 & 31] + (word << 16 >> 16) | 0;
 
 function setRt(word: number, value: number): void {
@@ -29,10 +32,8 @@ function setRt(word: number, value: number): void {
 type Handler = (core: Core, word: number) => void;
 
 const HANDLERS: Record<string, Handler> = {
-  mfc0: (core, word) => setRt(word, moveFromCp0(core, cp0Of(word), word & 7)),
-  mtc0: (core, word) => {
-    if ((word & 7) === 0) moveToCp0(core, cp0Of(word), cpu[rtOf(word)]);
-  },
+  mfc0: moveFromCp0,
+  mtc0: moveToCp0,
   eret: returnFromException,
   syscall: (core) => raise(core, Exception.Sys),
   break: (core) => raise(core, Exception.Bp),
@@ -51,7 +52,7 @@ const HANDLERS: Record<string, Handler> = {
   sc: storeConditional,
   cache: () => {},
   // Only the first of two nops in a row comes here.
-  sll: checkForEmptyMemory,
+  sll: judgeZeros,
 };
 
 const byKey = new Array<Handler>(DECODE_KEYS).fill(raiseUndefined);
@@ -66,18 +67,29 @@ export function executeSystem(core: Core, word: number): void {
   else byKey[decodeKey(word)](core, word);
 }
 
-function moveFromCp0(core: Core, register: number, select: number): number {
-  if (select !== 0) return register === r.CONFIG && select === 1 ? CONFIG1 : 0;
-  if (register === r.RANDOM) return tlb.nextRandomIndex();
+function moveFromCp0(core: Core, word: number): void {
+  const register = cp0Of(word);
+  const inert = inertRegister(core.revision, register, selectOf(word));
+  if (typeof inert === "string") return raise(core, Exception.RI);
+  if (inert !== undefined) return setRt(word, typeof inert === "number" ? inert : cpu[inert.index]);
+  if (register === r.RANDOM) return setRt(word, tlb.nextRandomIndex());
   if (register === r.CAUSE) core.causeReads++;
   if (register === r.COUNT) {
     core.events++;
     core.watchdog.observedWorld();
   }
-  return readCp0(core.clock, register);
+  setRt(word, readCp0(core.clock, register));
 }
 
-function moveToCp0(core: Core, register: number, value: number): void {
+function moveToCp0(core: Core, word: number): void {
+  const register = cp0Of(word);
+  const value = cpu[rtOf(word)];
+  const inert = inertRegister(core.revision, register, selectOf(word));
+  if (inert === "reserved") return raise(core, Exception.RI);
+  if (typeof inert === "object") {
+    cpu[inert.index] = cpu[inert.index] & ~inert.writable | value & inert.writable;
+  }
+  if (inert !== undefined) return;
   writeCp0(core.clock, register, value);
   if (register === r.COUNT || register === r.COMPARE) core.events++;
   if (interruptIsDue()) core.clock.endSliceAfter(1);

@@ -1,11 +1,13 @@
 /** The 4Kc's memory map and its 16-entry TLB. */
 import { flushMapped } from "../memory/soft_tlb.ts";
+import { RAM_BYTES } from "../memory/arena.ts";
+import { FIRST_REVISION } from "../revision.ts";
 import type { TlbEntry } from "../types.ts";
 import * as r from "./state.ts";
 
 // V8 folds a module's own constants into its code, but reloads imports and exports at every use.
 const { cpu, ENTRY_HI, ENTRY_LO0, ENTRY_LO1, INDEX, PAGE_MASK } = r;
-const { RANDOM, STATUS, STATUS_ERL, TLB, WIRED } = r;
+const { RANDOM, RANDOM_SHIFT, REVISION, STATUS, STATUS_ERL, TLB, UNMAPPED_MASK, WIRED } = r;
 
 export const TLB_ENTRIES = 16;
 const TLB_END = TLB + 4 * TLB_ENTRIES;
@@ -14,10 +16,26 @@ const TLB_END = TLB + 4 * TLB_ENTRIES;
 export const Miss = { noEntry: -1, invalid: -2, readOnly: -3 } as const;
 
 export const ASID = 0xff;
-const PAIR_OFFSET = 0x1fff;
+/** An entry maps an even and an odd page; these bits of an address lie within the pair. */
+export const PAIR_OFFSET = 0x1fff;
+/** Index's P bit. */
+export const PROBE_FAILED = 1 << 31;
 export const WRITABLE_ENTRY_HI = ~PAIR_OFFSET | ASID;
+// EntryLo's flags, and where its frame number starts.
 const [GLOBAL, VALID, DIRTY] = [1, 2, 4];
+const FRAME_SHIFT = 6;
 const [HI, LO0, LO1, MASK] = [0, 1, 2, 3];
+
+/** Malta shows RAM a second time at this physical address (QEMU's hw/mips/malta.c). */
+const HIGH_RAM = 0x80000000;
+
+// A linear congruential generator, with the constants of Numerical Recipes.
+const [RANDOM_MULTIPLIER, RANDOM_INCREMENT] = [1664525, 1013904223];
+
+/** Whether an address is in kseg0 or kseg1. */
+export function isUnmapped(address: number): boolean {
+  return address >>> 30 === 2;
+}
 
 /** Returns the state index of the first entry that maps `address`, or 0. */
 function find(address: number): number {
@@ -31,7 +49,7 @@ function find(address: number): number {
 
 /** Returns a physical address or a `Miss`. Privilege is the caller's concern. */
 export function toPhysical(address: number, writing: boolean): number {
-  if (address >>> 30 === 2) return address & 0x1fffffff;
+  if (isUnmapped(address)) return address & UNMAPPED_MASK;
   if (cpu[STATUS] & STATUS_ERL && address >>> 31 === 0) return address;
   const entry = find(address);
   if (entry === 0) return Miss.noEntry;
@@ -39,7 +57,9 @@ export function toPhysical(address: number, writing: boolean): number {
   const low = cpu[entry + (address & (offsetBits + 1) ? LO1 : LO0)];
   if (!(low & VALID)) return Miss.invalid;
   if (writing && !(low & DIRTY)) return Miss.readOnly;
-  return (low >> 6 << 12 & ~offsetBits | address & offsetBits) >>> 0;
+  const physical = (low >> FRAME_SHIFT << 12 & ~offsetBits | address & offsetBits) >>> 0;
+  if (physical < HIGH_RAM || physical >= HIGH_RAM + RAM_BYTES) return physical;
+  return cpu[REVISION] === FIRST_REVISION ? physical : physical - HIGH_RAM;
 }
 
 export function setEntryHi(value: number): void {
@@ -49,7 +69,7 @@ export function setEntryHi(value: number): void {
 
 export function probe(): void {
   const entry = find(cpu[ENTRY_HI]);
-  cpu[INDEX] = entry === 0 ? cpu[INDEX] | 1 << 31 : (entry - TLB) >> 2;
+  cpu[INDEX] = entry === 0 ? cpu[INDEX] | PROBE_FAILED : (entry - TLB) >> 2;
 }
 
 export function readEntry(): void {
@@ -77,7 +97,7 @@ function forgetPagesOf(entry: number): void {
 }
 
 export function randomIndex(): number {
-  return cpu[WIRED] + (cpu[RANDOM] >>> 16) % (TLB_ENTRIES - cpu[WIRED]);
+  return cpu[WIRED] + (cpu[RANDOM] >>> RANDOM_SHIFT) % (TLB_ENTRIES - cpu[WIRED]);
 }
 
 /**
@@ -86,10 +106,12 @@ export function randomIndex(): number {
  */
 export function nextRandomIndex(): number {
   const previous = randomIndex();
-  do cpu[RANDOM] = Math.imul(cpu[RANDOM], 1664525) + 1013904223; while (
-    randomIndex() === previous && cpu[WIRED] < TLB_ENTRIES - 1
-  );
-  return randomIndex();
+  const hasChoice = cpu[WIRED] < TLB_ENTRIES - 1;
+  while (true) {
+    cpu[RANDOM] = Math.imul(cpu[RANDOM], RANDOM_MULTIPLIER) + RANDOM_INCREMENT;
+    const index = randomIndex();
+    if (index !== previous || !hasChoice) return index;
+  }
 }
 
 export function tlbEntries(): TlbEntry[] {

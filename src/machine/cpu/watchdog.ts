@@ -1,7 +1,8 @@
 import type { Crash, Fault } from "../types.ts";
 
-/** Stack growth in a nested loop reaches MOS's code after about 14,000 rounds; stop well before. */
-const MAX_REPEATS = 2048;
+/** So many exceptions in a row with no progress in between make a guest suspect. */
+const SUSPECT_REPEATS = 2048;
+const FINGERPRINT_INTERVAL = 2 ** 24;
 
 export interface WatchdogState {
   /** The last exception other than an interrupt. */
@@ -15,11 +16,15 @@ export interface WatchdogState {
   /** The time just after the last `eret`, or -1 if a handler has been entered since. */
   returnedAt: number;
   repeats: number;
+  /** The machine's fingerprint at the last exception, while nothing outside it has been seen. */
+  fingerprint?: string;
+  /** Fingerprints are dear, so no new one is taken before this time. */
+  fingerprintAt?: number;
 }
 
 /**
- * Notices an exception that repeats forever. A repeat counts only if nothing can have come of the
- * round before: the handler returned straight into the same fault, or faulted again inside itself.
+ * Notices an exception that seems to repeat forever: the handler returns straight into the same
+ * fault, or faults again inside itself. Whether that is certain is for verdicts.ts to say.
  */
 export class Watchdog {
   state: WatchdogState = {
@@ -32,6 +37,12 @@ export class Watchdog {
     repeats: 0,
   };
 
+  get suspicion(): Crash & { kind: "exception_loop" } | undefined {
+    const { repeats, last: fault, outermost: first } = this.state;
+    if (repeats < SUSPECT_REPEATS || !fault) return undefined;
+    return { kind: "exception_loop", fault, ...(first && first.pc !== fault.pc && { first }) };
+  }
+
   returned(now: number): void {
     this.state.returnedAt = now;
   }
@@ -39,6 +50,7 @@ export class Watchdog {
   /** A guest that retries a system call while it watches a device or the clock is only waiting. */
   observedWorld(): void {
     if (this.state.last?.cause === "Sys") this.state.repeats = 0;
+    this.state.fingerprint = undefined;
   }
 
   interrupted(interrupt: Fault, now: number): void {
@@ -49,7 +61,7 @@ export class Watchdog {
   }
 
   /** `now` is the time of the faulting instruction. */
-  faulted(fault: Fault, now: number, stackPointer: number, inHandler: boolean): Crash | undefined {
+  faulted(fault: Fault, now: number, stackPointer: number, inHandler: boolean): void {
     const { state } = this;
     const { last } = state;
     // After an interrupt, it may be another process that is just as stuck.
@@ -59,12 +71,22 @@ export class Watchdog {
       ? inHandler || stackPointer < state.stackPointer
       : state.returnedAt === now && again;
     state.repeats = stuck ? state.repeats + 1 : 0;
+    if (!stuck) state.fingerprint = undefined;
     state.last = fault;
     state.stackPointer = stackPointer;
     this.#enter(fault, now + 1);
-    if (state.repeats < MAX_REPEATS) return undefined;
-    const first = state.outermost;
-    return { kind: "exception_loop", fault, ...(first && first.pc !== fault.pc && { first }) };
+  }
+
+  /** Whether the machine is as it was at the exception before. Most calls only say no. */
+  repeatsExactly(now: number, takeFingerprint: () => string): boolean {
+    const { state } = this;
+    const before = state.fingerprint;
+    state.fingerprint = undefined;
+    if (before !== undefined) return takeFingerprint() === before;
+    if (now < (state.fingerprintAt ?? 0)) return false;
+    state.fingerprint = takeFingerprint();
+    state.fingerprintAt = now + FINGERPRINT_INTERVAL;
+    return false;
   }
 
   /** Time jumps by `ticks`, over repeats of everything that happened after `since`. */

@@ -1,5 +1,6 @@
 /** Exception handlers are full of CP0 moves, and most of those need not leave compiled code. */
-import { isStored, WRITABLE_BITS, WRITABLE_STATUS } from "../cpu/cp0.ts";
+import { isStored } from "../cpu/cp0.ts";
+import { WRITABLE_BITS, WRITABLE_STATUS } from "../cpu/cp0_map.ts";
 import { merge, setState, state } from "../cpu/generated.ts";
 import { Exception, type Meaning, type Operands, SCRATCH } from "../cpu/semantics.ts";
 import * as r from "../cpu/state.ts";
@@ -13,7 +14,7 @@ const LEVELS = r.STATUS_EXL | r.STATUS_ERL;
 export function inlineCp0Move(name: string | undefined, word: number): Meaning | undefined {
   if ((word & 7) !== 0) return undefined;
   const register = r.CP0 + (word >>> 11 & 31);
-  if (name === "mfc0" && isStored(register)) {
+  if (name === "mfc0" && isStored(register) && register !== r.HWR_ENA) {
     return { kind: "plain", run: (x) => x.setRt(state(register)) };
   }
   if (name !== "mtc0") return undefined;
@@ -39,7 +40,7 @@ function writeStatus(x: Operands): Code {
   const entersUserMode = eq(bits(r.STATUS_UM | LEVELS), i32(r.STATUS_UM));
   const interrupts = and(
     eq(bits(r.STATUS_IE | LEVELS), i32(r.STATUS_IE)),
-    ne(and(bits(0xff00), state(r.CAUSE)), i32(0)),
+    ne(and(bits(r.INTERRUPT_LINES), state(r.CAUSE)), i32(0)),
   );
   return [
     set(SCRATCH, merge(state(r.STATUS), x.rt, i32(WRITABLE_STATUS))),

@@ -1,6 +1,6 @@
 /** Generates straight-line code, and keeps track of what that code holds in locals. */
 import { BUDGET_LEFT, entryOffset, merge, setState, state } from "../cpu/generated.ts";
-import type { Operands } from "../cpu/semantics.ts";
+import { type Operands, ownLocals } from "../cpu/semantics.ts";
 import { HI, LO, PC, SP } from "../cpu/state.ts";
 import { READ, WRITE } from "../memory/soft_tlb.ts";
 import { br, type Code, type Label, rarely } from "../wasm/code.ts";
@@ -8,10 +8,9 @@ import * as w from "../wasm/ops.ts";
 import { add, get, i32, set, tee, type Width } from "../wasm/ops.ts";
 import { bit, type Decoded, rdOf, rsOf, rtOf } from "./decoded.ts";
 
-const [ADDRESS, ENTRY] = [5, 6];
-export const BRANCH_VALUE = 7;
-const frameLocal = (base: number): number => base === SP ? 8 : 9;
-const registerLocal = (register: number): number => 10 + register;
+export const [BRANCH_VALUE, ADDRESS, ENTRY, SP_FRAME, FP_FRAME, FIRST_REGISTER] = ownLocals();
+const frameLocal = (base: number): number => base === SP ? SP_FRAME : FP_FRAME;
+const registerLocal = (register: number): number => FIRST_REGISTER + register;
 
 /** The part of a stack frame that a region uses through one base register. */
 export interface FrameSpan {

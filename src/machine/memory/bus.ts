@@ -11,12 +11,13 @@ import { AROUND } from "../cpu/interpreter.ts";
 import { Exception } from "../cpu/semantics.ts";
 import { BAD_VADDR, cpu, EPC, inUserMode } from "../cpu/state.ts";
 import { Miss, toPhysical } from "../cpu/tlb.ts";
+import { judgeStore } from "../verdicts.ts";
 import { RAM_BYTES, words } from "./arena.ts";
 import { callStackFrame, overflowsCallStack } from "./call_stack.ts";
 import { hasCompiledCode } from "./code_pages.ts";
 import { fill, READ, USER_TABLES, WRITE } from "./soft_tlb.ts";
 
-/** Below this, the board answers every address; above it, nothing does. */
+/** Below this, Malta's system controller answers every address; above it, nothing does. */
 const BOARD_END = 0x20000000;
 
 /** Returns the physical address, or a negative number after raising the exception. */
@@ -60,12 +61,16 @@ export function store(
 ): void {
   const physical = translate(core, address, width, true);
   if (physical < 0 || core.stopsAtAccess(address, width, "write")) return;
+  const guarded = core.holdsKernelCode(physical >>> 12);
+  if (guarded && judgeStore(core, address, physical)) return;
   const inRam = physical < RAM_BYTES;
   const frame = inRam
     ? core.ram.writableFrame(physical >> 12)
     : core.call && callStackFrame(address);
   if (!frame) {
-    if (reachesBoard(core, address, physical)) core.board.write(physical, width || 4, value);
+    if (reachesBoard(core, address, physical)) {
+      core.board.write(physical, width || 4, value & laneMask(width));
+    }
     return;
   }
   const index = (frame + (address & 0xfff)) >> 2;
@@ -75,7 +80,7 @@ export function store(
   if (!hasCompiledCode(frame)) {
     if (core.watchesPage(address)) return;
     fill(READ, address, frame);
-    fill(WRITE, address, frame);
+    if (!guarded) fill(WRITE, address, frame);
   } else if (changed !== 0) {
     core.ram.willChange(physical >> 12, physical & 0xfff);
   }

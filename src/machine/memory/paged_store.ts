@@ -40,6 +40,10 @@ export class PagedStore {
     this.#frames = new Int32Array(Math.ceil(size / PAGE_BYTES));
   }
 
+  get usedPages(): readonly number[] {
+    return this.#used;
+  }
+
   frame(page: number): Frame {
     return this.#frames[page] || ZERO_FRAME;
   }

@@ -16,7 +16,7 @@ const BLANK_CHECK_LAG = 32;
 export class Ram {
   readonly store = new PagedStore(RAM_BYTES);
   /** Counts the writes that did not come from compiled code or the soft TLB. */
-  revision = 0;
+  hostWrites = 0;
   #journaling = false;
   readonly #newPages: number[] = [];
 
@@ -55,7 +55,7 @@ export class Ram {
   }
 
   writableFrame(page: number): Frame {
-    this.revision++;
+    this.hostWrites++;
     const old = this.store.frame(page);
     if (this.#journaling && !journal.has(page)) journal.set(page, copyFrame(old));
     if (this.store.isUntouched(page)) this.#noteNewPage(page);

@@ -1,3 +1,4 @@
+/** Instructions by name. Their opcodes are in the WebAssembly specification, section 5.4. */
 import { type Code, signed, unsigned } from "./code.ts";
 
 type Unary = (a: Code) => Code;

@@ -1,4 +1,10 @@
-import { type Engine, INSTRUCTIONS, Machine, REGISTER_NAMES } from "../../../src/machine/mod.ts";
+import {
+  type DiskSource,
+  type Engine,
+  INSTRUCTIONS,
+  Machine,
+  REGISTER_NAMES,
+} from "../../../src/machine/mod.ts";
 
 const SHIFTS: Record<string, number> = { rs: 21, rt: 16, hint: 16, rd: 11, cp0: 11, sa: 6 };
 const CP0: Record<string, number> = {
@@ -70,14 +76,16 @@ export const HALT = "li k0, 0xbf000500; addiu k1, zero, 0x42; sb k1, 0(k0)";
 /** Boots `source` at START, with `handler` behind both exception vectors. */
 export function bootProgram(
   source: string,
-  options: { engine?: Engine; handler?: string; disks?: Uint8Array[] } = {},
+  options: { engine?: Engine; handler?: string; disks?: (Uint8Array | DiskSource)[] } = {},
 ) {
   const { words, labels } = assemble(START, source);
   const segments = [segment(START, words)];
   if (options.handler) {
     segments.push(segment(0x80000180, assemble(0x80000180, options.handler).words));
   }
-  return Object.assign(Machine.boot({ entry: START, segments }, options), { labels });
+  return Object.assign(Machine.boot({ entry: START, segments, code: segments[0] }, options), {
+    labels,
+  });
 }
 
 export function stateOf(machine: Machine) {

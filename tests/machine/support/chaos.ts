@@ -31,7 +31,7 @@ map: srl k0, k1, 16; andi k0, k0, 0x80; or gp, gp, k0
   tlbp; mfc0 k0, Index; bltz k0, add; nop; tlbwi; eret
 add: tlbwr; eret
 
-interrupt: mtc0 zero, Cause; srl k0, k1, 23; addiu k0, k0, 150; mfc0 gp, Count; addu k0, k0, gp
+interrupt: mtc0 zero, Cause; srl k0, k1, 26; addiu k0, k0, 19; mfc0 gp, Count; addu k0, k0, gp
   mtc0 k0, Compare; sll k0, k1, 9; bltz k0, teleport; nop; eret
 
 skip: srl k0, k1, 29; beq k0, zero, teleport; mfc0 k0, Cause; bltz k0, teleport; mfc0 k0, EPC
@@ -45,7 +45,7 @@ teleport: srl k0, k1, 14; andi k0, k0, 1; mtc0 k0, EntryHi
   li s1, 0x20fe0; or s1, s1, gp; li s2, 0x400fe0; ori t3, zero, 0x8301
   ori k0, zero, 0x8303; bltz gp, resume; sll gp, k1, 12; bltz gp, resume; nop; ori k0, k0, 0x10
 resume: mtc0 k0, Status
-  mfc0 gp, Count; addiu gp, gp, 700; mtc0 gp, Compare; eret`;
+  mfc0 gp, Count; addiu gp, gp, 88; mtc0 gp, Compare; eret`;
 
 export function chaosImage(seed: number) {
   const random = seededRandom(seed);
