@@ -1,7 +1,8 @@
 // Runs one kernel here and on QEMU, and shows where they first differ.
 import { parseArguments, usageError } from "../src/cli/arguments.ts";
-import { DiskFile, readKernel } from "../src/cli/files.ts";
+import { readKernel, sizeOfFile } from "../src/cli/files.ts";
 import { LabError } from "../src/errors.ts";
+import { DRIVES, MAX_DISK_BYTES } from "../src/machine/mod.ts";
 import { ConsoleProcess, MOSLAB } from "../tests/support/console_process.ts";
 import { scratchFolder } from "../tests/support/guest.ts";
 import { courseFlags, QEMU } from "../tests/support/qemu.ts";
@@ -14,7 +15,7 @@ const MAX_OUTPUT_BYTES = 16 << 20;
 
 interface Job {
   kernel: string;
-  disks: Uint8Array[];
+  disks: string[];
   input: string;
   quietMs: number;
   timeoutMs: number;
@@ -28,14 +29,18 @@ function readJob(args: string[]): Job {
     timeout: { type: "string", default: "60" },
   });
   const [quietMs, timeoutMs] = [values.quiet, values.timeout].map((text) => Number(text) * 1000);
-  if (positionals.length !== 1 || values.disk.length > 2 || !(quietMs > 0 && timeoutMs > 0)) {
+  if (
+    positionals.length !== 1 || values.disk.length > DRIVES.length ||
+    !(quietMs > 0 && timeoutMs > 0)
+  ) {
     throw usageError(USAGE);
   }
   if (!toolPath("qemu")) throw usageError(`${QEMU} is not installed. Debian: qemu-system-mips.`);
   // `deno task` moves to the project's root, but paths are relative to where it was typed.
   Deno.chdir(Deno.env.get("INIT_CWD") ?? ".");
   readKernel(positionals[0]);
-  const disks = values.disk.map((path) => new DiskFile({ path, temporary: true }).contents);
+  const disks = values.disk;
+  for (const path of disks) sizeOfFile(path, "disk", MAX_DISK_BYTES);
   // MOS wants Enter as a carriage return, which Deno strips from the end of an argument.
   const keys = values.input.replaceAll("\\r", "\r").replaceAll("\\n", "\n");
   const input = String.fromCharCode(...new TextEncoder().encode(keys));
@@ -51,7 +56,9 @@ class Run {
   constructor(emulator: string[], private readonly job: Job) {
     const folder = scratchFolder();
     this.files = job.disks.map((_, index) => `${folder}/disk${index}.img`);
-    this.files.forEach((file, index) => Deno.writeFileSync(file, job.disks[index]));
+    this.files.forEach((file, index) =>
+      Deno.writeFileSync(file, Deno.readFileSync(job.disks[index]))
+    );
     this.process = new ConsoleProcess([...emulator, ...courseFlags(job.kernel, this.files)]);
     // An emulator may end without reading its input.
     if (job.input) this.process.type(job.input).catch(() => {});

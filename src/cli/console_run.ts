@@ -3,14 +3,17 @@ import {
   type Elf,
   type Engine,
   explainCrash,
+  explainWarning,
   Machine,
   type Stop,
 } from "../machine/mod.ts";
-import { DiskFile, type DiskOptions, readKernel } from "./files.ts";
+import { DiskFile, type DiskOptions } from "./disk_file.ts";
+import { EscapeFilter } from "./escape_keys.ts";
+import { ExceptionLog } from "./exception_log.ts";
+import { readKernel } from "./files.ts";
 import type { GdbPort } from "./gdb_port.ts";
-import { PseudoTerminal } from "./pseudo_terminal.ts";
-import { chunksOf, note, writeAll } from "./stdio.ts";
-import { EscapeFilter, rawTerminal } from "./terminal.ts";
+import { openSerialLine, type SerialLine, type SerialTarget } from "./serial_line.ts";
+import { chunksOf, note } from "./stdio.ts";
 
 const SLICE_INSTRUCTIONS = 2_000_000;
 /** Keys, signals and gdb get a turn at least this often. */
@@ -29,25 +32,23 @@ export interface RunOptions {
   engine?: Engine;
   /** Where to listen for gdb, and whether to hold the machine until gdb resumes it. */
   gdb?: { port: number; wait: boolean };
-  /** Obeys Ctrl-A X even in piped input, as QEMU does. */
-  quitFromPipe?: boolean;
-  /** Puts the console on a new pseudo-terminal, in place of standard input and output. */
-  pseudoTerminal?: boolean;
+  serial: SerialTarget;
+  /** Logs exceptions, to standard error if there is no `path`. */
+  exceptionLog?: { path?: string };
 }
 
-/** Runs a kernel with its console on standard input and output, and returns the exit status. */
+/** Runs a kernel with its console on `options.serial`, and returns the exit status. */
 export async function runOnConsole(options: RunOptions): Promise<number> {
   const elf = readKernel(options.kernel);
-  using disk0 = options.disks[0] && new DiskFile(options.disks[0]);
-  using disk1 = options.disks[1] && new DiskFile(options.disks[1]);
-  const disks = [disk0, disk1];
-  using machine = Machine.boot(elf, {
-    engine: options.engine,
-    disks: disks.map((disk) => disk?.contents),
-  });
+  using opened = new DisposableStack();
+  const disks = options.disks.map((disk) => disk && opened.use(new DiskFile(disk)));
+  using machine = Machine.boot(elf, { engine: options.engine, disks });
   machine.onDiskWrite = (drive, offset, bytes): void => disks[drive]?.write(offset, bytes);
+  using log = options.exceptionLog && new ExceptionLog(options.exceptionLog.path);
+  if (log) machine.onException = (exception): void => log.add(exception);
+  using line = openSerialLine(options.serial);
   try {
-    return await new ConsoleRun(machine, elf, options).run();
+    return await new ConsoleRun(machine, elf, line, log, options).run();
   } catch (error) {
     if (error instanceof Deno.errors.BrokenPipe) return EXIT_BROKEN_PIPE;
     throw error;
@@ -62,13 +63,11 @@ function nextTurn(): Promise<void> {
 }
 
 class ConsoleRun {
-  private readonly pseudoTerminal: PseudoTerminal | undefined;
-  private readonly onTerminal: boolean;
   private readonly unwritten: Uint8Array[] = [];
   private gdb: GdbPort | undefined;
   private inputEnded = false;
   private quitAt: number | undefined;
-  private lastNote = "";
+  private readonly noted = new Set<string>();
   private midLine = false;
   /** Whether anything has happened since the machine last ran. */
   private stirred = false;
@@ -78,20 +77,14 @@ class ConsoleRun {
   constructor(
     private readonly machine: Machine,
     private readonly elf: Elf,
+    private readonly line: SerialLine,
+    private readonly log: ExceptionLog | undefined,
     private readonly options: RunOptions,
-  ) {
-    this.pseudoTerminal = options.pseudoTerminal ? new PseudoTerminal() : undefined;
-    this.onTerminal = !this.pseudoTerminal && Deno.stdin.isTerminal();
-  }
+  ) {}
 
   async run(): Promise<number> {
-    if (this.pseudoTerminal) {
-      // The course's `make connect` looks for QEMU's words on standard output.
-      console.log(`char device redirected to ${this.pseudoTerminal.path} (label serial0)`);
-    }
     await this.listenForGdb();
     try {
-      using _terminal = this.onTerminal ? rawTerminal() : undefined;
       this.readInput();
       while (true) {
         const status = await this.turn();
@@ -148,13 +141,14 @@ class ConsoleRun {
   private async writeOutput(): Promise<void> {
     for (const bytes of this.unwritten.splice(0)) {
       if (bytes.length > 0) this.midLine = bytes.at(-1) !== 0x0a;
-      await writeAll(this.pseudoTerminal ?? Deno.stdout, bytes);
+      await this.line.write(bytes);
     }
+    await this.log?.flush();
   }
 
   /** Says why the guest will never go on by itself, where QEMU would just fall silent. */
   private explain(stop: Stop): void {
-    const quitKey = this.onTerminal ? "Ctrl-A X" : "Ctrl-C";
+    const quitKey = this.line.onTerminal && this.line.hasEscapes ? "Ctrl-A X" : "Ctrl-C";
     let message = "";
     if (stop.reason === "crashed") {
       message = explainCrash(stop.crash, this.elf).message;
@@ -164,9 +158,21 @@ class ConsoleRun {
     } else if (stop.reason === "idle" && this.inputEnded && !this.stirred && !this.gdb) {
       message = `The kernel is waiting for a key, but the input has ended. ${quitKey} quits.`;
     }
-    if (message === "" || this.lastNote === stop.reason) return;
-    this.lastNote = stop.reason;
+    const { warning } = this.machine;
+    if (warning && stop.reason !== "crashed" && this.isNew(warning.kind)) {
+      this.note(explainWarning(warning, this.elf).message);
+    }
+    if (message !== "" && this.isNew(stop.reason)) this.note(message);
+  }
+
+  /** Each kind of trouble is told of once. */
+  private isNew(kind: string): boolean {
+    return !this.noted.has(kind) && Boolean(this.noted.add(kind));
+  }
+
+  private note(message: string): void {
     if (this.midLine && Deno.stderr.isTerminal()) console.error();
+    this.midLine = false;
     note(message);
   }
 
@@ -184,11 +190,9 @@ class ConsoleRun {
   }
 
   private async readInput(): Promise<void> {
-    const { onTerminal } = this;
-    const escapes = onTerminal || this.options.quitFromPipe
-      ? new EscapeFilter(onTerminal)
-      : undefined;
-    for await (const chunk of chunksOf(this.pseudoTerminal ?? Deno.stdin)) {
+    const { input, onTerminal, hasEscapes } = this.line;
+    const escapes = hasEscapes ? new EscapeFilter((message) => this.note(message)) : undefined;
+    for await (const chunk of input ? chunksOf(input) : []) {
       this.type(escapes?.filter(chunk) ?? chunk);
       if (escapes?.quit) {
         this.quitAt = performance.now() + (onTerminal ? 0 : QUIT_GRACE_MS);
@@ -199,7 +203,7 @@ class ConsoleRun {
       }
     }
     this.inputEnded = true;
-    this.type(escapes?.flush() ?? new Uint8Array());
+    this.stir();
   }
 
   private type(keys: Uint8Array): void {

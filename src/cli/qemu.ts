@@ -1,25 +1,35 @@
 import { runOnConsole } from "./console_run.ts";
+import { createFile } from "./files.ts";
 import { parseQemuFlags } from "./qemu_flags.ts";
+import { note } from "./stdio.ts";
 
 export const usage = `Usage: moslab qemu FLAG...
 
 Stands in for qemu-system-mipsel: make run QEMU="moslab qemu"
 
   -kernel FILE     the ELF image to run
-  -drive file=FILE[,index=0|1][,if=ide][,format=raw][,id=NAME][,snapshot=on]
-  -hda FILE, -hdb FILE
-                   the two IDE disks. The guest's writes go to the files
-  -snapshot        leave the disks' files unchanged
+  -drive file=FILE[,index=0..3 | ,bus=0|1,unit=0|1][,snapshot=on|off][,cache=MODE]
+                   [,if=ide][,format=raw][,media=disk][,id=NAME]
+  -hda FILE, -hdb FILE, -hdc FILE, -hdd FILE
+                   the four IDE disks. The guest's writes go to the files
+  -snapshot        leave the disks' files unchanged, but for those with snapshot=off
+  -serial WHERE    the console: mon:stdio (the default), stdio, pty, file:PATH, null or none
+  -d int           log exceptions on standard error
+  -D FILE          log to FILE instead
   -s               listen for gdb on 127.0.0.1:1234
   -gdb tcp::PORT   the same on another port
   -S               hold the machine until gdb resumes it
-  -serial pty      put the console on a new pseudo-terminal, and print its name
   -M malta, -cpu 4Kc, -m 64, -smp 1, -nographic, -no-reboot, -display none, -monitor none,
-  -serial stdio    accepted: they describe the only machine there is
+  -nic none, -net none, -vga none
+                   accepted: they describe the only machine there is
 
-On a terminal, Ctrl-A X quits. The exit status is 0 when the kernel halts and 1 when it crashes.`;
+Ctrl-A X quits, and Ctrl-A H helps. The exit status is 0 when the kernel halts and 1 when it crashes.`;
 
 export async function main(args: string[]): Promise<number> {
-  const options = parseQemuFlags(args);
-  return await runOnConsole({ ...options, quitFromPipe: !options.pseudoTerminal });
+  const { otherSerials, emptyFiles, ...options } = parseQemuFlags(args);
+  for (const device of otherSerials) {
+    note(`The board has one serial port, so -serial ${device} gets nothing.`);
+  }
+  for (const path of emptyFiles) createFile(path).close();
+  return await runOnConsole(options);
 }

@@ -1,10 +1,11 @@
 import type { RunOptions } from "./console_run.ts";
-import type { DiskOptions } from "./files.ts";
+import { type Drive, parseDrive, placeDrives } from "./qemu_drives.ts";
+import type { SerialTarget } from "./serial_line.ts";
 import { parsePort, usageError } from "./usage.ts";
 
 const DEFAULT_GDB_PORT = 1234;
 
-/** Flags that can only confirm what the board is: the values accepted, and the one to suggest. */
+/** Flags that have one meaning on this board: the values accepted, and the one to suggest. */
 const FIXED = new Map<string, [RegExp, string]>([
   ["-M", [/^(type=)?malta$/, "malta"]],
   ["-machine", [/^(type=)?malta$/, "malta"]],
@@ -12,52 +13,65 @@ const FIXED = new Map<string, [RegExp, string]>([
   ["-m", [/^(size=)?64(M|MB|MiB)?$/i, "64"]],
   ["-smp", [/^1$/, "1"]],
   ["-display", [/^none$/, "none"]],
+  ["-vga", [/^none$/, "none"]],
+  ["-nic", [/^none$/, "none"]],
+  ["-net", [/^none$/, "none"]],
+  ["-d", [/^int$/, "int"]],
   ["-monitor", [/^(none|null)$/, "none"]],
 ]);
 
-const DRIVE_PROPERTIES = new Map([
-  ["file", /./],
-  ["id", /./],
-  ["if", /^ide$/],
-  ["format", /^raw$/],
-  ["media", /^disk$/],
-  ["index", /^[01]$/],
-  ["snapshot", /^(on|off)$/],
-]);
+const DISK_FLAGS = ["-hda", "-hdb", "-hdc", "-hdd"];
+const SILENT_SERIALS = ["null", "none"];
 
-interface Drive extends DiskOptions {
-  index?: number;
+export interface QemuOptions extends RunOptions {
+  /** The devices of later -serial flags, for ports that the board lacks. */
+  otherSerials: string[];
+  /** Files that QEMU would create, and that nothing is written to. */
+  emptyFiles: string[];
 }
 
 /** Reads qemu-system-mipsel's command line, and refuses whatever this board cannot honour. */
-export function parseQemuFlags(args: string[]): RunOptions {
+export function parseQemuFlags(args: string[]): QemuOptions {
   const rest = [...args];
   const drives: Drive[] = [];
-  let kernel: string | undefined, port: number | undefined;
-  let wait = false, temporary = false, pseudoTerminal = false;
+  const serials: string[] = [];
+  const ports = new Set<number>();
+  const seen = new Set<string>();
+  let kernel: string | undefined, logPath: string | undefined;
   for (let given = rest.shift(); given !== undefined; given = rest.shift()) {
     const flag = given.replace(/^--/, "-");
     const value = (): string => rest.shift() ?? refuse(`The flag ${flag} needs a value.`);
+    seen.add(flag);
     if (FIXED.has(flag)) checkFixed(flag, value());
     else if (flag === "-kernel") kernel = value();
     else if (flag === "-drive") drives.push(parseDrive(value()));
-    else if (flag === "-hda") drives.push({ path: value(), index: 0 });
-    else if (flag === "-hdb") drives.push({ path: value(), index: 1 });
-    else if (flag === "-snapshot") temporary = true;
-    else if (flag === "-serial") pseudoTerminal = isPseudoTerminal(value());
-    else if (flag === "-s") port = DEFAULT_GDB_PORT;
-    else if (flag === "-gdb") port = parseGdbDevice(value());
-    else if (flag === "-S") wait = true;
-    else if (flag !== "-nographic" && flag !== "-no-reboot") {
+    else if (DISK_FLAGS.includes(flag)) {
+      drives.push({ path: value(), index: DISK_FLAGS.indexOf(flag) });
+    } else if (flag === "-serial") serials.push(value());
+    else if (flag === "-s") ports.add(DEFAULT_GDB_PORT);
+    else if (flag === "-gdb") ports.add(parseGdbDevice(value()));
+    else if (flag === "-D") logPath = value();
+    else if (!["-snapshot", "-S", "-nographic", "-no-reboot"].includes(flag)) {
       refuse(`Unsupported QEMU flag ${given}. "moslab qemu --help" lists the supported ones.`);
     }
   }
-  if (wait && port === undefined) refuse("-S waits for gdb, so it needs -s or -gdb tcp::PORT.");
+  const [port] = ports;
+  if (ports.size > 1) refuse(`gdb can be awaited on one port, not on ${[...ports].join(" and ")}.`);
+  if (seen.has("-S") && port === undefined) {
+    refuse("-S waits for gdb, so it needs -s or -gdb tcp::PORT.");
+  }
+  // Without a monitor to share standard input with, QEMU has no Ctrl-A.
+  const [first = seen.has("-monitor") ? "stdio" : "mon:stdio", ...others] = serials;
+  const emptyFiles = others.map(parseSerial).flatMap((it) => it.kind === "file" ? [it.path] : []);
+  if (logPath !== undefined && !seen.has("-d")) emptyFiles.push(logPath);
   return {
     kernel: kernel ?? refuse("There is no kernel to run. Give one with -kernel FILE."),
-    disks: placeDrives(drives, temporary),
-    gdb: port === undefined ? undefined : { port, wait },
-    pseudoTerminal,
+    disks: placeDrives(drives, seen.has("-snapshot")),
+    gdb: port === undefined ? undefined : { port, wait: seen.has("-S") },
+    serial: parseSerial(first),
+    exceptionLog: seen.has("-d") ? { path: logPath } : undefined,
+    otherSerials: others.filter((device) => !SILENT_SERIALS.includes(device)),
+    emptyFiles,
   };
 }
 
@@ -71,42 +85,17 @@ function checkFixed(flag: string, value: string): void {
   refuse(`Unsupported QEMU flag ${flag} ${value}. This board has only ${flag} ${suggestion}.`);
 }
 
-function isPseudoTerminal(device: string): boolean {
-  if (/^(pty|(mon:)?stdio)$/.test(device)) return device === "pty";
-  refuse(`Unsupported QEMU flag -serial ${device}. Use -serial stdio or -serial pty.`);
+function parseSerial(device: string): SerialTarget {
+  if (device === "mon:stdio") return { kind: "stdio", escapes: "always" };
+  if (device === "stdio") return { kind: "stdio", escapes: "never" };
+  if (device === "pty") return { kind: "pty" };
+  if (SILENT_SERIALS.includes(device)) return { kind: "null" };
+  if (/^file:./.test(device)) return { kind: "file", path: device.slice("file:".length) };
+  refuse(`Unsupported QEMU flag -serial ${device}. Use mon:stdio, stdio, pty, file:PATH or null.`);
 }
 
 function parseGdbDevice(device: string): number {
   const [, port] = /^tcp:(?:localhost|127\.0\.0\.1|):([^,]*)$/.exec(device) ??
     refuse(`Unsupported QEMU flag -gdb ${device}. Use -gdb tcp::PORT, which listens on loopback.`);
   return parsePort(port, "-gdb");
-}
-
-function parseDrive(description: string): Drive {
-  const properties = new Map<string, string>();
-  // A doubled comma is a comma in a value.
-  for (const property of description.match(/(?:,,|[^,])+/g) ?? []) {
-    const [name, ...parts] = property.replaceAll(",,", ",").split("=");
-    const value = parts.join("=");
-    if (!DRIVE_PROPERTIES.get(name)?.test(value)) {
-      refuse(`Unsupported -drive property ${property}. This board has two raw IDE disks.`);
-    }
-    properties.set(name, value);
-  }
-  return {
-    path: properties.get("file") ?? refuse(`-drive ${description} needs file=FILE.`),
-    index: properties.has("index") ? Number(properties.get("index")) : undefined,
-    temporary: properties.get("snapshot") === "on",
-  };
-}
-
-/** As in QEMU, a drive without an index takes the first free place. */
-function placeDrives(drives: Drive[], allTemporary: boolean): (DiskOptions | undefined)[] {
-  const disks: (DiskOptions | undefined)[] = [undefined, undefined];
-  for (const { path, index = disks.indexOf(undefined), temporary } of drives) {
-    if (index < 0) refuse(`The board has two disks, so there is no place for ${path}.`);
-    if (disks[index]) refuse(`Disk ${index} is given twice: ${disks[index].path} and ${path}.`);
-    disks[index] = { path, temporary: allTemporary || temporary === true };
-  }
-  return disks;
 }

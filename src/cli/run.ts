@@ -1,4 +1,4 @@
-import type { Engine } from "../machine/mod.ts";
+import { DRIVES, type Engine } from "../machine/mod.ts";
 import { parseArguments } from "./arguments.ts";
 import { runOnConsole } from "./console_run.ts";
 import { parsePort, usageError } from "./usage.ts";
@@ -7,7 +7,7 @@ export const usage = `Usage: moslab run KERNEL [OPTION]...
 
 Runs a kernel's ELF image with its console on standard input and output.
 
-  --disk FILE      an IDE disk; give it twice for two. The guest's writes go to the file
+  --disk FILE      an IDE disk; give it up to four times. The guest's writes go to the file
   --snapshot       leave the disks' files unchanged
   --engine NAME    jit (the default) or interpreter
   --gdb PORT       wait for gdb on 127.0.0.1:PORT before the first instruction (0: any free port)
@@ -27,10 +27,13 @@ export async function main(args: string[]): Promise<number> {
       `"run" takes one kernel, not ${positionals.length}: moslab run KERNEL [--disk FILE]...`,
     );
   }
-  if (disk.length > 2) throw usageError(`The board has two disks, not ${disk.length}.`);
+  if (disk.length > DRIVES.length) {
+    throw usageError(`The board has four disks, not ${disk.length}.`);
+  }
   return await runOnConsole({
     kernel: positionals[0],
     disks: disk.map((path) => ({ path, temporary: snapshot })),
+    serial: { kind: "stdio", escapes: "terminal" },
     engine: parseEngine(engine),
     gdb: gdb === undefined ? undefined : { port: parsePort(gdb, "--gdb"), wait: true },
   });

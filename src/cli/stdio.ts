@@ -1,11 +1,11 @@
 const CHUNK_BYTES = 64 * 1024;
 const RETRY_MS = 5;
 
-interface Reader {
+export interface Reader {
   read(buffer: Uint8Array): Promise<number | null>;
 }
 
-interface Writer {
+export interface Writer {
   write(bytes: Uint8Array): Promise<number>;
 }
 
@@ -28,6 +28,10 @@ export async function writeAll(target: Writer, bytes: Uint8Array): Promise<void>
   for (let done = 0; done < bytes.length;) {
     done += await whenReady(() => target.write(bytes.subarray(done)));
   }
+}
+
+export function writeAllSync(file: Deno.FsFile, bytes: Uint8Array): void {
+  for (let done = 0; done < bytes.length;) done += file.writeSync(bytes.subarray(done));
 }
 
 /** Another process that shares a standard stream can leave it non-blocking. */

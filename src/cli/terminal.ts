@@ -1,51 +1,65 @@
-const CTRL_A = 0x01;
-const QUIT_KEYS = [0x78, 0x58];
+import type { Reader } from "./stdio.ts";
 
 const FATAL_SIGNALS = Deno.build.os === "windows"
   ? ["SIGINT"] as const
   : ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM", "SIGALRM", "SIGUSR2", "SIGXCPU"] as const;
 
-/** Puts the terminal of standard input in raw mode until disposal or a fatal signal. */
-export function rawTerminal(): Disposable {
-  const restore = (): void => {
-    try {
-      Deno.stdin.setRaw(false);
-    } catch { /* The terminal has hung up. */ }
-  };
-  for (const signal of FATAL_SIGNALS) {
-    Deno.addSignalListener(signal, () => {
-      restore();
-      // Importing this module would add 10 ms to every start.
-      Deno.exit(128 + process.getBuiltinModule("node:os").constants.signals[signal]);
-    });
+/** A shell that brings a running job to the foreground sends it no signal. */
+const FOREGROUND_POLL_MS = 200;
+const STANDARD_INPUT = 0;
+const JOB_CONTROL = {
+  getpgrp: { parameters: [], result: "i32" },
+  tcgetpgrp: { parameters: ["i32"], result: "i32" },
+} as const;
+
+/**
+ * The terminal of standard input, in raw mode until disposal or a fatal signal. The system stops a
+ * background job that touches its terminal, and `timeout` makes one. So this waits its turn.
+ */
+export class Terminal implements Reader {
+  private readonly inForeground = foregroundTest();
+  private taken = false;
+
+  /** With `signalKeys`, Ctrl-C and its like send their signals and do not reach the guest. */
+  constructor(private readonly signalKeys: boolean) {
+    if (this.inForeground()) this.take();
   }
-  Deno.stdin.setRaw(true);
-  return { [Symbol.dispose]: restore };
+
+  async read(buffer: Uint8Array): Promise<number | null> {
+    while (!this.inForeground()) {
+      await new Promise((resolve) => setTimeout(resolve, FOREGROUND_POLL_MS));
+    }
+    if (!this.taken) this.take();
+    return await Deno.stdin.read(buffer);
+  }
+
+  [Symbol.dispose](): void {
+    try {
+      if (this.taken && this.inForeground()) Deno.stdin.setRaw(false);
+    } catch { /* The terminal has hung up. */ }
+  }
+
+  private take(): void {
+    for (const signal of FATAL_SIGNALS) {
+      Deno.addSignalListener(signal, () => {
+        this[Symbol.dispose]();
+        // Importing this module would add 10 ms to every start.
+        Deno.exit(128 + process.getBuiltinModule("node:os").constants.signals[signal]);
+      });
+    }
+    Deno.stdin.setRaw(true, { cbreak: this.signalKeys });
+    this.taken = true;
+  }
 }
 
-/** Finds Ctrl-A X among the keys. */
-export class EscapeFilter {
-  quit = false;
-  private escaped = false;
-
-  /** With `doubling`, Ctrl-A Ctrl-A stands for one Ctrl-A, as on QEMU's terminal. */
-  constructor(private readonly doubling: boolean) {}
-
-  /** The bytes that are meant for the guest. A last Ctrl-A waits for the key after it. */
-  filter(keys: Uint8Array): Uint8Array {
-    const passed: number[] = [];
-    for (const key of keys) {
-      this.quit = this.escaped && QUIT_KEYS.includes(key);
-      if (this.quit) break;
-      if (this.escaped) passed.push(CTRL_A);
-      if (key !== CTRL_A) passed.push(key);
-      this.escaped = key === CTRL_A && !(this.escaped && this.doubling);
-    }
-    return Uint8Array.from(passed);
-  }
-
-  /** What is still held back when the input ends. */
-  flush(): Uint8Array {
-    return Uint8Array.from(this.escaped ? [CTRL_A] : []);
+/** Deno knows nothing of job control, so this asks the C library. */
+function foregroundTest(): () => boolean {
+  try {
+    const library = Deno.build.os === "darwin" ? "libSystem.B.dylib" : "libc.so.6";
+    const { getpgrp, tcgetpgrp } = Deno.dlopen(library, JOB_CONTROL).symbols;
+    // A terminal that does not control this process has no say over it.
+    return () => [-1, getpgrp()].includes(tcgetpgrp(STANDARD_INPUT));
+  } catch {
+    return () => true;
   }
 }

@@ -1,4 +1,4 @@
-import { frameUsage, type Machine, type Snapshot, type Stop } from "../machine/mod.ts";
+import { DRIVES, frameUsage, type Machine, type Snapshot, type Stop } from "../machine/mod.ts";
 
 const CHECKPOINT_INTERVAL = 4_000_000;
 const MAX_CHECKPOINTS = 48;
@@ -29,6 +29,8 @@ export class History {
   private changes: Change[] = [];
   private changesApplied = 0;
   private logBytes = 0;
+  /** The offsets and lengths of what the disks' files have been sent. */
+  private readonly written = DRIVES.map(() => new Map<number, number>());
   /** The furthest instruction count reached. */
   private present: number;
 
@@ -44,14 +46,25 @@ export class History {
     return this.machine.instructions;
   }
 
+  get inPast(): boolean {
+    return this.now < this.present;
+  }
+
   get start(): number {
     return this.checkpoints[0].at;
   }
 
   /** Runs forward, by at most `budget` instructions. */
   advance(budget: number): Stop {
-    if (this.now < this.present) return this.replay(budget);
-    const stop = this.machine.run(Math.min(budget, CHECKPOINT_INTERVAL));
+    if (this.inPast) return this.replay(budget);
+    const { machine } = this;
+    const { onDiskWrite } = machine;
+    machine.onDiskWrite = onDiskWrite && ((drive, offset, bytes): void => {
+      this.written[drive].set(offset, bytes.length);
+      onDiskWrite(drive, offset, bytes);
+    });
+    const stop = machine.run(Math.min(budget, CHECKPOINT_INTERVAL));
+    machine.onDiskWrite = onDiskWrite;
     this.present = this.now;
     const printed = this.machine.takeOutput();
     if (printed.length > 0) this.output(printed);
@@ -69,7 +82,7 @@ export class History {
   }
 
   returnToPresent(): void {
-    if (this.now < this.present) this.rewind(this.present);
+    if (this.inPast) this.rewind(this.present);
   }
 
   /** Keys typed while the machine is in the past reach it when it is back in the present. */
@@ -80,7 +93,7 @@ export class History {
 
   /** Changes the machine now. In the past, that replaces everything that came after. */
   edit(sizeInBytes: number, apply: () => void): void {
-    if (this.now < this.present) this.forgetFuture();
+    if (this.inPast) this.forgetFuture();
     this.record(sizeInBytes, apply);
   }
 
@@ -100,10 +113,10 @@ export class History {
   private replay(budget: number): Stop {
     const { machine } = this;
     const until = this.changes[this.changesApplied]?.at ?? this.present;
-    const { onDiskWrite } = machine;
-    machine.onDiskWrite = undefined;
+    const { onDiskWrite, onException } = machine;
+    machine.onDiskWrite = machine.onException = undefined;
     const stop = machine.run(Math.min(budget, until - this.now));
-    machine.onDiskWrite = onDiskWrite;
+    Object.assign(machine, { onDiskWrite, onException });
     machine.takeOutput();
     this.applyDueChanges();
     // Whatever the guest is waiting for is already in the log.
@@ -132,9 +145,10 @@ export class History {
     this.changes.length = this.changesApplied;
     this.present = this.now;
     // The disks' files still hold what the forgotten future wrote.
-    for (const drive of [0, 1] as const) {
-      const contents = this.machine.onDiskWrite && this.machine.disk(drive);
-      if (contents) this.machine.onDiskWrite?.(drive, 0, contents);
+    for (const drive of DRIVES) {
+      for (const [offset, length] of this.written[drive]) {
+        this.machine.onDiskWrite?.(drive, offset, this.machine.disk(drive, offset, length)!);
+      }
     }
   }
 

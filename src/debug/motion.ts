@@ -4,6 +4,8 @@ import type { StopPoints } from "./stop_points.ts";
 
 /** Stepping back again and again is quick when a checkpoint lies this close behind. */
 const STEP_BACK_MARGIN = 2_000;
+/** A branch and its delay slot. */
+const LONGEST_STEP = 2;
 
 /** Why the machine came to rest. */
 export type Rest =
@@ -40,8 +42,12 @@ export class Motions {
   /** A branch and its delay slot are one step, as gdb expects. */
   *step(): Motion {
     this.points.arm({ breakpoints: false });
+    this.holdTimer();
     const from = this.history.now;
-    while (this.history.now === from || (this.machine.inDelaySlot && this.history.now < from + 2)) {
+    while (
+      this.history.now === from ||
+      (this.machine.inDelaySlot && this.history.now < from + LONGEST_STEP)
+    ) {
       const rest = restAfter(yield 1);
       if (rest) return rest;
     }
@@ -78,6 +84,12 @@ export class Motions {
     }
     history.rewind(history.start);
     return { reason: "start_of_history" };
+  }
+
+  /** As on QEMU, the timer's interrupt waits while the machine steps. The past stays as it was. */
+  private holdTimer(): void {
+    if (this.history.inPast || !this.machine.timerIsDueWithin(LONGEST_STEP)) return;
+    this.history.edit(0, () => this.machine.holdInterrupts(LONGEST_STEP));
   }
 
   private *lastHitBefore(end: number): Motion<Hit | undefined> {

@@ -2,7 +2,7 @@ import { Buffer } from "node:buffer";
 import { assert, describe, it } from "../support/bdd.ts";
 import { ConsoleProcess, MOSLAB, runProcess } from "../support/console_process.ts";
 import { buildGuest, scratchFolder } from "../support/guest.ts";
-import { courseFlags } from "../support/qemu.ts";
+import { courseFlags, QEMU } from "../support/qemu.ts";
 import { needs } from "../support/tools.ts";
 
 let echo: ReturnType<typeof buildGuest>;
@@ -59,6 +59,26 @@ describe("moslab run", needs("gcc"), () => {
     assert.deepEqual({ code, output }, { code: 1, output: "hi" });
   });
 
+  it("names a stack overflow", async () => {
+    const kernel = await kernelOf(
+      "int deeper(int n) { return n < 0 ? 0 : deeper(n + 1) + 1; }\nvoid main(void) { deeper(0); }",
+    );
+    const { code, errors } = await runProcess([...MOSLAB, "run", kernel]);
+    assert.match(errors, /stack overflowed at 0x\w+ in deeper \(guest.c:1\)/);
+    assert.equal(code, 1);
+  });
+
+  it("warns once of an exception that keeps repeating, and runs on", async () => {
+    const { path } = await buildGuest({
+      traps: true,
+      c: `void on_trap(struct frame *f) { static int n; if (++n == 100000) f->epc += 4; }
+          void main(void) { asm("syscall"); put_text("woke"); }`,
+    });
+    const { code, output, errors } = await runProcess([...MOSLAB, "run", path]);
+    assert.match(errors, /^moslab: An exception keeps repeating: Sys .* keeps running\.\n$/);
+    assert.deepEqual([code, output], [0, "woke"]);
+  });
+
   it("says so when the kernel can never go on", async () => {
     await using spinning = new ConsoleProcess([
       ...MOSLAB,
@@ -96,7 +116,7 @@ describe("moslab run", needs("gcc"), () => {
         [[scratchFolder()], /not a regular file/],
         [[disk], /disk.img: The kernel is not an ELF file/],
         [[kernel, "--disk", "absent"], /Cannot read the disk absent/],
-        [[kernel, "--disk", disk, "--disk", disk, "--disk", disk], /two disks, not 3/],
+        [[kernel, ...new Array(5).fill(`--disk=${disk}`)], /four disks, not 5/],
         [[kernel, "--engine", "turbo"], /Unknown engine "turbo"/],
       ] as [string[], RegExp][]
     ) {
@@ -111,7 +131,50 @@ describe("moslab qemu", needs("gcc"), () => {
   it("quits at a piped Ctrl-A X, once the guest has had what came before", async () => {
     const command = [...MOSLAB, "qemu", ...courseFlags(await echoKernel())];
     const result = await runProcess(command, "a\x01\x01b\x01xc");
-    assert.deepEqual(result, { code: 0, output: "ready\na\x01\x01b", errors: "" });
+    assert.deepEqual(result, { code: 0, output: "ready\na\x01b", errors: "" });
+  });
+
+  const qemuWith = async (flags: string[], input?: string) =>
+    runProcess([...MOSLAB, "qemu", ...courseFlags(await echoKernel()), ...flags], input);
+
+  it("answers Ctrl-A H and Ctrl-A C itself, and lets no escape reach the guest", async () => {
+    const { output, errors } = await qemuWith([], "a\x01hb\x01cc\x01zEND");
+    assert.equal(output, "ready\nabcEND");
+    assert.match(errors, /^moslab: Ctrl-A X quits.*\nmoslab: There is no QEMU monitor/);
+  });
+
+  it("has no escapes where QEMU has no monitor", async () => {
+    assert.equal((await qemuWith(["-monitor", "none"], "\x01xEND")).output, "ready\n\x01xEND");
+  });
+
+  it("leaves the console with the first -serial", async () => {
+    const path = `${scratchFolder()}/second`;
+    const flags = ["-serial", "stdio", "-serial", `file:${path}`, "-serial", "pty"];
+    const { output, errors } = await qemuWith(flags, "END");
+    assert.deepEqual([output, Deno.readTextFileSync(path)], ["ready\nEND", ""]);
+    assert.match(errors, /-serial pty gets nothing/);
+  });
+
+  it("sends the console to a file, or nowhere", async () => {
+    const kernel = await kernelOf('void main(void) { put_text("hi"); }');
+    const path = diskFile(1);
+    for (const device of [`file:${path}`, "null"]) {
+      const result = await runProcess([...MOSLAB, "qemu", "-kernel", kernel, "-serial", device]);
+      assert.deepEqual(result, { code: 0, output: "", errors: "" });
+    }
+    assert.equal(Deno.readTextFileSync(path), "hi");
+  });
+
+  it("logs exceptions as QEMU does", needs("qemu"), async () => {
+    const { path } = await buildGuest({ file: "user_mode.c", traps: true });
+    const [ours, theirs] = await Promise.all([[...MOSLAB, "qemu"], [QEMU]].map(async (command) => {
+      const log = `${scratchFolder()}/log`;
+      await runProcess([...command, ...courseFlags(path), "-d", "int", "-D", log]);
+      // Only the interrupt lines in Cause differ.
+      return Deno.readTextFileSync(log).replace(/( C ....)../g, "$1").split("\n");
+    }));
+    assert.ok(ours.length > 10);
+    assert.deepEqual(ours, theirs);
   });
 
   it("puts the console on a pseudo-terminal that can be left and opened again", async () => {
@@ -165,6 +228,17 @@ describe("on a terminal", needs("gcc", "script"), () => {
     assert.equal(await statusAfter(await echoKernel(), (tty) => tty.type("END")), 0);
     const kernel = await kernelOf('void main(void) { put_text("ready\\n"); asm("break"); }');
     assert.equal(await statusAfter(kernel, () => {}), 1);
+  });
+
+  it("a run in the background leaves the terminal alone, so that timeout can end it", async () => {
+    const moslab = [...MOSLAB, "run", await echoKernel()].map((word) => `'${word}'`).join(" ");
+    const line = `timeout 600 sh -c 'echo pid $PPID; exec "$@"' sh ${moslab}; echo status $?`;
+    await using tty = new ConsoleProcess(["script", "-qec", line, "/dev/null"], {
+      env: { SHELL: "/bin/sh" },
+    });
+    await tty.waitFor("ready\r\n");
+    Deno.kill(Number(/pid (\d+)/.exec(tty.output)![1]), "SIGALRM");
+    await tty.waitFor("status 124");
   });
 
   const statuses = [["SIGTERM", 143], ["SIGINT", 130], ["SIGHUP", 129], ["SIGALRM", 142]] as const;

@@ -1,5 +1,6 @@
 import { assert, describe, it } from "../support/bdd.ts";
 import { ConsoleProcess, MOSLAB, runProcess } from "../support/console_process.ts";
+import { buildGuest } from "../support/guest.ts";
 import { courseFlags } from "../support/qemu.ts";
 import { needs } from "../support/tools.ts";
 import { assertInOrder, debuggee, gdbCommand, lineOf } from "./support.ts";
@@ -40,6 +41,29 @@ describe("gdb-multiarch on moslab qemu", needs("gcc", "gdb"), () => {
     const ended = await machine.exit();
     assert.match(ended.output, /^total 00000001\ntotal 00000100\ntotal 00000109\n/);
     assert.equal(ended.code, 0);
+  });
+
+  it("steps past a timer that fires, which interrupts only when it continues", async () => {
+    const { path } = await buildGuest({
+      traps: true,
+      c: `volatile int n; void on_trap(struct frame *f) { report("n", n > 10); halt(); }
+          void main(void) {
+            write_cp0(COUNT, 0); write_cp0(COMPARE, 5); write_cp0(STATUS, STATUS_TIMER | STATUS_IE);
+            while (n < 100000)
+              n++;
+          }`,
+    });
+    await using machine = new ConsoleProcess([...MOSLAB, "run", path, "--gdb", "0"]);
+    await machine.waitFor("\n", "errors");
+    const [target] = /target remote \S+/.exec(machine.errors)!;
+    const { output } = await runProcess(gdbCommand(
+      path,
+      ...[target, "break main", "continue", "next 40", "p/x $cause & 0x8000"],
+      ...["reverse-next 30", "next 35", "backtrace", "continue"],
+    ));
+    assertInOrder(output, ["$1 = 0x8000", "#0  main ()", "exited normally"]);
+    assert.doesNotMatch(output, /vector|save_frame/);
+    assert.equal((await machine.exit()).output, "n 00000001\n");
   });
 
   it("stops at watched writes and reads", async () => {
