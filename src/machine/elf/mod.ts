@@ -24,8 +24,6 @@ export interface Elf {
   readonly bytes: Uint8Array;
   readonly entry: number;
   readonly segments: Segment[];
-  /** The section that holds the entry point. */
-  readonly code?: { address: number; bytes: Uint8Array };
   symbol(name: string): ElfSymbol | undefined;
   /** Never throws, however damaged the debug information is. */
   locate(address: number): Location;
@@ -41,12 +39,10 @@ export function parseElf(bytes: Uint8Array): Elf {
   let symbolTable: SymbolTable | undefined;
   let lineTable: RangeIndex<LineRow> | undefined;
   const symbols = (): SymbolTable => symbolTable ??= new SymbolTable(sections);
-  const code = sections.all.find(({ start, end }) => header.entry >= start && header.entry < end);
   return {
     bytes,
     entry: header.entry,
     segments,
-    code: code && { address: code.start, bytes: code.bytes },
     symbol: (name: string): ElfSymbol | undefined => symbols().named(name),
     section: (name: string): Uint8Array => sections.contents(name),
     locate(address: number): Location {
