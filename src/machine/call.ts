@@ -4,6 +4,7 @@ import { setStatus } from "./cpu/cp0.ts";
 import { jumpTo } from "./cpu/exceptions.ts";
 import * as r from "./cpu/state.ts";
 import { cpu } from "./cpu/state.ts";
+import { TLB_ENTRIES } from "./cpu/tlb.ts";
 import { words } from "./memory/arena.ts";
 import * as stack from "./memory/call_stack.ts";
 import { flushMapped } from "./memory/soft_tlb.ts";
@@ -18,6 +19,8 @@ export interface CallOptions {
   budget?: number;
   /** What the word at CALL_OUT_ADDRESS holds before the call. */
   out?: number;
+  /** Keeps what a call that returns has done to the TLB, as it keeps its stores. */
+  keepTlb?: boolean;
 }
 
 export type CallResult =
@@ -38,7 +41,8 @@ export type CallResult =
 const DEFAULT_BUDGET = 5_000_000;
 const REPORTED_STACK_WORDS = 512;
 const [V0, A0] = [2, 4];
-const MAX_ARGUMENTS = 4;
+const REGISTER_ARGUMENTS = 4;
+const MAX_ARGUMENTS = 8;
 
 const saved = new Int32Array(r.ARCHITECTURE_WORDS);
 const architecture = cpu.subarray(0, r.ARCHITECTURE_WORDS);
@@ -47,7 +51,7 @@ export function callGuest(
   core: Core,
   address: number,
   args: readonly number[],
-  { budget = DEFAULT_BUDGET, out = 0 }: CallOptions,
+  { budget = DEFAULT_BUDGET, out = 0, keepTlb = false }: CallOptions,
 ): CallResult {
   if (args.length > MAX_ARGUMENTS) {
     throw new RangeError(`A guest call takes up to ${MAX_ARGUMENTS} arguments, not ${args.length}`);
@@ -67,6 +71,7 @@ export function callGuest(
   } finally {
     ram.endJournal();
     if (result?.outcome !== "returned") ram.rollBack();
+    else if (keepTlb) saved.set(architecture.subarray(r.TLB, r.TLB + 4 * TLB_ENTRIES), r.TLB);
     core.compileCredit.earnedUntil -= clock.now - start;
     clock.sliceEnd = start;
     clock.timerAt = timerAt;
@@ -81,9 +86,14 @@ function enter(core: Core, address: number, args: readonly number[], out: number
   core.debug.flushPages();
   setStatus(cpu[r.STATUS] & ~(r.STATUS_IE | r.STATUS_EXL | r.STATUS_ERL | r.STATUS_UM));
   jumpTo(address);
-  args.forEach((value, index) => cpu[A0 + index] = value);
-  // The callee may store its four argument registers above the stack pointer.
-  cpu[r.SP] = CALL_OUT_ADDRESS - 16;
+  // Each argument has a word above the stack pointer, even one that comes in a register.
+  const sp = CALL_OUT_ADDRESS -
+    4 * (args.length > REGISTER_ARGUMENTS ? MAX_ARGUMENTS : REGISTER_ARGUMENTS);
+  args.forEach((value, index) => {
+    if (index < REGISTER_ARGUMENTS) cpu[A0 + index] = value;
+    else words[stack.callStackIndex(sp + 4 * index)] = value;
+  });
+  cpu[r.SP] = sp;
   cpu[r.RA] = CALL_RETURN_ADDRESS;
   cpu[r.WAITING] = 0;
   words[stack.callStackIndex(CALL_OUT_ADDRESS)] = out;

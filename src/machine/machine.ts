@@ -2,7 +2,7 @@ import { boot } from "./boot.ts";
 import { callGuest, type CallOptions, type CallResult } from "./call.ts";
 import { Core } from "./core.ts";
 import { CAUSE, cpu, DELAY, TIMER_INTERRUPT } from "./cpu/state.ts";
-import { tlbEntries, toPhysical } from "./cpu/tlb.ts";
+import { putEntry, tlbEntries, toPhysical } from "./cpu/tlb.ts";
 import type { DiskSource, DiskWriteListener, Drive } from "./devices/disk.ts";
 import { PAGE_BYTES, RAM_BYTES } from "./memory/arena.ts";
 import type { Ram } from "./memory/ram.ts";
@@ -154,6 +154,12 @@ export class Machine {
   tlb(): TlbEntry[] {
     this.#core.activate();
     return tlbEntries();
+  }
+
+  writeTlb(index: number, entry: TlbEntry): void {
+    this.#core.activate();
+    putEntry(index, entry);
+    this.#runner.disturb();
   }
 
   get ram(): PhysicalMemory {

@@ -7,6 +7,8 @@ const PROGRAM = `
   ${HALT}
   sum: addu v0, a0, a1; lw t1, 0(a2); addu t1, t1, v0; sw t1, 0(a2); jr ra; addiu s0, s0, 1
   count: lui t0, 0x8010; lw v0, 4(t0); addiu v0, v0, 1; jr ra; sw v0, 4(t0)
+  sixth: lw v0, 20(sp); jr ra; nop
+  forgets: tlbwi; jr ra; nop
   peek: lw v0, -8(sp); jr ra; sw ra, -8(sp)
   spins: ${MARK}; forever: b forever; nop
   faults: ${MARK}; sw zero, 8(zero)
@@ -41,6 +43,21 @@ for (const engine of ENGINES) {
         assert.deepEqual(result.written.map((x) => [x.page, x.before[1]]), [[0x100, calls]]);
         assert.equal(machine.ram.read32(0x100004), calls + 1);
       }
+    });
+
+    it("passes arguments after the fourth on the stack", () => {
+      using machine = bootProgram(PROGRAM, { engine });
+      const result = machine.call(machine.labels.sixth, [1, 2, 3, 4, 5, 6]);
+      assert.equal(result.outcome === "returned" && result.value, 6);
+    });
+
+    it("keeps a call's change to the TLB only on request", () => {
+      using machine = bootProgram(PROGRAM, { engine });
+      machine.writeTlb(0, { entryHi: 0x400000, entryLo0: 5 << 6 | 2, entryLo1: 0, pageMask: 0 });
+      machine.call(machine.labels.forgets, []);
+      assert.equal(machine.translate(0x400010), 0x5010);
+      machine.call(machine.labels.forgets, [], { keepTlb: true });
+      assert.equal(machine.translate(0x400010), undefined);
     });
 
     it("gives every call the same stack, which is not zeros", () => {

@@ -92,6 +92,12 @@ export function writeEntry(index: number): void {
   forgetPagesOf(entry);
 }
 
+/** Sets an entry from outside, with no register changed. */
+export function putEntry(index: number, { entryHi, entryLo0, entryLo1, pageMask }: TlbEntry): void {
+  cpu.set([entryHi, entryLo0, entryLo1, pageMask], TLB + 4 * (index & (TLB_ENTRIES - 1)));
+  flushMapped();
+}
+
 function forgetPagesOf(entry: number): void {
   flushMapped(cpu[entry + HI] >>> 12, (cpu[entry + MASK] | PAIR_OFFSET) >>> 12);
 }
