@@ -1,0 +1,16 @@
+/* The timer, for assembly. */
+#ifndef MOS_KCLOCK_H
+#define MOS_KCLOCK_H
+
+#include <asm/asm.h>
+
+#define TIMER_INTERVAL 500000
+
+/* Starts a time slice. Writing Compare also takes back the last interrupt. */
+.macro RESET_KCLOCK
+	mtc0	$zero, CP0_COUNT
+	li	$t0, TIMER_INTERVAL
+	mtc0	$t0, CP0_COMPARE
+.endm
+
+#endif

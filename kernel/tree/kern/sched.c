@@ -1,0 +1,20 @@
+/* Round robin: an env's turn is env_pri time slices long. */
+#include <env.h>
+#include <sched.h>
+
+void schedule(int yield) {
+	static u_int slices_used;
+	int can_go_on = curenv != NULL && curenv->env_status == ENV_RUNNABLE;
+	if (can_go_on && !yield && slices_used < curenv->env_pri) {
+		slices_used++;
+		env_run(curenv);
+	}
+	if (can_go_on) {
+		TAILQ_REMOVE(&env_sched_list, curenv, env_sched_link);
+		TAILQ_INSERT_TAIL(&env_sched_list, curenv, env_sched_link);
+	}
+	if (TAILQ_EMPTY(&env_sched_list))
+		panic("no env can run");
+	slices_used = 1;
+	env_run(TAILQ_FIRST(&env_sched_list));
+}
