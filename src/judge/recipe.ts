@@ -1,4 +1,5 @@
 // What is handed in for an exercise, and how it becomes a kernel. Plain data: the toolchain acts on it.
+import type { TreeRecipe } from "./tree_recipe.ts";
 
 /**
  * Functions that are added to lab 2's kern/pmap.c. They come alone, in a whole pmap.c, in a checkout
@@ -34,4 +35,4 @@ export interface FunctionRecipe {
   optimisation?: "0" | "1" | "2" | "s";
 }
 
-export type Recipe = FunctionRecipe;
+export type Recipe = FunctionRecipe | TreeRecipe;

@@ -2,15 +2,17 @@
 import { basename } from "node:path/posix";
 import { LabError } from "../errors.ts";
 import { BUDDY_RECIPE } from "../exercises/buddy/recipe.ts";
-import type { FunctionRecipe } from "../judge/recipe.ts";
+import type { FunctionRecipe, Recipe } from "../judge/recipe.ts";
 
 export const DEFAULT_RECIPE: FunctionRecipe = BUDDY_RECIPE;
 
 const KERNEL = new URL("../../kernel/", import.meta.url);
 
 /** The committed kernel with an exercise's own solution. */
-export function builtinKernel(recipe: FunctionRecipe = DEFAULT_RECIPE): Promise<Uint8Array> {
-  if (!recipe.image) return Promise.reject(badRecipe("it has no built image"));
+export function builtinKernel(recipe: Recipe = DEFAULT_RECIPE): Promise<Uint8Array> {
+  if (recipe.kind === "tree" || !recipe.image) {
+    return Promise.reject(badRecipe("it has no built image"));
+  }
   return recipeFile(recipe, recipe.image);
 }
 
@@ -18,7 +20,7 @@ export function badRecipe(cause: string): LabError {
   return new LabError("unavailable", "bad_recipe", `The exercise cannot be built: ${cause}.`);
 }
 
-export async function recipeFile({ base }: FunctionRecipe, path: string): Promise<Uint8Array> {
+export async function recipeFile({ base }: Recipe, path: string): Promise<Uint8Array> {
   try {
     return await Deno.readFile(new URL(path, base));
   } catch (error) {

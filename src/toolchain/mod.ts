@@ -17,3 +17,4 @@ export type { KernelSubmission, SourceSubmission, Submission } from "./submissio
 export { decodeText } from "./text.ts";
 export { Toolchain } from "./toolchain.ts";
 export type { Build, ToolchainOptions, ToolchainStatus } from "./toolchain.ts";
+export { ownTree } from "./tree/own_tree.ts";

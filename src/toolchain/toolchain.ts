@@ -2,12 +2,15 @@ import { createHash } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import pLimit, { type LimitFunction } from "p-limit";
 import { LabError } from "../errors.ts";
-import type { FunctionRecipe, Recipe } from "../judge/recipe.ts";
+import type { Recipe } from "../judge/recipe.ts";
 import { type Build, compile, solutionOf } from "./compile.ts";
 import type { Compiler } from "./compilers.ts";
 import { badRecipe, builtinKernel, DEFAULT_RECIPE } from "./kernel_files.ts";
 import { TOOLCHAIN_LIMITS } from "./limits.ts";
 import type { SourceSubmission, Submission } from "./submission.ts";
+import { buildTree } from "./tree/build.ts";
+import { ObjectCache } from "./tree/object_cache.ts";
+import { ownTree } from "./tree/own_tree.ts";
 import { chooseCompiler, firstError, trialProblem } from "./trial.ts";
 
 export type { Build };
@@ -35,6 +38,7 @@ export class Toolchain {
   readonly #requireSandbox?: boolean;
   readonly #limit: LimitFunction;
   readonly #maxQueue: number;
+  readonly #objects = new ObjectCache();
   readonly #underWay = new Map<string, Promise<Build>>();
   readonly #finished = new LRUCache<string, Build>({
     maxSize: TOOLCHAIN_LIMITS.cacheBytes,
@@ -81,9 +85,10 @@ export class Toolchain {
   }
 
   /** The kernel with the exercise's own solution. */
-  async builtIn(recipe: FunctionRecipe = DEFAULT_RECIPE): Promise<Uint8Array> {
-    if (recipe.image) return await builtinKernel(recipe);
-    const build = await this.build(await solutionOf(recipe), recipe);
+  async builtIn(recipe: Recipe = DEFAULT_RECIPE): Promise<Uint8Array> {
+    if (recipe.kind === "functions" && recipe.image) return await builtinKernel(recipe);
+    const solution = await (recipe.kind === "tree" ? ownTree() : solutionOf(recipe));
+    const build = await this.build(solution, recipe);
     if (!build.ok) throw badRecipe(firstError(build.diagnostics));
     return build.elf;
   }
@@ -122,9 +127,12 @@ export class Toolchain {
   async #attempt(submission: SourceSubmission, recipe: Recipe): Promise<Build> {
     const compiler = this.#compiler;
     if (compiler instanceof LabError) throw compiler;
-    const build = await compile(submission, recipe, compiler);
+    const build = recipe.kind === "tree"
+      ? await buildTree(submission, recipe, compiler, this.#objects)
+      : await compile(submission, recipe, compiler);
     // A damaged compiler or exercise rejects source too, so a rejection counts only beside a success.
-    const problem = build.ok ? undefined : await trialProblem(recipe, compiler);
+    const tried = recipe.kind === "tree" ? DEFAULT_RECIPE : recipe;
+    const problem = build.ok ? undefined : await trialProblem(tried, compiler);
     if (problem !== undefined) throw badRecipe(problem);
     return build;
   }

@@ -10,6 +10,6 @@ PHDRS {
 SECTIONS {
 	.text 0x00400000 : { *(.text .rodata .rodata.*) } :read_only
 	.data ALIGN(4096) : { *(.data) } :writable
-	.bss : { *(.bss COMMON) }
+	.bss ALIGN(4096) : { *(.bss COMMON) } :writable
 	/DISCARD/ : { *(.MIPS.abiflags .reginfo) }
 }

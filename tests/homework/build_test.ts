@@ -1,0 +1,99 @@
+import { BLANKS_SECTION } from "../../src/judge/tree_recipe.ts";
+import { Machine, parseElf } from "../../src/machine/mod.ts";
+import { findCompilers } from "../../src/toolchain/compilers.ts";
+import { digestOf } from "../../src/toolchain/tree/blanks.ts";
+import { buildTree } from "../../src/toolchain/tree/build.ts";
+import { ObjectCache } from "../../src/toolchain/tree/object_cache.ts";
+import { assert, describe, it } from "../support/bdd.ts";
+import { needs } from "../support/tools.ts";
+import { kernelWith, toolchain, treeWith } from "./trees.ts";
+
+const FAMILY = {
+  kind: "tree",
+  lab: 4,
+  base: import.meta.resolve("./programs/"),
+  driver: ["init.c"],
+  programs: [{ name: "family", source: "family.c" }],
+};
+
+async function errorsOf(...edits) {
+  const build = await toolchain.build(treeWith(...edits), FAMILY);
+  assert.equal(build.ok, false);
+  return build.diagnostics.filter(({ severity }) => severity === "error");
+}
+
+async function notesOf(blanks, ...edits) {
+  const elf = parseElf(await kernelWith({ ...FAMILY, blanks }, ...edits));
+  return JSON.parse(new TextDecoder().decode(elf.section(BLANKS_SECTION)));
+}
+
+describe("the build of a whole tree", needs("compiler"), () => {
+  it("gives our tree a kernel that forks and passes messages, with no warning", async () => {
+    const { elf, diagnostics } = await toolchain.build(treeWith(), FAMILY);
+    assert.deepEqual(diagnostics, []);
+    using machine = Machine.boot(parseElf(elf));
+    assert.equal(machine.run(50_000_000).reason, "halted");
+    const lines = new TextDecoder().decode(machine.takeOutput()).trim().split("\r\n");
+    assert.match(lines.pop(), /no env can run/);
+    assert.deepEqual(lines, [
+      "child got 1 in turn 1",
+      "parent got 2 in turn 1",
+      "child got 3 in turn 2",
+      "parent got 4 in turn 2",
+    ]);
+  });
+
+  it("builds neither stray sources nor the tree's own mips_init", async () => {
+    const broken = "#error not for the judge\n";
+    const elf = await kernelWith(FAMILY, ["lib/myprint.c", broken], ["init/init.c", broken]);
+    assert.ok(parseElf(elf).symbol("binary_family_start"));
+  });
+
+  it("compiles again exactly what a change can reach, and keeps the warnings", async () => {
+    const { value: found } = await findCompilers().next();
+    const cache = new ObjectCache();
+    const compiledAfter = async (...edits) => {
+      let script;
+      const run = (text, ...rest) => found.run(script = text, ...rest);
+      const tree = treeWith(["kern/traps.c", "enum {", "static int idle;\nenum {"], ...edits);
+      const { diagnostics } = await buildTree(tree, FAMILY, { ...found, run }, cache);
+      assert.deepEqual(diagnostics.map(({ file }) => file), ["kern/traps.c"]);
+      return [...script.matchAll(/logged '(\S+)'/g)].map(([, name]) => name);
+    };
+    assert.ok((await compiledAfter()).length > 20);
+    assert.deepEqual(await compiledAfter(["kern/sched.c", "no env", "nobody"]), ["kern+sched.c"]);
+    assert.deepEqual(await compiledAfter(["include/kclock.h", "500000", "9"]), ["kern+env_asm.S"]);
+    assert.deepEqual(await compiledAfter(["kern/elf.h", "/* new */\n"]), [
+      "lib+elfloader.c",
+      "kern+env.c",
+    ]);
+  });
+
+  it("names the place of a mistake in C, in assembly, in a link and in a script", async () => {
+    const places = async (edit) => (await errorsOf(edit)).map(({ file, line }) => [file, line]);
+    const planted = [
+      ["kern/sched.c", "slices_used++", "slices++", 9],
+      ["kern/env_asm.S", "move\t$sp", "mover\t$sp", 7],
+      ["kern/sched.c", "slices_used++", "count_slice()", 9],
+      ["kernel.lds", "end = 0x80400000;", "end = ;", 18],
+    ];
+    for (const edit of planted) assert.deepEqual(await places(edit), [[edit[0], edit[3]]]);
+  });
+
+  it("says which file the lab lacks", async () => {
+    const [{ message }] = await errorsOf(["kern/syscall_all.c"]);
+    assert.equal(message, "the tree has no kern/syscall_all.c, which lab 4 needs");
+  });
+
+  it("knows a skeleton by its code, whatever its comments and spacing", async () => {
+    const blanks = [{ name: "sys_getenvid", file: "kern/syscall_all.c", skeletons: [] }];
+    const reworded = [
+      "kern/syscall_all.c",
+      "return curenv->env_id;",
+      "/* } */ return\ncurenv->env_id ;",
+    ];
+    assert.equal((await notesOf(blanks, reworded)).sys_getenvid.written, true);
+    blanks[0].skeletons = [digestOf("return curenv->env_id;")];
+    assert.equal((await notesOf(blanks, reworded)).sys_getenvid.written, false);
+  });
+});

@@ -1,0 +1,29 @@
+// Our tree with mistakes planted in it, and kernels built from it.
+import assert from "node:assert/strict";
+import { ownTree, sourcesOf, Toolchain } from "../../src/toolchain/mod.ts";
+
+export const toolchain = await Toolchain.detect();
+const own = await ownTree();
+
+/** An edit is [file, old text, new text]; [file, text] for a whole file; or [file] to delete it. */
+export function treeWith(...edits) {
+  const files = sourcesOf(own);
+  for (const [file, old, text] of edits) {
+    if (old === undefined) delete files[file];
+    else if (text === undefined) files[file] = old;
+    else {
+      const edited = files[file].replace(old, () => text);
+      assert.notEqual(edited, files[file], `${file} has no ${old}`);
+      files[file] = edited;
+    }
+  }
+  const { [own.path]: text, ...headers } = files;
+  return { ...own, text, headers };
+}
+
+/** The kernel of `treeWith(...edits)` for a `TreeRecipe`. */
+export async function kernelWith(recipe, ...edits) {
+  const build = await toolchain.build(treeWith(...edits), recipe);
+  assert.ok(build.ok, JSON.stringify(build.diagnostics));
+  return build.elf;
+}
