@@ -27,7 +27,7 @@ async function notesOf(blanks, ...edits) {
   return JSON.parse(new TextDecoder().decode(elf.section(BLANKS_SECTION)));
 }
 
-describe("the build of a whole tree", needs("compiler"), () => {
+describe("the build of a whole tree", needs("gcc"), () => {
   it("gives our tree a kernel that forks and passes messages, with no warning", async () => {
     const { elf, diagnostics } = await toolchain.build(treeWith(), FAMILY);
     assert.deepEqual(diagnostics, []);
