@@ -7,6 +7,7 @@ import {
   Machine,
   type Stop,
 } from "../machine/mod.ts";
+import type { KernelWatch } from "../mos/mod.ts";
 import { DiskFile, type DiskOptions } from "./disk_file.ts";
 import { EscapeFilter } from "./escape_keys.ts";
 import { ExceptionLog } from "./exception_log.ts";
@@ -14,6 +15,7 @@ import { readKernel } from "./files.ts";
 import type { GdbPort } from "./gdb_port.ts";
 import { openSerialLine, type SerialLine, type SerialTarget } from "./serial_line.ts";
 import { chunksOf, note } from "./stdio.ts";
+import { usageError } from "./usage.ts";
 
 const SLICE_INSTRUCTIONS = 2_000_000;
 /** Keys, signals and gdb get a turn at least this often. */
@@ -35,10 +37,15 @@ export interface RunOptions {
   serial: SerialTarget;
   /** Logs exceptions, to standard error if there is no `path`. */
   exceptionLog?: { path?: string };
+  /** Watches MOS's invariants. */
+  check?: boolean;
 }
 
 /** Runs a kernel with its console on `options.serial`, and returns the exit status. */
 export async function runOnConsole(options: RunOptions): Promise<number> {
+  if (options.check && options.gdb) {
+    throw usageError("--check and gdb both steer the machine. Use one of them at a time.");
+  }
   const elf = readKernel(options.kernel);
   using opened = new DisposableStack();
   const disks = options.disks.map((disk) => disk && opened.use(new DiskFile(disk)));
@@ -65,6 +72,8 @@ function nextTurn(): Promise<void> {
 class ConsoleRun {
   private readonly unwritten: Uint8Array[] = [];
   private gdb: GdbPort | undefined;
+  private watch: KernelWatch | undefined;
+  private readonly findings: string[] = [];
   private inputEnded = false;
   private quitAt: number | undefined;
   private readonly noted = new Set<string>();
@@ -84,6 +93,7 @@ class ConsoleRun {
 
   async run(): Promise<number> {
     await this.listenForGdb();
+    using _watch = this.watch = await this.startCheck();
     try {
       this.readInput();
       while (true) {
@@ -109,12 +119,23 @@ class ConsoleRun {
     note(`${state} for gdb: target remote 127.0.0.1:${this.gdb.port}`);
   }
 
+  private async startCheck(): Promise<KernelWatch | undefined> {
+    if (!this.options.check) return undefined;
+    const { KernelWatch } = await import("../mos/mod.ts");
+    return new KernelWatch(this.machine, this.elf, {
+      output: (bytes) => this.unwritten.push(bytes),
+      found: ({ message }) => this.findings.push(message.en),
+      off: ({ reason }) => this.findings.push(reason.en),
+    });
+  }
+
   /** Runs the machine for a moment, then waits until it has more to do or the run is over. */
   private async turn(): Promise<number | undefined> {
     this.stirred = false;
     const stop = this.runSlices();
     this.gdb?.releaseIfDetached();
     await this.writeOutput();
+    for (const finding of this.findings.splice(0)) this.note(`check: ${finding}`);
     if (this.machine.pendingInput < MAX_PENDING_INPUT) this.inputWanted();
     if (this.gdb?.killed || stop?.reason === "halted") return 0;
     if (this.quitAt !== undefined && !this.stirred && !stop?.reason.match(/budget|asleep/)) {
@@ -132,7 +153,7 @@ class ConsoleRun {
     const stub = this.gdb?.stub;
     if (this.gdb?.killed || this.options.gdb?.wait && !this.gdb?.everConnected) return undefined;
     while (!stub || stub.running) {
-      const stop = (stub ?? this.machine).run(SLICE_INSTRUCTIONS);
+      const stop = (stub ?? this.watch ?? this.machine).run(SLICE_INSTRUCTIONS);
       if (!stub) this.unwritten.push(this.machine.takeOutput());
       if (stop.reason !== "budget" || performance.now() >= deadline) return stop;
     }
@@ -207,7 +228,7 @@ class ConsoleRun {
   }
 
   private type(keys: Uint8Array): void {
-    if (keys.length > 0) (this.gdb?.stub ?? this.machine).type(keys);
+    if (keys.length > 0) (this.gdb?.stub ?? this.watch ?? this.machine).type(keys);
     this.stir();
   }
 

@@ -14,6 +14,7 @@ Stands in for qemu-system-mipsel: make run QEMU="moslab qemu"
                    the four IDE disks. The guest's writes go to the files
   -snapshot        leave the disks' files unchanged, but for those with snapshot=off
   -serial WHERE    the console: mon:stdio (the default), stdio, pty, file:PATH, null or none
+  --check          watch MOS's invariants, and name the line that breaks one (not QEMU's)
   -d int           log exceptions on standard error
   -D FILE          log to FILE instead
   -s               listen for gdb on 127.0.0.1:1234

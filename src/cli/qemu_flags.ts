@@ -51,7 +51,7 @@ export function parseQemuFlags(args: string[]): QemuOptions {
     else if (flag === "-s") ports.add(DEFAULT_GDB_PORT);
     else if (flag === "-gdb") ports.add(parseGdbDevice(value()));
     else if (flag === "-D") logPath = value();
-    else if (!["-snapshot", "-S", "-nographic", "-no-reboot"].includes(flag)) {
+    else if (!["-snapshot", "-S", "-nographic", "-no-reboot", "-check"].includes(flag)) {
       refuse(`Unsupported QEMU flag ${given}. "moslab qemu --help" lists the supported ones.`);
     }
   }
@@ -70,6 +70,7 @@ export function parseQemuFlags(args: string[]): QemuOptions {
     gdb: port === undefined ? undefined : { port, wait: seen.has("-S") },
     serial: parseSerial(first),
     exceptionLog: seen.has("-d") ? { path: logPath } : undefined,
+    ...seen.has("-check") && { check: true },
     otherSerials: others.filter((device) => !SILENT_SERIALS.includes(device)),
     emptyFiles,
   };

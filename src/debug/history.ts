@@ -1,4 +1,5 @@
 import { DRIVES, frameUsage, type Machine, type Snapshot, type Stop } from "../machine/mod.ts";
+import { openingOf, type Scene } from "./recorder.ts";
 
 const CHECKPOINT_INTERVAL = 4_000_000;
 const MAX_CHECKPOINTS = 48;
@@ -17,11 +18,19 @@ interface Checkpoint {
   snapshot: Snapshot;
   /** How many changes the snapshot includes. */
   changesApplied: number;
+  /** A scene begins here. Running does not lead to this state, so replay has to restore it. */
+  cut?: boolean;
+}
+
+/** When a call from the host began, and when it was at its last instruction. */
+interface HostCall {
+  start: number;
+  end: number;
 }
 
 /**
- * Lets a machine revisit any moment since the debugger attached. The machine is deterministic, so
- * a few snapshots and a log of outside changes are enough. The console and the disks' files see
+ * Lets a machine revisit any moment since the debugger attached, and any of a recorded past. The
+ * machine is deterministic, so a few snapshots and a log of outside changes are enough. The console and the disks' files see
  * each moment once: replay is silent.
  */
 export class History {
@@ -31,19 +40,48 @@ export class History {
   private logBytes = 0;
   /** The offsets and lengths of what the disks' files have been sent. */
   private readonly written = DRIVES.map(() => new Map<number, number>());
-  /** The furthest instruction count reached. */
-  private present: number;
+  private readonly calls: HostCall[] = [];
+  private readonly observer: Machine["observer"];
+  /** The history's time less the machine's own, which stands still during the host's calls. */
+  private offset = 0;
+  private furthest: number;
 
   constructor(
     private readonly machine: Machine,
     private readonly output: (bytes: Uint8Array) => void,
+    past: readonly Scene[] = [],
   ) {
-    this.present = this.now;
-    this.checkpoint();
+    this.observer = machine.observer;
+    machine.observer = undefined;
+    let at = past[0]?.snapshot.instructions ?? machine.instructions;
+    for (const scene of past) {
+      const { length, call, continues } = scene;
+      this.checkpoints.push({ at, snapshot: openingOf(scene), changesApplied: 0, cut: !continues });
+      // A call that returned ends with `jr ra` and its delay slot.
+      if (call) this.calls.push({ start: at, end: at + length - (call.returned ? 2 : 0) });
+      at += length;
+    }
+    this.offset = at - machine.instructions;
+    this.furthest = at;
+    this.checkpoints.push({ at, snapshot: machine.snapshot(), changesApplied: 0, cut: true });
   }
 
   get now(): number {
-    return this.machine.instructions;
+    return this.machine.instructions + this.offset;
+  }
+
+  /** The furthest time reached. */
+  get present(): number {
+    return this.furthest;
+  }
+
+  /** The host's call that the machine is in. */
+  get call(): HostCall | undefined {
+    return this.calls.find(({ start, end }) => start <= this.now && this.now <= end);
+  }
+
+  get lastCall(): HostCall | undefined {
+    return this.calls.at(-1);
   }
 
   get inPast(): boolean {
@@ -65,20 +103,21 @@ export class History {
     });
     const stop = machine.run(Math.min(budget, CHECKPOINT_INTERVAL));
     machine.onDiskWrite = onDiskWrite;
-    this.present = this.now;
+    this.furthest = this.now;
     const printed = this.machine.takeOutput();
     if (printed.length > 0) this.output(printed);
     if (this.now - this.checkpoints.at(-1)!.at >= CHECKPOINT_INTERVAL) this.checkpoint();
     return stop;
   }
 
-  /** Goes to the last checkpoint at or before the instruction count `target`. */
+  /** Goes to the last checkpoint at or before the time `target`. */
   rewind(target: number): void {
     if (this.now === this.present) this.checkpoint();
-    const checkpoint = this.checkpoints.findLast(({ at }) => at <= target) ?? this.checkpoints[0];
-    this.machine.restore(checkpoint.snapshot);
-    this.changesApplied = checkpoint.changesApplied;
-    this.applyDueChanges();
+    this.restore(this.checkpoints.findLast(({ at }) => at <= target) ?? this.checkpoints[0]);
+  }
+
+  checkpointBefore(target: number): number {
+    return this.checkpoints.findLast(({ at }) => at <= target)?.at ?? this.start;
   }
 
   returnToPresent(): void {
@@ -103,22 +142,37 @@ export class History {
     if (this.checkpoints.some((checkpoint) => checkpoint.at === at)) return;
     this.checkpoints.push({ at, snapshot: this.machine.snapshot(), changesApplied });
     this.checkpoints.sort((a, b) => a.at - b.at);
-    while (this.checkpoints.length > (memoryIsShort() ? 2 : MAX_CHECKPOINTS)) this.thin();
+    const room = this.checkpoints.filter(({ cut }) => cut).length +
+      (memoryIsShort() ? 1 : MAX_CHECKPOINTS);
+    while (this.checkpoints.length > Math.max(room, 2) && this.thin());
   }
 
   dispose(): void {
     this.dropCheckpoints(0);
+    this.machine.observer ??= this.observer;
+  }
+
+  private restore({ at, snapshot, changesApplied }: Checkpoint): void {
+    this.machine.restore(snapshot);
+    this.offset = at - snapshot.instructions;
+    this.changesApplied = changesApplied;
+    this.applyDueChanges();
   }
 
   private replay(budget: number): Stop {
     const { machine } = this;
-    const until = this.changes[this.changesApplied]?.at ?? this.present;
+    const cut = this.checkpoints.find(({ at, cut }) => cut && at > this.now);
+    const until = cut?.at ?? this.changes[this.changesApplied]?.at ?? this.present;
     const { onDiskWrite, onException } = machine;
     machine.onDiskWrite = machine.onException = undefined;
     const stop = machine.run(Math.min(budget, until - this.now));
     Object.assign(machine, { onDiskWrite, onException });
     machine.takeOutput();
     this.applyDueChanges();
+    if (cut && (this.now === cut.at || machine.halted || machine.crash)) {
+      this.restore(cut);
+      return { reason: "budget" };
+    }
     // Whatever the guest is waiting for is already in the log.
     return stop.reason === "idle" || stop.reason === "asleep" ? { reason: "budget" } : stop;
   }
@@ -143,7 +197,7 @@ export class History {
   private forgetFuture(): void {
     this.dropCheckpoints(this.checkpoints.findLastIndex(({ at }) => at <= this.now) + 1);
     this.changes.length = this.changesApplied;
-    this.present = this.now;
+    this.furthest = this.now;
     // The disks' files still hold what the forgotten future wrote.
     for (const drive of DRIVES) {
       for (const [offset, length] of this.written[drive]) {
@@ -153,12 +207,16 @@ export class History {
   }
 
   /** Drops the checkpoint that is missed least: they stay dense near now and sparse far from it. */
-  private thin(): void {
+  private thin(): boolean {
     const { checkpoints, now } = this;
-    const losses = checkpoints.slice(1, -1).map(({ at }, index) =>
-      (checkpoints[index + 2].at - checkpoints[index].at) / (Math.abs(now - at) + 1)
+    const losses = checkpoints.slice(1, -1).map(({ at, cut }, index) =>
+      cut
+        ? Infinity
+        : (checkpoints[index + 2].at - checkpoints[index].at) / (Math.abs(now - at) + 1)
     );
-    checkpoints.splice(losses.indexOf(Math.min(...losses)) + 1, 1)[0].snapshot.dispose();
+    const least = Math.min(...losses);
+    if (least < Infinity) checkpoints.splice(losses.indexOf(least) + 1, 1)[0].snapshot.dispose();
+    return least < Infinity;
   }
 
   private dropCheckpoints(from: number): void {

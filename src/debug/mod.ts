@@ -1,4 +1,14 @@
+export { CALL_BYTES, codeAt, jumpTarget, mnemonic, SP } from "./code.ts";
 export { DebugInfo, type Global } from "./dwarf/debug_info.ts";
 export { bytesOf, fieldOf, integerIn } from "./dwarf/fields.ts";
-export type { CType, Member } from "./dwarf/types.ts";
+export { bytesOfWord } from "./dwarf/locations.ts";
+export { type CType, type Member, pointerType } from "./dwarf/types.ts";
+export { Playback, type PlaybackOptions } from "./playback.ts";
+export { Recorder, type Scene } from "./recorder.ts";
+export { type End, type Motion, NO_TRAP, type Outcome, type Search, type Trap } from "./search.ts";
+export * from "./source_debugger.ts";
+export { describeFrame, type Frame, type StackFrame, stackOf } from "./stack.ts";
+export { STOP_REASONS, type StopReason } from "./stepping.ts";
 export { GdbStub, type GdbStubOptions } from "./stub.ts";
+export { type Context, isKernelAddress, type Program, Target } from "./target.ts";
+export { MAX_CHILDREN, type Presentation, Value, type Variable } from "./values.ts";

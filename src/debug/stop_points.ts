@@ -1,21 +1,14 @@
-import type { Machine } from "../machine/mod.ts";
+import type { Watchpoint } from "../machine/mod.ts";
+import type { Hit, Trap } from "./search.ts";
 
 const MAX_BREAKPOINTS = 1024;
 const MAX_WATCHPOINTS = 32;
 const MAX_WATCHED_BYTES = 1 << 20;
 
-export interface Watchpoint {
-  address: number;
-  length: number;
-  on: "read" | "write" | "access";
-}
-
-/** The debugger's breakpoints and watchpoints. The machine has them only while they are armed. */
+/** gdb's breakpoints and watchpoints. */
 export class StopPoints {
   private readonly breakpoints = new Set<number>();
   private readonly watchpoints = new Map<string, Watchpoint>();
-
-  constructor(private readonly machine: Machine) {}
 
   get watching(): boolean {
     return this.watchpoints.size > 0;
@@ -42,13 +35,11 @@ export class StopPoints {
     return this.watchpoints.has(key) === present;
   }
 
-  arm({ breakpoints }: { breakpoints: boolean } = { breakpoints: true }): void {
-    this.machine.setBreakpoints(breakpoints ? this.breakpoints : []);
-    this.machine.setWatchpoints([...this.watchpoints.values()]);
-  }
-
-  disarm(): void {
-    this.machine.setBreakpoints([]);
-    this.machine.setWatchpoints([]);
+  trap({ breakpoints }: { breakpoints: boolean } = { breakpoints: true }): Trap<Hit> {
+    return {
+      breakpoints: breakpoints ? this.breakpoints : [],
+      watchpoints: [...this.watchpoints.values()],
+      test: (hit) => hit,
+    };
   }
 }

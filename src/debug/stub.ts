@@ -1,7 +1,6 @@
 import { type Elf, explainCrash, type Machine, type Stop } from "../machine/mod.ts";
-import { History } from "./history.ts";
 import { Inspection } from "./inspection.ts";
-import { type Motion, Motions, type Rest } from "./motion.ts";
+import { Motions, type Rest } from "./motion.ts";
 import {
   BadPacket,
   decodeNumber,
@@ -10,6 +9,8 @@ import {
   type Message,
   PacketReader,
 } from "./packets.ts";
+import { Playback } from "./playback.ts";
+import type { Motion } from "./search.ts";
 import { StopPoints } from "./stop_points.ts";
 
 const INTERRUPTED = "T02thread:1;";
@@ -19,9 +20,6 @@ const EXITED = "W00";
 const BAD_ARGUMENT = "E16";
 const BUSY = "E10";
 const WATCH_NAMES = { write: "watch", read: "rwatch", access: "awatch" };
-
-/** What a slice costs at least, in instructions, so that a run of tiny ones also ends. */
-const SLICE_COST = 2_000;
 
 export interface GdbStubOptions {
   /** Sends bytes to gdb. */
@@ -44,28 +42,23 @@ export class GdbStub {
   killed = false;
 
   private readonly reader = new PacketReader();
-  private readonly history: History;
-  private readonly points: StopPoints;
+  private readonly playback: Playback;
   private readonly motions: Motions;
   private readonly inspection: Inspection;
-  private motion: Motion | undefined;
-  private lastSlice: Stop = { reason: "budget" };
-  private wanted = 0;
   private acknowledging = true;
   private lastReply = "";
   private stopReply = TRAPPED;
 
   constructor(private readonly machine: Machine, private readonly options: GdbStubOptions) {
-    this.history = new History(machine, (bytes) => options.output(bytes));
-    this.points = new StopPoints(machine);
-    this.motions = new Motions(machine, this.history, this.points);
-    this.inspection = new Inspection(machine, this.history, this.points);
-    this.points.disarm();
+    const { history, search } = this.playback = new Playback(machine, options);
+    const points = new StopPoints();
+    this.motions = new Motions(machine, search, points);
+    this.inspection = new Inspection(machine, history, points);
   }
 
   /** Whether gdb is waiting for the machine to stop. While it is, keep calling `run`. */
   get running(): boolean {
-    return this.motion !== undefined;
+    return this.playback.running;
   }
 
   /** Takes bytes from gdb. */
@@ -77,26 +70,18 @@ export class GdbStub {
 
   /** Takes keystrokes for the guest. */
   type(bytes: Uint8Array): void {
-    this.history.type(bytes);
+    this.playback.history.type(bytes);
   }
 
   /** Works on gdb's request. After "idle" or "asleep", wait as for the machine, or for gdb. */
   run(budget: number): Stop {
-    while (this.motion && budget > 0) {
-      const before = this.history.now;
-      const stop = this.lastSlice = this.history.advance(Math.min(budget, this.wanted));
-      budget -= Math.max(this.history.now - before, SLICE_COST);
-      const rest = this.proceed(this.motion);
-      if (rest) return rest.reason === stop.reason ? stop : { reason: "budget" };
-      if (stop.reason === "idle" || stop.reason === "asleep") return stop;
-    }
-    return { reason: "budget" };
+    return this.playback.run(budget);
   }
 
   /** Hands the machine back: in the present, and without breakpoints or watchpoints. */
   dispose(): void {
     this.detach();
-    this.history.dispose();
+    this.playback.dispose();
   }
 
   [Symbol.dispose](): void {
@@ -131,12 +116,12 @@ export class GdbStub {
       this.acknowledging = false;
       return this.reply("OK");
     }
-    this.motion = this.motionFor(packet);
-    if (this.motion) this.proceed(this.motion);
+    const motion = this.motionFor(packet);
+    if (motion) this.playback.start(this.perform(motion));
     else this.reply(this.inspection.answer(packet));
   }
 
-  private motionFor(packet: string): Motion | undefined {
+  private motionFor(packet: string): Motion<Rest> | undefined {
     if (packet === "bs") return this.motions.reverseStep();
     if (packet === "bc") return this.motions.reverseContinue();
     // A signal to deliver means nothing to a bare machine.
@@ -145,18 +130,15 @@ export class GdbStub {
     if (!action) return undefined;
     if (address) {
       const pc = decodeNumber(address);
-      this.history.edit(4, () => this.machine.setRegister("pc", pc));
+      this.playback.history.edit(4, () => this.machine.setRegister("pc", pc));
     }
     return action.toLowerCase() === "s" ? this.motions.step() : this.motions.continue();
   }
 
-  /** Asks the motion what comes next, and tells gdb if it has come to rest. */
-  private proceed(motion: Motion): Rest | undefined {
-    const next = motion.next(this.lastSlice);
-    if (next.done) this.rest(this.describe(next.value));
-    else this.wanted = next.value;
-    if (next.done && next.value.reason === "halted") this.detach();
-    return next.done ? next.value : undefined;
+  private *perform(motion: Motion<Rest>): Motion<void> {
+    const rest = yield* motion;
+    this.reply(this.stopReply = this.describe(rest));
+    if (rest.reason === "halted") this.detach();
   }
 
   private describe(rest: Rest): string {
@@ -179,22 +161,14 @@ export class GdbStub {
 
   private interrupt(): void {
     if (!this.running) return;
-    this.points.disarm();
-    if (this.machine.inDelaySlot) this.history.advance(1);
-    this.rest(INTERRUPTED);
-  }
-
-  private rest(stopReply: string): void {
-    this.motion = undefined;
-    this.reply(this.stopReply = stopReply);
+    this.playback.interrupt();
+    this.reply(this.stopReply = INTERRUPTED);
   }
 
   private detach(): void {
     if (this.detached) return;
     this.detached = true;
-    this.motion = undefined;
-    this.points.disarm();
-    this.history.returnToPresent();
+    this.playback.release();
   }
 
   private reply(body: string): void {

@@ -134,8 +134,8 @@ export class Core implements BoardHost {
       (this.call !== undefined || !this.debug.breaksOnPage(pc));
   }
 
-  watchesPage(address: number): boolean {
-    return this.debug.watchpoints.length > 0 && this.debug.watchesPage(address);
+  watchesPage(address: number, on?: "read"): boolean {
+    return this.debug.watching && this.debug.watchesPage(address, on);
   }
 
   stopsAtInstruction(pc: number): boolean {
@@ -150,7 +150,7 @@ export class Core implements BoardHost {
 
   /** A `width` of 0 stands for the aligned word around the address. */
   stopsAtAccess(address: number, width: number, on: "read" | "write"): boolean {
-    if (this.debug.watchpoints.length === 0 || this.call) return false;
+    if (!this.debug.watching || this.call) return false;
     const start = width === 0 ? address & ~3 : address;
     const hit = this.debug.hitWatchpoint(start, width || 4, on, this.clock.now);
     return hit !== undefined &&

@@ -4,7 +4,8 @@ import type { Watchpoint } from "./types.ts";
 
 /** A machine's breakpoints and watchpoints. Both stop before the instruction, and only once. */
 export class DebugPoints {
-  watchpoints: Watchpoint[] = [];
+  /** By virtual page. */
+  readonly #watchpoints = new Map<number, Watchpoint[]>();
   #breakpoints = new Set<number>();
   #pages = new Set<number>();
   #brokeAt = -1;
@@ -35,8 +36,28 @@ export class DebugPoints {
     return this.#pages.has(address >>> 12);
   }
 
-  watchesPage(address: number): boolean {
-    return this.watchpoints.some((point) => overlaps(point, address & ~0xfff, PAGE_BYTES));
+  setWatchpoints(watchpoints: readonly Watchpoint[]): void {
+    this.#watchpoints.clear();
+    for (const point of watchpoints) {
+      const start = point.address >>> 0;
+      for (
+        let page = start >>> 12;
+        page * PAGE_BYTES < Math.min(start + point.length, 2 ** 32);
+        page++
+      ) {
+        this.#watchpoints.set(page, [...this.#watchpoints.get(page) ?? [], { ...point }]);
+      }
+    }
+  }
+
+  get watching(): boolean {
+    return this.#watchpoints.size > 0;
+  }
+
+  /** Loads keep their speed on a page where only stores are watched. */
+  watchesPage(address: number, on?: "read"): boolean {
+    const points = this.#watchpoints.get(address >>> 12);
+    return points !== undefined && (!on || points.some((point) => point.on !== "write"));
   }
 
   hitsBreakpoint(pc: number, now: number): boolean {
@@ -53,7 +74,7 @@ export class DebugPoints {
     now: number,
   ): Watchpoint | undefined {
     if (this.#watchedAt === now) return undefined;
-    const hit = this.watchpoints.find((point) =>
+    const hit = this.#watchpoints.get(address >>> 12)?.find((point) =>
       (point.on === on || point.on === "access") && overlaps(point, address, length)
     );
     if (hit) this.#watchedAt = now;

@@ -1,7 +1,5 @@
 import { UNMAPPED_MASK } from "./cpu/state.ts";
 import { isUnmapped } from "./cpu/tlb.ts";
-import { readHeader } from "./elf/header.ts";
-import { Sections } from "./elf/sections.ts";
 import type { BootImage } from "./types.ts";
 
 /** Where the kernel was loaded, in physical addresses: what its stack must not run into. */
@@ -19,8 +17,7 @@ export const NO_LAYOUT: KernelLayout = { codeStart: 0, codeEnd: 0, end: 0 };
 /** So many zeros among the code may be a stack that was put there on purpose. */
 const GAP_BYTES = 64;
 
-export function layoutOf(image: BootImage): KernelLayout {
-  const { segments, code = entrySection(image) } = image;
+export function layoutOf({ segments, code }: BootImage): KernelLayout {
   const ends = segments.map(({ address, size }) => (address & UNMAPPED_MASK) + size);
   const end = ends.reduce((a, b) => Math.max(a, b), 0);
   if (!code || !isUnmapped(code.address)) return { ...NO_LAYOUT, end };
@@ -30,10 +27,4 @@ export function layoutOf(image: BootImage): KernelLayout {
   let zeros = 0;
   while (from > 0 && zeros < GAP_BYTES) zeros = bytes[--from] === 0 ? zeros + 1 : 0;
   return { codeStart: start + from + zeros, codeEnd: start + bytes.length, end };
-}
-
-function entrySection({ bytes, entry }: BootImage): BootImage["code"] {
-  const sections = bytes ? new Sections(bytes, readHeader(bytes)).all : [];
-  const section = sections.find(({ start, end }) => entry >= start && entry < end);
-  return section && { address: section.start, bytes: section.bytes };
 }

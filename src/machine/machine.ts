@@ -32,13 +32,26 @@ export interface BootOptions extends MachineOptions {
   disks?: readonly (Uint8Array | DiskSource | undefined)[];
 }
 
+/** Stands around a machine's runs and calls, each of which it must `perform`. */
+export interface MachineObserver {
+  run(perform: () => Stop): Stop;
+  call(
+    address: number,
+    args: readonly number[],
+    options: CallOptions,
+    perform: () => CallResult,
+  ): CallResult;
+}
+
 /**
  * A MIPS 4Kc on a Malta board. Its state depends only on its inputs and on the instruction counts at
  * which they arrive. Dispose of it to give its pages back.
  */
 export class Machine {
+  observer: MachineObserver | undefined;
   readonly #core: Core;
   readonly #runner: Runner;
+  #edits = 0;
 
   private constructor(engine: Engine = "jit") {
     this.#core = new Core(engine);
@@ -71,6 +84,11 @@ export class Machine {
     return this.#core.clock.sliceEnd;
   }
 
+  /** Between two runs, it stays the same unless something changes the machine from outside. */
+  get changes(): number {
+    return this.#edits + this.#core.ram.hostWrites;
+  }
+
   get halted(): boolean {
     return this.#core.halted;
   }
@@ -94,13 +112,22 @@ export class Machine {
   holdInterrupts(instructions: number): void {
     const { clock } = this.#active;
     clock.heldUntil = clock.now + instructions + 1;
-    this.#runner.disturb();
+    this.#edited();
   }
 
   /** Executes at most `budget` instructions. */
   run(budget: number): Stop {
-    this.#core.activate();
-    return this.#runner.run(budget);
+    const perform = (): Stop => {
+      this.#core.activate();
+      return this.#runner.run(budget);
+    };
+    return this.observer?.run(perform) ?? perform();
+  }
+
+  /** Lets a machine that has halted or crashed run again. */
+  revive(): void {
+    Object.assign(this.#core, { halted: false, crash: undefined });
+    this.#edited();
   }
 
   /**
@@ -108,14 +135,15 @@ export class Machine {
    * Registers and time are put back afterwards, and so is RAM unless the function returns.
    */
   call(address: number, args: readonly number[], options: CallOptions = {}): CallResult {
-    const result = callGuest(this.#active, address, args, options);
-    this.#runner.disturb();
+    const perform = (): CallResult => callGuest(this.#active, address, args, options);
+    const result = this.observer?.call(address, args, options, perform) ?? perform();
+    this.#edited();
     return result;
   }
 
   type(bytes: Uint8Array): void {
     this.#core.board.uart.type(bytes);
-    this.#runner.disturb();
+    this.#edited();
   }
 
   get pendingInput(): number {
@@ -138,7 +166,7 @@ export class Machine {
 
   setRegister(register: string | number, value: number): void {
     setRegister(this.#active, register, value);
-    this.#runner.disturb();
+    this.#edited();
   }
 
   registers(): Registers {
@@ -159,7 +187,7 @@ export class Machine {
   writeTlb(index: number, entry: TlbEntry): void {
     this.#core.activate();
     putEntry(index, entry);
-    this.#runner.disturb();
+    this.#edited();
   }
 
   get ram(): PhysicalMemory {
@@ -191,6 +219,11 @@ export class Machine {
       this.ram.write(physical, bytes.subarray(start, end));
     }
     return true;
+  }
+
+  #edited(): void {
+    this.#edits++;
+    this.#runner.disturb();
   }
 
   #piecesInRam(
@@ -240,7 +273,7 @@ export class Machine {
 
   /** A run stops before an access to one of these; the next run goes past it. */
   setWatchpoints(watchpoints: readonly Watchpoint[]): void {
-    this.#active.debug.watchpoints = watchpoints.map((point) => ({ ...point }));
+    this.#active.debug.setWatchpoints(watchpoints);
     flushAll();
     this.#runner.disturb();
   }
@@ -256,7 +289,7 @@ export class Machine {
 
   restore(snapshot: Snapshot): void {
     restoreSnapshot(this.#active, snapshot);
-    this.#runner.disturb();
+    this.#edited();
   }
 
   dispose(): void {

@@ -11,7 +11,13 @@ export {
 export * from "./disassemble.ts";
 export * from "./elf/mod.ts";
 export * from "./explain.ts";
-export { type BootOptions, Machine, type MachineOptions, type PhysicalMemory } from "./machine.ts";
+export {
+  type BootOptions,
+  Machine,
+  type MachineObserver,
+  type MachineOptions,
+  type PhysicalMemory,
+} from "./machine.ts";
 export { PAGE_BYTES, RAM_BYTES } from "./memory/arena.ts";
 export { frameUsage } from "./memory/frames.ts";
 export type { Registers } from "./registers.ts";

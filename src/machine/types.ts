@@ -54,9 +54,7 @@ export type Stop =
 export interface BootImage {
   entry: number;
   segments: readonly { address: number; bytes: Uint8Array; size: number }[];
-  /** The ELF file, if the image came from one. */
-  bytes?: Uint8Array;
-  /** What the stack must not run into. By default, the file's section with the entry point. */
+  /** What the stack must not run into: an ELF file's section with the entry point. */
   code?: { address: number; bytes: Uint8Array };
 }
 

@@ -7,3 +7,6 @@ export * from "./page_tables.ts";
 export * from "./pages.ts";
 export * from "./struct.ts";
 export * from "./tlb.ts";
+export * from "./check/mod.ts";
+export { debugMos, MosTarget } from "./target.ts";
+export * from "./views.ts";

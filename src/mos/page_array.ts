@@ -1,5 +1,5 @@
 import type { Elf } from "../machine/mod.ts";
-import type { Ram } from "./memory.ts";
+import { KSEG0, PAGE_COUNT, type Ram } from "./memory.ts";
 import {
   addressIn,
   findPageLayout,
@@ -40,6 +40,25 @@ export class Pages {
 
   ref(page: number): number {
     return this.struct.read(this.ram, this.pointerTo(page), "pp_ref");
+  }
+
+  /** Every page's `pp_ref`, in a small part of the time that `ref` would take. */
+  refs(): Int32Array {
+    const { ram, layout: { base, stride } } = this;
+    const { offset, type: { size }, bits } = this.struct.field("pp_ref")!;
+    const refs = new Int32Array(PAGE_COUNT);
+    if (bits || offset % 4 + size > 4) return refs.map((_, page) => this.ref(page));
+    const [shift, mask] = [8 * (offset % 4), 2 ** (8 * size) - 1];
+    for (
+      let page = 0, at = base - KSEG0 + offset - offset % 4;
+      page < PAGE_COUNT;
+      page++, at += stride
+    ) {
+      const raw = ram.read32(at) >>> shift & mask;
+      // Only a count that has gone below zero needs its type's sign.
+      refs[page] = raw >>> 8 * size - 1 ? this.ref(page) : raw;
+    }
+    return refs;
   }
 
   setRef(page: number, count: number): void {

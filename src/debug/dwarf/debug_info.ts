@@ -1,5 +1,7 @@
 import { ByteReader, type Elf } from "../../machine/mod.ts";
 import { type Entry, InfoSection } from "./entries.ts";
+import { CallFrames } from "./call_frames.ts";
+import { Functions } from "./functions.ts";
 import { AT, TAG } from "./names.ts";
 import { type CType, typeFrom } from "./types.ts";
 
@@ -21,6 +23,8 @@ export class DebugInfo {
   readonly section: InfoSection;
   private readonly structs = new Map<string, CType | undefined>();
   private variables: Map<string, Entry> | undefined;
+  private functionIndex: Functions | undefined;
+  private frameTable: CallFrames | undefined;
 
   private constructor(readonly elf: Elf) {
     this.section = new InfoSection(elf);
@@ -33,6 +37,14 @@ export class DebugInfo {
 
   get present(): boolean {
     return this.section.units.length > 0;
+  }
+
+  get functions(): Functions {
+    return this.functionIndex ??= new Functions(this.section);
+  }
+
+  get callFrames(): CallFrames {
+    return this.frameTable ??= new CallFrames(this.elf.section(".debug_frame"));
   }
 
   /** The first definition of `struct tag`. */
@@ -70,7 +82,7 @@ export class DebugInfo {
   }
 }
 
-function fixedAddress(variable: Entry): number | undefined {
+export function fixedAddress(variable: Entry): number | undefined {
   const location = variable.raw(AT.location);
   if (!(location instanceof Uint8Array) || location.length !== 5) return undefined;
   return location[0] === OP_ADDR ? new ByteReader(location, 1).u32() : undefined;

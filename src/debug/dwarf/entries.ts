@@ -138,6 +138,7 @@ export class InfoSection {
   readonly strings: Uint8Array;
   readonly lineStrings: Uint8Array;
   entriesLeft = MAX_ENTRIES;
+  private readonly others = new Map<string, Uint8Array>();
 
   constructor(readonly elf: Elf) {
     this.bytes = elf.section(".debug_info");
@@ -150,6 +151,12 @@ export class InfoSection {
       reader.skip(Math.min(reader.u32(), reader.remaining));
       this.units.push(new Unit(this, start, reader.offset));
     }
+  }
+
+  /** Another section of the same file. */
+  section(name: string): Uint8Array {
+    if (!this.others.has(name)) this.others.set(name, this.elf.section(name));
+    return this.others.get(name)!;
   }
 
   entryAt(offset: number): Entry | undefined {

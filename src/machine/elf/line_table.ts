@@ -27,11 +27,7 @@ export interface LineRow extends Range {
 /** Reads `.debug_line`. A damaged unit loses its own lines only. */
 export function readLineTable(sections: Sections): RangeIndex<LineRow> {
   const reader = new ByteReader(sections.contents(".debug_line"));
-  const context: LineContext = {
-    strings: sections.contents(".debug_str"),
-    lineStrings: sections.contents(".debug_line_str"),
-    namesLeft: MAX_NAMES,
-  };
+  const context = contextOf(sections);
   const rows: LineRow[] = [];
   for (let units = 0; units < MAX_UNITS && reader.remaining >= 4; units++) {
     const unit = reader.take(Math.min(reader.u32(), reader.remaining));
@@ -42,6 +38,25 @@ export function readLineTable(sections: Sections): RangeIndex<LineRow> {
     }
   }
   return new RangeIndex(rows);
+}
+
+/** The files of the unit at `offset`; none if it is damaged. */
+export function readSourceFiles(sections: Sections, offset: number): LineHeader["files"] {
+  const reader = new ByteReader(sections.contents(".debug_line"), offset);
+  try {
+    return readLineHeader(reader.take(reader.u32()), contextOf(sections)).files;
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    return [];
+  }
+}
+
+function contextOf(sections: Sections): LineContext {
+  return {
+    strings: sections.contents(".debug_str"),
+    lineStrings: sections.contents(".debug_line_str"),
+    namesLeft: MAX_NAMES,
+  };
 }
 
 /** DWARF's line-number state machine, keeping only addresses, files and lines. */

@@ -1,6 +1,6 @@
 import { hex } from "../../hex.ts";
 import { readHeader } from "./header.ts";
-import { type LineRow, readLineTable } from "./line_table.ts";
+import { type LineRow, readLineTable, readSourceFiles } from "./line_table.ts";
 import type { RangeIndex } from "./ranges.ts";
 import { Sections } from "./sections.ts";
 import { readSegments, type Segment } from "./segments.ts";
@@ -24,9 +24,17 @@ export interface Elf {
   readonly bytes: Uint8Array;
   readonly entry: number;
   readonly segments: Segment[];
+  /** The section that holds the entry point. */
+  readonly code?: { address: number; bytes: Uint8Array };
   symbol(name: string): ElfSymbol | undefined;
   /** Never throws, however damaged the debug information is. */
   locate(address: number): Location;
+  /** Every symbol's name. */
+  symbolNames(): string[];
+  /** The line table, in the order of addresses. */
+  lines(): readonly LineRow[];
+  /** The files of the line program at `offset`, by their numbers. */
+  sourceFiles(offset: number): (string | undefined)[];
   /** The contents of a section, such as `.debug_info`; empty if the file has none. */
   section(name: string): Uint8Array;
 }
@@ -39,15 +47,21 @@ export function parseElf(bytes: Uint8Array): Elf {
   let symbolTable: SymbolTable | undefined;
   let lineTable: RangeIndex<LineRow> | undefined;
   const symbols = (): SymbolTable => symbolTable ??= new SymbolTable(sections);
+  const lines = (): RangeIndex<LineRow> => lineTable ??= readLineTable(sections);
+  const code = sections.all.find(({ start, end }) => header.entry >= start && header.entry < end);
   return {
     bytes,
+    code: code && { address: code.start, bytes: code.bytes },
     entry: header.entry,
     segments,
     symbol: (name: string): ElfSymbol | undefined => symbols().named(name),
+    symbolNames: (): string[] => symbols().names(),
+    lines: (): readonly LineRow[] => lines().sorted,
+    sourceFiles: (offset: number): (string | undefined)[] => readSourceFiles(sections, offset),
     section: (name: string): Uint8Array => sections.contents(name),
     locate(address: number): Location {
       address >>>= 0;
-      const row = (lineTable ??= readLineTable(sections)).find(address);
+      const row = lines().find(address);
       return {
         address,
         ...symbols().around(address),

@@ -6,7 +6,7 @@ export interface Range {
 
 /** Finds the range around an address. Of several that start together, the last one given wins. */
 export class RangeIndex<T extends Range> {
-  private readonly sorted: T[];
+  readonly sorted: readonly T[];
 
   constructor(ranges: T[]) {
     this.sorted = ranges.toSorted((a, b) => a.start - b.start);

@@ -34,6 +34,10 @@ export class SymbolTable {
     this.labels = new RangeIndex(placed);
   }
 
+  names(): string[] {
+    return [...this.byName.keys()];
+  }
+
   named(name: string): ElfSymbol | undefined {
     return this.byName.get(name);
   }

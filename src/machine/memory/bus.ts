@@ -47,7 +47,7 @@ export function load(core: Core, address: number, width: number): number {
     if (!reachesBoard(core, address, physical)) return 0;
     return core.board.read(physical, width || 4) & laneMask(width);
   }
-  if (!core.watchesPage(address)) fill(READ, address, frame);
+  if (!core.watchesPage(address, "read")) fill(READ, address, frame);
   return words[(frame + (address & 0xfff)) >> 2] >>> laneShift(address, width) & laneMask(width);
 }
 

@@ -1,0 +1,232 @@
+import { LabError } from "../errors.ts";
+import { hex } from "../hex.ts";
+import type { Stop } from "../machine/mod.ts";
+import { bytesOfWord } from "./dwarf/locations.ts";
+import { typeFrom } from "./dwarf/types.ts";
+import { toLastWrite } from "./last_write.ts";
+import { Playback, type PlaybackOptions } from "./playback.ts";
+import { badExpression, Scope } from "./scope.ts";
+import type { Motion } from "./search.ts";
+import { bodyOf, type Site, sitesOf } from "./source_lines.ts";
+import { describeFrame, type Frame, stackOf } from "./stack.ts";
+import { type Move, Stepping, type StopReason } from "./stepping.ts";
+import type { Target } from "./target.ts";
+import { Value, type Variable } from "./values.ts";
+
+export const MAX_BREAKPOINTS = 64;
+
+export const DEBUG_ACTIONS = [
+  "pause",
+  "continue",
+  "step",
+  "next",
+  "finish",
+  "stepi",
+  "reverse-continue",
+  "reverse-step",
+  "reverse-next",
+  "reverse-finish",
+  "reverse-stepi",
+  "last-write",
+  "failing-call",
+] as const;
+
+export interface DebugRequest {
+  action: typeof DEBUG_ACTIONS[number];
+  /** For `last-write`, a variable or an address. For `failing-call`, the function to stop in. */
+  expression?: string;
+  /** Whose variable it is; 0 is the innermost. */
+  frame?: number;
+}
+
+export interface ResolvedBreakpoint {
+  breakpoint: string;
+  /** None if no code is there. */
+  locations: Frame[];
+}
+
+export interface DebugStop {
+  reason: StopReason;
+  instructions: number;
+  /** Whether the machine has already been further than this. */
+  inPast: boolean;
+  frames: (Frame & { variables: Variable[] })[];
+  /** What the function gave, after `finish`. */
+  returned?: Variable;
+}
+
+/** A debugger that speaks of lines and variables. It is driven as a `GdbStub` is. */
+export class SourceDebugger {
+  private readonly playback: Playback;
+  private readonly stepping: Stepping;
+  private action: DebugRequest["action"] = "pause";
+  private reason: StopReason = "paused";
+  private returned: Variable | undefined;
+
+  constructor(readonly target: Target, options: PlaybackOptions) {
+    this.playback = new Playback(target.machine, options);
+    this.stepping = new Stepping(target, this.playback.search);
+  }
+
+  get running(): boolean {
+    return this.playback.running;
+  }
+
+  run(budget: number): Stop {
+    return this.playback.run(budget);
+  }
+
+  type(bytes: Uint8Array): void {
+    this.playback.history.type(bytes);
+  }
+
+  /** Replaces them all. A `continue` under way heeds the new ones. */
+  setBreakpoints(breakpoints: readonly string[]): ResolvedBreakpoint[] {
+    if (breakpoints.length > MAX_BREAKPOINTS) {
+      const message = `There may be ${MAX_BREAKPOINTS} breakpoints, not ${breakpoints.length}.`;
+      throw new LabError("bad_input", "bad_breakpoint", message);
+    }
+    const sites = breakpoints.map((breakpoint) => sitesOf(this.target, breakpoint));
+    this.stepping.breakpoints = sites.flat();
+    if (this.running && this.action === "continue") this.start({ action: "continue" });
+    return breakpoints.map((breakpoint, i) => ({
+      breakpoint,
+      locations: sites[i].map((site) => this.locate(site)),
+    }));
+  }
+
+  /** Begins an action, in place of any that is under way. Then call `run` while it is `running`. */
+  start(request: DebugRequest): void {
+    if (this.running) this.playback.interrupt();
+    else if (request.action === "pause") return;
+    [this.action, this.reason, this.returned] = [request.action, "paused", undefined];
+    if (request.action !== "pause") this.playback.start(this.perform(this.moveFor(request)));
+  }
+
+  describe(): DebugStop {
+    const { target, reason, returned } = this;
+    const frames = stackOf(target).map((frame) => ({
+      ...describeFrame(frame),
+      variables: new Scope(target, frame).locals().map((value) => value.describe()),
+    }));
+    const { inPast } = this.playback.history;
+    return {
+      reason,
+      instructions: target.machine.instructions,
+      inPast,
+      frames,
+      ...returned && { returned },
+    };
+  }
+
+  value(expression: string, frame: number = 0): Variable & { children: Variable[] } {
+    const value = this.scope(frame).evaluate(expression);
+    return { ...value.describe(), children: value.children().map((child) => child.describe()) };
+  }
+
+  globals(frame: number = 0): Variable[] {
+    return this.scope(frame).globals().map((value) => value.describe());
+  }
+
+  /** Hands the machine back, in the present. */
+  dispose(): void {
+    this.playback.dispose();
+  }
+
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+
+  private *perform(move: Move): Motion<void> {
+    this.reason = yield* move;
+  }
+
+  private moveFor({ action, expression, frame = 0 }: DebugRequest): Move {
+    const { stepping } = this;
+    switch (action) {
+      case "step":
+      case "next":
+        return stepping.line(action === "step");
+      case "reverse-step":
+      case "reverse-next":
+        return stepping.reverseLine(action === "reverse-step");
+      case "stepi":
+        return stepping.instruction();
+      case "reverse-stepi":
+        return stepping.reverseInstruction();
+      case "finish":
+        return this.finish();
+      case "reverse-finish":
+        return stepping.reverseFinish();
+      case "reverse-continue":
+        return stepping.reverseContinue();
+      case "last-write":
+        return this.lastWrite(this.scope(frame).evaluate(expression ?? ""));
+      case "failing-call":
+        return this.failingCall(expression);
+      default:
+        return stepping.continue();
+    }
+  }
+
+  private *finish(): Move {
+    const { target } = this;
+    const [{ owner, program }] = stackOf(target, 1);
+    const reason = yield* this.stepping.finish();
+    if (reason !== "step") return reason;
+    const type = typeFrom(owner?.type);
+    if (["integer", "enum", "pointer"].includes(type.kind)) {
+      const bytes = ["v0", "v1"].flatMap((register) =>
+        bytesOfWord(target.machine.getRegister(register))
+      );
+      const description = { name: `${owner!.name}()`, expression: "", type, place: { bytes } };
+      this.returned = { ...new Value(target, program!, description).describe(), expandable: false };
+    }
+    return "finished";
+  }
+
+  private *lastWrite({ address, size, expression }: Value): Move {
+    if (address === undefined) {
+      throw badExpression(`${expression} is not in memory, so no store wrote it.`);
+    }
+    return (yield* toLastWrite(this.target, this.playback.search, address, size))
+      ? "written"
+      : "not_written";
+  }
+
+  /** Stops at the last entry to the function, or else at the start of the host's last call. */
+  private *failingCall(name: string | undefined): Move {
+    const { target, playback: { search, history } } = this;
+    const sites = name ? sitesOf(target, name) : [];
+    const breakpoints = sites.map(({ address }) => address);
+    const outermost = (): true | undefined =>
+      stackOf(target).filter((frame) => frame.function === name).length < 2 || undefined;
+    const hit = sites.length > 0
+      ? yield* search.last({ breakpoints, test: outermost }, history.present)
+      : undefined;
+    yield* search.seek(hit?.at ?? history.lastCall?.start ?? history.start);
+    const entry = target.machine.getRegister("pc");
+    const body = hit ? entry : bodyOf(target.kernel.elf, entry);
+    if (body !== entry) {
+      yield* search.next({ breakpoints: [body], test: () => true }, history.present);
+    }
+    return "breakpoint";
+  }
+
+  private scope(index: number): Scope {
+    const frames = stackOf(this.target);
+    if (frames[index]) return new Scope(this.target, frames[index]);
+    const message = `There is no frame ${index}. Give one from 0 to ${frames.length - 1}.`;
+    throw new LabError("bad_input", "bad_frame", message);
+  }
+
+  private locate({ address, program = this.target.kernel }: Site): Frame {
+    const { symbol, file, line } = program.elf.locate(address);
+    return {
+      function: symbol ?? "??",
+      ...file && { file, line },
+      address: hex(address),
+      ...program.name && { program: program.name },
+    };
+  }
+}

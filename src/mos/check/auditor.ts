@@ -1,0 +1,223 @@
+import type { Elf, Machine } from "../../machine/mod.ts";
+import { findEnvs } from "../assumed_envs.ts";
+import { ENV_NOT_RUNNABLE, Envs } from "../envs.ts";
+import { kernelAddressOf } from "../memory.ts";
+import { Pages } from "../page_array.ts";
+import { isDirectory } from "../page_tables.ts";
+import { type Space, spacesOf, userTablesOf } from "../page_users.ts";
+import { addressIn } from "../pages.ts";
+import { ASID_MASK } from "../tlb.ts";
+import { type Breach, CHECK_RULES, type CheckRule, type Message } from "./breach.ts";
+import { EnvRules } from "./env_rules.ts";
+import { foreignCaller, foreignEnvList, holderOf } from "./extensions.ts";
+import { PageRules } from "./page_rules.ts";
+import { staleEntries } from "./tlb_rule.ts";
+
+/** Checks that do not apply to this kernel. With `page_leak` goes a `pp_ref` that is too high. */
+export interface ChecksOff {
+  checks: CheckRule[];
+  reason: Message;
+}
+
+const ALL_RULES = Object.keys(CHECK_RULES) as CheckRule[];
+const NEED_ENVS = ALL_RULES.filter((rule) => rule !== "free_list" && rule !== "free_page_in_use");
+const COMPLETENESS: CheckRule[] = ["page_leak", "env_leak", "env_not_queued"];
+
+/** Applies those rules that fit the kernel, at a moment when it is consistent. */
+export class Auditor {
+  private readonly silent = new Set<CheckRule>();
+  private pageRules: PageRules | undefined;
+  private envRules: EnvRules | undefined;
+  private surveyed = false;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly elf: Elf,
+    private readonly onOff: (off: ChecksOff) => void,
+  ) {
+    const missing = ["pages", "page_free_list"].find((name) => addressIn(elf, name) === undefined);
+    if (missing) this.turnOff(ALL_RULES, `it has no symbol ${missing}`, `没有符号 ${missing}`);
+  }
+
+  get hasWork(): boolean {
+    return this.silent.size < ALL_RULES.length;
+  }
+
+  /** Says no more of this rule, nor of those whose breaches would follow from it. */
+  silence(rule: CheckRule): void {
+    for (const other of ALL_RULES) {
+      if (CHECK_RULES[other] === CHECK_RULES[rule]) this.silent.add(other);
+    }
+  }
+
+  /** Everything, for when the kernel has finished its work and a process is to run. */
+  full(): Breach[] {
+    this.survey();
+    const { pageRules, envRules } = this;
+    if (!envRules) return this.heard(pageRules?.freeList().breaches ?? []);
+    const { envs } = envRules;
+    const strange = envs.live().find(({ status }) => status > ENV_NOT_RUNNABLE);
+    if (strange) {
+      const [en, zh] = [
+        `an env has the status ${strange.status}, which MOS lacks`,
+        `有进程处于 MOS 没有的状态 ${strange.status}`,
+      ];
+      this.turnOff([...NEED_ENVS, "free_page_in_use"], en, zh);
+    }
+    const count = (): ReturnType<PageRules["counts"]> =>
+      pageRules?.counts(() => this.spaces(), !this.silent.has("page_leak")) ?? [];
+    let pages = count();
+    for (const { page } of this.silent.has("page_leak") ? [] : pages) {
+      const holder = page && holderOf(this.machine.ram, this.elf, pageRules!.pages, envs, page);
+      if (!holder) continue;
+      this.turnOff(
+        ["page_leak"],
+        `it keeps pages of its own in ${holder}`,
+        `它在 ${holder} 中自行保管页面`,
+      );
+      pages = count();
+    }
+    return this.heard([...pages, ...envRules.lists(true), ...this.translations()]);
+  }
+
+  /** The ASIDs and the TLB alone, which is much quicker. */
+  translations(): Breach[] {
+    const { envRules } = this;
+    if (!envRules) return [];
+    const live = envRules.envs.live();
+    if (live.some(({ status }) => status > ENV_NOT_RUNNABLE)) return [];
+    const shared = envRules.asids(live);
+    return this.heard(
+      shared.length > 0 ? shared : staleEntries(this.machine, () => envRules.envs.live(), live),
+    );
+  }
+
+  /** The kseg0 addresses of the live directories and tables. */
+  tables(): number[] {
+    const { ram } = this.machine;
+    const tablesIn = (
+      { pgdir }: Space,
+    ): number[] => [pgdir, ...userTablesOf(ram, pgdir).map(({ page }) => kernelAddressOf(page))];
+    return [...new Set(this.spaces().flatMap(tablesIn))];
+  }
+
+  /** Call when the kernel's `page_init` or `env_init` has returned. */
+  initialised(part: "pages" | "envs"): void {
+    const { machine: { ram }, elf } = this;
+    if (part === "envs") {
+      const envs = Envs.of(ram, elf);
+      this.envRules = envs && new EnvRules(ram, elf, envs);
+    } else if (this.hasWork) {
+      const pages = Pages.of(ram, elf);
+      this.pageRules = pages && new PageRules(ram, elf, pages, addressIn(elf, "page_free_list")!);
+      if (!pages) {
+        this.turnOff(ALL_RULES, "its struct Page is not MOS's", "它的 struct Page 与 MOS 的不同");
+      }
+    }
+  }
+
+  /** What holds between any two of the kernel's calls, even in a test that borrows its lists. */
+  links(): Breach[] {
+    return this.heard([
+      ...this.pageRules?.freeList().breaches ?? [],
+      ...this.envRules?.lists(false) ?? [],
+    ]);
+  }
+
+  /** At the entry of `page_insert` or `page_remove`. Gives the audit for when it returns. */
+  aroundMapping(): () => Breach[] {
+    const { machine, pageRules } = this;
+    const [pgdir, asid] = [machine.getRegister("a0"), machine.getRegister("a1") & ASID_MASK];
+    if (!pageRules || !isDirectory(pgdir)) return () => this.links();
+    const stale = (): ReturnType<typeof staleEntries> =>
+      staleEntries(machine, () => [{ asid, pgdir }]).filter(({ cached }) => !cached.global);
+    const [before, staleBefore] = [
+      pageRules.ledger([{ pgdir }]),
+      stale().map(({ cached }) => cached.va),
+    ];
+    return () =>
+      this.heard([
+        ...pageRules.counts(() => [{ pgdir }], this.freesToOneList, before),
+        ...stale().filter(({ cached }) => !staleBefore.includes(cached.va)),
+      ]);
+  }
+
+  /** A kernel with a second pool may give a page back to that one. */
+  private get freesToOneList(): boolean {
+    return !this.elf.symbolNames().some((name) =>
+      /free.*list/.test(name) && !/^(page|env)_free_list$/.test(name)
+    );
+  }
+
+  private spaces(): Space[] {
+    return spacesOf(this.machine.ram, this.elf, this.envRules?.envs.live() ?? []);
+  }
+
+  /** Finds out, once there are processes, in what this kernel is not MOS. */
+  private survey(): void {
+    if (this.surveyed) return;
+    this.surveyed = true;
+    const { machine, elf } = this;
+    this.initialised("pages");
+    const envs = findEnvs(machine, elf);
+    this.envRules = envs && new EnvRules(machine.ram, elf, envs);
+    if (!envs) {
+      return this.turnOff(
+        NEED_ENVS,
+        "its envs are not MOS's, or it was built without -g",
+        "它的 envs 与 MOS 的不同，或编译时没有 -g",
+      );
+    }
+    const lacks = (name: string, checks: CheckRule[]): void => {
+      if (addressIn(elf, name) === undefined) {
+        this.turnOff(checks, `it has no symbol ${name}`, `没有符号 ${name}`);
+      }
+    };
+    lacks("base_pgdir", ["page_leak"]);
+    lacks("env_free_list", ["env_free_list", "env_leak"]);
+    lacks("env_sched_list", ["run_queue", "env_not_queued"]);
+    const [list, envTaker, pageTaker] = [
+      foreignEnvList(elf),
+      foreignCaller(elf, "env_alloc"),
+      foreignCaller(elf, "page_alloc"),
+    ];
+    if (list) {
+      this.turnOff(
+        ["env_leak", "run_queue", "env_not_queued"],
+        `it also keeps envs on ${list}`,
+        `它还把进程放在 ${list} 中`,
+      );
+    }
+    if (envTaker) {
+      this.turnOff(
+        COMPLETENESS,
+        `${envTaker} takes envs for its own use`,
+        `${envTaker} 会自行申请进程`,
+      );
+    }
+    if (pageTaker) {
+      this.turnOff(
+        ["page_leak"],
+        `${pageTaker} takes pages for its own use`,
+        `${pageTaker} 会自行申请页面`,
+      );
+    }
+  }
+
+  private heard(breaches: Breach[]): Breach[] {
+    return breaches.filter(({ rule }) => !this.silent.has(rule));
+  }
+
+  private turnOff(rules: CheckRule[], en: string, zh: string): void {
+    const checks = rules.filter((rule) => !this.silent.has(rule));
+    if (checks.length === 0) return;
+    for (const rule of checks) this.silent.add(rule);
+    this.onOff({
+      checks,
+      reason: {
+        en: `Off for this kernel, because ${en}: ${checks.join(", ")}.`,
+        zh: `此内核不做这些检查（${zh}）：${checks.join("、")}。`,
+      },
+    });
+  }
+}

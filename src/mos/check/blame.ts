@@ -1,0 +1,98 @@
+// From a broken invariant back to the instruction that broke it. The machine is deterministic, so
+// any earlier moment can be had again and asked.
+import {
+  describeFrame,
+  type Frame,
+  type Motion,
+  NO_TRAP,
+  type Search,
+  stackOf,
+  type Target,
+} from "../../debug/mod.ts";
+import type { Watchpoint } from "../../machine/mod.ts";
+import type { Breach } from "./breach.ts";
+import type { Moments } from "./moments.ts";
+
+const FIRST_LEAP = 1_024;
+const LEAP_GROWTH = 8;
+
+export interface Culprit extends Frame {
+  /** How many instructions the machine had executed. */
+  instructions: number;
+  frames: Frame[];
+}
+
+export class Blame {
+  constructor(
+    private readonly target: Target,
+    private readonly search: Search,
+    private readonly moments: Moments,
+  ) {}
+
+  /**
+   * The time of the guilty instruction, for a breach that stands at `seenAt`; none if it is as old
+   * as the history. The kernel breaks and mends its invariants all the time while it works, so this
+   * first finds the one piece of work after which the breach stayed.
+   */
+  *timeOf(breach: Breach, seenAt: number, seenAtMoment: boolean): Motion<number | undefined> {
+    const { search, search: { history }, moments } = this;
+    const { stands, words } = breach;
+    if (!stands) {
+      return (yield* search.last({ watchpoints: watching(words()), test: () => true }, seenAt))?.at;
+    }
+    let firstSeen = seenAt;
+    if (seenAtMoment) {
+      yield* this.onset(seenAt, function* (): Motion<boolean> {
+        yield* moments.reach(firstSeen);
+        if (!stands()) return false;
+        firstSeen = history.now;
+        return true;
+      });
+    }
+    let guilty = yield* this.onset(firstSeen, function* (): Motion<boolean> {
+      return stands();
+    });
+    if (guilty === undefined) return undefined;
+    // That may have been a passing state. A later store that brought the breach back is the one.
+    const watched = [];
+    for (const time of [firstSeen, guilty, guilty + 1]) {
+      yield* search.seek(time);
+      watched.push(...words());
+    }
+    const trap = { watchpoints: watching(watched), test: () => !stands() || undefined };
+    while ((yield* search.next(trap, firstSeen)).found) {
+      const time = history.now;
+      yield* search.next(NO_TRAP, time + 1);
+      if (stands()) guilty = time;
+    }
+    return guilty;
+  }
+
+  *culpritAt(time: number): Motion<Culprit> {
+    yield* this.search.seek(time);
+    const frames = stackOf(this.target).map(describeFrame);
+    return { ...frames[0], instructions: this.target.machine.instructions, frames };
+  }
+
+  /** A time at which `holds` is false, and after which it is true, as it is at `end`. */
+  private *onset(end: number, holds: () => Motion<boolean>): Motion<number | undefined> {
+    const { search, search: { history } } = this;
+    let [low, high] = [end, end];
+    for (let leap = FIRST_LEAP; low === high; leap *= LEAP_GROWTH) {
+      if (high === history.start) return undefined;
+      yield* search.seek(low = Math.max(high - leap, history.start));
+      if (yield* holds()) high = low;
+    }
+    while (high - low > 1) {
+      const middle = Math.floor((low + high) / 2);
+      yield* search.seek(middle);
+      if (yield* holds()) high = middle;
+      else low = middle;
+    }
+    return low;
+  }
+}
+
+export function watching(addresses: number[], length: number = 4): Watchpoint[] {
+  return [...new Set(addresses)].map((address) => ({ address, length, on: "write" }));
+}

@@ -1,0 +1,80 @@
+// Exams and challenges add to MOS: shared memory, swapping, other schedulers. Such a kernel rightly
+// keeps pages and envs where MOS has none, so the checks that would miss them there are turned off.
+import { DebugInfo, fieldOf, jumpTarget, mnemonic } from "../../debug/mod.ts";
+import type { Elf } from "../../machine/mod.ts";
+import type { Envs } from "../envs.ts";
+import { isRam, kernelAddressOf, PAGE_SIZE, type Ram, readWord } from "../memory.ts";
+import type { Pages } from "../page_array.ts";
+
+/** MOS's functions that take pages or envs, with those that a compiler may inline them into. */
+const MOS_CALLERS = new Set([
+  ...["pgdir_walk", "page_insert", "page_lookup", "page_remove", "passive_alloc", "_do_tlb_refill"],
+  ...["env_init", "map_segment", "env_setup_vm", "env_alloc", "load_icode_mapper", "env_create"],
+  ...["sys_mem_alloc", "sys_exofork"],
+  ...["physical_memory_manage_check", "page_check", "env_check", "envid2env_check"],
+]);
+const MOS_ENV_LISTS = ["env_free_list", "env_sched_list"];
+/** Copies of a page's address that hold no claim on it. */
+const IDLE_VARIABLES = /^(binary_|cur_pgdir$|freemem$|envs$)/;
+
+/** Each instruction of the kernel's code, with its address. */
+export function* instructionsOf({ code }: Elf): Generator<[word: number, address: number]> {
+  const view = code && new DataView(code.bytes.buffer, code.bytes.byteOffset, code.bytes.length);
+  for (let at = 0; view && at + 4 <= view.byteLength; at += 4) {
+    yield [view.getUint32(at, true), code.address + at];
+  }
+}
+
+/** A function that MOS does not have, and that calls `callee`. */
+export function foreignCaller(elf: Elf, callee: string): string | undefined {
+  const entry = elf.symbol(callee)?.address;
+  for (const [word, address] of instructionsOf(elf)) {
+    if (jumpTarget(word, address) !== entry || !["j", "jal"].includes(mnemonic(word) ?? "")) {
+      continue;
+    }
+    const caller = elf.locate(address).symbol?.split(".")[0] ?? "??";
+    if (!MOS_CALLERS.has(caller)) return caller;
+  }
+}
+
+/** A variable that heads a list of envs, or an array of such lists, other than MOS's two. */
+export function foreignEnvList(elf: Elf): string | undefined {
+  const byName = elf.symbolNames().find((name) =>
+    /sched.*(list|queue)/.test(name) && name !== "env_sched_list"
+  );
+  return byName ?? DebugInfo.of(elf).globals().find(({ name, type }) => {
+    const head = type.kind === "array" ? type.element : type;
+    const first = fieldOf(head, "lh_first") ?? fieldOf(head, "tqh_first");
+    return first?.type.name === "struct Env *" && (head !== type || !MOS_ENV_LISTS.includes(name));
+  })?.name;
+}
+
+/** A variable or a field of an env that points at the page or at its `struct Page`. */
+export function holderOf(
+  ram: Ram,
+  elf: Elf,
+  pages: Pages,
+  envs: Envs,
+  page: number,
+): string | undefined {
+  const holds = (address: number, size: number): boolean => {
+    for (let at = address; at + 4 <= address + size && isRam(at, 4); at += 4) {
+      const word = readWord(ram, at);
+      const inside = word - word % PAGE_SIZE === kernelAddressOf(page);
+      if (inside || word === pages.pointerTo(page) || word === page * PAGE_SIZE) return true;
+    }
+    return false;
+  };
+  const codeEnd = (elf.code?.address ?? 0) + (elf.code?.bytes.length ?? 0);
+  const variable = elf.symbolNames().find((name) => {
+    const { address, size } = elf.symbol(name)!;
+    return address >= codeEnd && !IDLE_VARIABLES.test(name) && holds(address, size);
+  });
+  const { type } = envs.struct;
+  const fields = type.kind === "struct" ? type.members() : [];
+  return variable ??
+    fields.find(({ name, offset, type }) =>
+      !/^env_(tf|pgdir|ipc_)/.test(name) &&
+      envs.live().some(({ address }) => holds(address + offset, type.size))
+    )?.name;
+}

@@ -1,0 +1,139 @@
+// When to look. An audit of everything takes as long as a million instructions, so it is done now
+// and then and at the end: such damage stays. A stale TLB entry does not, so the TLB is compared
+// after every piece of work that writes to a page table.
+import {
+  type End,
+  type Motion,
+  NO_TRAP,
+  type Outcome,
+  type Search,
+  type Trap,
+} from "../../debug/mod.ts";
+import type { Elf, Machine } from "../../machine/mod.ts";
+import { PAGE_SIZE } from "../memory.ts";
+import { addressIn } from "../pages.ts";
+import { watching } from "./blame.ts";
+import type { Inspector } from "./inspector.ts";
+
+/** The instructions between two audits of everything. */
+const STRETCH = 16_000_000;
+/** Looking may take about as long as the guest has run, and this many instructions' worth more. */
+const FIRST_CREDIT = 400_000_000;
+const COST = { call: 1_000_000, look: 50_000, table: 2_000 };
+/** A machine that waits again within this many instructions has done nothing new. */
+const QUIET = 10_000;
+
+/** Before there are processes, the kernel is consistent around its outermost calls of these. */
+const MAPPING_CALLS = ["page_insert", "page_remove"];
+const BOOT_CALLS = [
+  ...["page_init", "page_alloc", "page_free", "page_decref", ...MAPPING_CALLS],
+  ...["env_init", "env_alloc", "env_create", "env_free"],
+];
+
+export class Patrol {
+  private spent = -FIRST_CREDIT;
+  /** All is known to have been well at this time. */
+  private auditedAt: number;
+  private waitedAt = -Infinity;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly elf: Elf,
+    private readonly search: Search,
+    private readonly inspector: Inspector,
+  ) {
+    this.auditedAt = search.history.now;
+  }
+
+  /** Watches from boot until the machine ends, or until the time `until`. */
+  *run(until: number = Infinity): Motion<void> {
+    const { auditor, moments } = this.inspector;
+    const { history } = this.search;
+    let outcome: Outcome<unknown> = auditor.hasWork ? yield* this.boot(until) : {};
+    for (let due = 0; auditor.hasWork && !outcome.end && history.now < until;) {
+      const full = history.now >= due;
+      yield* this.inspector.report(full ? auditor.full() : auditor.translations());
+      if (full) [this.auditedAt, due] = [history.now, history.now + STRETCH];
+      outcome = yield* this.next(this.changeOfTables(), Math.min(due, until));
+      if (!outcome.end && !moments.isNow()) outcome = yield* this.next(moments.trap, until);
+    }
+    if (auditor.hasWork) yield* this.auditLastMoment();
+    yield* this.search.next(NO_TRAP, until);
+  }
+
+  /** Follows the kernel until its first moment with processes. */
+  private *boot(until: number): Motion<{ end?: End }> {
+    const { machine, elf, inspector, inspector: { auditor, moments } } = this;
+    const entries = new Map(BOOT_CALLS.map((name) => [addressIn(elf, name) ?? 0, name]));
+    entries.delete(0);
+    const reach = (addresses: Iterable<number>, accept: () => boolean): Motion<Outcome<true>> =>
+      this.search.next({
+        breakpoints: [...addresses, ...moments.trap.breakpoints],
+        test: () => moments.isNow() || accept() || undefined,
+      }, until);
+    while (true) {
+      const entered = yield* reach(entries.keys(), () => entries.has(machine.getRegister("pc")));
+      if (!entered.found || moments.isNow()) return entered;
+      const [name, ra, sp] = [
+        entries.get(machine.getRegister("pc"))!,
+        machine.getRegister("ra"),
+        machine.getRegister("sp"),
+      ];
+      const looks = this.affords(COST.call);
+      if (looks && !name.endsWith("_init")) yield* inspector.report(auditor.links());
+      const audit = looks && MAPPING_CALLS.includes(name)
+        ? auditor.aroundMapping()
+        : () => auditor.links();
+      const left = yield* reach(
+        [ra],
+        () => machine.getRegister("pc") === ra && machine.getRegister("sp") >= sp,
+      );
+      if (!left.found || moments.isNow()) return left;
+      if (name.endsWith("_init")) auditor.initialised(name === "page_init" ? "pages" : "envs");
+      if (looks) yield* inspector.report(audit());
+    }
+  }
+
+  private changeOfTables(): Trap<true> {
+    const tables = this.inspector.auditor.tables();
+    if (!this.affords(COST.look + COST.table * tables.length)) return NO_TRAP;
+    // A new env comes off this list, and brings new tables.
+    const freeEnvs = addressIn(this.elf, "env_free_list");
+    return {
+      watchpoints: [...watching(tables, PAGE_SIZE), ...watching(freeEnvs ? [freeEnvs] : [])],
+      test: () => true,
+    };
+  }
+
+  private affords(cost: number): boolean {
+    if (this.spent > this.machine.instructions) return false;
+    this.spent += cost;
+    return true;
+  }
+
+  /** `search.next`, with an audit whenever the machine begins to wait for a key or for ever. */
+  private *next(trap: Trap<true>, until: number): Motion<Outcome<true>> {
+    const { search, search: { history } } = this;
+    while (true) {
+      const outcome = yield* search.next({ ...trap, untilIdle: true }, until);
+      if (!outcome.idle) return outcome;
+      const worked = history.now - this.waitedAt > QUIET;
+      this.waitedAt = history.now;
+      if (worked) yield* this.auditLastMoment();
+    }
+  }
+
+  private *auditLastMoment(): Motion<void> {
+    const { search, search: { history }, inspector, inspector: { auditor, moments } } = this;
+    const { now } = history;
+    const at = moments.isNow()
+      ? now
+      : (yield* search.last(moments.trap, now, Math.max(this.auditedAt, now - 4 * STRETCH)))?.at;
+    if (at !== undefined) {
+      yield* search.seek(at);
+      yield* inspector.report(auditor.full());
+    }
+    this.auditedAt = now;
+    yield* search.seek(now);
+  }
+}

@@ -1,0 +1,122 @@
+import { Buffer } from "node:buffer";
+import {
+  type Context,
+  isKernelAddress,
+  type PlaybackOptions,
+  type Presentation,
+  type Program,
+  SourceDebugger,
+  SP,
+  type StackFrame,
+  Target,
+  type Value,
+} from "../debug/mod.ts";
+import { type Elf, type Machine, RAM_BYTES } from "../machine/mod.ts";
+import { Envs } from "./envs.ts";
+import { KSTACKTOP, PAGE_SIZE, readWord } from "./memory.ts";
+import { isDirectory, translate } from "./page_tables.ts";
+import { addressIn } from "./pages.ts";
+import { present } from "./presentation.ts";
+import { diskPrograms, linkedPrograms } from "./programs.ts";
+import { Struct } from "./struct.ts";
+
+/** The course's `struct Trapframe`: 32 registers, and EPC as the last of six more. */
+const COURSE_TRAPFRAME = Struct.assumed("Trapframe", 152, { regs: [0, 128], cp0_epc: [148, 4] });
+/** What MOS's `handle_*` stubs put on the stack between the trap frame and their C function. */
+const HANDLER_BYTES = 8;
+
+const targets = new WeakMap<Machine, MosTarget>();
+
+/** A debugger for the kernel and its user programs. */
+export function debugMos(machine: Machine, elf: Elf, options: PlaybackOptions): SourceDebugger {
+  return new SourceDebugger(MosTarget.of(machine, elf), options);
+}
+
+/** What a debugger must know of MOS: its address spaces, programs, trap frames and types. */
+export class MosTarget extends Target {
+  private linked: Program[] | undefined;
+  private stored: Program[] | undefined;
+
+  static of(machine: Machine, elf: Elf): MosTarget {
+    if (targets.get(machine)?.kernel.elf !== elf) targets.set(machine, new MosTarget(machine, elf));
+    return targets.get(machine)!;
+  }
+
+  /** The directory that the TLB is refilled from. */
+  get pgdir(): number | undefined {
+    const { ram } = this.machine;
+    const variable = addressIn(this.kernel.elf, "cur_pgdir");
+    const pgdir = variable
+      ? readWord(ram, variable)
+      : Envs.of(ram, this.kernel.elf)?.current()?.pgdir;
+    return pgdir && isDirectory(pgdir) ? pgdir : undefined;
+  }
+
+  override programs(): Program[] {
+    return [this.kernel, ...this.userPrograms()];
+  }
+
+  override programAt(pc: number): Program | undefined {
+    if (isKernelAddress(pc)) return this.kernel;
+    const { pgdir } = this;
+    return pgdir === undefined ? undefined : this.programIn(pgdir);
+  }
+
+  /** The user program whose code an address space holds. */
+  programIn(pgdir: number): Program | undefined {
+    return this.userPrograms().find(({ elf }) => this.holds(pgdir, elf.code!));
+  }
+
+  /** A page that the TLB lacks is found as a refill would find it. */
+  override physical(address: number): number | undefined {
+    const physical = super.physical(address);
+    const pgdir = physical === undefined && !isKernelAddress(address) ? this.pgdir : undefined;
+    return pgdir === undefined ? physical : translate(this.machine.ram, pgdir, address).physical;
+  }
+
+  override interruptedBy(frame: StackFrame): Context | undefined {
+    const { ram } = this.machine;
+    const struct = Struct.of(this.kernel.elf, "Trapframe", ["regs[31]", "cp0_epc"]) ??
+      COURSE_TRAPFRAME;
+    const inStub = /^handle_/.test(frame.function ?? "") && !frame.activation &&
+      frame.site !== frame.pc;
+    // The timer's handler jumps to `schedule`, and leaves no frame of its own.
+    const fromTimer = frame.function === "schedule" &&
+      frame.frameAddress === KSTACKTOP - struct.size;
+    const address = inStub
+      ? frame.registers[SP]! + HANDLER_BYTES
+      : fromTimer
+      ? frame.frameAddress!
+      : 0;
+    if (!struct.fitsAt(address)) return undefined;
+    const registers = Array.from(
+      { length: 32 },
+      (_, i) => readWord(ram, address + struct.offset("regs") + 4 * i),
+    );
+    return { pc: struct.read(ram, address, "cp0_epc") >>> 0, registers };
+  }
+
+  override present(value: Value): Presentation | undefined {
+    return present(value, this);
+  }
+
+  private *userPrograms(): Generator<Program> {
+    const linked = this.linked ??= linkedPrograms(this.kernel.elf);
+    yield* linked;
+    const isNew = ({ elf }: Program): boolean =>
+      !linked.some((other) => Buffer.compare(other.elf.bytes, elf.bytes) === 0);
+    yield* this.stored ??= diskPrograms(this.machine).filter(isNew);
+  }
+
+  private holds(pgdir: number, { address, bytes }: NonNullable<Elf["code"]>): boolean {
+    const { ram } = this.machine;
+    for (let done = 0; done < bytes.length;) {
+      const { physical = Infinity } = translate(ram, pgdir, address + done);
+      if (physical >= RAM_BYTES) return false;
+      const piece = bytes.subarray(done, done + PAGE_SIZE - physical % PAGE_SIZE);
+      if (Buffer.compare(ram.read(physical, piece.length), piece) !== 0) return false;
+      done += piece.length;
+    }
+    return true;
+  }
+}
