@@ -24,6 +24,8 @@ const TURN_MS = 10;
 const MAX_PENDING_INPUT = 64 * 1024;
 /** How long the guest may work on the input that came before Ctrl-A X in a pipe. */
 const QUIT_GRACE_MS = 2_000;
+/** Shorter sleeps are saved up. That spares wake-ups, and a short run the 8 ms of loading timers. */
+const SHORTEST_SLEEP_MS = 50;
 const LONGEST_WAIT_MS = 2 ** 30;
 const EXIT_CRASHED = 1;
 const EXIT_BROKEN_PIPE = 141;
@@ -77,6 +79,7 @@ class ConsoleRun {
   private inputEnded = false;
   private quitAt: number | undefined;
   private readonly noted = new Set<string>();
+  private sleepOwed = 0;
   private midLine = false;
   /** Whether anything has happened since the machine last ran. */
   private stirred = false;
@@ -199,7 +202,12 @@ class ConsoleRun {
 
   private async pause(stop: Stop | undefined): Promise<void> {
     if (stop?.reason === "budget" || this.stirred) return await nextTurn();
-    const natural = stop?.reason === "asleep" ? stop.milliseconds : LONGEST_WAIT_MS;
+    if (stop?.reason === "asleep") {
+      this.sleepOwed += stop.milliseconds;
+      if (this.sleepOwed < SHORTEST_SLEEP_MS) return await nextTurn();
+    }
+    const natural = stop?.reason === "asleep" ? this.sleepOwed : LONGEST_WAIT_MS;
+    this.sleepOwed = 0;
     const { promise, resolve } = Promise.withResolvers<void>();
     const timer = setTimeout(
       resolve,

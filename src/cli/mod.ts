@@ -9,6 +9,9 @@ interface Command {
 
 const EXIT_ERROR = 2;
 
+/** A bundle brings its command along, since it has no module to load it from. */
+const preloaded = new Map<string, Command>();
+
 /** Each is the module of that name in this folder. */
 const COMMANDS: Record<string, string> = {
   serve: "serve the web lab and its API (the default)",
@@ -29,7 +32,11 @@ ${Object.entries(COMMANDS).map(([name, summary]) => `  ${name.padEnd(7)}${summar
 "moslab COMMAND --help" lists a command's options. "moslab --version" prints the version.`;
 
 /** Runs the command that `args` name and returns its exit status. */
-export async function main(args: string[]): Promise<number> {
+export async function main(
+  args: string[],
+  loaded: Record<string, Command> = {},
+): Promise<number> {
+  for (const [name, command] of Object.entries(loaded)) preloaded.set(name, command);
   try {
     return await dispatch(args);
   } catch (error) {
@@ -67,7 +74,8 @@ async function usageOf(name: string): Promise<string> {
 }
 
 /** Deno reads ahead every import that is spelled out, and `run` must not wait for the server's. */
-function loadCommand(name: string): Promise<Command> {
+function loadCommand(name: string): Promise<Command> | Command {
+  if (preloaded.has(name)) return preloaded.get(name)!;
   if (Object.hasOwn(COMMANDS, name)) return import(import.meta.resolve(`./${name}.ts`));
   const known = Object.keys(COMMANDS).join(", ");
   throw usageError(`Unknown command "${name}". Use one of: ${known}.`);

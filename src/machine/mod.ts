@@ -21,5 +21,6 @@ export {
 export { PAGE_BYTES, RAM_BYTES } from "./memory/arena.ts";
 export { frameUsage } from "./memory/frames.ts";
 export type { Registers } from "./registers.ts";
+export { engineCode, useEngineCode } from "./slice.ts";
 export { Snapshot } from "./snapshot.ts";
 export * from "./types.ts";

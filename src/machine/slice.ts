@@ -1,6 +1,6 @@
 /** Runs the active machine on an engine, and serves the engine's requests. */
 import { active, type Core } from "./core.ts";
-import { createEngines, type Engines, type HostServices } from "./cpu/dispatcher.ts";
+import { createEngines, encodeEngines, type Engines, type HostServices } from "./cpu/dispatcher.ts";
 import { interruptIsDue, raise, takeInterrupt } from "./cpu/exceptions.ts";
 import { BUDGET, cpu, WAITING } from "./cpu/state.ts";
 import { executeSystem } from "./cpu/system.ts";
@@ -19,13 +19,23 @@ const services: HostServices = {
 
 let engines: Engines | undefined;
 
+/** The generated interpreter. Making it takes longer than many a guest runs, so it may be kept. */
+export function engineCode(): Uint8Array<ArrayBuffer> {
+  return encodeEngines(services);
+}
+
+/** Takes what `engineCode` gave for these very sources, before any machine runs. */
+export function useEngineCode(code: Uint8Array<ArrayBuffer>): void {
+  engines = createEngines(new WebAssembly.Module(code), services);
+}
+
 /** Runs until the time `end`, or less if the timer fires or something stops the machine. */
 export function runSlice(core: Core, end: number, interpret = core.engine === "interpreter"): void {
-  engines ??= createEngines(services);
+  if (!engines) useEngineCode(engineCode());
   const budget = core.clock.beginSlice(end);
   try {
-    if (interpret) engines.interpret(budget);
-    else engines.runCompiled(budget);
+    if (interpret) engines!.interpret(budget);
+    else engines!.runCompiled(budget);
     cpu[BUDGET] = 0;
   } finally {
     // If the host ran out of frames, the instruction has not happened and can be tried again.

@@ -25,7 +25,11 @@ describe("package.json", () => {
     assert.equal(version, VERSION);
     assert.deepEqual(
       new Set(read(".ci/run").match(/(?<=deno@)\S+/g)),
-      new Set(Object.values(optionalDependencies)),
+      new Set(
+        Object.keys(optionalDependencies).filter((name) => name.startsWith("@deno/")).map((name) =>
+          optionalDependencies[name]
+        ),
+      ),
     );
   });
 });

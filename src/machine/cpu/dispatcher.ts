@@ -2,14 +2,14 @@
 import { HEAT, HEAT_BYTES } from "../memory/arena.ts";
 import { FETCH } from "../memory/soft_tlb.ts";
 import { br, type Code, type Label, loop, rarely, when } from "../wasm/code.ts";
-import { type HostFunction, instantiate, type WasmFunction } from "../wasm/module.ts";
+import { type HostFunction, instantiate, ModuleWriter, type WasmFunction } from "../wasm/module.ts";
 import * as w from "../wasm/ops.ts";
 import { get, i32, set, tee } from "../wasm/ops.ts";
 import { BUDGET_LEFT, DEPTH, environment, setState, Slot } from "./generated.ts";
 import { slotAddress, state } from "./generated.ts";
 import { Fn, host, interpreterFunction, systemInstruction } from "./interpreter.ts";
 import { translation, Until } from "./interpreter.ts";
-import { LOCALS } from "./semantics.ts";
+import { LOCALS, ownLocals } from "./semantics.ts";
 import { DELAY, HOT, PC, TABLES, UNWIND } from "./state.ts";
 
 export type HostServices = Record<Exclude<keyof typeof Fn, "interpret">, HostFunction>;
@@ -20,7 +20,10 @@ export interface Engines {
   runCompiled(budget: number): number;
 }
 
-const [SLOT_ADDRESS, SLOT, COUNTER, VISITS] = [2, 3, 4, 5];
+const [SLOT_ADDRESS, SLOT, COUNTER, VISITS] = ownLocals();
+
+/** 2^32 over the golden ratio: multiplying by it spreads neighbouring addresses apart. */
+const HASH_MULTIPLIER = 0x9e3779b1;
 
 const interpret = (until: number): Code =>
   w.tailCall(Fn.interpret, get(BUDGET_LEFT), get(DEPTH), i32(until));
@@ -31,7 +34,7 @@ function enter(careful: boolean): Code {
     tee(SLOT, w.load(2, get(SLOT_ADDRESS))),
     w.tailCallSlot(get(SLOT), get(BUDGET_LEFT), get(DEPTH)),
   );
-  const hash = w.shr(w.mul(get(SLOT_ADDRESS), i32(0x9e3779b1)), i32(15));
+  const hash = w.shr(w.mul(get(SLOT_ADDRESS), i32(HASH_MULTIPLIER)), i32(15));
   return [
     when(w.le(get(BUDGET_LEFT), i32(0)), w.ret(get(BUDGET_LEFT))),
     when(w.eqz(translation(FETCH, state(PC), 4)), host(Fn.fetch, state(PC))),
@@ -65,7 +68,7 @@ function drive(step: Code): Code {
   ];
 }
 
-export function createEngines(services: HostServices): Engines {
+export function encodeEngines(services: HostServices): Uint8Array<ArrayBuffer> {
   const define = (name: string, body: Code): WasmFunction => (
     { name, parameters: 2, locals: LOCALS - 2, body }
   );
@@ -76,7 +79,7 @@ export function createEngines(services: HostServices): Engines {
   );
   const names = Object.keys(Fn).slice(0, Fn.interpret) as (keyof HostServices)[];
   const imports = Object.fromEntries(names.map((name) => [name, services[name]]));
-  const exports = instantiate(environment, imports, [
+  return new ModuleWriter(environment, imports).encode([
     interpreterFunction(),
     define("cold", enter(false)),
     define("careful", enter(true)),
@@ -86,6 +89,10 @@ export function createEngines(services: HostServices): Engines {
     define("runInterpreted", drive(w.callSlot(i32(Slot.finish), get(BUDGET_LEFT), i32(0)))),
     define("runCompiled", drive(w.callSlot(first, get(BUDGET_LEFT), i32(0)))),
   ]);
+}
+
+export function createEngines(module: WebAssembly.Module, services: HostServices): Engines {
+  const exports = instantiate(module, environment, services);
   for (const name of ["cold", "careful", "block", "system", "finish"] as const) {
     environment.table.set(Slot[name], exports[name]);
   }

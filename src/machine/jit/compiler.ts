@@ -4,7 +4,7 @@ import { BUDGET_LEFT, DEPTH, setState, Slot, state } from "../cpu/generated.ts";
 import { LOCALS } from "../cpu/semantics.ts";
 import { PC } from "../cpu/state.ts";
 import { block, br, type Code, type Label, loop, rarely, when } from "../wasm/code.ts";
-import { type HostFunction, instantiate } from "../wasm/module.ts";
+import { type HostFunction, instantiate, ModuleWriter } from "../wasm/module.ts";
 import * as w from "../wasm/ops.ts";
 import { get, i32, set } from "../wasm/ops.ts";
 import { type Decoded, linkRegister } from "./decoded.ts";
@@ -14,11 +14,14 @@ import type { Ending, Region } from "./region.ts";
 
 type Transfer = Extract<Ending, { branch: Decoded }>;
 
+let writer: ModuleWriter | undefined;
+
 /** A careful region translates every access by itself, and so works for any stack frame. */
 export function compileRegion(region: Region, tables: number, careful: boolean): HostFunction {
   const body = new RegionCompiler(region, tables, careful).compile();
   const run = { name: "run", parameters: 2, locals: LOCALS - 2, body };
-  return instantiate(g.environment, {}, [run]).run;
+  writer ??= new ModuleWriter(g.environment);
+  return instantiate(new WebAssembly.Module(writer.encode([run])), g.environment).run;
 }
 
 function frameSpans(instructions: Decoded[]): Map<number, FrameSpan> {

@@ -11,15 +11,18 @@ const GUARD_BYTES = 16 << 20;
 
 /** Not zero, so that a variable read before it is set does not pass for initialised. */
 const UNSET_BYTE = 0xa5;
-bytes.fill(UNSET_BYTE, CALL_STACK, CALL_STACK + CALL_STACK_BYTES);
 
+/** The lowest page that this call has used. Pages are filled as it comes down to them. */
 let lowestPage = CALL_STACK_TOP;
 
 /** The frame behind a virtual address, or 0 if that is not on the stack. */
 export function callStackFrame(address: number): number {
   const page = (address & ~0xfff) >>> 0;
   if (page < BOTTOM || page >= CALL_STACK_TOP) return 0;
-  lowestPage = Math.min(lowestPage, page);
+  if (page < lowestPage) {
+    bytes.fill(UNSET_BYTE, CALL_STACK + page - BOTTOM, CALL_STACK + lowestPage - BOTTOM);
+    lowestPage = page;
+  }
   return CALL_STACK + page - BOTTOM;
 }
 
@@ -42,6 +45,5 @@ export function callStackWords(from: number, most: number): number[] {
 
 /** All machines of the thread share the stack, so each call must find it the same. */
 export function wipeCallStack(): void {
-  bytes.fill(UNSET_BYTE, CALL_STACK + lowestPage - BOTTOM, CALL_STACK + CALL_STACK_BYTES);
   for (; lowestPage < CALL_STACK_TOP; lowestPage += PAGE_BYTES) flushVirtualPage(lowestPage >>> 12);
 }
