@@ -1,12 +1,16 @@
 import { z } from "zod";
-import { Count, Diagnostic, Step, Text, Violation } from "./values.ts";
+import { Count, Diagnostic, Hex, Step, Text, Violation } from "./values.ts";
+
+const Lists = z.tuple([z.array(Hex), z.array(Hex)]);
 
 export const Failure = z.object({
   ...Violation.shape,
-  function: z.string().optional().describe("The student's function or macro that is at fault."),
   steps: z.array(Step).describe("As a batch after a boot with stopAt=start, these show it."),
-  expected: z.unknown().optional().describe("What should be in memory after the last step."),
-  found: z.unknown().optional().describe("What is. Both have the exercise's own shape."),
+  calls: z.array(z.string()).optional().describe("The steps as C spells them: the last 32."),
+  expected: Lists.optional().describe(
+    "The exercise's two lists, as the last step should leave them.",
+  ),
+  found: Lists.optional().describe("As it does. Both are absent if it never returned."),
   console: z.string().optional().describe("What the kernel printed up to the failure."),
 }).meta({ id: "Failure" });
 export type Failure = z.infer<typeof Failure>;

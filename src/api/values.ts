@@ -27,7 +27,8 @@ export const Violation = z.object({
   rule: z.string(),
   message: z.string(),
   messages: Text,
-  pages: z.array(Hex).describe("The pages concerned."),
+  pages: z.array(Hex).describe("The pages, or other addresses, concerned."),
+  function: z.string().optional().describe("The student's function or macro that is at fault."),
   location: CodeLocation.optional(),
 }).meta({ id: "Violation" });
 export type Violation = z.infer<typeof Violation>;

@@ -18,8 +18,8 @@ const ENGLISH = {
   compile_error: "does not compile",
   boot_error: "does not boot",
   error: "not graded",
-  steps: "Steps, from the moment buddy_init returns:",
-  freeStep: (step: number): string => `free the block of step ${step}`,
+  steps: "Steps, from where every test starts:",
+  fromStep: (step: number): string => `the block of step ${step}`,
   omitted: (steps: number): string => `... ${steps} more steps, which --json lists`,
   expected: (list: number): string => `List ${list} expected:`,
   found: (list: number): string => `List ${list} found:   `,
@@ -37,8 +37,8 @@ const CHINESE: Words = {
   compile_error: "编译失败",
   boot_error: "启动失败",
   error: "未评测",
-  steps: "复现步骤（从 buddy_init 返回时开始）：",
-  freeStep: (step) => `free 第 ${step} 步分配的块`,
+  steps: "复现步骤（从测试的起点开始）：",
+  fromStep: (step) => `第 ${step} 步分配的块`,
   omitted: (steps) => `……省略 ${steps} 步，完整步骤见 --json`,
   expected: (list) => `链表 ${list} 应为：`,
   found: (list) => `链表 ${list} 实为：`,
@@ -115,7 +115,7 @@ function failureLines(failure: Failure, language: Language): string[] {
 function stepLines(steps: Step[], words: Words): string[] {
   const runs: { first: number; last: number; text: string }[] = [];
   steps.forEach((step, index) => {
-    const text = step.op === "alloc" ? `alloc ${step.size}` : words.freeStep(step.step + 1);
+    const text = stepText(step, words);
     if (runs.at(-1)?.text === text && steps.length > SHOWN_STEP_LINES) runs.at(-1)!.last++;
     else runs.push({ first: index + 1, last: index + 1, text });
   });
@@ -126,6 +126,15 @@ function stepLines(steps: Step[], words: Words): string[] {
   const half = SHOWN_STEP_LINES / 2;
   const omitted = runs.at(-half)!.first - runs[half].first;
   return [...lines.slice(0, half), words.omitted(omitted), ...lines.slice(-half)];
+}
+
+function stepText({ op, step, ...fields }: Step, words: Words): string {
+  const several = Object.keys(fields).length > 1;
+  const values = Object.entries(fields).map(([name, value]) => {
+    const isPlain = typeof value !== "string" || /^\w+$/.test(value);
+    return `${several ? `${name}=` : ""}${isPlain ? value : JSON.stringify(value)}`;
+  });
+  return [op, ...step === undefined ? [] : [words.fromStep(step + 1)], ...values].join(" ");
 }
 
 /** Shows both versions of a list from just before the place where they part. */

@@ -1,13 +1,14 @@
+import type { Report } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
-import { GRADER_LIMITS } from "./limits.ts";
-import type { Report } from "./report.ts";
-import type { Reply } from "./worker.ts";
+import { GRADER_LIMITS } from "../judge/mod.ts";
+import type { Job, Reply } from "./worker.ts";
 
 /** The near end of a worker that grades one kernel at a time. */
 export class JudgeThread {
   readonly #worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
-  #waiting: PromiseWithResolvers<Report> | undefined;
+  #waiting: PromiseWithResolvers<Report | undefined> | undefined;
   #endedBy: LabError | undefined;
+  #timedOut = false;
 
   constructor() {
     this.#worker.onmessage = ({ data }: MessageEvent<Reply>): void => {
@@ -24,15 +25,19 @@ export class JudgeThread {
     return this.#endedBy !== undefined;
   }
 
-  async grade(elf: Uint8Array): Promise<Report> {
+  get timedOut(): boolean {
+    return this.#timedOut;
+  }
+
+  async grade(job: Job): Promise<Report | undefined> {
     if (this.#endedBy) throw this.#endedBy;
     const { seconds } = GRADER_LIMITS;
-    const timer = setTimeout(
-      () => this.end(failed(`gave no answer in ${seconds} s`)),
-      seconds * 1000,
-    );
+    const timer = setTimeout(() => {
+      this.#timedOut = true;
+      this.end(failed(`gave no answer in ${seconds} s`));
+    }, seconds * 1000);
     this.#waiting = Promise.withResolvers();
-    this.#worker.postMessage(elf);
+    this.#worker.postMessage(job);
     try {
       return await this.#waiting.promise;
     } finally {

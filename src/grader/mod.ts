@@ -1,10 +1,7 @@
-// Scores a buddy allocator, and explains each failure with the shortest sequence that shows it.
-export { Grader, type GraderOptions } from "./grader.ts";
-export { gradeKernel, type JudgeOptions } from "./judge.ts";
-export { GRADER_LIMITS } from "./limits.ts";
-export { POINTS } from "./points.ts";
-export type { Failure, Point, Report, Step } from "./report.ts";
-export { TOTAL_SCORE } from "./scoring.ts";
+// Grades submissions off the calling thread, and writes their reports.
+export type { Failure, Graded, Point, Report, Step } from "../api/mod.ts";
+export { GRADER_LIMITS, type JudgeOptions } from "../judge/mod.ts";
+export { type GradeOptions, Grader, type GraderOptions } from "./grader.ts";
 export type { Cell, Language, Result } from "./plain_text.ts";
 export {
   csvLine,
@@ -12,4 +9,6 @@ export {
   printable,
   REPORT_COLUMNS,
   reportCells,
+  reportColumns,
 } from "./plain_text.ts";
+export { gradeKernel, type KernelOptions, POINTS, TOTAL_SCORE } from "./scoring.ts";

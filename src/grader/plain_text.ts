@@ -1,9 +1,8 @@
 // Reports as text, for terminals and spreadsheets. Users wrote much of it, so it must stay text.
 import { stringify } from "csv-stringify/sync";
-import type { Text } from "../buddy/mod.ts";
-import type { Diagnostic } from "../toolchain/mod.ts";
-import { POINTS } from "./points.ts";
-import type { Report } from "./report.ts";
+import type { Diagnostic, Report, Text } from "../api/mod.ts";
+import { DEFAULT_EXERCISE } from "../exercises/mod.ts";
+import type { Exercise } from "../judge/mod.ts";
 
 export type Language = keyof Text;
 export type Cell = string | number;
@@ -14,19 +13,20 @@ export interface Result extends Omit<Report, "status"> {
   error?: { code: string; message: string };
 }
 
-export const REPORT_COLUMNS: string[] = [
-  "status",
-  "score",
-  "total",
-  ...POINTS.map(({ id }) => `point${id}`),
-  "rule",
-  "message",
-];
+export function reportColumns({ points }: Exercise): string[] {
+  return ["status", "score", "total", ...points.map(({ id }) => `point${id}`), "rule", "message"];
+}
 
-/** The cells under `REPORT_COLUMNS`. The last two give the first thing that went wrong. */
-export function reportCells(result: Result, language: Language = "en"): Cell[] {
+export const REPORT_COLUMNS: string[] = reportColumns(DEFAULT_EXERCISE);
+
+/** The cells under `reportColumns`. The last two give the first thing that went wrong. */
+export function reportCells(
+  result: Result,
+  language: Language = "en",
+  exercise: Exercise = DEFAULT_EXERCISE,
+): Cell[] {
   const { status, score, total, points } = result;
-  const scores = POINTS.map((_, index) => points[index]?.score ?? 0);
+  const scores = exercise.points.map((_, index) => points[index]?.score ?? 0);
   return [status, score, total, ...scores, ...firstProblem(result, language)];
 }
 

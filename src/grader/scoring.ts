@@ -1,14 +1,43 @@
 // From the points' failures to a report.
-import type { Text } from "../buddy/mod.ts";
-import type { Diagnostic } from "../toolchain/mod.ts";
-import { type PointPlan, POINTS } from "./points.ts";
-import type { Failure, Point, Report } from "./report.ts";
+import type { Diagnostic, Failure, Point, Report } from "../api/mod.ts";
+import { DEFAULT_EXERCISE } from "../exercises/mod.ts";
+import {
+  type Exercise,
+  judge,
+  type JudgeOptions,
+  type PointPlan,
+  type Text,
+  totalOf,
+} from "../judge/mod.ts";
 
-export const TOTAL_SCORE = POINTS.reduce((sum, { max }) => sum + max, 0);
+/** Those of the default exercise. */
+export const POINTS: PointPlan[] = DEFAULT_EXERCISE.points;
+export const TOTAL_SCORE: number = totalOf(DEFAULT_EXERCISE);
 
-export function gradedReport(failures: Map<number, Failure>): Report {
+export interface KernelOptions extends JudgeOptions {
+  exercise?: Exercise;
+}
+
+/** Grades a built kernel on this thread. Throws a LabError only if the bytes are no MIPS kernel. */
+export function gradeKernel(image: Uint8Array, options: KernelOptions = {}): Report {
+  const { exercise = DEFAULT_EXERCISE } = options;
+  const judgement = judge(exercise, image, options);
+  return "failures" in judgement
+    ? gradedReport(exercise, judgement.failures)
+    : bootErrorReport(exercise, judgement.bootFailure);
+}
+
+export function compileErrorReport(exercise: Exercise, diagnostics: Diagnostic[]): Report {
+  return {
+    ...report(exercise, exercise.points.map(unearned)),
+    status: "compile_error",
+    diagnostics,
+  };
+}
+
+function gradedReport(exercise: Exercise, failures: Map<number, Failure>): Report {
   const points: Point[] = [];
-  for (const plan of POINTS) {
+  for (const plan of exercise.points) {
     const failure = failures.get(plan.id);
     const blockedBy = plan.needs.filter((id) => !points.find((point) => point.id === id)!.passed);
     if (failure) points.push({ ...unearned(plan), failure });
@@ -16,20 +45,20 @@ export function gradedReport(failures: Map<number, Failure>): Report {
       points.push({ ...unearned(plan), blockedBy, note: blockedNote(blockedBy) });
     } else points.push({ ...unearned(plan), score: plan.max, passed: true });
   }
-  const score = points.reduce((sum, point) => sum + point.score, 0);
-  return { status: "graded", score, total: TOTAL_SCORE, points, diagnostics: [] };
+  return report(exercise, points);
 }
 
-export function compileErrorReport(diagnostics: Diagnostic[]): Report {
-  const points = POINTS.map(unearned);
-  return { status: "compile_error", score: 0, total: TOTAL_SCORE, points, diagnostics };
-}
-
-export function bootErrorReport(failure: Failure): Report {
+function bootErrorReport(exercise: Exercise, failure: Failure): Report {
   const { file, line } = failure.location ?? {};
   const place = file && line ? { file, line } : {};
   const diagnostic: Diagnostic = { severity: "error", message: failure.message, ...place };
-  return { ...compileErrorReport([diagnostic]), status: "boot_error", failure };
+  return { ...compileErrorReport(exercise, [diagnostic]), status: "boot_error", failure };
+}
+
+function report(exercise: Exercise, points: Point[]): Report {
+  const score = points.reduce((sum, point) => sum + point.score, 0);
+  const total = totalOf(exercise);
+  return { exercise: exercise.id, status: "graded", score, total, points, diagnostics: [] };
 }
 
 function unearned({ id, names, max }: PointPlan): Point {

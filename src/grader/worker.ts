@@ -1,21 +1,40 @@
 // A thread that grades one kernel at a time.
+import type { Report } from "../api/mod.ts";
 import { type ErrorKind, LabError } from "../errors.ts";
-import { gradeKernel } from "./judge.ts";
-import type { Report } from "./report.ts";
+import { loadExercise } from "../exercises/mod.ts";
+import { GRADER_LIMITS } from "../judge/mod.ts";
+import { gradeKernel } from "./scoring.ts";
+
+export interface Job {
+  image: Uint8Array;
+  /** The URL of the exercise's folder. */
+  folder: string;
+  fromSource: boolean;
+  /** Shared with the grader: how many wait for this thread. A long grade gives way to them. */
+  waiting?: Int32Array;
+}
 
 export type Reply =
-  | { report: Report }
+  | { report: Report | undefined }
   | { error: { kind: ErrorKind; code: string; message: string } };
 
+class GiveWay {}
+
 const scope = self as unknown as {
-  onmessage(event: MessageEvent<Uint8Array>): void;
+  onmessage(event: MessageEvent<Job>): void;
   postMessage(reply: Reply): void;
 };
 
-scope.onmessage = ({ data: elf }): void => {
+scope.onmessage = async ({ data: { image, folder, fromSource, waiting } }): Promise<void> => {
+  const beforeStep = (instructions: number): void => {
+    const isLong = instructions > GRADER_LIMITS.quickInstructions;
+    if (isLong && waiting && Atomics.load(waiting, 0) > 0) throw new GiveWay();
+  };
   try {
-    scope.postMessage({ report: gradeKernel(elf) });
+    const exercise = await loadExercise(new URL(folder));
+    scope.postMessage({ report: gradeKernel(image, { exercise, fromSource, beforeStep }) });
   } catch (error) {
+    if (error instanceof GiveWay) return scope.postMessage({ report: undefined });
     // Anything else leaves this thread's machines in doubt, so it ends the worker.
     if (!(error instanceof LabError)) throw error;
     scope.postMessage({ error: { kind: error.kind, code: error.code, message: error.message } });

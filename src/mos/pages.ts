@@ -46,8 +46,9 @@ export function findPageLayout(ram: Ram, elf: Elf, sample?: SampleList): PageLay
   const pages = addressIn(elf, "pages");
   if (pages === undefined) return undefined;
   const base = readWord(ram, pages);
-  const struct = Struct.of(elf, "Page", ["pp_link"]);
-  const declared = struct && { base, stride: struct.size, link: struct.offset("pp_link") };
+  const struct = Struct.pointedToBy(elf, "pages");
+  const declared = struct?.has("pp_link") &&
+    { base, stride: struct.size, link: struct.offset("pp_link") };
   if (declared && isPossible(declared)) return declared;
   const freeList = addressIn(elf, "page_free_list");
   const candidates = [
@@ -64,7 +65,7 @@ export function findPageLayout(ram: Ram, elf: Elf, sample?: SampleList): PageLay
  * counts the kernel's first pages as used; undefined if there is not exactly one.
  */
 export function findPageStruct(ram: Ram, elf: Elf, layout: PageLayout): Struct | undefined {
-  const declared = Struct.of(elf, "Page");
+  const declared = Struct.pointedToBy(elf, "pages");
   if (declared) return declared.has("pp_ref") && declared.has("pp_link") ? declared : undefined;
   const { base, stride, link } = layout;
   const shaped = (offset: number): Struct =>

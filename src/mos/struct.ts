@@ -15,6 +15,17 @@ export class Struct {
     return struct && required.every((path) => struct.has(path)) ? struct : undefined;
   }
 
+  /**
+   * The struct that a pointer variable's own file declares. Where files disagree on a struct, as a
+   * hand-in's header and ours may, that is the one that counts.
+   */
+  static pointedToBy(elf: Elf, variable: string): Struct | undefined {
+    const type = DebugInfo.of(elf).global(variable)?.type;
+    const isKnown = type?.kind === "pointer" && type.target.kind === "struct" &&
+      type.target.size > 0;
+    return isKnown ? new Struct(type.target) : undefined;
+  }
+
   /** For a kernel without DWARF: unsigned fields, each given as its offset and size. */
   static assumed(tag: string, size: number, fields: Record<string, [number, number]>): Struct {
     const struct = new Struct({ kind: "unknown", name: `struct ${tag}`, size });

@@ -30,7 +30,7 @@ async function kernelWhoseMainDoes(code: string) {
 describe("a kernel without the buddy system", () => {
   it("is told which symbols it lacks", async () => {
     const kernel = without(await builtinKernel(), "buddy_alloc", "buddy_init");
-    assert.match(bootFailure(kernel).message, /lacks buddy_init, buddy_alloc:/);
+    assert.match(bootFailure(kernel).message, /lacks buddy_init, buddy_alloc\./);
   });
 });
 

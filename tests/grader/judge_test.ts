@@ -86,6 +86,28 @@ describe("a failure", needs("gcc"), () => {
     }
   });
 
+  it("quotes a panic's message, in both languages", async () => {
+    const { messages } = await lastFailure(scan(onSplit('panic("no half of %d", 8192);')));
+    assert.match(messages.en, /panicked in buddy_alloc \(buddy\.c:\d+\): "no half of 8192"\.$/);
+    assert.match(messages.zh, /“no half of 8192”。$/);
+  });
+
+  it("names the function at fault, and spells its steps as C", async () => {
+    const failure = await lastFailure(WRONG["merging without taking the buddy off list 0"]);
+    assert.equal(failure.function, "buddy_free");
+    assert.deepEqual(failure.calls, ["buddy_alloc(4096)", "buddy_free(0x03ffe000, 1)"]);
+  });
+
+  it("lays endless printing to the student's line, wherever in printk it is stopped", async () => {
+    for (const text of ["%d", "still here %d\\n", "%40d", "%x, and a few words more"]) {
+      const code = `while (1) printk("${text}", size);`;
+      const variant = scan(onAlloc(code));
+      const location = { symbol: "buddy_alloc", file: "buddy.c", line: lineOf(variant, code) };
+      const image = await build(variant);
+      assert.deepEqual(failures(gradeKernel(image)).at(-1)!.location, location);
+    }
+  });
+
   it("of the local test is the wreck that failed it, not a rule that it overlooks", async () => {
     const { points } = await grade(scan(
       [FIND_BUDDY, "NULL"],
@@ -103,7 +125,7 @@ describe("a failure", needs("gcc"), () => {
       ],
       [
         scan([IS_BUDDY, `${IS_BUDDY} || other == pp - 3`]),
-        /merged 0x03ffe000 with 0x03ffb000, but its only buddy is 0x03fff000/,
+        /merged 0x03fff000 with 0x03ffc000, but its only buddy is 0x03ffe000/,
       ],
     ];
     for (const [variant, sentence] of cases) {
@@ -186,6 +208,27 @@ describe("a grade", needs("gcc"), () => {
       assert.deepEqual(gradeKernel(kernel), report);
       assert.deepEqual(gradeKernel(kernel, { engine: "interpreter" }), report);
     }
+  });
+
+  it("costs debug printing neither points nor much time", async () => {
+    const listing = "struct Page *q; LIST_FOREACH (q, &buddy_free_list[1], pp_link)";
+    const cost = async (each: string) => {
+      let instructions = 0;
+      const image = await build(scan(onFree(`{ ${listing} ${each}; }`)));
+      const { score } = gradeKernel(image, { beforeStep: (so) => void (instructions = so) });
+      assert.equal(score, 100);
+      return instructions;
+    };
+    assert.ok(await cost('printk("free %x\\n", page2pa(q))') < 2 * await cost("page2pa(q)"));
+  });
+
+  it("still shows what a flooding allocator printed just before it failed", async () => {
+    const { console, message } = await lastFailure(scan(
+      onAlloc('printk("%900d\\n", size);'),
+      ["return -E_NO_MEM;", 'panic("full");'],
+    ));
+    assert.match(console!, /\d\npanic at .*full\n$/);
+    assert.match(message, /"full"/);
   });
 
   it("ends when an allocator uses up a point's instructions", async () => {

@@ -1,13 +1,14 @@
 // The rules for where a call may store. They look only at the pages that it stored to, so they
 // cost nothing for the rest of RAM and need no marker bytes in the blocks.
-import { type Finding, trespass } from "./findings.ts";
-import { type Layout, pointerTo, type Ram, readWord } from "./layout.ts";
+import type { Finding } from "../../judge/mod.ts";
+import type { WrittenPage } from "../../machine/mod.ts";
+import { isRam, KSEG0, type PageLayout, pointerTo, type Ram, readWord } from "../../mos/mod.ts";
+import { trespass } from "./findings.ts";
 import type { Block, Ledger } from "./ledger.ts";
-import { END_PAGE, FIRST_PAGE, KSEG0, PAGE_SIZE } from "./region.ts";
-import { type AllocatorSymbols, isRam } from "./symbols.ts";
+import { END_PAGE, FIRST_PAGE, PAGE_SIZE } from "./region.ts";
+import type { AllocatorSymbols } from "./symbols.ts";
 
-/** The pages that a call stored to, each with its earlier contents. */
-export type Written = readonly { page: number; before: Int32Array }[];
+export type Written = readonly WrittenPage[];
 
 /** A table that buddy_init gets from `alloc` follows `pages[]`, in pages that are listed as free. */
 const LATE_ALLOC_PAGES = 1024;
@@ -29,7 +30,7 @@ export function checkLiveBlocks(
 export function checkStrayWrites(
   written: Written,
   ram: Ram,
-  layout: Layout,
+  layout: PageLayout,
   { gap }: AllocatorSymbols,
 ): Finding | undefined {
   const firstFree = (pointerTo(layout, END_PAGE) - KSEG0) / PAGE_SIZE + LATE_ALLOC_PAGES;
@@ -46,7 +47,7 @@ export function checkStrayWrites(
 export function checkPageFreeList(
   written: Written,
   ram: Ram,
-  layout: Layout,
+  layout: PageLayout,
   head: number,
 ): Finding | undefined {
   if (wordBefore(written, ram, head) !== readWord(ram, head)) return trespass.pageFreeList([]);

@@ -1,73 +1,7 @@
 // Everything that an allocator can be found guilty of, and the sentence that says so.
-import { hex } from "../hex.ts";
+import { hex } from "../../hex.ts";
+import { type Finding, finding } from "../../judge/mod.ts";
 import { addressOf, buddyOf, E_NO_MEM, END_PAGE, FIRST_PAGE } from "./region.ts";
-
-export interface Text {
-  en: string;
-  zh: string;
-}
-
-export type Rule =
-  | "return_value"
-  | "no_memory"
-  | "outside_region"
-  | "alignment"
-  | "overlap"
-  | "exact_size"
-  | "low_half"
-  | "missed_merge"
-  | "wrong_merge"
-  | "merged_block"
-  | "lost_page"
-  | "double_listed"
-  | "listed_in_use"
-  | "wrong_list"
-  | "list_links"
-  | "page_free_list"
-  | "live_contents"
-  | "stray_write"
-  | "hang"
-  | "fault"
-  | "panic"
-  | "halt"
-  | "too_slow"
-  | "boot";
-
-export interface SourceLocation {
-  symbol?: string;
-  file?: string;
-  line?: number;
-}
-
-/** What a call did wrong. `text` continues a sentence whose subject is the call. */
-export interface Finding {
-  rule: Rule;
-  pages: number[];
-  text: Text;
-  location?: SourceLocation;
-}
-
-export interface Violation {
-  rule: Rule;
-  message: string;
-  messages: Text;
-  /** The addresses concerned. */
-  pages: string[];
-  location?: SourceLocation;
-}
-
-/** Completes the sentence: `subject` is the call, such as "buddy_alloc(4096)". */
-export function toViolation(subject: string | Text, finding: Finding): Violation {
-  const { rule, pages, text, location } = finding;
-  const { en, zh } = typeof subject === "string" ? { en: subject, zh: `${subject} ` } : subject;
-  const messages = { en: `${en} ${text.en}.`, zh: `${zh}${text.zh}。` };
-  const violation = { rule, message: messages.en, messages, pages: pages.map(addressOf) };
-  return location ? { ...violation, location } : violation;
-}
-
-export function finding(rule: Rule, pages: number[], en: string, zh: string): Finding {
-  return { rule, pages, text: { en, zh } };
-}
 
 const at = addressOf;
 const sizeOf = (pages: number): string => `${4 * pages} KiB`;

@@ -1,12 +1,15 @@
 // What the test points ask of an allocator. A workload reacts to the addresses that it is given,
 // so it reaches the same situations whichever blocks the allocator prefers.
-import { buddyOf, inRegion, MAX_REQUEST, PAGE_SIZE, pagesFor } from "../buddy/mod.ts";
-import { GRADER_LIMITS } from "./limits.ts";
-import type { Random } from "./random.ts";
-import type { Trial } from "./trial.ts";
+import { GRADER_LIMITS, type Random, type Trial as AnyTrial } from "../../judge/mod.ts";
+import type { Referee } from "./referee.ts";
+import { buddyOf, inRegion, MAX_REQUEST, PAGE_SIZE } from "./region.ts";
 
-export type Workload = (trial: Trial, random: Random) => void;
-export type Sizes = (random: Random) => number;
+type Trial = AnyTrial<Referee>;
+type Workload = (trial: Trial, random: Random) => void;
+type Sizes = (random: Random) => number;
+
+const alloc = (trial: Trial, size: number): number | undefined => trial.take({ op: "alloc", size });
+const free = (trial: Trial, step: number): void => void trial.take({ op: "free", step });
 
 const SMALL_EDGES = [1, PAGE_SIZE - 1, PAGE_SIZE, PAGE_SIZE];
 const LARGE_EDGES = [PAGE_SIZE + 1, 6144, MAX_REQUEST - 1, MAX_REQUEST];
@@ -29,14 +32,14 @@ export const mixed: Sizes = (random) => (random.below(5) < 3 ? small : large)(ra
 export function exhaust(sizes: Sizes): Workload {
   return (trial, random) => {
     for (let refusals = 0; refusals < 8;) {
-      if (trial.alloc(sizes(random)) === undefined) refusals++;
+      if (alloc(trial, sizes(random)) === undefined) refusals++;
     }
   };
 }
 
 /** Runs out of 8 KiB blocks while one 4 KiB block is left. */
 export const exhaustAroundHalf: Workload = (trial, random) => {
-  trial.alloc(small(random));
+  alloc(trial, small(random));
   exhaust(large)(trial, random);
   exhaust(small)(trial, random);
 };
@@ -64,18 +67,19 @@ export function churnWhenFull(sizes: Sizes, steps: number): Workload {
 
 /** Frees one half of every split block, so that list 0 is as long as it can be. */
 export const fragment: Workload = (trial, random) => {
-  const halves = byAddress(trial).filter((step) => trial.live.get(step)!.pages === 1);
+  const halves = byAddress(trial)
+    .filter((step) => trial.referee.ledger.blockAt(trial.live.get(step)! / PAGE_SIZE)!.pages === 1);
   const chosen = [];
   for (let i = 0; i + 1 < halves.length; i += 2) chosen.push(halves[i + random.below(2)]);
-  while (chosen.length > 0) trial.free(random.draw(chosen));
+  while (chosen.length > 0) free(trial, random.draw(chosen));
 };
 
 /** Frees the buddies of the last and the first block of list 0, which a faulty scan passes over. */
 export const mergeAtListEnds: Workload = (trial) => {
   for (const end of [-1, 0]) {
     const half = trial.referee.lists()[0].at(end)!;
-    const [step] = [...trial.live].find(([, { page }]) => page === buddyOf(half))!;
-    trial.free(step);
+    const [step] = [...trial.live].find(([, address]) => address === buddyOf(half) * PAGE_SIZE)!;
+    free(trial, step);
   }
 };
 
@@ -87,7 +91,7 @@ export function scatter(sizes: Sizes, steps: number): Workload {
 /** Frees everything, in random order. */
 export const drain: Workload = (trial, random) => {
   const blocks = [...trial.live.keys()];
-  while (blocks.length > 0) trial.free(random.draw(blocks));
+  while (blocks.length > 0) free(trial, random.draw(blocks));
 };
 
 /** Splits and merges this often after the allocator last reached a new page of its own memory. */
@@ -102,12 +106,12 @@ const SPARE_BLOCKS = 8;
  */
 export const endure: Workload = (trial, random) => {
   // With few blocks left, each is reused often wherever it is inserted, and lists are quick to check.
-  while (trial.referee.ledger.freeBlocks[1] > SPARE_BLOCKS) trial.alloc(MAX_REQUEST);
+  while (trial.referee.ledger.freeBlocks[1] > SPARE_BLOCKS) alloc(trial, MAX_REQUEST);
   const reached = new Set<number>();
   const takeAndFree = (size: number): void => {
-    const step = trial.alloc(size)!;
+    const step = alloc(trial, size)!;
     noteStores(trial, reached);
-    trial.free(step);
+    free(trial, step);
     noteStores(trial, reached);
   };
   for (
@@ -127,11 +131,6 @@ export function inTurn(...workloads: Workload[]): Workload {
   return (trial, random) => workloads.forEach((workload) => workload(trial, random));
 }
 
-/** The whole block that a request of `size` bytes gets. */
-export function roundedUp(size: number): number {
-  return pagesFor(size) * PAGE_SIZE;
-}
-
 /** A random walk in which only `blocks` are freed, and new blocks join them, up to `most`. */
 function mingle(
   trial: Trial,
@@ -143,19 +142,19 @@ function mingle(
 ): void {
   for (let i = 0; i < steps; i++) {
     if (blocks.length >= most || (blocks.length > 0 && random.below(2) === 0)) {
-      trial.free(random.draw(blocks));
+      free(trial, random.draw(blocks));
     } else {
-      const step = trial.alloc(sizes(random));
+      const step = alloc(trial, sizes(random));
       if (step !== undefined) blocks.push(step);
     }
   }
 }
 
 function byAddress({ live }: Trial): number[] {
-  return [...live].sort(([, a], [, b]) => a.page - b.page).map(([step]) => step);
+  return [...live].sort(([, a], [, b]) => a - b).map(([step]) => step);
 }
 
-function noteStores({ referee: { lastResult } }: Trial, reached: Set<number>): void {
+function noteStores({ guest: { lastResult } }: Trial, reached: Set<number>): void {
   if (lastResult?.outcome !== "returned") return;
   for (const { page } of lastResult.written) if (!inRegion(page)) reached.add(page);
 }

@@ -1,12 +1,13 @@
 // Names what is wrong with lists that do not match the ledger.
-import { type Finding, listed } from "./findings.ts";
+import type { Finding } from "../../judge/mod.ts";
+import type { PageWalk } from "../../mos/mod.ts";
+import { listed } from "./findings.ts";
 import type { Block, Ledger } from "./ledger.ts";
-import type { Walk } from "./lists.ts";
 import { buddyOf, END_PAGE, FIRST_PAGE, inRegion, lowHalfOf } from "./region.ts";
 
 interface Scene {
   ledger: Ledger;
-  walks: Walk[];
+  walks: PageWalk[];
   small: Set<number>;
   large: Set<number>;
   /** The block that the call was given back, which tells a bad merge from other damage. */
@@ -17,7 +18,7 @@ interface Scene {
  * One slip breaks several rules at once: a bad merge also tears links, and a torn list loses the
  * pages behind the tear. So the findings come with causes before their effects.
  */
-export function checkLists(ledger: Ledger, walks: Walk[], freed?: Block): Finding[] {
+export function checkLists(ledger: Ledger, walks: PageWalk[], freed?: Block): Finding[] {
   const [small, large] = walks.map((walk) => new Set(walk.pages));
   const scene = { ledger, walks, small, large, freed };
   return [

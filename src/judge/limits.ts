@@ -1,17 +1,27 @@
+/** The instructions that one call may take. It allows a nested scan of two long lists at -O0. */
+export const CALL_BUDGET = 40_000_000;
+
+/** What a variable that nobody has set holds during a call, so that relying on a zero shows. */
+export const UNSET_WORD = 0xa5a5a5a5;
+
 /** Work is counted in instructions and calls, not seconds, so that a grade is repeatable. */
 export const GRADER_LIMITS = {
-  /** From reset until `buddy_init` returns. */
+  /** From reset until the exercise's `init` returns. */
   bootInstructions: 60_000_000,
   /** For all the calls of one test point. */
   pointInstructions: 10_000_000_000,
   /** For each stage of making one failure shorter. */
   shrinkInstructions: 200_000_000,
   shrinkCalls: 100_000,
-  searchCalls: 45_000,
+  searchCalls: 46_000,
   /** The longest sequence that is sought among all possible ones. */
   searchedSteps: 8,
   /** No workload is longer, so a failure always fits in one batch. */
   steps: 25_000,
+  /** Once a grade has printed this much, its printk returns at once. */
+  printedBytes: 64 << 10,
+  /** Past this, a grade gives way to those that wait, and starts again beside them. */
+  quickInstructions: 500_000_000,
   /** The counts above end a grade long before this. It is for a worker that has stopped answering. */
   seconds: 600,
 } as const;

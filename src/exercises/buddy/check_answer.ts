@@ -1,8 +1,9 @@
 // The rules for what buddy_alloc answers, judged against the ledger as it was before the call.
-import { answer, type Finding } from "./findings.ts";
-import { type Layout, pageAt } from "./layout.ts";
+import { type Finding, UNSET_WORD } from "../../judge/mod.ts";
+import { pageAt, type PageLayout } from "../../mos/mod.ts";
+import { answer } from "./findings.ts";
 import type { Block, Ledger } from "./ledger.ts";
-import { buddyOf, E_NO_MEM, inRegion, UNSET_WORD } from "./region.ts";
+import { buddyOf, E_NO_MEM, inRegion } from "./region.ts";
 
 export interface Answer {
   /** The return value. */
@@ -14,7 +15,7 @@ export interface Answer {
 /** `block` is set if the caller can use it, even when it was not the block to choose. */
 export function checkAnswer(
   ledger: Ledger,
-  layout: Layout,
+  layout: PageLayout,
   pages: number,
   { value, pointer }: Answer,
 ): { block?: Block; finding?: Finding } {

@@ -1,37 +1,43 @@
-// Notices the guest's own calls of its allocator, through breakpoints.
-import type { Machine, Snapshot } from "../machine/mod.ts";
-import type { Written } from "./check_writes.ts";
-import type { AllocatorSymbols } from "./symbols.ts";
+// Notices the guest's own calls of some functions, through breakpoints.
+import type { Machine, Snapshot, WrittenPage } from "../machine/mod.ts";
 
-const OPERATIONS = ["init", "alloc", "free"] as const;
+/** Stands in a `GuestCall` for the exercise's `init`, so no operation has this name. */
+export const INIT = "init";
 
 export interface GuestCall {
-  op: typeof OPERATIONS[number];
-  args: [number, number];
+  op: string;
+  args: number[];
   returnAddress: number;
   /** The machine's instruction count and EPC on entry. */
   startedAt: number;
   epc: number;
 }
 
+const ARGUMENT_REGISTERS = ["a0", "a1", "a2", "a3"];
+
 export class CallWatch {
-  /** The outermost call in progress. What the allocator calls in turn is its own business. */
-  current: GuestCall | undefined;
+  #current: GuestCall | undefined;
   #atEntry: Snapshot | undefined;
 
+  /** `entries` has the operation that starts at each address. */
   constructor(
     private readonly machine: Machine,
-    private readonly symbols: AllocatorSymbols,
+    private readonly entries: ReadonlyMap<number, string>,
     current?: GuestCall,
   ) {
     this.#follow(current);
+  }
+
+  /** The outermost call in progress. What that calls in turn is its own business. */
+  get current(): GuestCall | undefined {
+    return this.#current;
   }
 
   /**
    * To be called after every run: a budget can end on the very instruction that a breakpoint marks.
    * If the current call has just returned, hands it to `judge`, and says so.
    */
-  poll(judge: (call: GuestCall, written: Written) => void): boolean {
+  poll(judge: (call: GuestCall, written: WrittenPage[]) => void): boolean {
     const { machine, current } = this;
     const pc = machine.getRegister("pc");
     if (current) {
@@ -40,16 +46,16 @@ export class CallWatch {
       this.reset();
       return true;
     }
-    const op = OPERATIONS.find((op) => this.symbols[op] === pc);
+    const op = this.entries.get(pc);
     if (!op) return false;
     this.#follow({
       op,
-      args: [machine.getRegister("a0"), machine.getRegister("a1")],
+      args: ARGUMENT_REGISTERS.map((name) => machine.getRegister(name)),
       returnAddress: machine.getRegister("ra"),
       startedAt: machine.instructions,
       epc: machine.getRegister("epc"),
     });
-    if (op !== "init") this.#atEntry = machine.snapshot();
+    if (op !== INIT) this.#atEntry = machine.snapshot();
     return false;
   }
 
@@ -65,8 +71,7 @@ export class CallWatch {
   }
 
   #follow(call: GuestCall | undefined): void {
-    this.current = call;
-    const entries = OPERATIONS.map((op) => this.symbols[op]);
-    this.machine.setBreakpoints(call ? [call.returnAddress] : entries);
+    this.#current = call;
+    this.machine.setBreakpoints(call ? [call.returnAddress] : this.entries.keys());
   }
 }

@@ -1,10 +1,10 @@
 // Explains a call that never returned, at the line of the student's file that is to blame.
 import { hex } from "../hex.ts";
 import type { CallResult, Elf, Fault, Machine } from "../machine/mod.ts";
+import { PAGE_SIZE, type Ram } from "../mos/mod.ts";
+import { backtrace } from "./backtrace.ts";
 import { type Finding, finding, type SourceLocation, type Text } from "./findings.ts";
-import { type Ram, readWord } from "./layout.ts";
-import { PAGE_SIZE, UNSET_WORD } from "./region.ts";
-import { isRam } from "./symbols.ts";
+import { UNSET_WORD } from "./limits.ts";
 
 /** Where the guest was when the call was given up. */
 export interface Wreck {
@@ -16,7 +16,16 @@ export interface Wreck {
   fault?: Pick<Fault, "cause" | "address">;
 }
 
-const JAL = 3;
+export interface Circumstances {
+  /** The student's function that was called. All that is in its file is the student's too. */
+  called?: string;
+  /** The student's other functions. */
+  functions?: readonly string[];
+  /** The end of what the kernel has printed. */
+  console?: string;
+}
+
+const LONGEST_PANIC = 200;
 const STACK_BYTES = 2048;
 /** The names of the values of Cause.ExcCode that a bad pointer or bad arithmetic leads to. */
 const EXCEPTIONS: Record<number, string> = {
@@ -40,10 +49,12 @@ export function wreckOfHostCall(result: Exclude<CallResult, { outcome: "returned
 export function wreckOfGuest(machine: Machine, epc: number): Wreck {
   const bytes = machine.readVirtual(machine.getRegister("sp"), STACK_BYTES).slice();
   const stack = [...new Uint32Array(bytes.buffer, 0, bytes.length >> 2)];
-  const { crash } = machine;
+  const crash = machine.crash ?? machine.warning;
   if (crash) {
     const fault = crash.kind === "exception_loop"
       ? crash.first ?? crash.fault
+      : crash.kind === "stack_overflow"
+      ? { ...crash, cause: "StackOverflow" }
       : crash.fault ?? { ...crash, cause: "NoCode" };
     return { outcome: "fault", pc: fault.pc, returnAddress: fault.returnAddress, stack, fault };
   }
@@ -56,18 +67,45 @@ export function wreckOfGuest(machine: Machine, epc: number): Wreck {
   return { outcome: "fault", ...place, pc: cp0.epc, fault: { cause, address: cp0.badVAddr } };
 }
 
-export function explainWreck(wreck: Wreck, elf: Elf, ram: Ram): Finding {
-  const frames = backtrace(wreck, elf, ram);
-  const location = blame(frames, elf);
-  const { en, zh } = describePlace(location, wreck.pc);
-  if (wreck.fault) {
-    const what = describeFault(wreck.fault);
-    return { ...finding("fault", [], `${what.en} ${en}`, `${zh}${what.zh}`), location };
+export function explainWreck(
+  wreck: Wreck,
+  elf: Elf,
+  ram: Ram,
+  { called, functions = [], console = "" }: Circumstances = {},
+): Finding {
+  const fileOf = (name?: string): string | undefined => {
+    const address = name === undefined ? undefined : elf.symbol(name)?.address;
+    return address === undefined ? undefined : elf.locate(address).file;
+  };
+  const ownFile = fileOf(called);
+  const isNamed = ({ symbol = "" }: SourceLocation): boolean =>
+    symbol === called || functions.includes(symbol);
+  const isOwn = (frame: SourceLocation): boolean =>
+    isNamed(frame) || (frame.file !== undefined && frame.file === ownFile);
+
+  const frames = backtrace(wreck, elf, ram, isOwn);
+  // Skips memset, _panic and the headers' inline functions, in favour of the line that called them.
+  const location = frames.find(isOwn) ?? frames[0];
+  const explanation = describeWreck(wreck, frames, describePlace(location, wreck.pc), console);
+  return { ...explanation, location, frames, function: frames.find(isNamed)?.symbol };
+}
+
+function describeWreck(
+  { fault, outcome }: Wreck,
+  frames: SourceLocation[],
+  { en, zh }: Text,
+  console: string,
+): Finding {
+  if (fault) {
+    const what = describeFault(fault);
+    return finding("fault", [], `${what.en} ${en}`, `${zh}${what.zh}`);
   }
   if (frames.some((frame) => frame.symbol === "_panic")) {
-    return { ...finding("panic", [], `panicked ${en}`, `${zh}触发了 panic`), location };
+    const message = panicMessage(console);
+    const said = message ? [`: "${message}"`, `：“${message}”`] : ["", ""];
+    return finding("panic", [], `panicked ${en}${said[0]}`, `${zh}触发了 panic${said[1]}`);
   }
-  const explanation = wreck.outcome === "halted"
+  return outcome === "halted"
     ? finding("halt", [], `halted the machine ${en}`, `${zh}使机器停机`)
     : finding(
       "hang",
@@ -75,33 +113,12 @@ export function explainWreck(wreck: Wreck, elf: Elf, ram: Ram): Finding {
       `never finished: it keeps looping ${en}`,
       `${zh}陷入死循环，始终没有结束`,
     );
-  return { ...explanation, location };
 }
 
-/** The calls that led to the wreck, innermost first. */
-function backtrace({ pc, returnAddress, stack }: Wreck, elf: Elf, ram: Ram): SourceLocation[] {
-  let frame = elf.locate(pc);
-  if (!frame.symbol) frame = elf.locate((returnAddress - 8) >>> 0);
-  const frames = [frame];
-  // A word is a frame's return address if it follows a call of that frame's function.
-  for (const word of [returnAddress, ...stack]) {
-    const call = (word - 8) >>> 0;
-    if (frame.offset === undefined || !isRam(call, 4)) continue;
-    const instruction = readWord(ram, call);
-    const callee = (frame.address - frame.offset) & 0x0fffffff;
-    if (instruction >>> 26 !== JAL || (instruction & 0x03ffffff) * 4 !== callee) continue;
-    frames.push(frame = elf.locate(call));
-  }
-  return frames;
-}
-
-/** Skips memset, _panic and the headers' inline functions, in favour of the line that called them. */
-function blame(frames: SourceLocation[], elf: Elf): SourceLocation {
-  const ownFile = elf.locate(elf.symbol("buddy_alloc")!.address).file;
-  const isOwn = ({ symbol, file }: SourceLocation): boolean =>
-    symbol?.startsWith("buddy_") || (file !== undefined && file === ownFile);
-  const { symbol, file, line } = frames.find(isOwn) ?? frames[0];
-  return { symbol, file, line };
+/** MOS prints "panic at FILE:LINE (FUNCTION): MESSAGE", and some versions the registers after it. */
+function panicMessage(console: string): string | undefined {
+  const message = [...console.matchAll(/panic at \S+ \(\w*\): *\s*(.*)/g)].at(-1)?.[1].trim();
+  return message && [...message].slice(0, LONGEST_PANIC).join("");
 }
 
 function describePlace({ symbol = "", file, line }: SourceLocation, pc: number): Text {

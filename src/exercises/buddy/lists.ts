@@ -1,34 +1,7 @@
-// Reads linked lists out of guest RAM, where any pointer may be wild and any list a cycle.
-import { type Layout, pageAt, type Ram, readWord } from "./layout.ts";
+// The quick check of both free lists.
+import { KSEG0, type PageLayout, type Ram, readWord } from "../../mos/mod.ts";
 import type { Ledger } from "./ledger.ts";
-import { END_PAGE, FIRST_PAGE, KSEG0, PAGE_SIZE, REGION_PAGES } from "./region.ts";
-
-export interface Walk {
-  pages: number[];
-  /** The first page whose `le_prev` does not point at the link that leads to it. */
-  badBackLink?: number;
-  /** The page that the list came back to. */
-  cycle?: number;
-  /** The link at which the walk stopped, because it is not the address of a `struct Page`. */
-  wildPointer?: number;
-}
-
-/** Follows the list at `head` as far as it makes sense, for at most `limit` nodes. */
-export function walkList(ram: Ram, layout: Layout, head: number, limit = REGION_PAGES): Walk {
-  const walk: Walk = { pages: [] };
-  const seen = new Uint8Array(END_PAGE);
-  let link = head;
-  for (let node; walk.pages.length < limit && (node = readWord(ram, link)) !== 0;) {
-    const page = pageAt(layout, node);
-    if (page === undefined) return { ...walk, wildPointer: node };
-    if (seen[page]) return { ...walk, cycle: page };
-    seen[page] = 1;
-    walk.pages.push(page);
-    if (readWord(ram, node + layout.link + 4) !== link) walk.badBackLink ??= page;
-    link = node + layout.link;
-  }
-  return walk;
-}
+import { FIRST_PAGE, PAGE_SIZE, REGION_PAGES } from "./region.ts";
 
 /** The region's part of `pages[]` in one piece. All machines of the thread share this copy. */
 let structs = new Int32Array(0);
@@ -37,7 +10,7 @@ let structs = new Int32Array(0);
  * Whether both lists are intact and hold just what `ledger` demands. This runs after every call,
  * so it allocates nothing and leaves the reason for a mismatch to `checkLists`.
  */
-export function listsMatch(ram: Ram, layout: Layout, heads: number, ledger: Ledger): boolean {
+export function listsMatch(ram: Ram, layout: PageLayout, heads: number, ledger: Ledger): boolean {
   const { stride, link } = layout;
   const first = layout.base + FIRST_PAGE * stride;
   const length = REGION_PAGES * stride;

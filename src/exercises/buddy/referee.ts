@@ -1,5 +1,16 @@
-// The rules, applied call by call. Sessions and the grader both judge through this class.
-import { CALL_OUT_ADDRESS, type CallResult, type Elf, type Machine } from "../machine/mod.ts";
+// The rules, applied call by call.
+import {
+  Breach,
+  CALL_OUT_ADDRESS,
+  type Evidence,
+  type Finding,
+  Guest,
+  type Outcome,
+  type Returned,
+  type Step,
+} from "../../judge/mod.ts";
+import type { CallResult, Elf, Machine } from "../../machine/mod.ts";
+import { type PageLayout, type PageWalk, pointerTo, walkPages } from "../../mos/mod.ts";
 import { type Answer, checkAnswer } from "./check_answer.ts";
 import { checkLists } from "./check_lists.ts";
 import {
@@ -8,28 +19,27 @@ import {
   checkStrayWrites,
   type Written,
 } from "./check_writes.ts";
-import { type Finding, trespass } from "./findings.ts";
-import { type Layout, pointerTo } from "./layout.ts";
+import { trespass } from "./findings.ts";
 import { type Block, Ledger } from "./ledger.ts";
-import { listsMatch, type Walk, walkList } from "./lists.ts";
+import { listsMatch } from "./lists.ts";
 import {
-  CALL_BUDGET,
+  addressLists,
+  addressOf,
   END_PAGE,
   inRegion,
   PAGE_SIZE,
   type PageLists,
   pagesFor,
-  UNSET_WORD,
+  REGION_PAGES,
 } from "./region.ts";
 import type { AllocatorSymbols } from "./symbols.ts";
-import { explainWreck, wreckOfHostCall } from "./unfinished.ts";
 
 /** A machine whose `buddy_init` has returned. */
-export interface Guest {
+export interface Allocator {
   machine: Machine;
   elf: Elf;
   symbols: AllocatorSymbols;
-  layout: Layout;
+  layout: PageLayout;
 }
 
 export interface Verdict {
@@ -42,6 +52,12 @@ export interface Verdict {
 export interface SavedReferee {
   blocks: string;
   standing: string[];
+  layout: PageLayout;
+}
+
+export interface Lists {
+  freeLists: [string[], string[]];
+  allocated: { address: string; pages: number }[];
 }
 
 /** Who the host calls, and how. */
@@ -53,31 +69,46 @@ export interface Calling {
   useBlocks?: boolean;
 }
 
+const WRONG_CHOICES = ["exact_size", "low_half"];
 const ownerData = new Uint8Array(2 * PAGE_SIZE);
 
 export class Referee {
   readonly ledger: Ledger;
-  /** How the host's latest call ended. */
-  lastResult: CallResult | undefined;
   /** Damage to the lists that an earlier call did, for which later calls are not blamed. */
   #standing: string[];
 
-  constructor(readonly guest: Guest, saved?: SavedReferee) {
+  constructor(
+    readonly guest: Allocator,
+    saved?: Omit<SavedReferee, "layout">,
+    private readonly caller = new Guest(guest.machine, guest.elf, ["buddy_alloc", "buddy_free"]),
+  ) {
     this.ledger = new Ledger(saved?.blocks);
     this.#standing = saved?.standing ?? [];
   }
 
+  /** How the host's latest call ended. */
+  get lastResult(): CallResult | undefined {
+    return this.caller.lastResult;
+  }
+
   save(): SavedReferee {
-    return { blocks: this.ledger.save(), standing: this.#standing };
+    return { blocks: this.ledger.save(), standing: this.#standing, layout: this.guest.layout };
+  }
+
+  view(): Lists {
+    const allocated = this.ledger.blocks()
+      .map(({ page, pages }) => ({ address: addressOf(page), pages }));
+    return { freeLists: addressLists(this.lists()), allocated };
   }
 
   /** Calls the guest's allocator and judges it. */
   alloc(size: number, calling: Calling): Verdict {
-    const result = this.#call(calling.alloc, [size, CALL_OUT_ADDRESS], calling.budget);
-    if ("rule" in result) return { findings: [result] };
-    const answer = { value: result.value, pointer: result.out >>> 0 };
-    const verdict = this.judgeAlloc(size, answer, result.written);
-    this.#checkStrayWrites(verdict.findings, result.written);
+    const verdict = this.#call(
+      calling.alloc,
+      [size, CALL_OUT_ADDRESS],
+      calling.budget,
+      ({ value, out, written }) => this.judgeAlloc(size, { value, pointer: out }, written),
+    );
     if (calling.useBlocks && verdict.block) {
       const { page, pages } = verdict.block;
       // The size picks the byte, so that blocks hold zeros as well as other values.
@@ -88,13 +119,9 @@ export class Referee {
   }
 
   /** Gives an allocated block back to the guest's allocator and judges it. */
-  free(block: Block, calling: Calling): Verdict {
-    const pointer = pointerTo(this.guest.layout, block.page);
-    const result = this.#call(calling.free, [pointer, block.pages], calling.budget);
-    if ("rule" in result) return { findings: [result] };
-    const verdict = this.judgeFree(block, result.written);
-    this.#checkStrayWrites(verdict.findings, result.written);
-    return verdict;
+  free(block: Block, { free, budget }: Calling): Verdict {
+    const args = [pointerTo(this.guest.layout, block.page), block.pages];
+    return this.#call(free, args, budget, ({ written }) => this.judgeFree(block, written));
   }
 
   judgeInit(): Finding[] {
@@ -102,8 +129,8 @@ export class Referee {
     const findings: Finding[] = [];
     add(findings, this.#checkLists());
     if (symbols.pageFreeList !== undefined) {
-      const { pages } = walkList(machine.ram, layout, symbols.pageFreeList, END_PAGE);
-      const kept = pages.find(inRegion);
+      const kept = walkPages(machine.ram, layout, symbols.pageFreeList, END_PAGE).pages
+        .find(inRegion);
       if (kept !== undefined) findings.push(trespass.stillOnPageFreeList(kept));
     }
     return findings;
@@ -138,21 +165,55 @@ export class Referee {
     return [small.pages, large.pages];
   }
 
+  /** Until buddy_init has run, the lists are empty though nothing is allocated. */
+  seemsStarted(): boolean {
+    return this.lists().some((list) => list.length > 0);
+  }
+
+  isTidy(): boolean {
+    return this.ledger.freeBlocks[1] === REGION_PAGES / 2;
+  }
+
   /** Starts again from what the lists say, after calls that could not be judged. */
   adoptLists(): void {
     this.ledger.adopt(this.lists());
     this.#checkLists();
   }
 
+  resync(): void {
+    this.adoptLists();
+  }
+
+  evidence(): (step?: Step, outcome?: Outcome) => Evidence {
+    const before = this.lists();
+    return (step, outcome) => {
+      const found = this.lists();
+      const answeredWrongly = step?.op === "alloc" &&
+        (outcome!.refusal || WRONG_CHOICES.includes(outcome!.findings![0]!.rule));
+      const expected = answeredWrongly
+        ? afterFirstFit(before, step.size as number)
+        : this.ledger.expectedLists(found);
+      return { expected: addressLists(expected), found: addressLists(found) };
+    };
+  }
+
   #call(
     address: number,
     args: number[],
-    budget = CALL_BUDGET,
-  ): Finding | { value: number; out: number; written: Written } {
-    const { machine, elf } = this.guest;
-    const result = this.lastResult = machine.call(address, args, { budget, out: UNSET_WORD });
-    if (result.outcome === "returned") return result;
-    return explainWreck(wreckOfHostCall(result), elf, machine.ram);
+    budget: number | undefined,
+    judge: (result: Returned) => Verdict,
+  ): Verdict {
+    const { machine, layout, symbols } = this.guest;
+    try {
+      const result = this.caller.call(address, args, budget);
+      const verdict = judge(result);
+      // Only for the host's calls: the guest's own run on a stack that lies among these pages.
+      add(verdict.findings, checkStrayWrites(result.written, machine.ram, layout, symbols));
+      return verdict;
+    } catch (thrown) {
+      if (thrown instanceof Breach) return { findings: [thrown.finding] };
+      throw thrown;
+    }
   }
 
   /** The first damage to the lists that was not there before. */
@@ -162,9 +223,8 @@ export class Referee {
       if (!this.listsAreSound) this.#standing = [];
       return undefined;
     }
-    const walks = this.#walks();
     const before = new Set(this.#standing);
-    const findings = checkLists(this.ledger, walks, freed);
+    const findings = checkLists(this.ledger, this.#walks(), freed);
     this.#standing = [...new Set(findings.map(damageKey))];
     return findings.find((finding) => !before.has(damageKey(finding)));
   }
@@ -177,20 +237,21 @@ export class Referee {
     add(findings, checkLiveBlocks(written, this.ledger, own));
   }
 
-  /** Only for the host's calls: the guest's own run on a stack that lies among these pages. */
-  #checkStrayWrites(findings: Finding[], written: Written): void {
+  #walks(): PageWalk[] {
     const { machine, layout, symbols } = this.guest;
-    add(findings, checkStrayWrites(written, machine.ram, layout, symbols));
-  }
-
-  #walks(): Walk[] {
-    const { machine, layout, symbols } = this.guest;
-    return [0, 4].map((offset) => walkList(machine.ram, layout, symbols.lists + offset));
+    return [0, 4].map((at) => walkPages(machine.ram, layout, symbols.lists + at, REGION_PAGES));
   }
 }
 
 function add(findings: Finding[], finding: Finding | undefined): void {
   if (finding) findings.push(finding);
+}
+
+/** The lists that taking the first block that fits leaves. */
+function afterFirstFit([small, large]: PageLists, size: number): PageLists {
+  if (pagesFor(size) === 2) return [small, large.slice(1)];
+  if (small.length > 0) return [small.slice(1), large];
+  return [large.slice(0, 1).map((low) => low + 1), large.slice(1)];
 }
 
 /** The same damage goes by another rule once the call that did it is past, so only its place counts. */

@@ -1,21 +1,14 @@
 // The exercise's numbers. A "page" in this folder is a physical page number.
-import { hex } from "../hex.ts";
+import { hex } from "../../hex.ts";
+import { PAGE_SIZE } from "../../mos/mod.ts";
 
-export const PAGE_SIZE = 4096;
+export { PAGE_SIZE };
 export const MAX_REQUEST = 2 * PAGE_SIZE;
 export const FIRST_PAGE = 0x3c00;
 /** The region ends where RAM does, so this is also the length of `pages[]`. */
 export const END_PAGE = 0x4000;
 export const REGION_PAGES = END_PAGE - FIRST_PAGE;
 export const E_NO_MEM = 4;
-
-/** The instructions that one call may take. It allows a nested scan of two full lists at -O0. */
-export const CALL_BUDGET = 40_000_000;
-
-/** What a variable that nobody has set holds during a call, so that relying on a zero shows. */
-export const UNSET_WORD = 0xa5a5a5a5;
-
-export const KSEG0 = 0x80000000;
 
 /** The pages on list 0 and on list 1, head first. */
 export type PageLists = [number[], number[]];

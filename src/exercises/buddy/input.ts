@@ -1,0 +1,22 @@
+// Sizes and addresses as people type them.
+import { LabError } from "../../errors.ts";
+import { hex } from "../../hex.ts";
+import { readAddress, readSize } from "../../judge/mod.ts";
+import { addressOf, END_PAGE, FIRST_PAGE, inRegion, MAX_REQUEST, PAGE_SIZE } from "./region.ts";
+
+const REMEDY = `Give an address that alloc returned, such as "0x03ffe000".`;
+
+export function parseSize(value: unknown): number {
+  return readSize(value, MAX_REQUEST);
+}
+
+/** The physical address in the buddy region that `value` names, directly or in kseg0 or kseg1. */
+export function parseAddress(value: unknown): number {
+  // In the region, hex without its prefix always has a letter, so digits alone are decimal.
+  const address = readAddress(value, REMEDY);
+  const physical = address >= 0x80000000 && address < 0xc0000000 ? address & 0x1fffffff : address;
+  if (inRegion(Math.floor(physical / PAGE_SIZE))) return physical;
+  const region = `${addressOf(FIRST_PAGE)} to ${hex(END_PAGE * PAGE_SIZE - 1)}`;
+  const message = `The address ${hex(address)} is outside the buddy region, ${region}. ${REMEDY}`;
+  throw new LabError("bad_input", "outside_region", message);
+}

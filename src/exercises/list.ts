@@ -1,0 +1,30 @@
+import { LabError } from "../errors.ts";
+import { type Exercise, quoted } from "../judge/mod.ts";
+import buddy from "./buddy/exercise.ts";
+
+export const DEFAULT_EXERCISE: Exercise = buddy;
+
+const exercises: Exercise[] = [
+  buddy,
+];
+
+export function allExercises(): readonly Exercise[] {
+  return exercises;
+}
+
+/** Makes a course's own exercise known to this thread. */
+export function addExercise(exercise: Exercise): void {
+  if (exercises.some(({ id }) => id === exercise.id)) {
+    const message = `There is an exercise "${exercise.id}" already. Choose another id.`;
+    throw new LabError("conflict", "bad_exercise", message);
+  }
+  exercises.push(exercise);
+}
+
+export function findExercise(id: string = DEFAULT_EXERCISE.id): Exercise {
+  const exercise = exercises.find((exercise) => exercise.id === id);
+  if (exercise) return exercise;
+  const known = exercises.map(({ id }) => id).join(", ");
+  const message = `There is no exercise ${quoted(id)}. The exercises are: ${known}.`;
+  throw new LabError("not_found", "no_exercise", message);
+}

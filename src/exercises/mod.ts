@@ -1,0 +1,4 @@
+// The exercises: ours, and those that a course adds.
+export { describeExercise, listedExercise } from "./describe.ts";
+export { addExercise, allExercises, DEFAULT_EXERCISE, findExercise } from "./list.ts";
+export { loadExercise } from "./load.ts";

@@ -1,0 +1,72 @@
+// One operation, carried out and put into words. Tests and sessions both go through here.
+import { LabError } from "../errors.ts";
+import type { Exercise, Outcome, Referee } from "./exercise.ts";
+import { Breach, type Finding, type Text, toViolation, type Violation } from "./findings.ts";
+import type { Guest } from "./guest.ts";
+import { showStep, type Step } from "./steps.ts";
+
+/** A call as the timeline shows it, with its arguments and its result. */
+export interface Call {
+  op: string;
+  origin: "guest" | "host";
+  /** As C spells it. Calls that were stored in format 1 lack it. */
+  call?: string;
+  address?: string;
+  violations?: Violation[];
+  /** Why it gave nothing: a refusal such as "E_NO_MEM", or the rule that it broke. */
+  error?: { code: string; message: string };
+  [field: string]: unknown;
+}
+
+/** `step` refers to no other. A `Breach` becomes the outcome. */
+export function runStep(exercise: Exercise, step: Step, referee: Referee, guest: Guest): Outcome {
+  try {
+    return exercise.operations[step.op].run(step, referee, guest);
+  } catch (thrown) {
+    if (!(thrown instanceof Breach)) throw thrown;
+    return outcomeOfBreach(thrown.finding);
+  }
+}
+
+export function outcomeOfBreach(finding: Finding): Outcome {
+  return { findings: [finding], refusal: { code: finding.rule, message: finding.text.en } };
+}
+
+export function describeCall(exercise: Exercise, step: Step, referee: Referee): string {
+  const operation = exercise.operations[step.op];
+  if (operation.describe) return operation.describe(step, referee);
+  const shown = showStep(exercise, step);
+  const values = Object.entries(operation.fields)
+    .map(([name, { kind }]) => kind === "text" ? JSON.stringify(shown[name]) : shown[name]);
+  return `${operation.function}(${values.join(", ")})`;
+}
+
+/** The finding as a sentence about `subject`, with the function at fault: by default, `called`. */
+export function accuse(
+  exercise: Exercise,
+  guest: Guest,
+  subject: string | Text,
+  called: string | undefined,
+  finding: Finding,
+): Violation {
+  const named = { ...finding, function: finding.function ?? called };
+  return toViolation(subject, exercise.blame?.(named, guest) ?? named);
+}
+
+export function violationsOf(
+  exercise: Exercise,
+  guest: Guest,
+  { op }: Step,
+  call: string,
+  { findings = [] }: Outcome,
+): Violation[] {
+  return findings.filter((finding) => finding !== undefined)
+    .map((finding) => accuse(exercise, guest, call, exercise.operations[op].function, finding));
+}
+
+/** The error with which a request fails when its call ended in `error`. */
+export function refusalOf({ error, violations }: Pick<Call, "error" | "violations">): LabError {
+  const { code, message } = error!;
+  if (!violations) return new LabError("conflict", code, message);
+  return new LabError("guest_fault", code, message, { violations });
+}

@@ -1,0 +1,141 @@
+// What an exercise says about itself. Running, shrinking, explaining and replaying are the judge's.
+import type { Failure } from "../api/mod.ts";
+import type { WrittenPage } from "../machine/mod.ts";
+import type { Field } from "./fields.ts";
+import type { Finding, Text } from "./findings.ts";
+import type { Guest } from "./guest.ts";
+import type { Random } from "./random.ts";
+import type { Recipe } from "./recipe.ts";
+import type { Step } from "./steps.ts";
+import type { Trial } from "./trial.ts";
+
+export interface Exercise<R extends Referee = Referee> {
+  id: string;
+  title: Text;
+  /** Holds exercise.ts, statement.en.md and perhaps statement.zh.md, skeleton.c and skeleton.zh.c. */
+  folder: URL;
+  build: Recipe;
+  /** Every test starts when this function of the kernel returns. Without it, at the reset. */
+  init?: string;
+  /** What a kernel must have, besides `init`, to be judged at all. */
+  symbols: string[];
+  /** The student's functions that the operations reach indirectly, and a crash can be laid to. */
+  functions?: string[];
+  /** Set where the console is judged, so that a flood of printing must not be silenced. */
+  judgesPrinting?: boolean;
+  /**
+   * Makes the referee of a machine whose `init` has just returned, or one that goes on from what
+   * `save` gave. Throws a `Breach` if the kernel is beyond judging.
+   */
+  referee(guest: Guest, saved?: unknown): R;
+  /** What stands for the referee's `view` until there is a referee. */
+  blankView?: object;
+  operations: Record<string, Operation<R>>;
+  points: PointPlan<R>[];
+  /** A last word on a finding before it is reported. It must leave the machine as it is. */
+  blame?(finding: Finding, guest: Guest): Finding;
+}
+
+/** What an exercise knows of one machine. */
+export interface Referee {
+  /** All that it cannot read from the machine again, as JSON data. */
+  save?(): unknown;
+  /** The present state as JSON data, for the page and the API. */
+  view?(): object;
+  /** What `init` did wrong. */
+  judgeInit?(): Finding[];
+  /** Whether `init` seems to have run, after a debugger has taken the machine past it unseen. */
+  seemsStarted?(): boolean;
+  /** Whether nothing is left of the calls so far, so that a timeline may leave them out. */
+  isTidy?(): boolean;
+  /** Catches up after the guest has run unwatched. */
+  resync?(): void;
+  /** Called before a failure's last step. The result is called after it, and joins the failure. */
+  evidence?(): (step?: Step, outcome?: Outcome) => Evidence;
+}
+
+export type Evidence = Pick<Failure, "expected" | "found">;
+
+export type Arguments = Record<string, unknown>;
+
+export interface Operation<R extends Referee = Referee, A extends Arguments = Arguments> {
+  summary: Text;
+  /** The C function or macro that it tries, which is at fault unless a finding names another. */
+  function: string;
+  fields: { [Name in keyof A]: Field<A[Name]> };
+  /** The call as C spells it, with which a finding's sentence begins. Called before `run`. */
+  describe?(args: A, referee: R): string;
+  /**
+   * Calls the guest and judges it, the same way every time. If the step makes no sense now, it
+   * throws `notNow` before it changes anything, and the judge goes on without that step.
+   */
+  run(args: A, referee: R, guest: Guest): Outcome;
+  /** Plainer arguments for a failure to have, the plainest first. */
+  simpler?(args: A): A[];
+  /** Judges the guest's own calls of `function` in a session. */
+  observer?: Observer<R, A>;
+}
+
+export interface Observer<R, A> {
+  /** From a0 to a3. Undefined for a call that the exercise does not allow. */
+  arguments(registers: number[], referee: R): A | undefined;
+  judge(args: A, referee: R, call: ObservedCall): Outcome;
+}
+
+export interface ObservedCall {
+  registers: number[];
+  value: number;
+  written: readonly WrittenPage[];
+}
+
+export interface Outcome {
+  /** The answer, as JSON data. A later step can refer to its `address`. */
+  result?: { address?: string; [name: string]: unknown };
+  /** The rules that the call broke, the likeliest cause first. */
+  findings?: (Finding | undefined)[];
+  /** The call gave nothing: for this reason, unless it broke a rule. */
+  refusal?: { code: string; message: string };
+}
+
+export type Workload<R extends Referee = Referee> = (trial: Trial<R>, random: Random) => void;
+
+export interface PointPlan<R extends Referee = Referee> {
+  id: number;
+  names: Text;
+  max: number;
+  /** Earlier points without which this one scores nothing. */
+  needs: number[];
+  /** Each starts afresh, from the moment `init` returns. */
+  workloads: Workload<R>[];
+  /**
+   * A few steps that the point may take. All short sequences of them are tried for a failure. One
+   * that lacks the field that can refer to an earlier step stands for each such reference.
+   */
+  moves?: Step[];
+  /** Points that ask nothing that this one may not, so that their failure is its failure. */
+  includes?: number[];
+  sample?: Sample<R>;
+}
+
+/** A course's own test, which overlooks most rules. It alone decides its point, as in the course. */
+export interface Sample<R extends Referee = Referee> {
+  passes(referee: R, guest: Guest): boolean;
+  /** The same calls, at most 8, to say why it fails. */
+  steps: Step[];
+}
+
+export function totalOf({ points }: Exercise): number {
+  return points.reduce((sum, { max }) => sum + max, 0);
+}
+
+/** Gives `run` and the others the types of the fields' values. */
+export function operation<R extends Referee, A extends Arguments>(
+  definition: Operation<R, A>,
+): Operation<R> {
+  return definition as unknown as Operation<R>;
+}
+
+/** Checks that the parts agree on the referee's type, which the judge need not know. */
+export function defineExercise<R extends Referee>(definition: Exercise<R>): Exercise {
+  return definition as unknown as Exercise;
+}

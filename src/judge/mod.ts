@@ -1,0 +1,16 @@
+// What all exercises share: judged calls, findings, workloads, shrinking and points.
+export type { Failure } from "../api/mod.ts";
+export { CALL_OUT_ADDRESS } from "../machine/mod.ts";
+export * from "./bench.ts";
+export { type Call, outcomeOfBreach, refusalOf } from "./calls.ts";
+export * from "./exercise.ts";
+export * from "./fields.ts";
+export * from "./findings.ts";
+export { Guest, type Returned, type Setting } from "./guest.ts";
+export * from "./judge.ts";
+export * from "./limits.ts";
+export { Random } from "./random.ts";
+export type * from "./recipe.ts";
+export * from "./steps.ts";
+export type { Trial } from "./trial.ts";
+export * from "./wreck.ts";
