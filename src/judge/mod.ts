@@ -14,3 +14,4 @@ export type * from "./recipe.ts";
 export * from "./steps.ts";
 export type { Trial } from "./trial.ts";
 export * from "./wreck.ts";
+export * from "./tree_recipe.ts";
