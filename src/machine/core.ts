@@ -49,6 +49,8 @@ export class Core implements BoardHost {
   emptyPolls = 0;
   /** The value of `emptyPolls` at which it is worth checking whether the guest is idle. */
   probeAtPolls = FIRST_POLL_LIMIT;
+  /** Set when the guest is found at a branch to itself, which is not worth compiling. */
+  spinsInPlace = false;
   pollLimit = FIRST_POLL_LIMIT;
   /** How much more may be compiled for this machine, and the time up to which that was earned. */
   compileCredit = { instructions: Infinity, earnedUntil: 0 };

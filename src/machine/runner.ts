@@ -9,14 +9,21 @@ const MAX_POLL_LIMIT = 1 << 14;
 const FIRST_SPIN_INTERVAL = 1 << 21;
 const MAX_SPIN_INTERVAL = 1 << 27;
 
+/** A guest that has slept is likely to be back in its loop once the timer's handler has run. */
+const SPIN_INTERVAL_AFTER_SLEEP = 1 << 11;
+
 /** The longest cycles looked for: a poll may go through a system call, a bare spin is short. */
 const MAX_POLL_PERIOD = 4096;
 const MAX_SPIN_PERIOD = 1024;
+/** A search steps, which is slow, so it is kept to this share of the interval before it. */
+const SPIN_SEARCH_SHARE = 2 ** -15;
 
 /** Runs a machine, and notices when it only waits. Nothing here changes what the guest computes. */
 export class Runner {
   #spinInterval = FIRST_SPIN_INTERVAL;
   #spinProbeAt = FIRST_SPIN_INTERVAL;
+  /** The period of the last cycle that the machine slept in. */
+  #lastPeriod = 0;
   /** The cycle that the machine is known to repeat until the timer fires. */
   #sleep: { period: number; hostWrites: number } | undefined;
 
@@ -56,7 +63,14 @@ export class Runner {
       return { reason: "idle", waitingFor: "nothing" };
     }
     if (core.emptyPolls >= core.probeAtPolls) return this.#probe(end, MAX_POLL_PERIOD);
-    if (core.clock.now >= this.#spinProbeAt) return this.#probe(end, MAX_SPIN_PERIOD);
+    if (core.spinsInPlace) {
+      core.spinsInPlace = false;
+      return this.#probe(end, 2);
+    }
+    if (core.clock.now >= this.#spinProbeAt) {
+      const longest = Math.max(this.#lastPeriod, Math.ceil(this.#spinInterval * SPIN_SEARCH_SHARE));
+      return this.#probe(end, Math.min(longest, MAX_SPIN_PERIOD));
+    }
     runSlice(core, Math.min(end, this.#spinProbeAt));
     return undefined;
   }
@@ -82,6 +96,9 @@ export class Runner {
 
   #fallAsleep(period: number): Stop | undefined {
     const { clock, ram } = this.core;
+    this.#lastPeriod = period;
+    this.#spinInterval = SPIN_INTERVAL_AFTER_SLEEP;
+    this.#spinProbeAt = clock.timerAt + SPIN_INTERVAL_AFTER_SLEEP;
     this.#sleep = { period, hostWrites: ram.hostWrites };
     return { reason: "asleep", milliseconds: clock.millisecondsToTimer };
   }

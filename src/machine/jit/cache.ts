@@ -7,7 +7,7 @@ import { halves, pageWords } from "../memory/arena.ts";
 import { hasCompiledCode, markCompiled, unbindSlots } from "../memory/code_pages.ts";
 import { flushPhysicalPage, KERNEL_TABLES } from "../memory/soft_tlb.ts";
 import { compileRegion } from "./compiler.ts";
-import { findRegion } from "./region.ts";
+import { findRegion, isEmptyLoop } from "./region.ts";
 
 interface Compiled {
   key: number;
@@ -27,7 +27,8 @@ const CREDIT_PER_REGION = 50;
 
 const byKey = new Map<number, Compiled[]>();
 const oldestFirst = new Set<Compiled>();
-const freeSlots = Array.from({ length: MAX_REGIONS }, (_, i) => environment.table.length - 1 - i);
+const freeSlots: number[] = [];
+let unusedSlot: number = Slot.firstRegion;
 let cachedWords = 0;
 let compilations = 0;
 
@@ -40,6 +41,10 @@ export function bindRegion(core: Core, slotAddress: number): void {
   const pageNumber = toPhysical(cpu[PC], false) >> 12;
   const frame = core.ram.store.frame(pageNumber);
   const page = pageWords(frame);
+  if (core.engine === "jit" && !core.call && isEmptyLoop(page, cpu[PC])) {
+    core.spinsInPlace = true;
+    return core.clock.endSliceAfter(0);
+  }
   const careful = slotAddress & 2;
   const key = cpu[PC] | careful | (cpu[TABLES] === KERNEL_TABLES ? 0 : 1);
   const compiled = byKey.get(key)?.find((candidate) => matches(candidate, page)) ??
@@ -65,11 +70,11 @@ function hasCredit({ compileCredit: credit, clock, engine }: Core): boolean {
 }
 
 function compile(core: Core, key: number, page: Int32Array, careful: boolean): Compiled {
-  if (freeSlots.length === 0 || cachedWords > MAX_WORDS) evictOlderHalf();
+  if (oldestFirst.size === MAX_REGIONS || cachedWords > MAX_WORDS) evictOlderHalf();
   const region = findRegion(page, cpu[PC], cpu[TABLES] === KERNEL_TABLES);
   const { wordIndexes } = region;
   const run = compileRegion(region, cpu[TABLES], careful);
-  const slot = freeSlots.pop()!;
+  const slot = freeSlots.pop() ?? unusedSlot++;
   environment.table.set(slot, run);
   const compiled = { key, slot, wordIndexes, words: Int32Array.from(wordIndexes, (i) => page[i]) };
   byKey.set(key, [compiled, ...byKey.get(key) ?? []]);

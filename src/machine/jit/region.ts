@@ -38,6 +38,12 @@ export function successors(ending: Ending): number[] {
   return "next" in ending ? [ending.next] : [];
 }
 
+/** Whether the code at `pc` is what `for (;;);` compiles to. */
+export function isEmptyLoop(page: Int32Array, pc: number): boolean {
+  const item = new PageReader(page, false).itemAt(pc);
+  return "kind" in item && item.kind === "jump" && item.target === pc && item.slot.word === 0;
+}
+
 export function findRegion(page: Int32Array, entry: number, kernelMode: boolean): Region {
   const reader = new PageReader(page, kernelMode);
   const found = new Map<number, Decoded | Ending>();

@@ -4,7 +4,7 @@ export type Label = object;
 interface Scope {
   opcode: number;
   label?: Label;
-  body: Code;
+  body: readonly Code[];
   rare?: boolean;
 }
 
@@ -20,15 +20,14 @@ const BR_TABLE = 0x0e;
 const NO_RESULT = 0x40;
 const END = 0x0b;
 
-export function unsigned(value: number): number[] {
-  const bytes: number[] = [];
+/** These two append a number in LEB128 to `bytes`. */
+export function unsigned(value: number, bytes: number[] = []): number[] {
   for (; value >>> 7 !== 0; value >>>= 7) bytes.push(value & 0x7f | 0x80);
   bytes.push(value);
   return bytes;
 }
 
-export function signed(value: number): number[] {
-  const bytes: number[] = [];
+export function signed(value: number, bytes: number[] = []): number[] {
   for (value |= 0; value < -64 || value > 63; value >>= 7) bytes.push(value & 0x7f | 0x80);
   bytes.push(value & 0x7f);
   return bytes;
@@ -56,25 +55,30 @@ export const rarely = (condition: Code, ...body: Code[]): Code => [
 export function flatten(code: Code, bytes: number[]): number[] {
   const scopes: (Label | undefined)[] = [];
   const rareOffsets: number[] = [];
-  const visit = (node: Code): void => {
-    if (typeof node === "number") {
-      bytes.push(node);
-    } else if (isList(node)) {
-      for (let i = 0; i < node.length; i++) visit(node[i]);
-    } else if ("targets" in node) {
-      bytes.push(node.opcode);
-      if (node.opcode === BR_TABLE) visit(unsigned(node.targets.length - 1));
-      for (const target of node.targets) {
-        visit(unsigned(scopes.length - 1 - scopes.lastIndexOf(target)));
-      }
-    } else {
-      if (node.rare) rareOffsets.push(bytes.length);
-      bytes.push(node.opcode, NO_RESULT);
-      scopes.push(node.label);
-      visit(node.body);
-      scopes.pop();
-      bytes.push(END);
+  // This runs before V8 has optimised it, so it makes as few calls as it can.
+  const visit = (nodes: readonly Code[]): void => {
+    for (let i = 0; i < nodes.length; i++) {
+      const node = nodes[i];
+      if (typeof node === "number") bytes[bytes.length] = node;
+      else if (isList(node)) visit(node);
+      else if ("targets" in node) visitBranch(node);
+      else visitScope(node);
     }
+  };
+  const visitBranch = ({ opcode, targets }: Branch): void => {
+    bytes.push(opcode);
+    if (opcode === BR_TABLE) unsigned(targets.length - 1, bytes);
+    for (let i = 0; i < targets.length; i++) {
+      unsigned(scopes.length - 1 - scopes.lastIndexOf(targets[i]), bytes);
+    }
+  };
+  const visitScope = ({ opcode, label, body, rare }: Scope): void => {
+    if (rare) rareOffsets.push(bytes.length);
+    bytes.push(opcode, NO_RESULT);
+    scopes.push(label);
+    visit(body);
+    scopes.pop();
+    bytes.push(END);
   };
   visit([code, END]);
   return rareOffsets;

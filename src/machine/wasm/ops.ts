@@ -7,7 +7,7 @@ type Binary = (a: Code, b: Code) => Code;
 const unary = (opcode: number): Unary => (a) => [a, opcode];
 const binary = (opcode: number): Binary => (a, b) => [a, b, opcode];
 
-export const i32 = (value: number): Code => [0x41, signed(value)];
+export const i32 = (value: number): Code => signed(value, [0x41]);
 export const get = (local: number): Code => [0x20, local];
 export const set = (local: number, value: Code): Code => [value, 0x21, local];
 export const tee = (local: number, value: Code): Code => [value, 0x22, local];
@@ -61,16 +61,18 @@ const STORES = { 1: 0x3a, 2: 0x3b, 4: 0x36 };
  * Narrow loads extend with zeros. V8 holds a bounds limit in a register for each distinct `offset`
  * on a variable base, so code should use few of them.
  */
-export const load = (width: Width, base: Code, offset = 0): Code => [
-  base,
-  [LOADS[width], 0, unsigned(offset)],
-];
+export const load = (
+  width: Width,
+  base: Code,
+  offset = 0,
+): Code => [base, LOADS[width], 0, offset === 0 ? 0 : unsigned(offset)];
 
-export const store = (width: Width, base: Code, offset: number, value: Code): Code => [
-  base,
-  value,
-  [STORES[width], 0, unsigned(offset)],
-];
+export const store = (
+  width: Width,
+  base: Code,
+  offset: number,
+  value: Code,
+): Code => [base, value, STORES[width], 0, offset === 0 ? 0 : unsigned(offset)];
 
 export const UNREACHABLE: Code = 0x00;
 export const ret = unary(0x0f);
