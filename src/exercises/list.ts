@@ -1,11 +1,17 @@
 import { LabError } from "../errors.ts";
 import { type Exercise, quoted } from "../judge/mod.ts";
 import buddy from "./buddy/exercise.ts";
+import malloc from "./malloc/exercise.ts";
+import pageConditionalRemove from "./page_conditional_remove/exercise.ts";
+import pageFilter from "./page_filter/exercise.ts";
 
 export const DEFAULT_EXERCISE: Exercise = buddy;
 
 const exercises: Exercise[] = [
   buddy,
+  malloc,
+  pageFilter,
+  pageConditionalRemove,
 ];
 
 export function allExercises(): readonly Exercise[] {

@@ -1,0 +1,61 @@
+// Mappings for tests. They lie in a short window, because a right solution may step by bytes.
+import type { Random, Step, Trial } from "../../judge/mod.ts";
+import { PAGE_SIZE, PTE_COW, PTE_D, PTE_G, PTE_LIBRARY } from "../../mos/mod.ts";
+import type { Space, Spaces } from "./spaces.ts";
+
+/** Where one page table ends and the next begins. */
+export const BOUNDARY = 0x00800000;
+export const BOUNDARIES = [0x00400000, BOUNDARY, 0x10000000, 0x7f000000];
+export const FLAGS = [PTE_D, PTE_G, PTE_COW, PTE_LIBRARY];
+
+/** The pages of a window on each side of its boundary. */
+const REACH = 5;
+
+/** The page that is `pages` away from a boundary. */
+export const near = (pages: number, boundary = BOUNDARY): number => boundary + pages * PAGE_SIZE;
+
+export const mapStep = (va: number, frame: number, perm = 0, space: Space = "A"): Step => ({
+  op: "map",
+  va,
+  frame,
+  perm,
+  space,
+});
+
+export interface Layout {
+  boundary: number;
+  /** Of 100 pages, how many are mapped. */
+  density: number;
+  frames: number;
+  space: Space;
+}
+
+/** Maps pages of the window at random, and gives their addresses. */
+export function scatter(trial: Trial<Spaces>, random: Random, layout: Layout): number[] {
+  const { boundary, density, frames, space } = layout;
+  const window = Array.from({ length: 2 * REACH }, (_, index) => near(index - REACH, boundary));
+  const chosen = window.filter(() => random.below(100) < density);
+  for (const va of chosen) {
+    trial.take(mapStep(va, random.below(frames), someFlags(random), space));
+  }
+  return chosen;
+}
+
+export function someFlags(random: Random): number {
+  return FLAGS.reduce((all, flag) => random.below(3) === 0 ? all | flag : all, 0);
+}
+
+/** A half-open range of the window. */
+export function someRange(random: Random, boundary: number): [number, number] {
+  const [a, b] = [0, 0].map(() => near(random.below(2 * REACH + 1) - REACH, boundary));
+  return [Math.min(a, b), Math.max(a, b)];
+}
+
+/** Shorter ranges, the shortest first, for a failure to be plainer. */
+export function narrower(from: number, to: number): [number, number][] {
+  const cuts = [...Array(Math.min((to - from) / PAGE_SIZE, 2 * REACH)).keys()].slice(1).reverse();
+  return cuts.flatMap((pages): [number, number][] => [
+    [from + pages * PAGE_SIZE, to],
+    [from, to - pages * PAGE_SIZE],
+  ]);
+}

@@ -1,0 +1,7 @@
+// What exams on top of lab 2 share.
+export { wrongCount } from "./findings.ts";
+export { blameBoot, ofHomework } from "./homework.ts";
+export * from "./layouts.ts";
+export * from "./operations.ts";
+export { ASIDS, type Entry, type Space, SPACES, Spaces, type State } from "./spaces.ts";
+export { startCall } from "./start_call.ts";

@@ -1,0 +1,233 @@
+// Two address spaces, built with the student's own lab 2, for exams on page tables.
+import { hex } from "../../hex.ts";
+import { Breach, type Finding, type Guest, type Outcome, type Referee } from "../../judge/mod.ts";
+import { CALL_OUT_ADDRESS } from "../../machine/mod.ts";
+import {
+  flagNames,
+  kernelAddressOf,
+  type Mapping,
+  mappingsOf,
+  PAGE_COUNT,
+  PAGE_SIZE,
+  Pages,
+  PTE_FLAGS,
+  TABLE_ENTRIES,
+  tablesOf,
+  tlbLookup,
+  translate,
+  writeWord,
+} from "../../mos/mod.ts";
+import * as found from "./findings.ts";
+import { blameCallee, type Call, ofHomework } from "./homework.ts";
+
+export const SPACES = ["A", "B"] as const;
+export type Space = typeof SPACES[number];
+
+/** Neither is 0, which a solution may have written for `asid`. */
+export const ASIDS: Record<Space, number> = { A: 1, B: 2 };
+
+export interface Entry extends Mapping {
+  space: Space;
+}
+
+/** All that a call may be judged to have changed. */
+export interface State {
+  tables: Entry[];
+  mappings: Entry[];
+  /** `pp_ref` of each table and each mapped frame. */
+  refs: Map<number, number>;
+}
+
+interface Saved {
+  directories?: Record<Space, number>;
+  /** The page that each frame number of the steps stands for. */
+  frames: Record<number, number>;
+}
+
+/** Data that passes for a table full of mappings, so that a walk which strays into it shows. */
+const DECOY = new Uint8Array(new Uint32Array(TABLE_ENTRIES).fill(PAGE_SIZE | 0x7c3).buffer);
+
+/** A right solution may step a byte at a time, or look up every page that there is. */
+const PATIENCE = 4;
+const LEAST_BUDGET = 8_000_000;
+
+export class Spaces implements Referee {
+  readonly pages: Pages;
+  #saved: Saved;
+
+  constructor(readonly guest: Guest, saved?: unknown) {
+    const pages = Pages.of(guest.machine.ram, guest.elf);
+    if (!pages) throw new Breach(ofHomework(found.NO_PAGES, "mips_vm_init"));
+    this.pages = pages;
+    this.#saved = saved as Saved ?? { frames: {} };
+  }
+
+  save(): Saved {
+    return this.#saved;
+  }
+
+  seemsStarted(): boolean {
+    return this.pages.freeList(1)?.pages.length === 1;
+  }
+
+  view(): object {
+    const { tables, mappings, refs } = this.read();
+    const tlb = this.guest.machine.tlb();
+    const numbers = new Map(Object.entries(this.#saved.frames).map(([n, page]) => [page, +n]));
+    return {
+      tables: tables.map(({ space, va }) => ({ space, va: hex(va) })),
+      mappings: mappings.map(({ space, va, entry, page }) => ({
+        space,
+        va: hex(va),
+        pa: hex(page * PAGE_SIZE),
+        perm: entry & PTE_FLAGS,
+        flags: flagNames(entry),
+        ref: refs.get(page) ?? 0,
+        frame: numbers.get(page),
+        cached: tlbLookup(tlb, ASIDS[space], va)?.valid ?? false,
+      })),
+    };
+  }
+
+  /** Makes both directories when one is first needed. A's becomes `cur_pgdir`. */
+  directory(space: Space): number {
+    if (!this.#saved.directories) {
+      const [A, B] = SPACES.map(() => {
+        const page = this.#allocate();
+        this.pages.setRef(page, 1);
+        return kernelAddressOf(page);
+      });
+      const current = this.guest.find("cur_pgdir");
+      if (current) writeWord(this.guest.machine.ram, current, A);
+      this.#saved = { ...this.#saved, directories: { A, B } };
+    }
+    return this.#saved.directories![space];
+  }
+
+  /** The page behind a frame number. One that is mapped nowhere gets a new page. */
+  frame(number: number): number {
+    const { ram } = this.guest.machine;
+    const mapped = new Set(this.read().mappings.map(({ page }) => page));
+    const frames: Saved["frames"] = {};
+    for (const [known, page] of Object.entries(this.#saved.frames)) {
+      if (mapped.has(page)) frames[+known] = page;
+      // A freed frame may become a table, and clearing that is a matter for the homework's tests.
+      else ram.write(page * PAGE_SIZE, new Uint8Array(PAGE_SIZE));
+    }
+    frames[number] ??= this.#allocate();
+    ram.write(frames[number] * PAGE_SIZE, DECOY);
+    this.#saved = { ...this.#saved, frames };
+    return frames[number];
+  }
+
+  read(): State {
+    const { ram } = this.guest.machine;
+    const { directories } = this.#saved;
+    const all = (list: typeof tablesOf): Entry[] =>
+      (directories ? SPACES : []).flatMap((space) =>
+        list(ram, directories![space]).map((entry) => ({ ...entry, space }))
+      );
+    const [tables, mappings] = [all(tablesOf), all(mappingsOf)];
+    const pages = [...tables, ...mappings].map(({ page }) => page).filter((n) => n < PAGE_COUNT);
+    return { tables, mappings, refs: new Map(pages.map((page) => [page, this.pages.ref(page)])) };
+  }
+
+  /**
+   * Calls the exam's function and has `judge` look at its answer. Physical page 0, where a missing
+   * table seems to lie, is not blank meanwhile.
+   */
+  callExam(call: Call, judge: (answer: number) => Finding | undefined): Outcome {
+    const { ram } = this.guest.machine;
+    const vectors = ram.read(0, PAGE_SIZE).slice();
+    ram.write(0, DECOY);
+    try {
+      const budget = Math.max(PATIENCE * this.guest.budget, LEAST_BUDGET);
+      const { value, finding } = this.#call(call, judge, budget);
+      return { result: { count: value }, findings: [finding] };
+    } finally {
+      ram.write(0, vectors);
+    }
+  }
+
+  /** Without the homework there is no test, so a finding ends the operation. */
+  callHomework(call: Call, judge: (value: number, out: number) => Finding | undefined): number {
+    const { out, finding } = this.#call(call, judge, this.guest.budget, true);
+    if (finding) throw new Breach(finding);
+    return out;
+  }
+
+  #call(
+    call: Call,
+    judge: (value: number, out: number) => Finding | undefined,
+    budget: number,
+    isHomework = false,
+  ): { value: number; out: number; finding?: Finding } {
+    const { guest } = this;
+    using before = guest.machine.snapshot();
+    const blame = (finding: Finding): Finding =>
+      blameCallee(isHomework ? ofHomework(finding, call.name) : finding, guest, before, call);
+    try {
+      const { value, out } = guest.call(call.name, call.args, budget);
+      const finding = judge(value >>> 0, out);
+      return { value: value >>> 0, out, finding: finding && blame(finding) };
+    } catch (thrown) {
+      throw thrown instanceof Breach ? new Breach(blame(thrown.finding)) : thrown;
+    }
+  }
+
+  /** How the spaces differ from `before` with `removed` unmapped, each as by `page_remove`. */
+  differenceFrom(before: State, removed: Entry[] = []): Finding | undefined {
+    const { ram } = this.guest.machine;
+    const now = this.read();
+    const table = firstChange(before.tables, now.tables);
+    if (table) return found.tableChanged(table);
+    const entryOf = ({ space, va }: Entry): number =>
+      translate(ram, this.directory(space), va).pte!;
+    const left = removed.find((mapping) => entryOf(mapping) !== 0);
+    if (left) return found.notRemoved(left, entryOf(left));
+    const kept = before.mappings.filter((mapping) => !removed.includes(mapping));
+    const changed = firstChange(kept, now.mappings);
+    if (changed) return found.mappingChanged(changed, entryOf(changed));
+
+    for (const [page, ref] of before.refs) {
+      const right = ref - removed.filter((mapping) => mapping.page === page).length;
+      if (this.pages.ref(page) !== right) return found.wrongRef(page, this.pages.ref(page), right);
+    }
+    if (removed.length === 0) return undefined;
+    const tlb = this.guest.machine.tlb();
+    const stale = removed.find(({ space, va }) => tlbLookup(tlb, ASIDS[space], va)?.valid);
+    return this.#freeListFault(before) ?? (stale && found.staleTlb(stale, ASIDS[stale.space]));
+  }
+
+  #freeListFault({ refs }: State): Finding | undefined {
+    const list = this.pages.freeList();
+    if (!list) return undefined;
+    if ((list.cycle ?? list.wildPointer) !== undefined) return found.FREE_LIST_BROKEN;
+    const wrong = [...refs.keys()]
+      .find((page) => list.pages.includes(page) !== (this.pages.ref(page) === 0));
+    return wrong === undefined ? undefined : found.wronglyListed(wrong, this.pages.ref(wrong));
+  }
+
+  #allocate(): number {
+    const { pages } = this;
+    if (pages.freeList(1)?.pages.length === 0) {
+      throw new Breach(ofHomework(found.NO_FREE_PAGE, "page_init"));
+    }
+    const judge = (value: number, out: number): Finding | undefined => {
+      const page = value === 0 ? pages.pageAt(out) : undefined;
+      return page !== undefined && pages.ref(page) === 0 ? undefined : found.NO_FREE_PAGE;
+    };
+    return pages.pageAt(
+      this.callHomework({ name: "page_alloc", args: [CALL_OUT_ADDRESS] }, judge),
+    )!;
+  }
+}
+
+/** An entry that is in only one of the lists, or differs between them. */
+function firstChange(before: Entry[], after: Entry[]): Entry | undefined {
+  const lacking = (list: Entry[], other: Entry[]): Entry | undefined => {
+    const entries = new Map(other.map(({ entryAt, entry }) => [entryAt, entry]));
+    return list.find(({ entryAt, entry }) => entries.get(entryAt) !== entry);
+  };
+  return lacking(before, after) ?? lacking(after, before);
+}

@@ -1,0 +1,10 @@
+import type { FunctionRecipe } from "../../judge/recipe.ts";
+
+export const REMOVE_RECIPE: FunctionRecipe = {
+  kind: "functions",
+  defines: ["page_conditional_remove"],
+  fileName: "page_conditional_remove.c",
+  base: import.meta.url,
+  solution: "solution.c",
+  image: "prebuilt/mos.elf",
+};
