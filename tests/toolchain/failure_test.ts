@@ -1,8 +1,10 @@
 // The tools really die here: each case builds in a process whose PATH leads to a script of its own.
 import { join } from "node:path";
 import { findCommand } from "../../scripts/tools.ts";
+import { Toolchain } from "../../src/toolchain/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { needs } from "../support/tools.ts";
+import { source } from "./samples.ts";
 
 const GCC = "mipsel-linux-gnu-gcc";
 const BASICS = ["sh", "env", "timeout", "tar", "cat", "mktemp", "rm", "readlink", "dirname"];
@@ -54,6 +56,18 @@ const faulty = (fault: { driver?: string; child?: string; linker?: string }) => 
     exec $($real -print-prog-name=ld) "$@"`,
 });
 
+function killDescendants(command: RegExp, pid = Deno.pid) {
+  try {
+    if (command.test(Deno.readTextFileSync(`/proc/${pid}/cmdline`))) Deno.kill(pid, "SIGKILL");
+    for (const { name } of Deno.readDirSync(`/proc/${pid}/task`)) {
+      const children = Deno.readTextFileSync(`/proc/${pid}/task/${name}/children`).match(/\d+/g);
+      for (const child of children ?? []) killDescendants(command, Number(child));
+    }
+  } catch {
+    // It has ended meanwhile.
+  }
+}
+
 describe("a failure of the tools", needs("gcc"), () => {
   const faults = {
     "a killed driver": { driver: "kill -KILL $$" },
@@ -76,6 +90,19 @@ describe("a failure of the tools", needs("gcc"), () => {
       assert.deepEqual(outcomes, ["unavailable compiler_failed", "built"]);
     });
   }
+
+  it("is ours when the real cc1 is killed in the middle of its work", async () => {
+    const toolchain = await Toolchain.detect();
+    const levels = Array.from({ length: 14 }, (_, n) => `#define M${n + 1} ${`M${n} `.repeat(10)}`);
+    const endless = await source(["#define M0", ...levels, "M14"].join("\n"), "endless.c");
+    const killer = setInterval(() => killDescendants(/cc1\0.*\0endless\.c\0/s), 20);
+    try {
+      const message = /Killed signal terminated program cc1/;
+      await assert.rejects(toolchain.build(endless), { code: "compiler_failed", message });
+    } finally {
+      clearInterval(killer);
+    }
+  });
 
   it("is tried again at once", async () => {
     const outcome = await withScripts(

@@ -175,13 +175,14 @@ export const notIgnored = (address: number): Finding => ({
 });
 
 export function headAsBlock(first: Block, location: SourceLocation): Finding {
-  const place = location.line ? `${location.file}:${location.line}` : location.symbol;
+  const { symbol, file, line } = location;
+  const place = line ? `${symbol} (${file}:${line})` : symbol;
   return {
     ...about(
       "head_as_block",
       [first],
-      `took the list's head for a block at ${place}: MBLOCK_PREV of the first block is &mblock_list`,
-      `在 ${place} 把链表头当成了块：第一个块的 MBLOCK_PREV 是 &mblock_list`,
+      `took the list's head for a block in ${place}: MBLOCK_PREV of the first block is &mblock_list`,
+      `在 ${place} 中把链表头当成了块：第一个块的 MBLOCK_PREV 是 &mblock_list`,
     ),
     remark: {
       en: "That reads other variables, and breaks the heap unless they happen to be zero.",
