@@ -58,7 +58,7 @@ export class History {
       const { length, call, continues } = scene;
       this.checkpoints.push({ at, snapshot: openingOf(scene), changesApplied: 0, cut: !continues });
       // A call that returned ends with `jr ra` and its delay slot.
-      if (call) this.calls.push({ start: at, end: at + length - (call.returned ? 2 : 0) });
+      if (call) this.calls.push({ start: at, end: at + length - (call.returned ? 2 : 1) });
       at += length;
     }
     this.offset = at - machine.instructions;

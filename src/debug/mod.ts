@@ -1,4 +1,4 @@
-export { CALL_BYTES, codeAt, jumpTarget, mnemonic, SP } from "./code.ts";
+export { jumpTarget } from "./code.ts";
 export { DebugInfo, type Global } from "./dwarf/debug_info.ts";
 export { bytesOf, fieldOf, integerIn } from "./dwarf/fields.ts";
 export { bytesOfWord } from "./dwarf/locations.ts";

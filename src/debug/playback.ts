@@ -9,7 +9,7 @@ const SLICE_COST = 2_000;
 export interface PlaybackOptions {
   /** Takes the guest's console output. Replay never repeats any. */
   output(bytes: Uint8Array): void;
-  /** What the machine did before now, from a `Recorder`. */
+  /** What the machine did before now, from a `Recorder`. It is copied at once. */
   past?: readonly Scene[];
 }
 

@@ -73,7 +73,8 @@ export class Recorder implements MachineObserver {
     const scene = this.add({ snapshot: this.machine.snapshot(), length: 0 });
     const result = perform();
     this.changes = undefined;
-    scene.length = result.instructions;
+    // A call that fails is given the instruction at which it did.
+    scene.length = result.instructions + Number(result.outcome !== "returned");
     scene.call = {
       address,
       args: [...args],

@@ -106,7 +106,7 @@ export class Scope {
     expect(tokens, "*");
     expect(tokens, ")");
     const address = tokens.shift();
-    const struct = DebugInfo.of(this.program.elf).struct(tag);
+    const struct = DebugInfo.of(this.program.elf).structInUse(tag);
     if (!struct) throw badExpression(`The program has no struct ${tag}.`);
     const place = { bytes: bytesOfWord(numberIn(address)) };
     return this.named(`(struct ${tag} *)${address}`, pointerType(struct), place);

@@ -72,6 +72,11 @@ export class SourceDebugger {
     return this.playback.running;
   }
 
+  /** Whether the machine has already been further than this. */
+  get inPast(): boolean {
+    return this.playback.history.inPast;
+  }
+
   run(budget: number): Stop {
     return this.playback.run(budget);
   }
@@ -104,12 +109,11 @@ export class SourceDebugger {
   }
 
   describe(): DebugStop {
-    const { target, reason, returned } = this;
+    const { target, reason, returned, inPast } = this;
     const frames = stackOf(target).map((frame) => ({
       ...describeFrame(frame),
       variables: new Scope(target, frame).locals().map((value) => value.describe()),
     }));
-    const { inPast } = this.playback.history;
     return {
       reason,
       instructions: target.machine.instructions,

@@ -125,7 +125,11 @@ export class Stepping {
         () => returned() || (stops.includes(this.pc) && isCurrent()),
       );
       if (reason !== "step") return reason;
-      if (returned()) return this.atStartOfRow() ? reason : yield* this.line(into);
+      if (returned()) {
+        const elf = this.target.programAt(this.pc)?.elf;
+        const [called, now] = [elf?.locate(this.pc - 1).line, elf?.locate(this.pc).line];
+        return now !== undefined && now === called ? yield* this.line(into) : reason;
+      }
       if (starts.includes(this.pc)) return reason;
     }
   }

@@ -6,7 +6,6 @@ import {
   type Presentation,
   type Program,
   SourceDebugger,
-  SP,
   type StackFrame,
   Target,
   type Value,
@@ -22,8 +21,6 @@ import { Struct } from "./struct.ts";
 
 /** The course's `struct Trapframe`: 32 registers, and EPC as the last of six more. */
 const COURSE_TRAPFRAME = Struct.assumed("Trapframe", 152, { regs: [0, 128], cp0_epc: [148, 4] });
-/** What MOS's `handle_*` stubs put on the stack between the trap frame and their C function. */
-const HANDLER_BYTES = 8;
 
 const targets = new WeakMap<Machine, MosTarget>();
 
@@ -78,16 +75,13 @@ export class MosTarget extends Target {
     const { ram } = this.machine;
     const struct = Struct.of(this.kernel.elf, "Trapframe", ["regs[31]", "cp0_epc"]) ??
       COURSE_TRAPFRAME;
+    // A `handle_*` stub begins with the trap frame on top of the stack.
     const inStub = /^handle_/.test(frame.function ?? "") && !frame.activation &&
       frame.site !== frame.pc;
     // The timer's handler jumps to `schedule`, and leaves no frame of its own.
     const fromTimer = frame.function === "schedule" &&
       frame.frameAddress === KSTACKTOP - struct.size;
-    const address = inStub
-      ? frame.registers[SP]! + HANDLER_BYTES
-      : fromTimer
-      ? frame.frameAddress!
-      : 0;
+    const address = inStub || fromTimer ? frame.frameAddress ?? 0 : 0;
     if (!struct.fitsAt(address)) return undefined;
     const registers = Array.from(
       { length: 32 },

@@ -14,19 +14,119 @@ const NO_INCREMENT = [PMAP, "\tpage->pp_ref++;\n", ""];
 
 /** What is planted, and the rule, function and line that the first finding must name. */
 const BUGS = [
-  ["a mapping that is not counted", [NO_INCREMENT], "page_ref", "page_insert", PMAP, "*entry = page2pa(page)"],
+  [
+    "a mapping that is not counted",
+    [NO_INCREMENT],
+    "page_ref",
+    "page_insert",
+    PMAP,
+    "*entry = page2pa(page)",
+  ],
   ["an unmapping that is not counted", [NO_DECREF], "page_ref", "page_remove", PMAP, "*entry = 0;"],
-  ["a count that is raised twice", [[SYSCALLS, "if (error)\n\t\tpage_free(page);", "page->pp_ref += 1;"]], "page_ref", "sys_mem_alloc", SYSCALLS, "pp_ref += 1"],
-  ["a page that is never given back", [[PMAP, "if (page->pp_ref == 0)\n\t\tpage_free(page);", ""]], "page_leak", "page_decref", PMAP, "page->pp_ref--"],
-  ["a page that is freed twice", [[SYSCALLS, UNMAP, `struct Page *gone = page_lookup(owner->env_pgdir, va, NULL);\n${UNMAP}\nif (gone->pp_ref == 0) page_free(gone);`]], "free_list", "page_free", PMAP, "\tLIST_INSERT_HEAD(&page_free_list, page, pp_link);\n}"],
-  ["a removal that forgets the back link", [[PMAP, "LIST_REMOVE(page, pp_link);", "LIST_FIRST(&page_free_list) = LIST_NEXT(page, pp_link);"]], "free_list", "page_alloc", PMAP, "= LIST_NEXT(page"],
-  ["a mapped page that is freed", [[SYSCALLS, "if (error)\n\t\tpage_free(page);", "LIST_INSERT_HEAD(&page_free_list, page, pp_link);"]], "free_page_in_use", "sys_mem_alloc", SYSCALLS, "LIST_INSERT_HEAD"],
-  ["an unmapping that the TLB is not told of", [NO_INVALIDATION], "tlb", "page_remove", PMAP, "*entry = 0;"],
-  ["a change of permission that the TLB is not told of", [[PMAP, "\ttlb_invalidate(asid, va);\n\treturn 0;", "\treturn 0;"]], "tlb", "page_insert", PMAP, "*entry = page2pa(page)"],
-  ["an ASID that is given out twice", [[ENV, "asid_bitmap[next / 32] |= ASID_BIT(next);", ""]], "asid", "asid_alloc", ENV, "*asid = next;"],
-  ["a woken env that is not queued", [[SYSCALLS, "env_set_status(receiver, ENV_RUNNABLE);", "receiver->env_status = ENV_RUNNABLE;"]], "env_not_queued", "sys_ipc_try_send", SYSCALLS, "receiver->env_status ="],
-  ["a blocked env that stays queued", [[SYSCALLS, "env_set_status(curenv, ENV_NOT_RUNNABLE);", "curenv->env_status = ENV_NOT_RUNNABLE;"]], "run_queue", "sys_ipc_recv", SYSCALLS, "curenv->env_status ="],
-  ["a freed env that is not listed", [[ENV, "ENV_FREE);\n\tLIST_INSERT_HEAD(&env_free_list, env, env_link);", "ENV_FREE);"]], "env_leak", "env_set_status", ENV, "env->env_status = status;"],
+  [
+    "a count that is raised twice",
+    [[SYSCALLS, "if (error)\n\t\tpage_free(page);", "page->pp_ref += 1;"]],
+    "page_ref",
+    "sys_mem_alloc",
+    SYSCALLS,
+    "pp_ref += 1",
+  ],
+  [
+    "a page that is never given back",
+    [[PMAP, "if (page->pp_ref == 0)\n\t\tpage_free(page);", ""]],
+    "page_leak",
+    "page_decref",
+    PMAP,
+    "page->pp_ref--",
+  ],
+  [
+    "a page that is freed twice",
+    [[
+      SYSCALLS,
+      UNMAP,
+      `struct Page *gone = page_lookup(owner->env_pgdir, va, NULL);\n${UNMAP}\nif (gone->pp_ref == 0) page_free(gone);`,
+    ]],
+    "free_list",
+    "page_free",
+    PMAP,
+    "\tLIST_INSERT_HEAD(&page_free_list, page, pp_link);\n}",
+  ],
+  [
+    "a removal that forgets the back link",
+    [[
+      PMAP,
+      "LIST_REMOVE(page, pp_link);",
+      "LIST_FIRST(&page_free_list) = LIST_NEXT(page, pp_link);",
+    ]],
+    "free_list",
+    "page_alloc",
+    PMAP,
+    "= LIST_NEXT(page",
+  ],
+  [
+    "a mapped page that is freed",
+    [[
+      SYSCALLS,
+      "if (error)\n\t\tpage_free(page);",
+      "LIST_INSERT_HEAD(&page_free_list, page, pp_link);",
+    ]],
+    "free_page_in_use",
+    "sys_mem_alloc",
+    SYSCALLS,
+    "LIST_INSERT_HEAD",
+  ],
+  [
+    "an unmapping that the TLB is not told of",
+    [NO_INVALIDATION],
+    "tlb",
+    "page_remove",
+    PMAP,
+    "*entry = 0;",
+  ],
+  [
+    "a change of permission that the TLB is not told of",
+    [[PMAP, "\ttlb_invalidate(asid, va);\n\treturn 0;", "\treturn 0;"]],
+    "tlb",
+    "page_insert",
+    PMAP,
+    "*entry = page2pa(page)",
+  ],
+  [
+    "an ASID that is given out twice",
+    [[ENV, "asid_bitmap[next / 32] |= ASID_BIT(next);", ""]],
+    "asid",
+    "asid_alloc",
+    ENV,
+    "*asid = next;",
+  ],
+  [
+    "a woken env that is not queued",
+    [[SYSCALLS, "env_set_status(receiver, ENV_RUNNABLE);", "receiver->env_status = ENV_RUNNABLE;"]],
+    "env_not_queued",
+    "sys_ipc_try_send",
+    SYSCALLS,
+    "receiver->env_status =",
+  ],
+  [
+    "a blocked env that stays queued",
+    [[
+      SYSCALLS,
+      "env_set_status(curenv, ENV_NOT_RUNNABLE);",
+      "curenv->env_status = ENV_NOT_RUNNABLE;",
+    ]],
+    "run_queue",
+    "sys_ipc_recv",
+    SYSCALLS,
+    "curenv->env_status =",
+  ],
+  [
+    "a freed env that is not listed",
+    [[ENV, "ENV_FREE);\n\tLIST_INSERT_HEAD(&env_free_list, env, env_link);", "ENV_FREE);"]],
+    "env_leak",
+    "env_set_status",
+    ENV,
+    "env->env_status = status;",
+  ],
 ];
 
 function watch({ machine, elf }) {
@@ -41,8 +141,14 @@ function watch({ machine, elf }) {
 }
 
 function assertBlames(finding, rule, name, line) {
-  assert.deepEqual([finding?.rule, finding?.culprit?.function, finding?.culprit?.line], [rule, name, line], finding?.message.en);
-  for (const text of Object.values(finding.message)) assert.match(text, new RegExp(`${name} \\(\\S+\\.c:${line}\\)`));
+  assert.deepEqual([finding?.rule, finding?.culprit?.function, finding?.culprit?.line], [
+    rule,
+    name,
+    line,
+  ], finding?.message.en);
+  for (const text of Object.values(finding.message)) {
+    assert.match(text, new RegExp(`${name} \\(\\S+\\.c:${line}\\)`));
+  }
 }
 
 describe("the kernel check", needs("gcc"), () => {
@@ -51,7 +157,11 @@ describe("the kernel check", needs("gcc"), () => {
       using kernel = await bootTree(recipe);
       using plain = Machine.boot(kernel.elf);
       assert.equal(plain.run(1e9).reason, "halted");
-      assert.deepEqual(watch(kernel), { findings: [], off: [], printed: new TextDecoder().decode(plain.takeOutput()) });
+      assert.deepEqual(watch(kernel), {
+        findings: [],
+        off: [],
+        printed: new TextDecoder().decode(plain.takeOutput()),
+      });
       assert.deepEqual(kernel.machine.registers(), plain.registers());
     }
   });
@@ -65,16 +175,26 @@ describe("the kernel check", needs("gcc"), () => {
 
   it("checks each call of a kernel that has no envs", async () => {
     using kernel = await bootTree(MAPPING, NO_DECREF);
-    assertBlames(watch(kernel).findings[0], "page_ref", "page_remove", lineInTree(PMAP, "*entry = 0;"));
+    assertBlames(
+      watch(kernel).findings[0],
+      "page_ref",
+      "page_remove",
+      lineInTree(PMAP, "*entry = 0;"),
+    );
   });
 
   it("says what is off for a kernel that keeps pages of its own", async () => {
     const keepers = {
       "sys_mem_unmap takes pages": "struct Page *spare; page_alloc(&spare);",
-      "in pinned": "pinned = page_lookup(owner->env_pgdir, va, NULL); pinned->pp_ref += va == 0x10000000;",
+      "in pinned":
+        "pinned = page_lookup(owner->env_pgdir, va, NULL); pinned->pp_ref += va == 0x10000000;",
     };
     for (const [reason, code] of Object.entries(keepers)) {
-      using kernel = await bootTree(WORKERS, [SYSCALLS, UNMAP, code + UNMAP], [SYSCALLS, "void sys_putchar", "struct Page *pinned;\nvoid sys_putchar"]);
+      using kernel = await bootTree(WORKERS, [SYSCALLS, UNMAP, code + UNMAP], [
+        SYSCALLS,
+        "void sys_putchar",
+        "struct Page *pinned;\nvoid sys_putchar",
+      ]);
       const { findings, off } = watch(kernel);
       assert.deepEqual([findings, off.map(({ checks }) => checks)], [[], [["page_leak"]]]);
       assert.ok(off[0].reason.en.includes(reason), off[0].reason.en);
@@ -99,14 +219,20 @@ describe("the kernel check", needs("gcc"), () => {
     Deno.writeFileSync(path, kernel.elf.bytes);
     const moslab = async (...args) => {
       const main = new URL("../../main.ts", import.meta.url).pathname;
-      const { code, stdout, stderr } = await new Deno.Command(Deno.execPath(), { args: ["run", "-A", main, ...args], stdin: "null" }).output();
+      const { code, stdout, stderr } = await new Deno.Command(Deno.execPath(), {
+        args: ["run", "-A", main, ...args],
+        stdin: "null",
+      }).output();
       return [code, ...[stdout, stderr].map((bytes) => new TextDecoder().decode(bytes))];
     };
     for (const args of [["run", path, "--check"], ["qemu", "--check", "-kernel", path]]) {
       const [code, stdout, stderr] = await moslab(...args);
       assert.equal(code, 0);
       assert.match(stdout, /^total 14/);
-      assert.match(stderr, /^moslab: check: The page 0x\w{8} has pp_ref \d.* page_remove \(kern\/pmap.c:\d+\).*\n$/);
+      assert.match(
+        stderr,
+        /^moslab: check: The page 0x\w{8} has pp_ref \d.* page_remove \(kern\/pmap.c:\d+\).*\n$/,
+      );
     }
     assert.match((await moslab("run", path, "--check", "--gdb", "0"))[2], /one of them at a time/);
   });

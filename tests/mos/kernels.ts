@@ -4,7 +4,13 @@ import { kernelWith, treeWith } from "../homework/trees.ts";
 import { assert } from "../support/bdd.ts";
 
 const base = import.meta.resolve("./programs/");
-export const WORKERS = { kind: "tree", lab: 4, base, driver: ["init.c"], programs: [{ name: "workers", source: "workers.c" }] };
+export const WORKERS = {
+  kind: "tree",
+  lab: 4,
+  base,
+  driver: ["init.c"],
+  programs: [{ name: "workers", source: "workers.c" }],
+};
 export const MAPPING = { kind: "tree", lab: 2, base, driver: ["mapping.c"] };
 
 /** Our tree with `edits`, booted. */

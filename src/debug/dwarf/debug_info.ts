@@ -57,6 +57,15 @@ export class DebugInfo {
     return this.structs.get(tag);
   }
 
+  /** The same, but where files disagree, the definition that a variable such as `pages` has. */
+  structInUse(tag: string): CType | undefined {
+    const inner = this.globals().map(({ type }) =>
+      type.kind === "pointer" ? type.target : type.kind === "array" ? type.element : undefined
+    );
+    return inner.find((type) => type?.kind === "struct" && type.tag === tag && type.size > 0) ??
+      this.struct(tag);
+  }
+
   /** A variable outside any function, static or not. */
   global(name: string): Global | undefined {
     const entry = this.globalEntries().get(name);

@@ -67,7 +67,7 @@ function build(entry: Entry, depth: number): CType {
   const inner = typeFrom(entry.type, depth);
   switch (entry.tag) {
     case TAG.base:
-      return baseType(entry.name ?? "?", size, entry.number(AT.encoding));
+      return baseType(usualSpelling(entry.name ?? "?"), size, entry.number(AT.encoding));
     case TAG.typedef:
       return { ...inner, name: entry.name ?? inner.name };
     case TAG.pointer:
@@ -104,6 +104,11 @@ function qualify(type: CType, qualifier: string): CType {
   if (type.name.endsWith("*")) return { ...type, name: `${type.name} ${qualifier}` };
   // GCC qualifies both an array and its elements.
   return type.name.startsWith(qualifier) ? type : { ...type, name: `${qualifier} ${type.name}` };
+}
+
+/** GCC writes `long unsigned int` for `unsigned long`. */
+function usualSpelling(name: string): string {
+  return name.replace(/^(short|long|long long) (unsigned )?int$/, "$2$1");
 }
 
 function baseType(name: string, size: number, encoding: number | undefined): CType {

@@ -30,28 +30,32 @@ export class Blame {
   ) {}
 
   /**
-   * The time of the guilty instruction, for a breach that stands at `seenAt`; none if it is as old
+   * The time of the guilty instruction, for a breach that stands now, at `seenAt`, and came after `since`; none if it is as old
    * as the history. The kernel breaks and mends its invariants all the time while it works, so this
    * first finds the one piece of work after which the breach stayed.
    */
-  *timeOf(breach: Breach, seenAt: number, seenAtMoment: boolean): Motion<number | undefined> {
+  *timeOf(breach: Breach, seenAt: number, since?: number): Motion<number | undefined> {
     const { search, search: { history }, moments } = this;
     const { stands, words } = breach;
     if (!stands) {
       return (yield* search.last({ watchpoints: watching(words()), test: () => true }, seenAt))?.at;
     }
     let firstSeen = seenAt;
-    if (seenAtMoment) {
-      yield* this.onset(seenAt, function* (): Motion<boolean> {
+    if (moments.isNow()) {
+      yield* this.onset(history.start, seenAt, function* (): Motion<boolean> {
         yield* moments.reach(firstSeen);
         if (!stands()) return false;
         firstSeen = history.now;
         return true;
       });
     }
-    let guilty = yield* this.onset(firstSeen, function* (): Motion<boolean> {
-      return stands();
-    });
+    let guilty = yield* this.onset(
+      since ?? history.start,
+      firstSeen,
+      function* (): Motion<boolean> {
+        return stands();
+      },
+    );
     if (guilty === undefined) return undefined;
     // That may have been a passing state. A later store that brought the breach back is the one.
     const watched = [];
@@ -75,12 +79,16 @@ export class Blame {
   }
 
   /** A time at which `holds` is false, and after which it is true, as it is at `end`. */
-  private *onset(end: number, holds: () => Motion<boolean>): Motion<number | undefined> {
-    const { search, search: { history } } = this;
+  private *onset(
+    start: number,
+    end: number,
+    holds: () => Motion<boolean>,
+  ): Motion<number | undefined> {
+    const { search } = this;
     let [low, high] = [end, end];
     for (let leap = FIRST_LEAP; low === high; leap *= LEAP_GROWTH) {
-      if (high === history.start) return undefined;
-      yield* search.seek(low = Math.max(high - leap, history.start));
+      if (high <= start) return undefined;
+      yield* search.seek(low = Math.max(high - leap, start));
       if (yield* holds()) high = low;
     }
     while (high - low > 1) {

@@ -1,6 +1,6 @@
 // Exams and challenges add to MOS: shared memory, swapping, other schedulers. Such a kernel rightly
 // keeps pages and envs where MOS has none, so the checks that would miss them there are turned off.
-import { DebugInfo, fieldOf, jumpTarget, mnemonic } from "../../debug/mod.ts";
+import { DebugInfo, fieldOf, jumpTarget } from "../../debug/mod.ts";
 import type { Elf } from "../../machine/mod.ts";
 import type { Envs } from "../envs.ts";
 import { isRam, kernelAddressOf, PAGE_SIZE, type Ram, readWord } from "../memory.ts";
@@ -13,6 +13,8 @@ const MOS_CALLERS = new Set([
   ...["sys_mem_alloc", "sys_exofork"],
   ...["physical_memory_manage_check", "page_check", "env_check", "envid2env_check"],
 ]);
+/** The opcodes of `j` and `jal`. */
+const JUMPS = [2, 3];
 const MOS_ENV_LISTS = ["env_free_list", "env_sched_list"];
 /** Copies of a page's address that hold no claim on it. */
 const IDLE_VARIABLES = /^(binary_|cur_pgdir$|freemem$|envs$)/;
@@ -25,16 +27,22 @@ export function* instructionsOf({ code }: Elf): Generator<[word: number, address
   }
 }
 
-/** A function that MOS does not have, and that calls `callee`. */
+/** A caller of `callee` that is neither MOS's own nor a helper that only MOS's functions use. */
 export function foreignCaller(elf: Elf, callee: string): string | undefined {
-  const entry = elf.symbol(callee)?.address;
-  for (const [word, address] of instructionsOf(elf)) {
-    if (jumpTarget(word, address) !== entry || !["j", "jal"].includes(mnemonic(word) ?? "")) {
-      continue;
-    }
-    const caller = elf.locate(address).symbol?.split(".")[0] ?? "??";
-    if (!MOS_CALLERS.has(caller)) return caller;
-  }
+  const nameAt = (address: number): string => elf.locate(address).symbol?.split(".")[0] ?? "??";
+  const jumps = instructionsOf(elf).filter(([word]) => JUMPS.includes(word >>> 26));
+  const byTarget = Map.groupBy(jumps, ([word, address]) => nameAt(jumpTarget(word, address)));
+  const callersOf = (name: string): string[] =>
+    (byTarget.get(name) ?? []).map(([, address]) => nameAt(address)).filter((caller) =>
+      caller !== name
+    );
+  const seen = new Set<string>();
+  const isForeign = (name: string): boolean => {
+    if (MOS_CALLERS.has(name) || seen.has(name)) return false;
+    seen.add(name);
+    return callersOf(name).length === 0 || callersOf(name).some(isForeign);
+  };
+  return callersOf(callee).find(isForeign);
 }
 
 /** A variable that heads a list of envs, or an array of such lists, other than MOS's two. */

@@ -38,13 +38,13 @@ export class Inspector {
   }
 
   /** Tells of each group's oldest breach, and comes back to this moment. */
-  *report(breaches: Breach[]): Motion<void> {
+  *report(breaches: Breach[], since?: number): Motion<void> {
     if (breaches.length === 0) return;
     const { search, blame } = this;
-    const [seenAt, atMoment] = [search.history.now, this.moments.isNow()];
+    const seenAt = search.history.now;
     const dated = [];
     for (const breach of breaches) {
-      dated.push({ breach, time: yield* blame.timeOf(breach, seenAt, atMoment) });
+      dated.push({ breach, time: yield* blame.timeOf(breach, seenAt, since) });
       yield* search.seek(seenAt);
     }
     dated.sort((a, b) => (a.time ?? -1) - (b.time ?? -1));

@@ -79,6 +79,7 @@ export class Patrol {
         machine.getRegister("ra"),
         machine.getRegister("sp"),
       ];
+      const enteredAt = this.search.history.now;
       const looks = this.affords(COST.call);
       if (looks && !name.endsWith("_init")) yield* inspector.report(auditor.links());
       const audit = looks && MAPPING_CALLS.includes(name)
@@ -90,7 +91,7 @@ export class Patrol {
       );
       if (!left.found || moments.isNow()) return left;
       if (name.endsWith("_init")) auditor.initialised(name === "page_init" ? "pages" : "envs");
-      if (looks) yield* inspector.report(audit());
+      if (looks) yield* inspector.report(audit(), enteredAt);
     }
   }
 
