@@ -26,6 +26,8 @@ export interface ServerOptions extends Omit<SessionsOptions, "builtinKernel"> {
 export interface RunningServer {
   url: string;
   warnings: string[];
+  /** The name and version of the compiler that passed the trial build. */
+  compiler?: string;
   /** Finishes the requests under way, and stores every machine. */
   stop(): Promise<void>;
 }
@@ -49,6 +51,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   const host = options.host.includes(":") ? `[${options.host}]` : options.host;
   return {
     url: `http://${host}:${server.addr.port}`,
+    compiler: toolchain.compiler,
     warnings: toolchain.status.reason ? [toolchain.status.reason] : [],
     async stop() {
       sessions.announceClosing();
