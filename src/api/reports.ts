@@ -38,6 +38,10 @@ export type Graded = z.infer<typeof Graded>;
 export const Report = z.object({
   exercise: z.string().optional(),
   graded: Graded.optional().describe("What was graded. A report of format 1 does not say."),
+  passedOver: z.array(z.string()).optional().describe(
+    "The files that were handed in and not used.",
+  ),
+  rivals: z.array(z.string()).optional().describe("Those of them that define the functions too."),
   status: z.enum(["graded", "compile_error", "boot_error"]),
   score: Count,
   total: Count,

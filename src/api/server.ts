@@ -3,7 +3,11 @@ import { Count, Text } from "./values.ts";
 
 export const Info = z.object({
   version: z.string(),
-  compiler: z.object({ available: z.boolean(), reason: z.string().optional() }),
+  compiler: z.object({
+    available: z.boolean(),
+    name: z.string().optional(),
+    reason: z.string().optional(),
+  }),
   tokenRequired: z.boolean().describe("Whether creating a session or grading needs a token."),
   limits: z.record(z.string(), z.number()),
 });

@@ -7,20 +7,23 @@ import { assetResponse } from "./pages.ts";
 import { errorResponse, jsonText, quoted } from "./respond.ts";
 import { addRoutes, type Route } from "./route.ts";
 import * as admin from "./routes/admin.ts";
-import * as allocator from "./routes/allocator.ts";
 import * as terminal from "./routes/console.ts";
+import * as exercises from "./routes/exercises.ts";
 import * as grade from "./routes/grade.ts";
 import * as machine from "./routes/machine.ts";
+import * as operations from "./routes/operations.ts";
+import * as released from "./routes/released.ts";
 import * as server from "./routes/server.ts";
 import * as sessions from "./routes/sessions.ts";
 import * as timeline from "./routes/timeline.ts";
 import type { Services } from "./services.ts";
 import { loadWebAssets } from "./web_assets.ts";
 
-/** Each export of a module in routes/ is a route. */
-const ROUTES: Record<string, Record<string, (services: Services) => Route>> = {
+/** Each export of a module in routes/ gives a route, or several. */
+const ROUTES: Record<string, Record<string, (services: Services) => Route | Route[]>> = {
   Sessions: sessions,
-  Allocator: allocator,
+  Exercises: exercises,
+  Operations: { ...operations, ...released },
   Console: terminal,
   Timeline: timeline,
   Machine: machine,
@@ -52,7 +55,7 @@ export function createHandler(
 function createApp(services: Services): OpenAPIHono {
   const app = new OpenAPIHono({ strict: false });
   for (const [tag, module] of Object.entries(ROUTES)) {
-    addRoutes(app, services.tokens, tag, Object.values(module).map((route) => route(services)));
+    addRoutes(app, services.tokens, tag, Object.values(module).flatMap((route) => route(services)));
   }
   let document: string | undefined;
   app.get("/api/openapi.json", () => jsonText(document ??= JSON.stringify(openApiDocument(app))));
@@ -73,7 +76,7 @@ function openApiDocument(app: OpenAPIHono): object {
     scheme: "bearer",
     description: "The class token or the admin token, on a server that has them.",
   });
-  const description = "Emulated MIPS machines running MOS, and a grader for its buddy allocator.";
+  const description = "Emulated MIPS machines running MOS, and a grader for its exercises.";
   return app.getOpenAPI31Document({
     openapi: "3.1.0",
     info: { title: "moslab", version: VERSION, description },

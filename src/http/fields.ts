@@ -1,20 +1,39 @@
 // A command's values, however they were sent. `curl -d` calls everything a form, so the body's
 // first character counts for more than its Content-Type.
-import type { z } from "@hono/zod-openapi";
+import { z } from "zod";
 import type { Context } from "hono";
 import { LIMITS } from "../sessions/mod.ts";
 import { readText } from "./body.ts";
 import { isMultipart, parseMultipart } from "./multipart.ts";
 import { badInput, quoted } from "./respond.ts";
 
-/** The value of `name` in a JSON or form body, or the whole body, or in the query. */
-export async function readField(c: Context, name: string): Promise<unknown> {
+/** The values of `names` in a JSON or form body, or in the query. A bare body is the first's. */
+export async function readFields(c: Context, ...names: string[]): Promise<Record<string, unknown>> {
   const request = c.req.raw;
   const body = await readText(request, LIMITS.commandBytes);
-  const value = body.startsWith("--") && isMultipart(request)
-    ? new Map(await parseMultipart(request, [new TextEncoder().encode(body)])).get(name)
-    : fieldOf(body.trim(), name);
-  return value ?? c.req.query(name);
+  const sent = body.startsWith("--") && isMultipart(request)
+    ? Object.fromEntries(await parseMultipart(request, [new TextEncoder().encode(body)]))
+    : fieldsOf(body.trim(), names[0]);
+  const values: Record<string, unknown> = {};
+  for (const name of names) values[name] = sent[name] ?? c.req.query(name);
+  return values;
+}
+
+/** A command's values, by the schema that also documents them. */
+export async function readWith<Schema extends z.ZodObject>(
+  c: Context,
+  schema: Schema,
+): Promise<z.output<Schema>> {
+  return parseWith(schema, await readFields(c, ...Object.keys(schema.shape)));
+}
+
+/** A whole number in a query, in decimal or with 0x. */
+export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): z.ZodType<number> {
+  const upTo = most === Number.MAX_SAFE_INTEGER ? "up" : `to ${most}`;
+  const error = `Give a whole number from ${least} ${upTo}`;
+  const read = (value: unknown): unknown =>
+    typeof value === "string" && value.trim() !== "" ? Number(value) : value;
+  return z.preprocess(read, z.int({ error }).min(least, { error }).max(most, { error }));
 }
 
 export function parseJson(text: string): unknown {
@@ -42,9 +61,11 @@ export function parseWith<Schema extends z.ZodType>(
   throw badInput("bad_parameter", `"${name}" ${given}. ${message}.`);
 }
 
-function fieldOf(body: string, name: string): unknown {
-  if (body === "") return undefined;
-  if (!/^[{["']/.test(body)) return body.includes("=") ? new URLSearchParams(body).get(name) : body;
-  const parsed = parseJson(body);
-  return body.startsWith("{") ? (parsed as Record<string, unknown>)[name] : parsed;
+function fieldsOf(body: string, first: string): Record<string, unknown> {
+  if (body === "") return {};
+  if (body.startsWith("{")) return parseJson(body) as Record<string, unknown>;
+  if (/^[["']/.test(body)) return { [first]: parseJson(body) };
+  // Of a name that is given twice, the first counts, as in the query.
+  if (body.includes("=")) return Object.fromEntries([...new URLSearchParams(body)].reverse());
+  return { [first]: body };
 }

@@ -1,67 +1,55 @@
+import { Counter, Gauge, Histogram, Registry } from "prom-client";
 import type { Grader } from "../grader/mod.ts";
 import type { Sessions } from "../sessions/mod.ts";
 
-type Sample = [labels: string, value: number];
-
-const BUCKETS_MS = [1, 5, 10, 25, 50, 100, 250, 1000, 5000, Infinity];
+const BUCKETS_SECONDS = [0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5];
 
 /** Counts requests and grades, and writes the server's figures as Prometheus text. */
 export class Metrics {
-  readonly #byStatus = new Map<number, number>();
-  readonly #grades = new Map<string, number>();
-  readonly #buckets = BUCKETS_MS.map(() => 0);
-  #totalMs = 0;
+  readonly #counted = new Registry();
+  readonly #grades = this.#byStatus("grades_total", "Reports made.");
+  readonly #requests = this.#byStatus("requests_total", "Requests answered.");
+  readonly #seconds = new Histogram({
+    ...described("request_seconds", "Time to answer a request.", this.#counted),
+    buckets: BUCKETS_SECONDS,
+  });
 
   countRequest(status: number, milliseconds: number): void {
-    this.#byStatus.set(status, (this.#byStatus.get(status) ?? 0) + 1);
-    this.#buckets[BUCKETS_MS.findIndex((bound) => milliseconds <= bound)]++;
-    this.#totalMs += milliseconds;
+    this.#requests.inc({ status });
+    this.#seconds.observe(milliseconds / 1000);
   }
 
   countGrade(status: string): void {
-    this.#grades.set(status, (this.#grades.get(status) ?? 0) + 1);
+    this.#grades.inc({ status });
   }
 
   async text(sessions: Sessions, grader: Grader): Promise<string> {
-    const workers = await sessions.stats();
-    const sum = (field: keyof typeof workers[number]): Sample[] =>
-      one(workers.reduce((total, worker) => total + worker[field], 0));
-    const { all } = sessions;
-    const sockets = all.reduce((total, session) => total + session.viewers.length, 0);
-    return [
-      family("sessions", "gauge", "Sessions stored.", one(all.length)),
-      family("sessions_loaded", "gauge", "Sessions with a machine in memory.", sum("loaded")),
-      family("sessions_running", "gauge", "Machines that are using CPU.", sum("running")),
-      family("sockets", "gauge", "Open WebSockets.", one(sockets)),
-      family("machine_bytes", "gauge", "Guest RAM and disks in memory.", sum("machineBytes")),
-      family("resident_bytes", "gauge", "The process's memory.", one(Deno.memoryUsage().rss)),
-      family("worker_restarts_total", "counter", "Session workers replaced.", sum("restarts")),
-      family("grades_queued", "gauge", "Grades that are waiting.", one(grader.queued)),
-      family("grades_total", "counter", "Reports made.", byStatus(this.#grades)),
-      family("requests_total", "counter", "Requests answered.", byStatus(this.#byStatus)),
-      family("request_seconds", "histogram", "Time to answer a request.", this.#histogram()),
-    ].join("");
+    const [workers, { all }, now] = [await sessions.stats(), sessions, new Registry()];
+    const sum = (field: keyof typeof workers[number]): number =>
+      workers.reduce((total, worker) => total + worker[field], 0);
+    const gauge = (name: string, help: string, value: number): void =>
+      new Gauge(described(name, help, now)).set(value);
+    gauge("sessions", "Sessions stored.", all.length);
+    gauge("sessions_loaded", "Sessions with a machine in memory.", sum("loaded"));
+    gauge("sessions_running", "Machines that are using CPU.", sum("running"));
+    gauge("sockets", "Open WebSockets.", all.reduce((sum, it) => sum + it.viewers.length, 0));
+    gauge("machine_bytes", "Guest RAM and disks in memory.", sum("machineBytes"));
+    gauge("resident_bytes", "The process's memory.", Deno.memoryUsage().rss);
+    gauge("grades_queued", "Grades that are waiting.", grader.queued);
+    new Counter(described("worker_restarts_total", "Session workers replaced.", now))
+      .inc(sum("restarts"));
+    return await Registry.merge([now, this.#counted]).metrics();
   }
 
-  #histogram(): Sample[] {
-    let count = 0;
-    const buckets = BUCKETS_MS.map((bound, i): Sample => [
-      `_bucket{le="${bound === Infinity ? "+Inf" : bound / 1000}"}`,
-      count += this.#buckets[i],
-    ]);
-    return [...buckets, ["_sum", this.#totalMs / 1000], ["_count", count]];
+  #byStatus(name: string, help: string): Counter<"status"> {
+    return new Counter({ ...described(name, help, this.#counted), labelNames: ["status"] });
   }
 }
 
-function one(value: number): Sample[] {
-  return [["", value]];
-}
-
-function byStatus(counts: Map<string | number, number>): Sample[] {
-  return [...counts].map(([status, count]) => [`{status="${status}"}`, count]);
-}
-
-function family(name: string, type: string, help: string, samples: Sample[]): string {
-  const lines = samples.map(([labels, value]) => `moslab_${name}${labels} ${value}\n`);
-  return `# HELP moslab_${name} ${help}\n# TYPE moslab_${name} ${type}\n${lines.join("")}`;
+function described(
+  name: string,
+  help: string,
+  registry: Registry,
+): { name: string; help: string; registers: Registry[] } {
+  return { name: `moslab_${name}`, help, registers: [registry] };
 }

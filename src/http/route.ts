@@ -1,7 +1,7 @@
 // One description of a route gives both its handler and its page in the OpenAPI document.
 import { type OpenAPIHono, type RouteConfig, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import { ErrorBody } from "./schemas.ts";
+import { ANSWERS, type Endpoint, ErrorBody } from "../api/mod.ts";
 import type { Role, Tokens } from "./tokens.ts";
 
 /** Schemas by media type. */
@@ -18,6 +18,7 @@ export interface Route {
   params?: z.ZodObject;
   query?: z.ZodObject;
   body?: Content;
+  /** Its JSON is what `ANSWERS` gives for the route, unless `content` says otherwise. */
   answer: { status?: number; description: string; content?: Content };
   /** Beside those that follow from the path, the token and the body. */
   errors?: number[];
@@ -71,12 +72,14 @@ function describe(route: Route, tag: string): RouteConfig {
     ...ofSession && method !== "get" ? [403] : [],
     ...body ? [413] : [],
   ];
+  const json = ANSWERS[`${method.toUpperCase()} ${path}` as Endpoint];
+  const content = answer.content ?? (json && asJson(json));
   const failure = { content: mediaTypes(asJson(ErrorBody)) };
   return {
     ...{ method, path, summary, description, tags: [tag] },
     security: token && [{ token: [] }],
     request: {
-      params: ofSession ? KEY : route.params,
+      params: ofSession ? KEY.extend(route.params?.shape ?? {}) : route.params,
       query,
       headers: method === "post" || method === "put" ? RETRY_HEADER : undefined,
       body: body && { content: mediaTypes(body) },
@@ -84,7 +87,7 @@ function describe(route: Route, tag: string): RouteConfig {
     responses: {
       [answer.status ?? 200]: {
         description: answer.description,
-        content: answer.content && mediaTypes(answer.content),
+        content: content && mediaTypes(content),
       },
       ...Object.fromEntries(
         errors.map((status) => [status, { description: ERROR_MEANINGS[status], ...failure }]),

@@ -1,4 +1,5 @@
 import type { Context } from "hono";
+import type { Session } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import type {
   Access,
@@ -9,6 +10,7 @@ import type {
   Sessions,
   SessionState,
 } from "../sessions/mod.ts";
+import { exerciseOf } from "../sessions/mod.ts";
 import { retryOf } from "./retry.ts";
 
 export function readable(sessions: Sessions, c: Context): Access {
@@ -36,7 +38,13 @@ export function change<Name extends CommandName>(
 }
 
 /** A read-only viewer gets the viewId in place of the id. */
-export function describeSession({ session, readOnly }: Access, state: SessionState): object {
-  const { id, viewId, createdAt, reportAt } = session.entry;
-  return { id: readOnly ? viewId : id, ...state, viewId, readOnly, createdAt, reportAt };
+export function describeSession({ session, readOnly }: Access, state: SessionState): Session {
+  const { id, viewId, createdAt } = session.entry;
+  const exercise = exerciseOf(session.entry).id;
+  return { id: readOnly ? viewId : id, exercise, ...state, viewId, readOnly, createdAt };
+}
+
+/** The same, with what may have changed since a stored answer. */
+export function describeNow(access: Access, state: SessionState): Session {
+  return { ...describeSession(access, state), reportAt: access.session.entry.reportAt };
 }

@@ -31,6 +31,7 @@ export class Tokens {
   }
 }
 
+/** Not Hono's bearerAuth, which refuses a token with a space or a "!" in it, and then with 400. */
 function demand(request: Request, name: string, accepted: (string | undefined)[]): void {
   const given = /^Bearer +(.+)$/i.exec(request.headers.get("authorization") ?? "")?.[1];
   if (given && accepted.some((token) => token && timingSafeEqual(digest(token), digest(given)))) {

@@ -1,16 +1,19 @@
 import type { Context } from "hono";
+import { z } from "zod";
+import { Binary } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
+import { DEFAULT_EXERCISE, findExercise } from "../exercises/mod.ts";
+import type { Exercise } from "../judge/mod.ts";
 import { parseElf } from "../machine/mod.ts";
-import { LIMITS } from "../sessions/mod.ts";
+import { exerciseOf, LIMITS, type SessionHandle } from "../sessions/mod.ts";
 import { readSubmission, type Submission } from "../toolchain/mod.ts";
 import { joined, piecesOf } from "./body.ts";
 import { parseJson } from "./fields.ts";
 import { isMultipart, parseMultipart, SentFile } from "./multipart.ts";
 import { badInput, quoted } from "./respond.ts";
 
-const FILE_FIELDS = ["source", "kernel", "disk0", "disk1"] as const;
-const OPTION_FIELDS = ["stopAt", "session", "student", "name"];
-const DEFAULT_NAMES = { source: "buddy.c", kernel: "kernel", disk0: "disk0", disk1: "disk1" };
+const FILE_FIELDS = ["source", "kernel", "disk0", "disk1", "disk2", "disk3"] as const;
+const OPTION_FIELDS = ["stopAt", "session", "student", "name", "exercise"];
 const MAX_NAME_LENGTH = 200;
 const [LF, CR] = [10, 13];
 
@@ -21,6 +24,13 @@ export interface Upload {
   /** The query's parameters, and the body's text fields. */
   options: Record<string, unknown>;
 }
+
+/** The files that an upload may bring, for the OpenAPI document. */
+export const SubmissionFiles = z.object({
+  source: Binary.optional().describe("A C file, or a MOS checkout as a zip or tar.gz."),
+  kernel: Binary.optional().describe("A kernel's ELF file."),
+});
+export const ExerciseOption = z.string().optional().describe("An id that /api/exercises lists.");
 
 let bytesInFlight = 0;
 
@@ -49,12 +59,24 @@ export async function withUpload<T>(c: Context, use: (upload: Upload) => Promise
 
 export function submissionOf(
   { files: { source, kernel } }: Upload,
+  { build }: Exercise,
 ): Promise<Submission> | undefined {
   if (source && kernel) throw badInput("bad_upload", "Send source or kernel, not both.");
   // What was sent as a kernel must not be taken for C, so that the error says what it lacks.
   if (kernel) parseElf(kernel.bytes);
   const file = source ?? kernel;
-  return file && readSubmission(file.name, file.bytes);
+  return file && readSubmission(file.name || build.fileName, file.bytes, build);
+}
+
+/** The exercise that an upload names. One for a session is of that session's exercise. */
+export function exerciseFor({ options }: Upload, session?: SessionHandle): Exercise {
+  const own = session && exerciseOf(session.entry);
+  if (options.exercise === undefined) return own ?? DEFAULT_EXERCISE;
+  const named = findExercise(String(options.exercise));
+  if (!own || own === named) return named;
+  const message =
+    `This session is for ${own.id}, not ${named.id}. Create one with ?exercise=${named.id}.`;
+  throw badInput("other_exercise", message);
 }
 
 /** What tells one upload from another. The body does not: its multipart boundary is random. */
@@ -91,7 +113,7 @@ function toUpload(query: Upload["options"], fields: [string, unknown][]): Upload
     if (files[known]) throw badInput("bad_upload", `The field ${known} is there twice. Send one.`);
     const file = toFile(known, value);
     const name = (typeof options.name === "string" && options.name) || file.name ||
-      DEFAULT_NAMES[known];
+      (known === "source" ? "" : known);
     files[known] = new SentFile(name.slice(-MAX_NAME_LENGTH), file.bytes);
   }
   return { files, options };

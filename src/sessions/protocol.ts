@@ -1,35 +1,37 @@
 // What the HTTP thread and the session workers say to each other.
+import type { Diagnostic, KernelLabel } from "../api/mod.ts";
 import type { ErrorKind } from "../errors.ts";
+import type { SourceSubmission } from "../toolchain/mod.ts";
 import type { ConsoleOutput, Retry } from "../storage/mod.ts";
 
 export type { BootMark, ConsoleOutput, Retry, SessionEntry } from "../storage/mod.ts";
 
-export type StopAt = "entry" | "buddy_init";
+/** Besides these two, the name of the exercise's `init` means the same as "start". */
+export type StopAt = "entry" | "start" | string & {};
 
-export interface KernelLabel {
-  kind: "builtin" | "source" | "elf";
-  name: string;
-}
+/** By drive. */
+export type Disks = (Uint8Array | undefined)[];
 
-/** What to boot. Without `elf` it is the built-in kernel. */
+/** What to boot. Only the default exercise's built-in kernel needs no `elf`. */
 export interface BootRequest {
+  /** Counts only when a session is created. */
+  exercise?: string;
   kernel: KernelLabel;
   elf?: Uint8Array;
   source?: string;
-  diagnostics?: unknown[];
-  disks?: (Uint8Array | undefined)[];
+  /** All that `elf` was built from, for grading. */
+  submission?: SourceSubmission;
+  diagnostics?: Diagnostic[];
+  disks?: Disks;
   stopAt?: StopAt;
 }
-
-export type BatchStep =
-  | { op: "alloc"; size: number }
-  | { op: "free"; address: number }
-  | { op: "free"; step: number };
 
 export interface WorkerSettings {
   databasePath: string;
   maxDataBytes?: number;
   builtinKernel: Uint8Array;
+  /** The folders of all exercises, as URLs. */
+  exercises: string[];
   unloadAfterMs: number;
   machineMemoryBytes: number;
   guestCpuMs: number;

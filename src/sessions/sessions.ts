@@ -1,10 +1,12 @@
+import type { SessionState } from "../api/mod.ts";
+import { allExercises } from "../exercises/mod.ts";
 import { LabError } from "../errors.ts";
 import type { ArgumentsOf, CommandName, ResultOf } from "./commands.ts";
 import { checkRetry, noSuchSession } from "./errors.ts";
 import { SessionHandle } from "./handle.ts";
 import { type BootRequest, NO_SESSION, type Retry, type SessionEntry } from "./protocol.ts";
 import { type DataFolder, openDataFolder } from "../storage/mod.ts";
-import type { SessionState } from "./worker/commands/state.ts";
+import { UnderWay } from "./under_way.ts";
 import type { WorkerStats } from "./worker/host.ts";
 import { WorkerLink } from "./worker_link.ts";
 
@@ -38,12 +40,17 @@ export interface Created {
   state: SessionState;
 }
 
+interface FirstCreation {
+  entry: SessionEntry;
+  state: SessionState;
+}
+
 /** All of a server's sessions, and the workers that run them. */
 export class Sessions {
   readonly #links: WorkerLink[];
   readonly #byNumber = new Map<number, SessionHandle>();
   readonly #byKey = new Map<string, Access>();
-  readonly #byRetryKey = new Map<string, { digest: string; ready: Promise<SessionHandle> }>();
+  readonly #creations = new UnderWay<Created>();
   readonly #sweeper: ReturnType<typeof setInterval>;
   #lastNumber = 0;
   #creating = 0;
@@ -97,27 +104,17 @@ export class Sessions {
 
   /** Refuses at once if the server is full, and only then asks for `request`, which may compile. */
   async create(request: () => Promise<BootRequest>, retry?: Retry): Promise<Created> {
-    const earlier = retry && this.#byRetryKey.get(retry.key);
-    if (earlier) {
-      checkRetry(retry, earlier.digest);
-      const session = await earlier.ready;
-      return { session, state: await session.run("state", []) };
-    }
-    const created = this.#create(request, retry);
-    if (retry) {
-      const ready = created.then(({ session }) => session);
-      this.#byRetryKey.set(retry.key, { digest: retry.digest, ready });
-      ready.catch(() => this.#byRetryKey.delete(retry.key));
-    }
-    return await created;
+    if (!retry) return await this.#create(request);
+    const once = async (): Promise<Created> =>
+      await this.#createdEarlier(retry) ?? this.#create(request, retry);
+    return await this.#creations.join(retry, once);
   }
 
   async delete(session: SessionHandle): Promise<void> {
-    const { number, id, viewId, creation } = session.entry;
+    const { number, id, viewId } = session.entry;
     await session.link.send(number, "delete", []);
     this.#byNumber.delete(number);
     for (const key of [id, viewId]) this.#byKey.delete(key);
-    if (creation) this.#byRetryKey.delete(creation.key);
     session.endViewers("gone");
   }
 
@@ -164,7 +161,7 @@ export class Sessions {
     return this.options.workerSilenceMs ?? DEFAULT_SILENCE_MS;
   }
 
-  async #create(request: () => Promise<BootRequest>, creation?: Retry): Promise<Created> {
+  async #create(request: () => Promise<BootRequest>, retry?: Retry): Promise<Created> {
     const { maxSessions } = this.options;
     if (this.#byNumber.size + this.#creating >= maxSessions) {
       const message =
@@ -176,13 +173,27 @@ export class Sessions {
     try {
       const [boot, now] = [await request(), Date.now()];
       const keys = { number: ++this.#lastNumber, id: this.#newKey(), viewId: this.#newKey() };
-      const session = this.#handleFor({ ...keys, createdAt: now, usedAt: now, creation });
-      const state = await session.link.send(keys.number, "create", [session.entry, boot]);
+      const { exercise } = boot;
+      const session = this.#handleFor({ ...keys, exercise, createdAt: now, usedAt: now });
+      const state = await session.link.send(keys.number, "create", [session.entry, boot], retry);
       this.#register(session);
       return { session, state: state as SessionState };
     } finally {
       this.#creating--;
     }
+  }
+
+  async #createdEarlier(retry: Retry): Promise<Created | undefined> {
+    const first = await this.run("firstAnswer", retry) as FirstCreation | undefined;
+    if (first) {
+      // Another session may have its number by now.
+      const gone = this.#handleFor({ ...first.entry, number: Number.MAX_SAFE_INTEGER });
+      return { session: this.#byKey.get(first.entry.id)?.session ?? gone, state: first.state };
+    }
+    // Format 1 kept the key with the session, and no answer.
+    const session = this.all.find(({ entry }) => entry.creation?.key === retry.key);
+    if (session) checkRetry(retry, session.entry.creation!.digest);
+    return session && { session, state: await session.run("state", []) };
   }
 
   #newKey(): string {
@@ -195,11 +206,9 @@ export class Sessions {
   }
 
   #register(session: SessionHandle): void {
-    const { number, id, viewId, creation } = session.entry;
+    const { number, id, viewId } = session.entry;
     this.#byNumber.set(number, session);
     this.#byKey.set(id, { session, readOnly: false }).set(viewId, { session, readOnly: true });
-    if (!creation) return;
-    this.#byRetryKey.set(creation.key, { ...creation, ready: Promise.resolve(session) });
   }
 
   #startWorker(): WorkerLink {
@@ -209,6 +218,7 @@ export class Sessions {
       silenceMs: this.#silenceMs,
       settings: {
         ...{ builtinKernel, unloadAfterMs, guestCpuMs, maxDataBytes },
+        exercises: allExercises().map(({ folder }) => folder.href),
         databasePath: this.folder.databasePath,
         machineMemoryBytes: this.options.machineMemoryBytes / workers,
       },

@@ -1,8 +1,8 @@
 import type { Call } from "./commands.ts";
 import { MAX_BACKLOG_BYTES, type Viewer } from "./viewer.ts";
-import type { Update } from "./worker/commands/mod.ts";
+import type { Update } from "./worker/commands/state.ts";
 
-/** An update describes all 1,024 pages, so a busy session sends at most one in this time. */
+/** An update holds the whole view, so a busy session sends at most one in this time. */
 const MIN_INTERVAL_MS = 50;
 
 export type UpdateViewer = Viewer<Update>;

@@ -2,7 +2,7 @@ import { assert, describe, it } from "../support/bdd.ts";
 import { assertError, bodyOf, type Json, Lab, rawRequest, request } from "../support/client.ts";
 import { sharedServer, startServer } from "../support/server.ts";
 
-const [CLASS, ADMIN] = ["secret-of-the-class", "secret-of-the-admin"];
+const [CLASS, ADMIN] = ["secret of the class!", "secret-of-the-admin"];
 const PUBLIC = ["--public-url", "https://lab.example.edu/os/"];
 const bearer = (token: string) => ({ authorization: `Bearer ${token}` });
 

@@ -14,7 +14,7 @@ function setUp() {
       ...traits,
       turn(now: number) {
         turns.push(name);
-        if (--count === 0) Object.assign(slot, { hasJobs: false, session: undefined });
+        if (--count === 0) Object.assign(slot, { hasJobs: false, runner: undefined });
         return now;
       },
     };
@@ -23,13 +23,13 @@ function setUp() {
   return { scheduler, turns, add, unread };
 }
 
-const SPINNING = { session: { delay: 0, cpuSinceInput: Infinity } };
+const SPINNING = { runner: { delay: 0, pace: { interactive: false } } };
 
 describe("the scheduler", () => {
-  it("serves a new command before guests that spin and allocators that hang", async () => {
+  it("serves a new command before guests that spin and calls that hang", async () => {
     const { scheduler, turns, add } = setUp();
     add("spin", 2, SPINNING);
-    add("hang", 2, { hasJobs: true, hangs: true });
+    add("hang", 2, { hasJobs: true, runner: { hangs: true } });
     add("command", 1, { hasJobs: true });
     scheduler.serve();
     await until(() => turns.length === 5);

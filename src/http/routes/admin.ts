@@ -1,10 +1,10 @@
 import { z } from "@hono/zod-openapi";
+import { Count } from "../../api/mod.ts";
 import { csvLine, POINTS, type Report } from "../../grader/mod.ts";
 import type { Sessions, StoredReport } from "../../sessions/mod.ts";
 import { parseWith } from "../fields.ts";
 import { download, json, noContent, plainText } from "../respond.ts";
 import { asJson, type Route } from "../route.ts";
-import { Count } from "../schemas.ts";
 import type { Services } from "../services.ts";
 
 const ListedSession = z.object({

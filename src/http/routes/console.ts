@@ -1,12 +1,11 @@
 import { z } from "@hono/zod-openapi";
 import { type Access, type ConsoleChunk, LIMITS, type Update } from "../../sessions/mod.ts";
 import { joined, piecesOf } from "../body.ts";
-import { parseWith } from "../fields.ts";
+import { parseWith, wholeNumber } from "../fields.ts";
 import { noContent, plainText } from "../respond.ts";
 import type { Route } from "../route.ts";
-import { wholeNumber } from "../schemas.ts";
 import type { Services } from "../services.ts";
-import { change, describeSession, readable, writable } from "../session_access.ts";
+import { change, describeNow, readable, writable } from "../session_access.ts";
 import { acceptSocket, forwardFrames, viewerOn, wantsSocket } from "../socket.ts";
 
 const ConsoleQuery = z.object({
@@ -54,8 +53,7 @@ export const watchEvents = ({ sessions }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/events",
   summary: "Follow a session's changes (WebSocket)",
-  description:
-    'Text frames {"type":"update", session, buddy, timeline, calls} come on connecting ' +
+  description: 'Text frames {"type":"update", session, view, timeline, calls} come on connecting ' +
     "and after changes. Each is complete, so any may be skipped. `calls` holds the last few.",
   answer: { status: 101, description: "The socket. It closes with 4404 when the session ends." },
   errors: [400],
@@ -83,6 +81,7 @@ function joinConsole(
 }
 
 function toEvent(access: Access, { session, json }: Update): string {
-  const own = JSON.stringify({ type: "update", session: describeSession(access, session) });
-  return `${own.slice(0, -1)},${json.slice(1)}`;
+  // The worker's part is the bulk of it, and is not parsed only to be written again.
+  const members = json.slice("{".length, -"}".length);
+  return `{"type":"update","session":${JSON.stringify(describeNow(access, session))},${members}}`;
 }

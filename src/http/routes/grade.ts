@@ -1,62 +1,58 @@
-import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
+import { z } from "zod";
 import { LabError } from "../../errors.ts";
-import { checkRetry, type Retry, type SessionHandle, type Sessions } from "../../sessions/mod.ts";
-import type { Submission } from "../../toolchain/mod.ts";
+import { type Retry, type SessionHandle, type Sessions, UnderWay } from "../../sessions/mod.ts";
+import { sourcesOf, type Submission } from "../../toolchain/mod.ts";
 import { parseWith } from "../fields.ts";
-import { Report } from "../report_schema.ts";
 import { badInput, errorResponse, jsonText } from "../respond.ts";
 import { retryOf } from "../retry.ts";
-import { asJson, type Route } from "../route.ts";
-import { Binary } from "../schemas.ts";
+import type { Route } from "../route.ts";
 import type { Services } from "../services.ts";
 import { ownedSession, readable } from "../session_access.ts";
-import { contentOf, submissionOf, type Upload, withUpload } from "../upload.ts";
+import {
+  contentOf,
+  exerciseFor,
+  ExerciseOption,
+  SubmissionFiles,
+  submissionOf,
+  type Upload,
+  withUpload,
+} from "../upload.ts";
 
 const GradeOptions = z.object({
+  exercise: ExerciseOption,
   session: z.string().optional()
-    .describe("A session to keep the report with. With no body, its kernel is graded."),
+    .describe("A session to keep the report with. With no body, what it runs is graded."),
   student: z.string().max(200, { error: "Give at most 200 characters" }).optional()
     .describe("A label for the export of grades, such as a student number."),
   name: z.string().optional().describe("The file's name, in place of the one it was sent under."),
 });
 
 export function grade(services: Services): Route {
-  const underWay = new Map<string, { digest: string; report: Promise<string> }>();
-
-  const gradeOnce = (upload: Upload, retry: Retry): Promise<string> => {
-    const earlier = underWay.get(retry.key);
-    if (earlier) checkRetry(retry, earlier.digest);
-    if (earlier) return earlier.report;
-    const report = services.sessions.run("retriedReport", retry)
-      .then((stored) => stored ?? gradeAndStore(services, upload, retry))
-      .finally(() => underWay.delete(retry.key));
-    underWay.set(retry.key, { digest: retry.digest, report });
-    return report;
-  };
-
+  const underWay = new UnderWay<string>();
   return {
     method: "post",
     path: "/api/grade",
-    summary: "Grade an allocator",
+    summary: "Grade a submission",
     description: "Source that does not compile gets a report too, with the status compile_error.",
     token: "class",
     query: GradeOptions,
     body: {
-      "multipart/form-data": z.object({
-        source: Binary.optional().describe("A C file, or a MOS checkout as a zip or tar.gz."),
-        kernel: Binary.optional().describe("A kernel's ELF file."),
-      }),
+      "multipart/form-data": SubmissionFiles,
       "text/plain": z.string().describe("The C file."),
     },
-    answer: { description: "The report.", content: asJson(Report) },
+    answer: { description: "The report." },
     errors: [403, 404, 409, 503],
     handle: (c) =>
       withUpload(c, async (upload) => {
         const elsewhere = toSessionsNode(c, upload, services.sessions);
         if (elsewhere) return elsewhere;
         const retry = retryOf(c, () => contentOf(upload));
-        return jsonText(await (retry ? gradeOnce(upload, retry) : gradeAndStore(services, upload)));
+        if (!retry) return jsonText(await gradeAndStore(services, upload));
+        const once = async (): Promise<string> =>
+          await services.sessions.run("retriedReport", retry) ??
+            gradeAndStore(services, upload, retry);
+        return jsonText(await underWay.join(retry, once));
       }),
   };
 }
@@ -65,7 +61,7 @@ export const getReport = ({ sessions }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/report",
   summary: "Read the session's latest report",
-  answer: { description: "The report.", content: asJson(Report) },
+  answer: { description: "The report." },
   async handle(c) {
     const report = await sessions.run("latestReport", readable(sessions, c).session.entry.viewId);
     if (report) return jsonText(report);
@@ -88,14 +84,21 @@ async function gradeAndStore(services: Services, upload: Upload, retry?: Retry):
   const { sessions, grader, metrics } = services;
   const { session: id, student = null } = parseWith(GradeOptions, upload.options);
   const session = id === undefined ? undefined : ownedSession(sessions.find(id));
-  const submission = await (submissionOf(upload) ?? kernelOf(session));
-  const result = await grader.grade(submission);
+  const exercise = exerciseFor(upload, session);
+  const sent = await submissionOf(upload, exercise);
+  const { submission, builtIn } = sent
+    ? { submission: sent, builtIn: false }
+    : await runBy(session);
+  const owner = id ?? student ?? undefined;
+  const result = await grader.grade(submission, { exercise, owner, builtIn });
+  const { name, passedOver, rivals } = submission;
   const stored = {
     createdAt: Date.now(),
     viewId: session?.entry.viewId ?? null,
     student,
-    name: submission.name,
-    report: JSON.stringify(result),
+    name,
+    report: JSON.stringify({ ...result, passedOver, rivals }),
+    files: builtIn ? undefined : filesOf(submission),
   };
   await sessions.run("saveReport", stored, retry);
   session?.reported(stored.createdAt);
@@ -103,8 +106,22 @@ async function gradeAndStore(services: Services, upload: Upload, retry?: Retry):
   return stored.report;
 }
 
-async function kernelOf(session?: SessionHandle): Promise<Submission> {
-  if (session) return { kind: "kernel", ...await session.run("image", []) };
-  const message = "There is nothing to grade. Send a file, as in curl -F source=@buddy.c.";
-  throw badInput("no_submission", message);
+function filesOf(submission: Submission): Record<string, string | Uint8Array> {
+  return submission.kind === "source"
+    ? sourcesOf(submission)
+    : { [submission.name]: submission.elf };
+}
+
+async function runBy(
+  session?: SessionHandle,
+): Promise<{ submission: Submission; builtIn: boolean }> {
+  if (!session) {
+    const message = "There is nothing to grade. Send a file, as in curl -F source=@FILE.";
+    throw badInput("no_submission", message);
+  }
+  const { kernel: { kind, name }, elf, submission } = await session.run("booted", []);
+  return {
+    submission: submission ?? { kind: "kernel", name, elf: elf! },
+    builtIn: kind === "builtin",
+  };
 }

@@ -1,9 +1,10 @@
 import { z } from "@hono/zod-openapi";
+import { Binary } from "../../api/mod.ts";
+import { DRIVES } from "../../machine/mod.ts";
 import { LIMITS } from "../../sessions/mod.ts";
-import { parseWith } from "../fields.ts";
+import { parseWith, wholeNumber } from "../fields.ts";
 import { download, json } from "../respond.ts";
-import { asJson, type Route } from "../route.ts";
-import { Binary, Count, Hex, Location, wholeNumber } from "../schemas.ts";
+import type { Route } from "../route.ts";
 import type { Services } from "../services.ts";
 import { readable, writable } from "../session_access.ts";
 import { acceptSocket, closeWithError, forwardFrames, viewerOn } from "../socket.ts";
@@ -30,18 +31,11 @@ const DisassemblyQuery = z.object({
   count: wholeNumber(1, LIMITS.disassemblyInstructions).default(16),
 });
 
-const ByName = z.record(z.string(), Hex);
-const Registers = z.object({ pc: Hex, hi: Hex, lo: Hex, gpr: ByName, cp0: ByName });
-const TlbEntry = z.object({ entryHi: Hex, entryLo0: Hex, entryLo1: Hex, pageMask: Hex });
-const Memory = z.object({ address: Hex, physical: Hex, length: Count, bytes: z.string() });
-const Instruction = Location
-  .extend({ address: Hex, word: Hex, text: z.string(), offset: Count.optional() });
-
 export const getRegisters = ({ sessions }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/registers",
   summary: "Read the registers",
-  answer: { description: "General and CP0 registers, by name.", content: asJson(Registers) },
+  answer: { description: "General and CP0 registers, by name." },
   handle: async (c) => json(await readable(sessions, c).session.run("registers", [])),
 });
 
@@ -51,7 +45,6 @@ export const getTlb = ({ sessions }: Services): Route => ({
   summary: "Read the TLB",
   answer: {
     description: "The entries, by index.",
-    content: asJson(z.object({ entries: z.array(TlbEntry) })),
   },
   handle: async (c) => json(await readable(sessions, c).session.run("tlb", [])),
 });
@@ -63,7 +56,6 @@ export const getMemory = ({ sessions }: Services): Route => ({
   query: MemoryQuery,
   answer: {
     description: "Two hex digits a byte. It stops short where no RAM is mapped.",
-    content: asJson(Memory),
   },
   async handle(c) {
     const { session } = readable(sessions, c);
@@ -79,7 +71,6 @@ export const getDisassembly = ({ sessions }: Services): Route => ({
   query: DisassemblyQuery,
   answer: {
     description: "Instructions, with their symbols and source lines.",
-    content: asJson(z.object({ instructions: z.array(Instruction) })),
   },
   async handle(c) {
     const { session } = readable(sessions, c);
@@ -102,21 +93,22 @@ export const getKernel = ({ sessions }: Services): Route => ({
   },
 });
 
-export const [getDisk0, getDisk1] = ([0, 1] as const).map(
-  (drive) => ({ sessions }: Services): Route => ({
-    method: "get",
-    path: `/api/sessions/{id}/disks/${drive}`,
-    summary: `Download disk ${drive}`,
-    answer: {
-      description: "The session's own copy, with all that the guest has written.",
-      content: { "application/octet-stream": Binary },
-    },
-    async handle(c) {
-      const bytes = await readable(sessions, c).session.run("disk", [drive]);
-      return download(bytes, "application/octet-stream", `disk${drive}.img`);
-    },
-  }),
-);
+export const getDisks = ({ sessions }: Services): Route[] =>
+  DRIVES.map(
+    (drive) => ({
+      method: "get",
+      path: `/api/sessions/{id}/disks/${drive}`,
+      summary: `Download disk ${drive}`,
+      answer: {
+        description: "The session's own copy, with all that the guest has written.",
+        content: { "application/octet-stream": Binary },
+      },
+      async handle(c) {
+        const bytes = await readable(sessions, c).session.run("disk", [drive]);
+        return download(bytes, "application/octet-stream", `disk${drive}.img`);
+      },
+    }),
+  );
 
 export const debugWithGdb = ({ sessions }: Services): Route => ({
   method: "get",

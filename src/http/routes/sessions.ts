@@ -1,46 +1,56 @@
 import { z } from "@hono/zod-openapi";
 import { LabError } from "../../errors.ts";
-import type { BootRequest } from "../../sessions/mod.ts";
+import { Binary } from "../../api/mod.ts";
+import { DEFAULT_EXERCISE } from "../../exercises/mod.ts";
+import type { Exercise } from "../../judge/mod.ts";
+import { DRIVES } from "../../machine/mod.ts";
+import { type BootRequest, exerciseOf, type StopAt } from "../../sessions/mod.ts";
 import type { Diagnostic, Toolchain } from "../../toolchain/mod.ts";
-import { parseWith, readField } from "../fields.ts";
-import { json, noContent, plainText } from "../respond.ts";
+import { parseWith, readFields } from "../fields.ts";
+import { json, noContent, plainText, quoted } from "../respond.ts";
 import { retryOf } from "../retry.ts";
 import { asJson, type Route } from "../route.ts";
-import { Binary, Session } from "../schemas.ts";
 import type { Services } from "../services.ts";
-import { change, describeSession, readable, writable } from "../session_access.ts";
-import { contentOf, submissionOf, type Upload, withUpload } from "../upload.ts";
+import { describeNow, describeSession, readable, writable } from "../session_access.ts";
+import {
+  contentOf,
+  exerciseFor,
+  ExerciseOption,
+  SubmissionFiles,
+  submissionOf,
+  type Upload,
+  withUpload,
+} from "../upload.ts";
 
 const BootOptions = z.object({
-  stopAt: z.enum(["entry", "buddy_init"], { error: 'Give "entry" or "buddy_init"' }).optional()
-    .describe("Holds the machine before its first instruction, or as buddy_init returns."),
+  stopAt: z.string().optional().describe(
+    'Holds the machine at "entry", before its first instruction, or at "start", where tests start.',
+  ),
 });
 
 const BOOT_BODY = {
-  "multipart/form-data": z.object({
-    source: Binary.optional().describe("A C file, or a MOS checkout as a zip or tar.gz."),
-    kernel: Binary.optional().describe("A kernel's ELF file."),
-    disk0: Binary.optional(),
-    disk1: Binary.optional(),
-  }),
+  "multipart/form-data": SubmissionFiles.extend(
+    Object.fromEntries(DRIVES.map((drive) => [`disk${drive}`, Binary.optional()])),
+  ),
 };
 
-const SESSION_ANSWER = { description: "The session.", content: asJson(Session) };
+const SESSION_ANSWER = { description: "The session." };
 
 export const createSession = ({ sessions, toolchain }: Services): Route => ({
   method: "post",
   path: "/api/sessions",
   summary: "Create a session",
-  description: "With no body, it runs the built-in kernel and is ready for commands.",
+  description: "With no body, it runs our solution of the exercise and is ready for commands.",
   token: "class",
-  query: BootOptions,
+  query: BootOptions.extend({ exercise: ExerciseOption }),
   body: BOOT_BODY,
   answer: { ...SESSION_ANSWER, status: 201 },
-  errors: [409, 422, 503],
+  errors: [404, 409, 422, 503],
   handle: (c) =>
     withUpload(c, async (upload) => {
       const retry = retryOf(c, () => contentOf(upload));
-      const { session, state } = await sessions.create(() => toBoot(upload, toolchain), retry);
+      const boot = (): Promise<BootRequest> => toBoot(upload, exerciseFor(upload), toolchain);
+      const { session, state } = await sessions.create(boot, retry);
       const response = json(describeSession({ session, readOnly: false }, state), 201);
       response.headers.set("location", `sessions/${session.entry.id}`);
       return response;
@@ -54,7 +64,7 @@ export const getSession = ({ sessions }: Services): Route => ({
   answer: SESSION_ANSWER,
   async handle(c) {
     const access = readable(sessions, c);
-    return json(describeSession(access, await access.session.run("state", [])));
+    return json(describeNow(access, await access.session.run("state", [])));
   },
 });
 
@@ -80,8 +90,9 @@ export const resetSession = ({ sessions }: Services): Route => ({
   errors: [409],
   async handle(c) {
     const session = writable(sessions, c);
-    const { stopAt } = parseWith(BootOptions, { stopAt: await readField(c, "stopAt") });
-    const state = await change(c, session, "reset", stopAt);
+    const stopAt = readStopAt(exerciseOf(session.entry), await readFields(c, "stopAt"));
+    const retry = retryOf(c, () => ["reset", stopAt]);
+    const state = await session.run("reset", [stopAt, session.entry.reportAt], retry);
     return json(describeSession({ session, readOnly: false }, state));
   },
 });
@@ -99,7 +110,8 @@ export const replaceKernel = ({ sessions, toolchain }: Services): Route => ({
     const session = writable(sessions, c);
     return withUpload(c, async (upload) => {
       const retry = retryOf(c, () => ["kernel", ...contentOf(upload)]);
-      const state = await session.run("replaceKernel", [await toBoot(upload, toolchain)], retry);
+      const boot = await toBoot(upload, exerciseFor(upload, session), toolchain);
+      const state = await session.run("replaceKernel", [boot, session.entry.reportAt], retry);
       return json(describeSession({ session, readOnly: false }, state));
     });
   },
@@ -119,19 +131,44 @@ export const getSource = ({ sessions }: Services): Route => ({
   },
 });
 
-async function toBoot(upload: Upload, toolchain: Toolchain): Promise<BootRequest> {
-  const { stopAt } = parseWith(BootOptions, upload.options);
-  const common = { stopAt, disks: [upload.files.disk0?.bytes, upload.files.disk1?.bytes] };
-  const submission = await submissionOf(upload);
-  if (!submission) return { ...common, kernel: { kind: "builtin", name: "mos.elf" } };
+function readStopAt({ init }: Exercise, values: Record<string, unknown>): StopAt | undefined {
+  const names = ["start", "entry", ...init ? [init] : []];
+  const error = `Give ${
+    new Intl.ListFormat("en-GB", { type: "disjunction" }).format(names.map(quoted))
+  }`;
+  return parseWith(z.object({ stopAt: z.enum(names, { error }).optional() }), values).stopAt;
+}
+
+async function toBoot(
+  upload: Upload,
+  exercise: Exercise,
+  toolchain: Toolchain,
+): Promise<BootRequest> {
+  const common = {
+    exercise: exercise.id,
+    stopAt: readStopAt(exercise, upload.options),
+    disks: DRIVES.map((drive) => upload.files[`disk${drive}`]?.bytes),
+  };
+  const submission = await submissionOf(upload, exercise);
+  if (!submission) {
+    const elf = exercise === DEFAULT_EXERCISE ? undefined : await toolchain.builtIn(exercise.build);
+    return { ...common, kernel: { kind: "builtin", name: "mos.elf" }, elf };
+  }
   const { name } = submission;
   if (submission.kind === "kernel") {
     return { ...common, kernel: { kind: "elf", name }, elf: submission.elf };
   }
-  const build = await toolchain.build(submission);
+  const build = await toolchain.build(submission, exercise.build);
   if (!build.ok) throw compileError(name, build.diagnostics);
   const { elf, diagnostics } = build;
-  return { ...common, kernel: { kind: "source", name }, elf, diagnostics, source: submission.text };
+  return {
+    ...common,
+    kernel: { kind: "source", name },
+    elf,
+    diagnostics,
+    source: submission.text,
+    submission,
+  };
 }
 
 function compileError(name: string, diagnostics: Diagnostic[]): LabError {

@@ -1,9 +1,8 @@
 import { z } from "@hono/zod-openapi";
 import { LIMITS } from "../../sessions/mod.ts";
-import { parseWith, readField } from "../fields.ts";
+import { parseWith, readWith, wholeNumber } from "../fields.ts";
 import { json } from "../respond.ts";
 import { asJson, type Route } from "../route.ts";
-import { Allocation, Count, ErrorDetail, Release, TimelineState, wholeNumber } from "../schemas.ts";
 import type { Services } from "../services.ts";
 import { change, readable, writable } from "../session_access.ts";
 
@@ -16,23 +15,14 @@ const Seek = z.object({
   position: wholeNumber(0).describe("How many calls the machine is to have behind it."),
 });
 
-const Call = z.object({ ...Allocation.shape, ...Release.shape }).partial().extend({
-  index: Count,
-  op: z.enum(["alloc", "free"]),
-  origin: z.enum(["guest", "host"]).describe("The kernel itself, or a request."),
-  size: Count.optional(),
-  error: ErrorDetail.optional(),
-}).openapi("Call");
-
 export const getTimeline = ({ sessions }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/timeline",
-  summary: "List the allocator's calls",
+  summary: "List the exercise's calls",
   query: Page,
   answer: {
     description:
       "The calls since the boot. The kernel's own test is left out if it freed all it took.",
-    content: asJson(TimelineState.extend({ calls: z.array(Call) })),
   },
   async handle(c) {
     const { session } = readable(sessions, c);
@@ -48,11 +38,11 @@ export const seekTimeline = ({ sessions }: Services): Route => ({
   description: "The machine stays at an earlier position until it is moved again. A command or a " +
     "keystroke there drops the calls that came after it.",
   body: asJson(Seek),
-  answer: { description: "Where the machine now is.", content: asJson(TimelineState) },
+  answer: { description: "Where the machine now is." },
   errors: [409],
   async handle(c) {
     const session = writable(sessions, c);
-    const { position } = parseWith(Seek, { position: await readField(c, "position") });
+    const { position } = await readWith(c, Seek);
     return json(await change(c, session, "seek", position));
   },
 });

@@ -1,31 +1,53 @@
-import { type Elf, parseElf, type Snapshot } from "../../machine/mod.ts";
+import type { Exercise } from "../../judge/mod.ts";
+import { parseElf, type Snapshot } from "../../machine/mod.ts";
 import { type PackedBlob, packSharedBlob } from "../../storage/mod.ts";
-import { Guest, type SavedGuest } from "./guest.ts";
-import { SLICE_INSTRUCTIONS } from "./task.ts";
+import { Computer, type Kernel, type SavedComputer } from "./computer.ts";
+import { BOOT_INSTRUCTIONS, SLICE_INSTRUCTIONS } from "./task.ts";
 
-/** Our kernel, booted once. New sessions are copies that share its pages and its stored form. */
+/** A kernel of ours, booted once. New sessions are copies that share its pages and stored form. */
 export class Builtin {
-  readonly elf: Elf;
+  readonly kernel: Kernel;
   readonly elfBlob: PackedBlob;
   readonly bootedBlob: PackedBlob;
   readonly bootOutput: Uint8Array;
   readonly #snapshot: Snapshot;
-  readonly #saved: SavedGuest;
+  readonly #saved: SavedComputer;
 
-  constructor(image: Uint8Array) {
-    this.elf = parseElf(image);
+  constructor(exercise: Exercise, image: Uint8Array) {
+    this.kernel = { exercise, elf: parseElf(image) };
     this.elfBlob = packSharedBlob(image);
-    const guest = Guest.boot(this.elf);
-    while (guest.run(SLICE_INSTRUCTIONS).reason === "budget");
-    guest.buddy.takeCalls();
-    this.bootOutput = guest.machine.takeOutput();
-    this.bootedBlob = packSharedBlob(guest.toBytes());
-    this.#snapshot = guest.machine.snapshot();
-    this.#saved = guest.save();
-    guest.dispose();
+    const computer = Computer.boot(this.kernel);
+    const { machine, bench } = computer;
+    while (machine.instructions < BOOT_INSTRUCTIONS) {
+      if (computer.run(SLICE_INSTRUCTIONS).stop.reason !== "budget") break;
+    }
+    bench.takeCalls();
+    this.bootOutput = machine.takeOutput();
+    this.bootedBlob = packSharedBlob(computer.toBytes());
+    this.#snapshot = machine.snapshot();
+    this.#saved = computer.save();
+    computer.dispose();
   }
 
-  copy(): Guest {
-    return Guest.from(this.#snapshot, this.elf, this.#saved);
+  copy(): Computer {
+    return Computer.from(this.#snapshot, this.kernel, this.#saved);
+  }
+}
+
+/** A worker's built-in kernels: one for each exercise that has been asked for. */
+export class Builtins {
+  readonly #byExercise = new Map<Exercise, Builtin>();
+
+  /** The first image given for an exercise holds for as long as the worker lives. */
+  of(exercise: Exercise, image: Uint8Array | undefined): Builtin {
+    let builtin = this.#byExercise.get(exercise);
+    if (!builtin) this.#byExercise.set(exercise, builtin = new Builtin(exercise, image!));
+    return builtin;
+  }
+
+  /** Undefined if `elfBlob` is an upload, or our kernel of another version. */
+  storedAs(exercise: Exercise, elfBlob: string): Builtin | undefined {
+    const builtin = this.#byExercise.get(exercise);
+    return builtin?.elfBlob.name === elfBlob ? builtin : undefined;
   }
 }

@@ -1,7 +1,16 @@
 import type { DatabaseSync } from "node:sqlite";
+import { DEFAULT_EXERCISE } from "../../exercises/mod.ts";
 import { frameUsage } from "../../machine/mod.ts";
 import { noSuchSession } from "../errors.ts";
-import type { ConsoleOutput, FromWorker, Job, Notice, Retry, WorkerSettings } from "../protocol.ts";
+import {
+  type ConsoleOutput,
+  type FromWorker,
+  type Job,
+  NO_SESSION,
+  type Notice,
+  type Retry,
+  type WorkerSettings,
+} from "../protocol.ts";
 import {
   type NewReport,
   openDatabase,
@@ -9,9 +18,10 @@ import {
   SessionStore,
   type StoredReport,
 } from "../../storage/mod.ts";
-import { Builtin } from "./builtin.ts";
-import { storedSource } from "./commands/boot.ts";
+import { Builtins } from "./builtin.ts";
+import { firstAnswer } from "./first_answers.ts";
 import { Outbox, toFailure } from "./outbox.ts";
+import { Recording } from "./recording.ts";
 import { Scheduler } from "./scheduler.ts";
 import { Slot, type SlotContext } from "./slot.ts";
 
@@ -42,17 +52,22 @@ export class Host {
   readonly commands = {
     console: (session: number, from: number): ConsoleOutput =>
       this.#context.store.console(session, from),
-    source: (session: number): string | undefined => storedSource(this.#context.store, session),
+    source: (session: number): string | undefined => Recording.source(this.#context.store, session),
     watch: (session: number, topic: Topic, on: boolean): void => {
       this.#watched[topic][on ? "add" : "delete"](session);
     },
     delete: (session: number): void => {
       this.#slots.get(session)?.abandon(noSuchSession());
+      this.#context.store.shed(session);
       this.#writes.push(() => this.#context.store.delete(session));
     },
     touch: (_: number, uses: [session: number, usedAt: number][]): void => {
-      this.#writes.push(() => uses.forEach((use) => this.#context.store.touch(...use)));
+      const { store } = this.#context;
+      this.#writes.push(() => uses.forEach((use) => store.touch(...use)));
+      this.#writes.push(() => store.pruneReplies(NO_SESSION));
     },
+    firstAnswer: (session: number, retry: Retry): unknown =>
+      firstAnswer(this.#context.store, session, retry)?.result,
     saveReport: (_: number, report: NewReport, retry?: Retry): void => {
       this.#writes.push(() => this.#reports.insert(report, retry));
     },
@@ -70,8 +85,10 @@ export class Host {
     this.#database = openDatabase(settings.databasePath, settings.maxDataBytes);
     const outbox = new Outbox(this.#database, settings.retired, post, (it) => this.#isWanted(it));
     const store = new SessionStore(this.#database);
-    const builtin = new Builtin(settings.builtinKernel);
-    this.#context = { store, outbox, builtin, guestCpuMs: settings.guestCpuMs };
+    const builtins = new Builtins();
+    builtins.of(DEFAULT_EXERCISE, settings.builtinKernel);
+    const watched = this.#watched.changed;
+    this.#context = { store, outbox, builtins, watched, guestCpuMs: settings.guestCpuMs };
     this.#reports = new ReportStore(this.#database);
     this.#scheduler = new Scheduler(outbox, settings.unread, () => {
       store.steps.fileIfDue();
@@ -116,15 +133,15 @@ export class Host {
   }
 
   #stats(): WorkerStats {
-    const loaded = [...this.#slots.values()].flatMap((slot) => slot.session ?? []);
-    const running = loaded.filter((session) => session.delay < Infinity).length;
+    const loaded = [...this.#slots.values()].flatMap((slot) => slot.runner ?? []);
+    const running = loaded.filter((runner) => runner.delay < Infinity).length;
     return { loaded: loaded.length, running, machineBytes: frameUsage().usedBytes };
   }
 
   #unloadIdle(): boolean {
     const before = performance.now() - this.settings.unloadAfterMs;
-    return this.#unloadWhile(({ session, usedAt }) =>
-      !session || (usedAt < before && !session.debugger && session.delay === Infinity)
+    return this.#unloadWhile(({ runner, usedAt }) =>
+      !runner || (usedAt < before && !runner.debugger && runner.delay === Infinity)
     );
   }
 
@@ -141,9 +158,9 @@ export class Host {
 
   #relievePressure(): void {
     if (frameUsage().usedBytes <= this.#memoryLimit) return;
-    const idle = [...this.#slots.values()].filter((slot) => slot.session && !slot.hasJobs);
-    const rank = ({ session }: Slot): number =>
-      session!.debugger ? 2 : Number(session!.delay < Infinity);
+    const idle = [...this.#slots.values()].filter((slot) => slot.runner && !slot.hasJobs);
+    const rank = ({ runner }: Slot): number =>
+      runner!.debugger ? 2 : Number(runner!.delay < Infinity);
     // The newest stays whatever its size, or it could never get anywhere.
     for (const slot of idle.sort((a, b) => rank(a) - rank(b) || a.usedAt - b.usedAt).slice(0, -1)) {
       this.#unload(slot);

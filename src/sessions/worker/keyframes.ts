@@ -3,7 +3,7 @@ import { LIMITS } from "../limits.ts";
 import type { StepRange } from "../../storage/mod.ts";
 
 export interface Keyframe extends StepRange {
-  /** How many allocator calls came before it. */
+  /** How many calls came before it. */
   firstCall: number;
   blob: string;
   bytes: number;

@@ -1,5 +1,6 @@
 // A session worker. Its first message holds its settings; the later ones hold jobs.
-import type { FromWorker, ToWorker } from "../protocol.ts";
+import { addExercise, allExercises, loadExercise } from "../../exercises/mod.ts";
+import type { FromWorker, Job, ToWorker, WorkerSettings } from "../protocol.ts";
 import { Host } from "./host.ts";
 
 const scope = self as unknown as {
@@ -7,9 +8,25 @@ const scope = self as unknown as {
   postMessage(message: FromWorker): void;
 };
 
-let host: Host;
+let host: Host | undefined;
+const early: Job[][] = [];
 
 scope.onmessage = ({ data }) => {
-  if (Array.isArray(data)) host.receive(data);
-  else host = new Host(data, (message) => scope.postMessage(message));
+  if (!Array.isArray(data)) start(data);
+  else if (host) host.receive(data);
+  else early.push(data);
 };
+
+async function start(settings: WorkerSettings): Promise<void> {
+  for (const folder of settings.exercises) {
+    try {
+      const exercise = await loadExercise(new URL(folder));
+      if (!allExercises().includes(exercise)) addExercise(exercise);
+    } catch (error) {
+      // Its files have changed since the server started. The other exercises go on.
+      console.error(`The exercise in ${folder} no longer loads:`, error);
+    }
+  }
+  host = new Host(settings, (message) => scope.postMessage(message));
+  for (const jobs of early.splice(0)) host.receive(jobs);
+}

@@ -1,19 +1,33 @@
 import { Buffer } from "node:buffer";
-import type { AllocatorCall } from "../../buddy/mod.ts";
+import type { Call, Diagnostic, KernelLabel, TimelineState } from "../../api/mod.ts";
+import {
+  type BootMark,
+  packBlob,
+  type PackedBlob,
+  type SessionStore,
+  type Step,
+  type StepCounters,
+} from "../../storage/mod.ts";
 import { damaged, noSuchSession } from "../errors.ts";
-import type { BootMark, KernelLabel, Notice } from "../protocol.ts";
-import type { PackedBlob, SessionStore, Step, StepCounters } from "../../storage/mod.ts";
-import type { Input } from "./guest.ts";
+import type { BootRequest, Notice, SessionEntry } from "../protocol.ts";
+import type { Call as JudgedCall } from "../../judge/mod.ts";
+import type { Input } from "./computer.ts";
 import { gapsBetween, type Keyframe, OPEN_END, withKeyframe } from "./keyframes.ts";
 
 const MAX_BOOT_MARKS = 64;
+const RECENT_CALLS = 8;
+const BLOBS = { kernel: "kernel", source: "source", submission: "submission" };
+/** Bounds on what lies between two keyframes, and so on the time that a replay takes. */
+const KEYFRAME_AFTER = { steps: 2048, calls: 2048, bytes: 512 << 10 };
 
 /** The JSON in a session's row. Its counters are as of its last save; later steps carry theirs. */
-export interface SessionRecord extends StepCounters {
+interface SessionRecord extends StepCounters {
+  /** Absent in format 1, which knows only the default. */
+  exercise?: string;
   kernel: KernelLabel;
   elfBlob: string;
   disks: number[];
-  diagnostics?: unknown[];
+  diagnostics?: Diagnostic[];
   epoch: number;
   boots: BootMark[];
   /** Changes whenever calls already on the timeline are dropped or replaced. */
@@ -28,22 +42,29 @@ export interface Effects {
   notices: Notice[];
 }
 
-export type TimelineCall = AllocatorCall & { index: number };
-
 /** Turns what happens in a session into writes, and reads its past back. */
 export class Recording {
-  effects: Effects = { writes: [], notices: [] };
-  /** Bytes of steps since the last keyframe. */
-  journalBytes = 0;
+  readonly #record: SessionRecord;
+  #effects: Effects = { writes: [], notices: [] };
+  #journalBytes = 0;
   #inputs: Input[] = [];
   #output: Uint8Array[] = [];
-  #calls: AllocatorCall[] = [];
+  #calls: JudgedCall[] = [];
+  /** The last calls before the timeline's position, which every update shows. */
+  #recent: JudgedCall[] = [];
 
-  constructor(
-    readonly store: SessionStore,
-    readonly session: number,
-    readonly record: SessionRecord,
-  ) {}
+  private constructor(readonly store: SessionStore, readonly session: number, record: object) {
+    this.#record = record as SessionRecord;
+  }
+
+  /** It is whole once it has a kernel and a keyframe. */
+  static create(store: SessionStore, entry: SessionEntry): Recording {
+    const counters = { seq: 0, consoleEnd: 0, callEnd: 0, epoch: 0, revision: 0 };
+    const record = { ...counters, exercise: entry.exercise, boots: [], keyframes: [] };
+    const recording = new Recording(store, entry.number, record);
+    recording.write(() => store.insert(entry));
+    return recording;
+  }
 
   static load(store: SessionStore, session: number): Recording {
     const text = store.record(session);
@@ -52,35 +73,90 @@ export class Recording {
     if (!record?.keyframes?.length) throw damaged("its record lists no snapshot");
     const newest = store.steps.newest(session);
     if (newest && newest.seq > record.seq) Object.assign(record, newest);
-    return new Recording(store, session, record);
+    const recording = new Recording(store, session, record);
+    recording.#readRecent();
+    return recording;
+  }
+
+  static source(store: SessionStore, session: number): string | undefined {
+    const bytes = store.blobs.find(session, BLOBS.source);
+    return bytes && new TextDecoder().decode(bytes);
+  }
+
+  /** What would boot the session's kernel again, but for the kernel itself. */
+  get request(): BootRequest {
+    const { store, session, record: { exercise, kernel, diagnostics } } = this;
+    const stored = store.blobs.find(session, BLOBS.submission);
+    const submission = stored &&
+      parseStored<BootRequest["submission"]>(new TextDecoder().decode(stored));
+    return { exercise, kernel, diagnostics, source: Recording.source(store, session), submission };
+  }
+
+  get record(): Readonly<SessionRecord> {
+    return this.#record;
   }
 
   get newestKeyframe(): Keyframe {
-    return this.record.keyframes.at(-1)!;
+    return this.#record.keyframes.at(-1)!;
   }
 
   get callCount(): number {
-    return this.record.callEnd + this.#calls.length;
+    return this.#record.callEnd + this.#calls.length;
+  }
+
+  get outputBytes(): number {
+    return this.#output.reduce((sum, piece) => sum + piece.length, this.#record.consoleEnd);
+  }
+
+  get rewound(): boolean {
+    return this.#record.rewoundTo !== undefined;
+  }
+
+  get timeline(): TimelineState {
+    const { keyframes, rewoundTo, callEnd: length, revision } = this.#record;
+    return { start: keyframes[0].firstCall, position: rewoundTo ?? length, length, revision };
+  }
+
+  get recentCalls(): Call[] {
+    const first = this.timeline.position - this.#recent.length;
+    return this.#recent.map((call, i) => ({ ...call, index: first + i }));
+  }
+
+  get journalIsLong(): boolean {
+    const { after, firstCall } = this.newestKeyframe;
+    // Sessions that go at one pace must not all be due at one moment.
+    const stagger = this.session % (KEYFRAME_AFTER.steps / 2);
+    return this.#record.seq - after > KEYFRAME_AFTER.steps + stagger ||
+      this.#record.callEnd - firstCall > KEYFRAME_AFTER.calls + stagger ||
+      this.#journalBytes > KEYFRAME_AFTER.bytes;
+  }
+
+  /** `shared` is the stored form of a built-in kernel. */
+  setKernel(request: BootRequest, shared?: PackedBlob): void {
+    const { store, session } = this;
+    const { kernel, elf, source, submission, diagnostics, disks = [] } = request;
+    const blobs = [shared ?? packBlob(BLOBS.kernel, elf!)];
+    if (source !== undefined) blobs.push(packBlob(BLOBS.source, Buffer.from(source)));
+    if (submission) blobs.push(packBlob(BLOBS.submission, Buffer.from(JSON.stringify(submission))));
+    const drives = disks.flatMap((disk, drive) => disk ? [drive] : []);
+    Object.assign(this.#record, { kernel, diagnostics, elfBlob: blobs[0].name, disks: drives });
+    this.write(() => {
+      for (const name of Object.values(BLOBS)) store.blobs.delete(session, name);
+      for (const blob of blobs) store.blobs.put(session, blob);
+    });
   }
 
   addBoot(): void {
-    const { record } = this;
+    const record = this.#record;
     const boot = { offset: record.consoleEnd, epoch: ++record.epoch };
     const earlier = record.boots.filter(({ offset }) => offset < boot.offset);
     if (boot.offset > 0) record.boots = [...earlier, boot].slice(-MAX_BOOT_MARKS);
-    record.rewoundTo = undefined;
   }
 
-  addInput(input: Input): void {
-    this.#inputs.push(input);
-  }
-
-  addOutput(bytes: Uint8Array): void {
-    if (bytes.length > 0) this.#output.push(bytes);
-  }
-
-  addCalls(calls: AllocatorCall[]): void {
+  add(output: Uint8Array, calls: JudgedCall[] = [], input?: Input): void {
+    if (output.length > 0) this.#output.push(output);
     for (const call of calls) this.#calls.push(call);
+    if (input) this.#inputs.push(input);
   }
 
   /** Writes what was added, if anything, as one step. */
@@ -88,7 +164,7 @@ export class Recording {
     const [inputs, pieces, calls] = [this.#inputs, this.#output, this.#calls];
     if (inputs.length + pieces.length + calls.length === 0) return;
     [this.#inputs, this.#output, this.#calls] = [[], [], []];
-    const { record, session } = this;
+    const [record, { session }] = [this.#record, this];
     const output = pieces.length > 1 ? new Uint8Array(Buffer.concat(pieces)) : pieces[0] ?? null;
     if (output) {
       const [offset, boot] = [record.consoleEnd, record.boots.at(-1)];
@@ -105,16 +181,18 @@ export class Recording {
       callEnd: record.callEnd += calls.length,
       calls: calls.length > 0 ? JSON.stringify(calls) : null,
     };
-    this.journalBytes += (step.inputs?.length ?? 0) + (output?.length ?? 0);
+    this.#recent = this.#recent.concat(calls).slice(-RECENT_CALLS);
+    this.#journalBytes += (step.inputs?.length ?? 0) + (output?.length ?? 0);
     this.write(() => this.store.steps.append(session, step));
   }
 
-  /** Makes `blob` the state after `position` calls, and drops any calls after that. */
-  addKeyframe(blob: PackedBlob, position: number = this.record.callEnd): void {
-    const { record, session, store } = this;
+  /** Makes `blob` the present state, after `position` calls, and drops any calls after that. */
+  addKeyframe(blob: PackedBlob, position: number = this.timeline.position): void {
+    const [record, { session, store }] = [this.#record, this];
     const before = record.keyframes;
     if (position < record.callEnd) record.revision++;
-    record.callEnd = position;
+    if (position === 0) this.#recent = [];
+    Object.assign(record, { callEnd: position, rewoundTo: undefined });
     record.keyframes = withKeyframe(before, {
       after: ++record.seq,
       last: OPEN_END,
@@ -122,7 +200,7 @@ export class Recording {
       blob: blob.name,
       bytes: blob.packed.length,
     });
-    this.journalBytes = 0;
+    this.#journalBytes = 0;
     const { keyframes, consoleEnd } = record;
     const dropped = before.filter((old) => !keyframes.some((kept) => kept.blob === old.blob));
     this.write(() => {
@@ -131,41 +209,53 @@ export class Recording {
       store.pruneReplies(session);
       store.blobs.put(session, blob);
     });
-    this.saveRecord();
+    this.#saveRecord();
   }
 
-  saveRecord(): void {
-    const text = JSON.stringify(this.record);
-    this.write(() => this.store.saveRecord(this.session, text));
+  /** Without a position, back to the present. The calls before it must have been committed. */
+  rewindTo(position?: number): void {
+    this.#record.rewoundTo = position;
+    this.#readRecent();
+    this.#saveRecord();
   }
 
   write(write: () => void): void {
-    this.effects.writes.push(write);
+    this.#effects.writes.push(write);
   }
 
   notify(notice: Notice): void {
-    this.effects.notices.push(notice);
+    this.#effects.notices.push(notice);
   }
 
   takeEffects(): Effects {
-    const { effects } = this;
-    this.effects = { writes: [], notices: [] };
+    const effects = this.#effects;
+    this.#effects = { writes: [], notices: [] };
     return effects;
   }
 
   /** The committed calls with `from <= index < to`. */
-  readCalls(from: number, to: number): TimelineCall[] {
-    const { keyframes } = this.record;
+  readCalls(from: number, to: number): Call[] {
+    const { keyframes } = this.#record;
     return keyframes.flatMap((keyframe, i) => {
       // A keyframe's steps may go on to calls that were dropped when the next one was made.
       const end = Math.min(to, keyframes[i + 1]?.firstCall ?? to);
       if (Math.max(from, keyframe.firstCall) >= end) return [];
       return this.store.steps.calls(this.session, keyframe, from, end)
         .flatMap(({ firstCall, calls }) =>
-          parseStored<AllocatorCall[]>(calls).map((call, i) => ({ index: firstCall + i, ...call }))
+          parseStored<JudgedCall[]>(calls).map((call, i) => ({ index: firstCall + i, ...call }))
         )
         .filter(({ index }) => index >= from && index < end);
     });
+  }
+
+  #readRecent(): void {
+    const { position } = this.timeline;
+    this.#recent = this.readCalls(position - RECENT_CALLS, position);
+  }
+
+  #saveRecord(): void {
+    const text = JSON.stringify(this.#record);
+    this.write(() => this.store.saveRecord(this.session, text));
   }
 }
 

@@ -1,42 +1,35 @@
-import type { AllocatorCall } from "../../buddy/mod.ts";
 import { LabError } from "../../errors.ts";
-import { type Elf, parseElf } from "../../machine/mod.ts";
-import { damaged, isRefusal } from "../errors.ts";
 import { isStorageError, type JournalStep } from "../../storage/mod.ts";
-import type { Builtin } from "./builtin.ts";
-import { Guest, type Input } from "./guest.ts";
+import { damaged } from "../errors.ts";
+import type { Call as JudgedCall } from "../../judge/mod.ts";
+import type { Builtins } from "./builtin.ts";
+import { Computer, type Input, type Kernel } from "./computer.ts";
 import { type Keyframe, keyframeBefore } from "./keyframes.ts";
 import { parseStored, type Recording } from "./recording.ts";
 import { SLICE_INSTRUCTIONS, type Task } from "./task.ts";
 
-export function storedElf({ store, session, record }: Recording, builtin: Builtin): Elf {
-  if (record.elfBlob === builtin.elfBlob.name) return builtin.elf;
-  return parseElf(store.blobs.get(session, record.elfBlob));
-}
-
-/** The machine as it was after `position` calls, or as it was last left. */
-export function* rebuildGuest(
-  recording: Recording,
-  builtin: Builtin,
-  elf: Elf,
+/** The computer as it was after `position` calls, or as it was last left. */
+export function* rebuild(
+  { store, session, record, newestKeyframe }: Recording,
+  builtins: Builtins,
+  kernel: Kernel,
   position?: number,
-): Task<Guest> {
-  const { store, session, record } = recording;
+): Task<Computer> {
   const keyframe = position === undefined
-    ? recording.newestKeyframe
+    ? newestKeyframe
     : keyframeBefore(record.keyframes, position);
-  const guest = keyframe.blob === builtin.bootedBlob.name
+  const builtin = builtins.storedAs(kernel.exercise, record.elfBlob);
+  const computer = keyframe.blob === builtin?.bootedBlob.name
     ? builtin.copy()
-    : Guest.fromBytes(store.blobs.get(session, keyframe.blob), elf);
+    : Computer.fromBytes(store.blobs.get(session, keyframe.blob), kernel);
   let rebuilt = false;
   try {
-    const replay = new Replay(guest, (position ?? Infinity) - keyframe.firstCall);
+    const replay = new Replay(computer, (position ?? Infinity) - keyframe.firstCall);
     yield* replay.follow(keyframe, store.steps.journal(session, keyframe));
-    guest.reachedOrigin = false;
     rebuilt = true;
-    return guest;
+    return computer;
   } finally {
-    if (!rebuilt) guest.dispose();
+    if (!rebuilt) computer.dispose();
   }
 }
 
@@ -53,9 +46,9 @@ export function* blamingDamage<Result>(task: Task<Result>): Task<Result> {
 }
 
 class Replay {
-  readonly #calls: AllocatorCall[] = [];
+  readonly #calls: JudgedCall[] = [];
 
-  constructor(private readonly guest: Guest, private callsLeft: number) {}
+  constructor(private readonly computer: Computer, private callsLeft: number) {}
 
   *follow(keyframe: Keyframe, steps: JournalStep[]): Task {
     for (const [i, step] of steps.entries()) {
@@ -64,7 +57,8 @@ class Replay {
       for (const input of parseStored<Input[]>(step.inputs ?? "[]")) {
         yield* this.#runTo(input[0]);
         if (this.callsLeft <= 0) break;
-        this.#apply(input);
+        this.computer.apply(input);
+        this.#collect();
         yield;
       }
       yield* this.#runTo(step.instructions);
@@ -73,34 +67,24 @@ class Replay {
   }
 
   *#runTo(instructions: number): Task {
-    const { machine } = this.guest;
+    const { machine } = this.computer;
     while (machine.instructions < instructions && this.callsLeft > 0) {
-      if (this.guest.ended) throw damaged("its machine stops before its journal");
-      this.guest.run(Math.min(SLICE_INSTRUCTIONS, instructions - machine.instructions));
+      if (this.computer.ended) throw damaged("its machine stops before its journal");
+      this.computer.run(Math.min(SLICE_INSTRUCTIONS, instructions - machine.instructions));
       this.#collect();
       yield;
     }
   }
 
-  #apply(input: Input): void {
-    try {
-      this.guest.apply(input);
-    } catch (error) {
-      // It was refused the first time too.
-      if (!isRefusal(error)) throw error;
-    }
-    this.#collect();
-  }
-
   #collect(): void {
-    this.guest.machine.takeOutput();
-    const calls = this.guest.buddy.takeCalls();
+    this.computer.machine.takeOutput();
+    const calls = this.computer.bench.takeCalls();
     this.#calls.push(...calls);
     this.callsLeft -= calls.length;
   }
 
-  /** A replay that hands out other blocks than the ones acknowledged must not pass for them. */
-  #compare(recorded: AllocatorCall[]): void {
+  /** A replay that hands out other addresses than the ones acknowledged must not pass for them. */
+  #compare(recorded: JudgedCall[]): void {
     const [replayed, expected] = [this.#calls.splice(0), recorded]
       .map((calls) => calls.filter((call) => !call.error).map((call) => call.address));
     const complete = this.callsLeft <= 0 || replayed.length === expected.length;

@@ -5,18 +5,17 @@ import type { Slot } from "./slot.ts";
 const TURN_MS = 1;
 /** How long new commands may keep all other work waiting. */
 export const FRESH_ROUND_MS = 8;
-/** A guest that has used more than this since its last input is no longer thought interactive. */
-const INTERACTIVE_CPU_MS = 500;
 
 /**
  * Shares one thread among many sessions. A round serves every new command, then gives one turn to
  * a session with longer work that someone is waiting for, and one to a guest that just keeps
- * running, or whose allocator hangs. So a new command waits for two turns, however many spin.
+ * running, or whose calls hang. So a new command waits for two turns, however many spin.
  */
 export class Scheduler {
   readonly #fresh = new Set<Slot>();
   readonly #awaited = new Set<Slot>();
   readonly #spinning = new Set<Slot>();
+  readonly #asleep = new Map<Slot, ReturnType<typeof setTimeout>>();
   #planned = false;
   #spinAgainAt = 0;
   #roundDueAt = 0;
@@ -30,15 +29,16 @@ export class Scheduler {
   /** Puts a slot in the queue that its state calls for, if any. */
   place(slot: Slot): void {
     this.remove(slot);
-    const delay = slot.session?.delay ?? Infinity;
+    const delay = slot.runner?.delay ?? Infinity;
     if (slot.hasJobs) this.#jobQueue(slot).add(slot);
     else if (delay === 0) this.#guestQueue(slot).add(slot);
-    else if (delay < Infinity) slot.timer = setTimeout(() => this.#wake(slot), delay);
+    else if (delay < Infinity) this.#asleep.set(slot, setTimeout(() => this.#wake(slot), delay));
   }
 
   remove(slot: Slot): void {
-    if (slot.timer !== undefined) clearTimeout(slot.timer);
-    slot.timer = undefined;
+    const timer = this.#asleep.get(slot);
+    if (timer !== undefined) clearTimeout(timer);
+    this.#asleep.delete(slot);
     this.#fresh.delete(slot);
     this.#awaited.delete(slot);
     this.#spinning.delete(slot);
@@ -79,17 +79,17 @@ export class Scheduler {
   }
 
   #wake(slot: Slot): void {
-    slot.timer = undefined;
+    this.#asleep.delete(slot);
     this.#guestQueue(slot).add(slot);
     this.#plan();
   }
 
   #jobQueue(slot: Slot): Set<Slot> {
-    return slot.hangs ? this.#spinning : slot.inLongJob ? this.#awaited : this.#fresh;
+    return slot.runner?.hangs ? this.#spinning : slot.inLongJob ? this.#awaited : this.#fresh;
   }
 
   #guestQueue(slot: Slot): Set<Slot> {
-    return (slot.session?.cpuSinceInput ?? 0) < INTERACTIVE_CPU_MS ? this.#awaited : this.#spinning;
+    return slot.runner?.pace.interactive ? this.#awaited : this.#spinning;
   }
 
   #plan(): void {

@@ -1,33 +1,50 @@
-import { isRefusal } from "../errors.ts";
-import type { BootRequest, Job, Reply, SessionEntry } from "../protocol.ts";
 import type { SessionStore } from "../../storage/mod.ts";
-import { finishBoot, newSession } from "./commands/boot.ts";
+import { isRefusal } from "../errors.ts";
+import {
+  type BootRequest,
+  type Job,
+  NO_SESSION,
+  type Reply,
+  type SessionEntry,
+} from "../protocol.ts";
+import { createRunner, finishBoot, loadRunner } from "./commands/boot.ts";
 import { QUICK_COMMANDS, SESSION_COMMANDS } from "./commands/mod.ts";
+import { firstAnswer, keptRefusal } from "./first_answers.ts";
 import { type Outbox, type Sender, toFailure } from "./outbox.ts";
-import { Recording } from "./recording.ts";
-import { blamingDamage, rebuildGuest, storedElf } from "./replay.ts";
-import { Session, type SessionSettings } from "./session.ts";
+import { blamingDamage } from "./replay.ts";
+import type { Runner, RunnerSettings } from "./runner.ts";
 import { isTask, SLICE_INSTRUCTIONS, type Task } from "./task.ts";
 
-export interface SlotContext extends SessionSettings {
+export interface SlotContext extends RunnerSettings {
   store: SessionStore;
   outbox: Outbox;
+  /** The sessions whose changes somebody follows. */
+  watched: ReadonlySet<number>;
 }
 
-type Command = (session: Session, ...args: unknown[]) => unknown;
+type Command = (runner: Runner, ...args: unknown[]) => unknown;
 
 /**
- * One session's place in a worker: its commands, run in order, and its machine while that is in
- * memory. The database is the truth, so the way out of any trouble is to forget the machine.
+ * One session's place in a worker: its commands, run in order, and its runner while that is in
+ * memory. The database is the truth, so the way out of any trouble is to forget the runner.
  */
 export class Slot implements Sender {
-  session?: Session;
-  usedAt = performance.now();
-  timer?: ReturnType<typeof setTimeout>;
+  #runner?: Runner;
+  #usedAt = performance.now();
   readonly #jobs: Job[] = [];
   #task?: Task<unknown>;
+  /** Stores the answer of the job under way, in the same commit as what the job did. */
+  #keepAnswer?: () => void;
 
   constructor(readonly number: number, private readonly context: SlotContext) {}
+
+  get runner(): Runner | undefined {
+    return this.#runner;
+  }
+
+  get usedAt(): number {
+    return this.#usedAt;
+  }
 
   get hasJobs(): boolean {
     return this.#jobs.length > 0;
@@ -37,11 +54,6 @@ export class Slot implements Sender {
     return this.#task !== undefined;
   }
 
-  /** Each call that hangs holds the thread for a whole instruction budget. */
-  get hangs(): boolean {
-    return this.session?.lastCallHung ?? false;
-  }
-
   add(job: Job): void {
     this.#jobs.push(job);
   }
@@ -49,24 +61,20 @@ export class Slot implements Sender {
   /** Works on the commands, or if there are none on the guest, until about `deadline`. */
   turn(now: number, deadline: number): number {
     const forGuest = !this.hasJobs;
-    let time = now;
-    if (forGuest) time = this.#runGuest(deadline);
-    else {
-      do this.#advanceJob(); while (this.hasJobs && (time = performance.now()) < deadline);
-      time = this.usedAt = performance.now();
-    }
-    this.session?.charge(time - now);
-    return time;
+    if (forGuest) this.#runGuest(deadline);
+    else do this.#advanceJob(); while (this.hasJobs && performance.now() < deadline);
+    const end = performance.now();
+    if (!forGuest) this.#usedAt = end;
+    this.#runner?.charge(end - now);
+    return end;
   }
 
   /** Stores a snapshot, so that coming back needs no replay, and frees the machine. */
   unload(): void {
-    const { session } = this;
-    if (!session) return;
     try {
-      session.dropDebugger();
-      session.saveIfChanged();
-      this.context.outbox.add(this, session.takeEffects());
+      this.#runner?.detach();
+      this.#runner?.saveIfChanged();
+      this.#send();
     } finally {
       this.#forget();
     }
@@ -77,33 +85,25 @@ export class Slot implements Sender {
     this.#task = undefined;
     const failure = toFailure(error);
     this.#forget();
-    for (const [id] of this.#jobs.splice(0)) this.#reply([id, null, failure]);
+    for (const [id] of this.#jobs.splice(0)) this.#send([id, null, failure]);
   }
 
-  #runGuest(deadline: number): number {
-    const { session } = this;
-    const started = performance.now();
-    let time = started;
-    if (!session?.free) return time;
+  #runGuest(deadline: number): void {
     try {
-      do session.run(); while ((time = performance.now()) < deadline && session.delay === 0);
-      session.cpuSinceInput += time - started;
-      session.changed ||= !session.free;
-      this.context.outbox.add(this, session.takeEffects());
+      this.#runner?.runUntil(deadline);
+      this.#send();
     } catch (error) {
       console.error("A guest could not be run:", error);
       this.#forget();
     }
-    return time;
   }
 
   #advanceJob(): void {
     if (!this.#task) {
-      // This may fail this slot's earlier writes, and with them its waiting jobs.
       const [, , name, , retry] = this.#jobs[0];
-      if (!this.session || this.session.rewound || retry || !(name in QUICK_COMMANDS)) {
-        this.context.outbox.commit();
-      }
+      const quick = !retry && name in QUICK_COMMANDS && this.#runner?.recording.rewound === false;
+      // This may fail this slot's earlier writes, and with them its waiting jobs.
+      if (!quick) this.context.outbox.commit();
       if (!this.hasJobs) return;
       this.#task = this.#perform(this.#jobs[0]);
     }
@@ -118,65 +118,62 @@ export class Slot implements Sender {
     }
     this.#task = undefined;
     this.#jobs.shift();
-    this.#reply(reply);
+    this.#send(reply);
   }
 
   *#perform([, , name, args, retry]: Job): Task<unknown> {
     const { store } = this.context;
+    const keep = (scope: number, answer: unknown): void => {
+      if (retry && answer !== null) this.#keepAnswer = () => store.saveReply(scope, retry, answer);
+    };
     if (name === "create") {
-      this.session = newSession(store, this.context, ...args as [SessionEntry, BootRequest]);
-      return yield* finishBoot(this.session);
+      const [entry, request] = args as [SessionEntry, BootRequest];
+      this.#runner = createRunner(store, this.context, entry, request);
+      const state = yield* finishBoot(this.#runner);
+      // Not with the session's own answers, since it must outlive the session.
+      keep(NO_SESSION, { entry, state });
+      return state;
     }
-    const earlier = retry && store.reply(this.number, retry);
-    if (earlier) return earlier.result;
-    const session = this.session ?? (yield* blamingDamage(this.#load()));
-    const wasRewound = session.rewound;
+    const first = retry && firstAnswer(store, this.number, retry);
+    if (first) return first.result;
+    const runner = this.#runner ?? (yield* blamingDamage(this.#load()));
+    const wasRewound = runner.recording.rewound;
     try {
       const command = SESSION_COMMANDS[name as keyof typeof SESSION_COMMANDS] as Command;
-      const started = command(session, ...args);
+      const started = command(runner, ...args);
       const result = isTask(started) ? yield* started : started;
-      if (retry) session.recording.write(() => store.saveReply(this.number, retry, result));
+      keep(this.number, result);
       return result;
     } catch (error) {
+      if (retry && isRefusal(error)) keep(this.number, keptRefusal(error));
       // A refused command must not cost a rewound session the calls that lie ahead of it.
-      if (wasRewound && !session.rewound) this.#forget();
+      if (wasRewound && !runner.recording.rewound) this.#forget();
       throw error;
     }
   }
 
-  *#load(): Task<Session> {
-    const { store, builtin } = this.context;
-    const recording = Recording.load(store, this.number);
-    const { record } = recording;
-    const elf = storedElf(recording, builtin);
-    const guest = yield* rebuildGuest(recording, builtin, elf);
-    const session = this.session = new Session(recording, guest, this.context);
-    if (record.rewoundTo !== undefined) {
-      try {
-        session.replaceGuest(yield* rebuildGuest(recording, builtin, elf, record.rewoundTo));
-      } catch (error) {
-        // Another version of the emulator may not find the way back. The present is a snapshot.
-        if (!isRefusal(error)) throw error;
-        record.rewoundTo = undefined;
-        recording.saveRecord();
-      }
-    }
-    yield* session.settle(SLICE_INSTRUCTIONS);
+  *#load(): Task<Runner> {
+    const runner = this.#runner = yield* loadRunner(this.context.store, this.context, this.number);
+    yield* runner.settle(SLICE_INSTRUCTIONS);
     // The command that asked for the load may read what was just recorded.
-    session.endStep();
-    return session;
+    runner.endStep();
+    return runner;
   }
 
-  #reply(reply: Reply): void {
-    const effects = this.session?.takeEffects() ?? { writes: [], notices: [] };
-    this.context.outbox.add(this, effects, reply);
+  #send(reply?: Reply): void {
+    const { outbox, watched } = this.context;
+    const effects = this.#runner?.takeEffects(watched.has(this.number)) ??
+      { writes: [], notices: [] };
+    if (this.#keepAnswer) effects.writes.push(this.#keepAnswer);
+    this.#keepAnswer = undefined;
+    outbox.add(this, effects, reply);
   }
 
   #forget(): void {
-    if (this.session?.debugger) {
+    if (this.#runner?.debugger) {
       this.context.outbox.notify({ type: "gdb_ended", session: this.number });
     }
-    this.session?.dispose();
-    this.session = undefined;
+    this.#runner?.dispose();
+    this.#runner = undefined;
   }
 }

@@ -1,96 +1,107 @@
-import { parseElf } from "../../../machine/mod.ts";
-import type { BootRequest, SessionEntry, StopAt } from "../../protocol.ts";
-import { packBlob, type SessionStore } from "../../../storage/mod.ts";
-import type { Builtin } from "../builtin.ts";
-import { Guest } from "../guest.ts";
+import type { SessionState } from "../../../api/mod.ts";
+import { DRIVES, parseElf } from "../../../machine/mod.ts";
+import type { SessionStore } from "../../../storage/mod.ts";
+import { isRefusal } from "../../errors.ts";
+import { exerciseOf } from "../../released.ts";
+import { type BootRequest, type Disks, type SessionEntry, type StopAt } from "../../protocol.ts";
+import type { Builtin, Builtins } from "../builtin.ts";
+import { Computer, type Kernel } from "../computer.ts";
 import { Recording } from "../recording.ts";
-import { Session, type SessionSettings } from "../session.ts";
-import type { Task } from "../task.ts";
-import { refuseUnderDebugger } from "./gdb.ts";
-import { type SessionState, state } from "./state.ts";
+import { rebuild } from "../replay.ts";
+import { Runner, type RunnerSettings } from "../runner.ts";
+import { BOOT_INSTRUCTIONS, type Task } from "../task.ts";
+import { state } from "./state.ts";
 
-/** A kernel that boots within this many instructions is up when the request is answered. */
-const BOOT_INSTRUCTIONS = 30_000_000;
-const [KERNEL_BLOB, SOURCE_BLOB] = ["kernel", "source"];
+/** `reportAt` is the HTTP thread's. It passes through so that it is part of a stored answer. */
+export type Booted = SessionState & { reportAt?: number };
 
-export function newSession(
+export function createRunner(
   store: SessionStore,
-  settings: SessionSettings,
+  settings: RunnerSettings,
   entry: SessionEntry,
   request: BootRequest,
-): Session {
-  const recording = new Recording(store, entry.number, {
-    ...{ seq: 0, consoleEnd: 0, callEnd: 0, epoch: 0, revision: 0 },
-    ...{ kernel: request.kernel, elfBlob: KERNEL_BLOB, disks: [], boots: [], keyframes: [] },
-  });
-  const session = new Session(recording, guestFor(request, settings.builtin), settings);
-  recording.write(() => store.insert(entry));
-  recordKernel(session, request);
-  recordBoot(session);
-  return session;
+): Runner {
+  const recording = Recording.create(store, entry);
+  const started = bootRequested(recording, settings.builtins, request);
+  const runner = new Runner(recording, started[0], settings);
+  runner.boot(...started);
+  return runner;
 }
 
-export function* finishBoot(session: Session): Task<SessionState> {
-  yield* session.settle(BOOT_INSTRUCTIONS);
-  return state(session);
+export function* loadRunner(
+  store: SessionStore,
+  settings: RunnerSettings,
+  session: number,
+): Task<Runner> {
+  const recording = Recording.load(store, session);
+  const { elfBlob, rewoundTo } = recording.record;
+  const exercise = exerciseOf(recording.record);
+  const kernel = settings.builtins.storedAs(exercise, elfBlob)?.kernel ??
+    { exercise, elf: parseElf(store.blobs.get(session, elfBlob)) };
+  try {
+    const computer = yield* rebuild(recording, settings.builtins, kernel, rewoundTo);
+    return new Runner(recording, computer, settings);
+  } catch (error) {
+    if (rewoundTo === undefined || !isRefusal(error)) throw error;
+    // Another version of the emulator may not find the way back. The present is a snapshot.
+    recording.rewindTo(undefined);
+    return new Runner(recording, yield* rebuild(recording, settings.builtins, kernel), settings);
+  }
 }
 
-export function replaceKernel(session: Session, request: BootRequest): Task<SessionState> {
-  refuseUnderDebugger(session);
-  session.replaceGuest(guestFor(request, session.settings.builtin));
-  recordKernel(session, request);
-  recordBoot(session);
-  return finishBoot(session);
+export function* finishBoot(runner: Runner, reportAt?: number): Task<Booted> {
+  yield* runner.settle(BOOT_INSTRUCTIONS);
+  return { ...state(runner), reportAt };
+}
+
+export function replaceKernel(
+  runner: Runner,
+  request: BootRequest,
+  reportAt?: number,
+): Task<Booted> {
+  runner.refuseUnderDebugger();
+  runner.boot(...bootRequested(runner.recording, runner.settings.builtins, request));
+  return finishBoot(runner, reportAt);
 }
 
 /** Boots the same kernel again. As on a real machine, the disks keep what was written to them. */
-export function reset(session: Session, stopAt?: StopAt): Task<SessionState> {
-  refuseUnderDebugger(session);
-  const { machine, elf } = session.guest;
-  const disks = [machine.disk(0), machine.disk(1)];
-  session.replaceGuest(bootGuest(session.settings.builtin, elf, disks, stopAt));
-  recordBoot(session);
-  return finishBoot(session);
+export function reset(runner: Runner, stopAt?: StopAt, reportAt?: number): Task<Booted> {
+  runner.refuseUnderDebugger();
+  const { computer: { machine, kernel }, recording, settings } = runner;
+  const builtin = settings.builtins.storedAs(kernel.exercise, recording.record.elfBlob);
+  runner.boot(...boot(kernel, builtin, DRIVES.map((drive) => machine.disk(drive)), stopAt));
+  return finishBoot(runner, reportAt);
 }
 
-export function storedSource(store: SessionStore, session: number): string | undefined {
-  const bytes = store.blobs.find(session, SOURCE_BLOB);
-  return bytes && new TextDecoder().decode(bytes);
+/** The request that would boot this kernel in another session. */
+export function booted({ recording, computer }: Runner): BootRequest {
+  return { ...recording.request, elf: computer.kernel.elf.bytes };
 }
 
-function guestFor({ elf, disks = [], stopAt }: BootRequest, builtin: Builtin): Guest {
-  return bootGuest(builtin, elf ? parseElf(elf) : builtin.elf, disks, stopAt);
+function bootRequested(
+  recording: Recording,
+  builtins: Builtins,
+  request: BootRequest,
+): [Computer, Builtin?] {
+  const exercise = exerciseOf(recording.record);
+  const { kernel: { kind }, elf, disks = [], stopAt } = request;
+  const builtin = kind === "builtin" || !elf ? builtins.of(exercise, elf) : undefined;
+  const started = boot(
+    builtin?.kernel ?? { exercise, elf: parseElf(elf!) },
+    builtin,
+    disks,
+    stopAt,
+  );
+  recording.setKernel(request, builtin?.elfBlob);
+  return started;
 }
 
-function bootGuest(
-  builtin: Builtin,
-  elf: Guest["elf"],
-  disks: (Uint8Array | undefined)[],
+function boot(
+  kernel: Kernel,
+  builtin: Builtin | undefined,
+  disks: Disks,
   stopAt?: StopAt,
-): Guest {
-  const plain = elf === builtin.elf && !stopAt && !disks.some(Boolean);
-  return plain ? builtin.copy() : Guest.boot(elf, disks, stopAt);
-}
-
-function recordKernel({ recording, settings }: Session, request: BootRequest): void {
-  const { record, store, session } = recording;
-  const { kernel, elf, source, diagnostics, disks } = request;
-  const blobs = [elf ? packBlob(KERNEL_BLOB, elf) : settings.builtin.elfBlob];
-  if (source !== undefined) blobs.push(packBlob(SOURCE_BLOB, new TextEncoder().encode(source)));
-  Object.assign(record, { kernel, diagnostics, elfBlob: blobs[0].name });
-  record.disks = [0, 1].filter((drive) => disks?.[drive]);
-  recording.write(() => {
-    for (const name of [KERNEL_BLOB, SOURCE_BLOB]) store.blobs.delete(session, name);
-    for (const blob of blobs) store.blobs.put(session, blob);
-  });
-}
-
-function recordBoot(session: Session): void {
-  const { recording, guest, settings: { builtin } } = session;
-  recording.addBoot();
-  if (guest.machine.instructions === 0) return session.saveKeyframe(0);
-  // A copy of the booted built-in kernel: what it printed and its snapshot are at hand.
-  recording.addOutput(builtin.bootOutput);
-  session.endStep();
-  recording.addKeyframe(builtin.bootedBlob, 0);
+): [Computer, copyOf?: Builtin] {
+  const plain = builtin && !stopAt && !disks.some(Boolean);
+  return plain ? [builtin.copy(), builtin] : [Computer.boot(kernel, disks, stopAt)];
 }

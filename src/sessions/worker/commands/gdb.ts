@@ -1,40 +1,21 @@
-import { LabError } from "../../../errors.ts";
-import { Debugger } from "../debugger.ts";
-import type { Session } from "../session.ts";
+import { GdbStub } from "../../../debug/mod.ts";
+import type { Runner } from "../runner.ts";
 
-export function refuseUnderDebugger(session: Session): void {
-  if (!session.debugger) return;
-  throw new LabError(
-    "conflict",
-    "debugger_attached",
-    "A debugger has this session's machine. Detach it first.",
-  );
-}
-
-export function attachGdb(session: Session): void {
-  refuseUnderDebugger(session);
-  session.branch();
-  session.endStep();
-  const { recording, guest } = session;
-  guest.progress.unwatched = true;
-  guest.progress.held = false;
-  session.debugger = new Debugger(guest, (bytes) => {
+export function attachGdb(runner: Runner): void {
+  const { recording, computer: { machine, kernel: { elf } } } = runner;
+  const send = (bytes: Uint8Array): void =>
     recording.notify({ type: "gdb", session: recording.session, bytes });
-  });
-  session.changed = true;
+  runner.attach((output) => new GdbStub(machine, { elf, send, output }));
 }
 
-export function sendToGdb(session: Session, bytes: Uint8Array): void {
-  const stub = session.debugger?.stub;
-  if (!stub) return;
-  const wasRunning = stub.running;
+export function sendToGdb(runner: Runner, bytes: Uint8Array): void {
+  const stub = runner.debugger;
+  if (!(stub instanceof GdbStub)) return;
   stub.receive(bytes);
-  session.collect();
-  if (stub.detached) return session.dropDebugger();
-  if (stub.running) session.wake();
-  session.changed ||= stub.running !== wasRunning;
+  if (stub.detached) runner.detach();
+  else if (stub.running) runner.pace.wake();
 }
 
-export function detachGdb(session: Session): void {
-  session.dropDebugger();
+export function detachGdb(runner: Runner): void {
+  if (runner.debugger instanceof GdbStub) runner.detach();
 }

@@ -1,29 +1,20 @@
 import { LabError } from "../../../errors.ts";
 import { LIMITS } from "../../limits.ts";
-import type { Session } from "../session.ts";
+import type { Runner } from "../runner.ts";
 import type { Task } from "../task.ts";
 
 /** A guest that was waiting gets this long to answer before the typing is acknowledged. */
 const ANSWER_INSTRUCTIONS = 5_000_000;
 
-export function* type(session: Session, bytes: Uint8Array): Task {
-  if (bytes.length === 0) return;
-  admit(session, bytes.length);
-  session.branch();
-  const wasWaiting = !session.free || session.stop.reason !== "budget";
-  if (session.debugger) {
-    session.debugger.stub.type(bytes);
-    // No journal can reproduce a debugged machine, so acknowledged input needs a snapshot.
-    session.saveKeyframe();
-  } else {
-    session.apply([session.guest.machine.instructions, "type", bytes.toBase64()]);
-  }
-  session.changed ||= wasWaiting && session.stop.reason === "budget";
-  session.wake();
-  if (wasWaiting) yield* session.settle(ANSWER_INSTRUCTIONS);
+export function* type(runner: Runner, keys: Uint8Array): Task {
+  if (keys.length === 0) return;
+  admit(runner, keys.length);
+  const wasWaiting = !runner.running;
+  runner.type(keys);
+  if (wasWaiting) yield* runner.settle(ANSWER_INSTRUCTIONS);
 }
 
-function admit({ inputRate, guest: { machine } }: Session, length: number): void {
+function admit({ inputRate, computer: { machine } }: Runner, length: number): void {
   if (machine.pendingInput + length > LIMITS.inputBurstBytes) {
     throw new LabError(
       "rate_limited",

@@ -1,73 +1,60 @@
-import type { BuddyStatus } from "../../../buddy/mod.ts";
+import type { Diagnosis, SessionState } from "../../../api/mod.ts";
 import { hex } from "../../../hex.ts";
-import { describeLocation, explainCrash, type Explanation } from "../../../machine/mod.ts";
-import type { KernelLabel } from "../../protocol.ts";
+import { describeLocation, explainCrash, explainWarning } from "../../../machine/mod.ts";
 import { consoleStart } from "../../../storage/mod.ts";
-import type { Session } from "../session.ts";
+import { releasedStatus, viewField } from "../../released.ts";
+import type { Runner } from "../runner.ts";
 
-export interface TimelineState {
-  start: number;
-  position: number;
-  length: number;
-  revision: number;
+export interface Update {
+  session: SessionState;
+  /** An object with the view, `timeline` and `calls`. As text it crosses threads much faster. */
+  json: string;
 }
 
-export interface SessionState {
-  state: "running" | "idle" | "halted" | "crashed";
-  kernel: KernelLabel;
-  buddy: BuddyStatus;
-  disks: number[];
-  instructions: number;
-  consoleStart: number;
-  consoleEnd: number;
-  epoch: number;
-  timeline: TimelineState;
-  held: boolean;
-  rewound: boolean;
-  debugging: boolean;
-  paused?: "cpu_limit";
-  diagnosis?: Explanation;
-  diagnostics?: unknown[];
-}
-
-export function state(session: Session): SessionState {
-  const { machine, buddy, progress } = session.guest;
-  session.endStep();
-  const { kernel, disks, consoleEnd, epoch, diagnostics } = session.recording.record;
-  const running = session.free && session.stop.reason === "budget";
+export function state(runner: Runner): SessionState {
+  runner.endStep();
+  const { computer: { machine, bench, held, kernel }, recording, running, pace } = runner;
+  const { record, timeline, rewound } = recording;
   return {
     state: machine.crash ? "crashed" : machine.halted ? "halted" : running ? "running" : "idle",
-    kernel,
-    buddy: buddy.status,
-    disks,
+    kernel: record.kernel,
+    bench: bench.status,
+    ...releasedStatus(kernel.exercise.id, bench.status),
+    disks: record.disks,
     instructions: machine.instructions,
-    consoleStart: consoleStart(consoleEnd),
-    consoleEnd,
-    epoch,
-    timeline: timelineState(session),
-    held: progress.held,
-    rewound: session.rewound,
-    debugging: session.debugger !== undefined,
-    paused: session.overCpuLimit ? "cpu_limit" : undefined,
-    diagnosis: diagnose(session),
-    diagnostics,
+    consoleStart: consoleStart(record.consoleEnd),
+    consoleEnd: record.consoleEnd,
+    epoch: record.epoch,
+    timeline,
+    held,
+    rewound,
+    debugging: runner.debugger !== undefined,
+    paused: pace.overCpuLimit ? "cpu_limit" : undefined,
+    diagnosis: diagnose(runner),
+    diagnostics: record.diagnostics,
   };
 }
 
-export function timelineState({ recording: { record } }: Session): TimelineState {
-  const { keyframes, rewoundTo, callEnd, revision } = record;
-  const position = rewoundTo ?? callEnd;
-  return { start: keyframes[0].firstCall, position, length: callEnd, revision };
+/** All that a viewer shows, as of one moment. */
+export function update(runner: Runner): Update {
+  const session = state(runner);
+  const { bench, kernel } = runner.computer;
+  const json = JSON.stringify({
+    [viewField(kernel.exercise.id)]: session.bench === "absent" ? undefined : bench.view(),
+    timeline: session.timeline,
+    calls: runner.recording.recentCalls,
+  });
+  return { session, json };
 }
 
-function diagnose(session: Session): Explanation | undefined {
-  const { machine, elf } = session.guest;
+function diagnose({ computer: { machine, kernel: { elf } }, pace }: Runner): Diagnosis | undefined {
   if (machine.crash) return explainCrash(machine.crash, elf);
-  const stuck = session.stop.reason === "idle" && session.stop.waitingFor === "nothing";
-  if (!stuck && !session.overCpuLimit) return undefined;
+  if (machine.warning) return explainWarning(machine.warning, elf);
+  const stuck = pace.stop.reason === "idle" && pace.stop.waitingFor === "nothing";
+  if (!stuck && !pace.overCpuLimit) return undefined;
   const location = elf.locate(machine.getRegister("pc"));
   const where = describeLocation(location);
-  const seconds = session.settings.guestCpuMs / 1000;
+  const seconds = pace.cpuLimitMs / 1000;
   const message = stuck
     ? `The machine is in a loop that nothing can end, at ${where}. Reset it to boot again.`
     : `The machine ran for ${seconds} s of CPU time without input, and is paused at ${where}. ` +

@@ -1,49 +1,35 @@
+import type { Timeline, TimelineState } from "../../../api/mod.ts";
 import { LabError } from "../../../errors.ts";
-import type { Guest } from "../guest.ts";
-import type { TimelineCall } from "../recording.ts";
-import { blamingDamage, rebuildGuest } from "../replay.ts";
-import type { Session } from "../session.ts";
+import type { Computer } from "../computer.ts";
+import { blamingDamage, rebuild } from "../replay.ts";
+import type { Runner } from "../runner.ts";
 import { SLICE_INSTRUCTIONS, type Task } from "../task.ts";
-import { refuseUnderDebugger } from "./gdb.ts";
-import { type TimelineState, timelineState } from "./state.ts";
 
-export function timeline(
-  session: Session,
-  from: number | undefined,
-  limit: number,
-): TimelineState & { calls: TimelineCall[] } {
-  const current = timelineState(session);
-  const first = Math.max(from ?? 0, current.start);
-  return { ...current, calls: session.recording.readCalls(first, first + limit) };
+export function timeline({ recording }: Runner, from: number | undefined, limit: number): Timeline {
+  const first = Math.max(from ?? 0, recording.timeline.start);
+  return { ...recording.timeline, calls: recording.readCalls(first, first + limit) };
 }
 
 /** Puts the machine in its state after `position` calls. The last position is the present. */
-export function* seek(session: Session, position: number): Task<TimelineState> {
-  refuseUnderDebugger(session);
-  const { recording } = session;
-  const current = timelineState(session);
-  if (position < current.start || position > current.length) {
-    throw new LabError(
-      "bad_input",
-      "bad_position",
-      `Position ${position} is not on the timeline. Give one from ${current.start} to ` +
-        `${current.length}.`,
-    );
+export function* seek(runner: Runner, position: number): Task<TimelineState> {
+  runner.refuseUnderDebugger();
+  const { start, length, position: now } = runner.recording.timeline;
+  if (position < start || position > length) {
+    const message =
+      `Position ${position} is not on the timeline. Give one from ${start} to ${length}.`;
+    throw new LabError("bad_input", "bad_position", message);
   }
-  if (position === current.position) return current;
-  const target = position < current.length ? position : undefined;
-  const rebuilt = yield* rebuildAt(session, target);
-  session.saveIfChanged();
-  session.replaceGuest(rebuilt);
-  recording.record.rewoundTo = target;
-  recording.saveRecord();
-  yield* session.settle(SLICE_INSTRUCTIONS);
-  return timelineState(session);
+  if (position !== now) {
+    const target = position < length ? position : undefined;
+    runner.moveTo(yield* rebuildAt(runner, target), target);
+    yield* runner.settle(SLICE_INSTRUCTIONS);
+  }
+  return runner.recording.timeline;
 }
 
-function* rebuildAt({ recording, settings, guest }: Session, position?: number): Task<Guest> {
+function* rebuildAt({ recording, settings, computer }: Runner, position?: number): Task<Computer> {
   try {
-    return yield* blamingDamage(rebuildGuest(recording, settings.builtin, guest.elf, position));
+    return yield* blamingDamage(rebuild(recording, settings.builtins, computer.kernel, position));
   } catch (error) {
     if (!(error instanceof LabError && error.code === "session_damaged")) throw error;
     const message = "The machine cannot be taken there: that part of its past is damaged, or " +

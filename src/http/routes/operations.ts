@@ -1,0 +1,96 @@
+import { z } from "zod";
+import { ANSWERS, type Endpoint, Step, StepResult } from "../../api/mod.ts";
+import { LabError } from "../../errors.ts";
+import { allExercises } from "../../exercises/mod.ts";
+import { type Exercise, type Operation, operationOf, parseStep } from "../../judge/mod.ts";
+import { exerciseOf } from "../../sessions/mod.ts";
+import { readFields } from "../fields.ts";
+import { json, postedJson } from "../respond.ts";
+import { retryOf } from "../retry.ts";
+import { asJson, type Route } from "../route.ts";
+import type { Services } from "../services.ts";
+import { change, readable, writable } from "../session_access.ts";
+import { readSteps } from "../steps.ts";
+
+/** A route for each name: one for any name would overlap the others, and slow the router. */
+export function operations(services: Services): Route[] {
+  const all = allExercises().flatMap((exercise) =>
+    Object.entries(exercise.operations).map(([op, operation]) => ({ exercise, op, operation }))
+  );
+  return [...Map.groupBy(all, ({ op }) => op)].map(([op, uses]) =>
+    operationRoute(services, op, uses)
+  );
+}
+
+export const batch = ({ sessions }: Services): Route => ({
+  method: "post",
+  path: "/api/sessions/{id}/batch",
+  summary: "Make many calls",
+  description:
+    "A malformed step refuses the whole batch. A step that fails does not stop the rest.",
+  body: asJson(z.object({ steps: z.array(Step) })),
+  answer: { description: "One result for each step." },
+  errors: [409, 422],
+  async handle(c) {
+    const session = writable(sessions, c);
+    const { steps } = await readFields(c, "steps");
+    return json(await change(c, session, "batch", readSteps(exerciseOf(session.entry), steps)));
+  },
+});
+
+export const getView = ({ sessions }: Services): Route => ({
+  method: "get",
+  path: "/api/sessions/{id}/view",
+  summary: "Read the exercise's picture of memory",
+  answer: { description: "What is in the guest's RAM, and the rules that it has broken." },
+  errors: [422],
+  handle: async (c) => json(await readable(sessions, c).session.run("view", [])),
+});
+
+function operationRoute(
+  { sessions }: Services,
+  op: string,
+  uses: { exercise: Exercise; operation: Operation }[],
+): Route {
+  const path = `/api/sessions/{id}/${op}`;
+  const answers = [
+    ANSWERS[`POST ${path}` as Endpoint] ?? StepResult,
+    ...uses.length > 1 ? [StepResult] : [],
+  ];
+  return {
+    method: "post",
+    path,
+    summary: `Call ${[...new Set(uses.map(({ operation }) => operation.function))].join(" or ")}`,
+    description: `For ${uses.map(({ exercise }) => exercise.id).join(", ")}. ` +
+      "Values may come as JSON, as a form or in the query, with any Content-Type.",
+    body: asJson(bodyOf(uses[0].operation)),
+    answer: {
+      description: "What the call gave.",
+      content: asJson(answers.length > 1 ? z.union(answers) : answers[0]),
+    },
+    errors: [409, 422],
+    async handle(c) {
+      const session = writable(sessions, c);
+      const exercise = exerciseOf(session.entry);
+      const names = Object.keys((operationOf(exercise, op) ?? refuse(exercise, op)).fields);
+      const step = parseStep(exercise, { ...await readFields(c, ...names), op });
+      const retry = retryOf(c, () => Object.values(step));
+      return postedJson(await session.run("perform", [step], retry));
+    },
+  };
+}
+
+function bodyOf({ fields }: Operation): z.ZodType {
+  const shape = Object.entries(fields).map(([name, field]) => {
+    const { description: { en: description }, example } = field;
+    const value = z.union([z.number(), z.string()]).meta({ description, example });
+    return [name, field.default === undefined ? value : value.optional()];
+  });
+  return z.object(Object.fromEntries(shape));
+}
+
+function refuse({ id, operations }: Exercise, op: string): never {
+  const message = `This session is for ${id}, which has no operation "${op}". ` +
+    `Use ${Object.keys(operations).join(", ")}.`;
+  throw new LabError("not_found", "no_operation", message);
+}

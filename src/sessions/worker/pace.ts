@@ -1,0 +1,52 @@
+import type { Stop } from "../../machine/mod.ts";
+import { LIMITS } from "../limits.ts";
+import { TokenBucket } from "../token_bucket.ts";
+
+/** A guest that has used more than this since its last input is no longer thought interactive. */
+const INTERACTIVE_CPU_MS = 500;
+
+/** When a guest should run next, given why it stopped and how much it has run and printed. */
+export class Pace {
+  #stop: Stop = { reason: "budget" };
+  #cpuSinceInput = 0;
+  readonly #outputRate = new TokenBucket(LIMITS.outputBurstBytes, LIMITS.outputBytesPerSecond);
+
+  constructor(readonly cpuLimitMs: number) {}
+
+  /** Why the guest last stopped. `budget` means that it has more to do. */
+  get stop(): Stop {
+    return this.#stop;
+  }
+
+  get overCpuLimit(): boolean {
+    return this.#cpuSinceInput > this.cpuLimitMs;
+  }
+
+  get interactive(): boolean {
+    return this.#cpuSinceInput < INTERACTIVE_CPU_MS;
+  }
+
+  /** In milliseconds; infinite while the guest is parked. */
+  get delay(): number {
+    const stop = this.#stop;
+    if (this.overCpuLimit) return Infinity;
+    if (stop.reason === "budget") return this.#outputRate.waitFor(0);
+    if (stop.reason !== "asleep") return Infinity;
+    return Math.max(1, stop.milliseconds, this.#outputRate.waitFor(0));
+  }
+
+  stopped(stop: Stop, outputBytes: number): void {
+    this.#stop = stop;
+    if (outputBytes > 0) this.#outputRate.take(outputBytes);
+  }
+
+  spent(milliseconds: number): void {
+    this.#cpuSinceInput += milliseconds;
+  }
+
+  /** Gives a parked or paused guest a reason to run. */
+  wake(): void {
+    this.#cpuSinceInput = 0;
+    this.#stop = { reason: "budget" };
+  }
+}
