@@ -1,19 +1,23 @@
 import { z } from "zod";
+import { Draft, DraftVersion, Files } from "./drafts.ts";
 import { Instruction, Memory, Registers, TlbEntry } from "./machine.ts";
 import { RELEASED_ANSWERS } from "./released.ts";
-import { Report } from "./reports.ts";
+import { ListedReport, Report } from "./reports.ts";
 import { Exercise, Info, ListedExercise } from "./server.ts";
 import { Session, StepResult, Timeline, TimelineState, View } from "./session.ts";
+import { Count } from "./values.ts";
 
 /** The JSON that each route answers with. */
 export const ANSWERS = {
   "GET /api/info": Info,
   "GET /api/exercises": z.object({ exercises: z.array(ListedExercise) }),
   "GET /api/exercises/{exercise}": Exercise,
+  "GET /api/exercises/{exercise}/headers": z.object({ headers: Files }),
   "POST /api/grade": Report,
   "POST /api/sessions": Session,
   "GET /api/sessions/{id}": Session,
   "POST /api/sessions/{id}/reset": Session,
+  "POST /api/sessions/{id}/fork": Session,
   "PUT /api/sessions/{id}/kernel": Session,
   "POST /api/sessions/{id}/{op}": StepResult,
   "POST /api/sessions/{id}/batch": z.object({ results: z.array(StepResult) }),
@@ -25,6 +29,15 @@ export const ANSWERS = {
   "GET /api/sessions/{id}/memory": Memory,
   "GET /api/sessions/{id}/disassembly": z.object({ instructions: z.array(Instruction) }),
   "GET /api/sessions/{id}/report": Report,
+  "GET /api/sessions/{id}/reports": z.object({ reports: z.array(ListedReport) }),
+  "GET /api/sessions/{id}/reports/{report}": ListedReport.extend({
+    report: Report,
+    files: Files.optional(),
+  }),
+  "PUT /api/sessions/{id}/draft": z.object({ revision: Count }),
+  "GET /api/sessions/{id}/draft": Draft,
+  "GET /api/sessions/{id}/drafts": z.object({ versions: z.array(DraftVersion) }),
+  "GET /api/sessions/{id}/drafts/{revision}": Draft,
   ...RELEASED_ANSWERS,
 };
 

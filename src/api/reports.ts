@@ -50,3 +50,7 @@ export const Report = z.object({
   failure: Failure.optional().describe("Why a kernel never got to where the tests start."),
 }).meta({ id: "Report" });
 export type Report = z.infer<typeof Report>;
+
+export const ListedReport = Report.pick({ status: true, score: true, total: true })
+  .extend({ id: Count, createdAt: Count, name: z.string() });
+export type ListedReport = z.infer<typeof ListedReport>;

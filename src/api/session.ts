@@ -86,6 +86,7 @@ export const Session = z.object({
   ...SessionState.shape,
   createdAt: Count.describe("In milliseconds since 1970."),
   reportAt: Count.optional().describe("When its latest report was stored."),
+  draftRevision: Count.optional().describe("Its current draft's."),
 }).meta({ id: "Session" });
 export type Session = z.infer<typeof Session>;
 

@@ -44,6 +44,8 @@ export const ErrorBody = z.object({
   error: ErrorDetail.extend({
     violations: Violations,
     diagnostics: z.array(Diagnostic).optional(),
+    revision: Count.optional().describe("With draft_changed, the current draft."),
+    kept: Count.optional().describe("With draft_changed, the revision that was sent."),
   }),
 }).meta({ id: "Error" });
 export type ErrorBody = z.infer<typeof ErrorBody>;

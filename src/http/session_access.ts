@@ -46,5 +46,5 @@ export function describeSession({ session, readOnly }: Access, state: SessionSta
 
 /** The same, with what may have changed since a stored answer. */
 export function describeNow(access: Access, state: SessionState): Session {
-  return { ...describeSession(access, state), reportAt: access.session.entry.reportAt };
+  return { ...describeSession(access, state), ...access.session.latest };
 }

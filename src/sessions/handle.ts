@@ -1,10 +1,12 @@
+import type { DraftSave } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import type { ArgumentsOf, Call, CommandName, ResultOf } from "./commands.ts";
 import { ConsoleFeed, type ConsoleViewer } from "./console_feed.ts";
 import { LIMITS } from "./limits.ts";
-import type { Notice, Retry, SessionEntry } from "./protocol.ts";
+import type { Latest, Notice, Retry, SessionEntry } from "./protocol.ts";
 import { UpdateFeed, type UpdateViewer } from "./update_feed.ts";
 import type { EndReason, Viewer } from "./viewer.ts";
+import type { DraftSaved } from "./worker/drafts.ts";
 import type { WorkerLink } from "./worker_link.ts";
 
 /** Kept free, so that an audience on the read-only link cannot lock the owner out. */
@@ -20,6 +22,12 @@ export class SessionHandle {
   #gdb?: GdbViewer;
 
   constructor(readonly entry: SessionEntry, readonly link: WorkerLink) {}
+
+  /** What this thread adds to the session's state, and may change. */
+  get latest(): Latest {
+    const { reportAt, draftRevision } = this.entry;
+    return { reportAt, draftRevision };
+  }
 
   get viewers(): Viewer<never>[] {
     const feeds = [this.#console, this.#updates].flatMap((feed) => [...feed?.viewers.keys() ?? []]);
@@ -78,6 +86,13 @@ export class SessionHandle {
   reported(at: number): void {
     this.entry.reportAt = at;
     this.#updates?.changed();
+  }
+
+  async saveDraft(save: DraftSave, retry?: Retry): Promise<DraftSaved> {
+    const saved = await this.run("saveDraft", [this.entry, save], retry);
+    this.entry.draftRevision = Math.max(saved.revision, this.entry.draftRevision ?? 0);
+    this.#updates?.changed();
+    return saved;
   }
 
   checkRoomForViewer(readOnly: boolean): void {

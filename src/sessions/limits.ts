@@ -1,4 +1,4 @@
-import { KEPT } from "../storage/mod.ts";
+import { DRAFTS_KEPT, KEPT } from "../storage/mod.ts";
 
 const KIB = 1024;
 const MIB = 1024 * KIB;
@@ -20,6 +20,9 @@ export const LIMITS = {
   timelineCalls: 32768,
   memoryReadBytes: 64 * KIB,
   disassemblyInstructions: 1024,
+  draftBytes: 4 * MIB,
+  draftFiles: 1024,
+  draftVersions: DRAFTS_KEPT.versions,
   idempotencyKeyLength: 255,
   idempotencyHours: KEPT.replyHours,
 } as const;

@@ -2,12 +2,14 @@
 import type { Diagnostic, KernelLabel } from "../api/mod.ts";
 import type { ErrorKind } from "../errors.ts";
 import type { SourceSubmission } from "../toolchain/mod.ts";
-import type { ConsoleOutput, Retry } from "../storage/mod.ts";
+import type { ConsoleOutput, Retry, SessionEntry } from "../storage/mod.ts";
 
 export type { BootMark, ConsoleOutput, Retry, SessionEntry } from "../storage/mod.ts";
 
 /** Besides these two, the name of the exercise's `init` means the same as "start". */
 export type StopAt = "entry" | "start" | string & {};
+
+export type Latest = Pick<SessionEntry, "reportAt" | "draftRevision">;
 
 /** By drive. */
 export type Disks = (Uint8Array | undefined)[];

@@ -110,9 +110,10 @@ export class Sessions {
     return await this.#creations.join(retry, once);
   }
 
-  async delete(session: SessionHandle): Promise<void> {
+  /** A session that has only expired keeps its drafts. */
+  async delete(session: SessionHandle, { expired = false } = {}): Promise<void> {
     const { number, id, viewId } = session.entry;
-    await session.link.send(number, "delete", []);
+    await session.link.send(number, "delete", expired ? [] : [viewId]);
     this.#byNumber.delete(number);
     for (const key of [id, viewId]) this.#byKey.delete(key);
     session.endViewers("gone");
@@ -247,7 +248,9 @@ export class Sessions {
     this.#expiring = true;
     const oldest = Date.now() - this.options.expireAfterMs;
     for (const session of this.#byNumber.values()) {
-      if (session.entry.usedAt < oldest) await this.delete(session).catch(() => {});
+      if (session.entry.usedAt < oldest) {
+        await this.delete(session, { expired: true }).catch(() => {});
+      }
     }
     this.#expiring = false;
   }

@@ -22,7 +22,9 @@ export class SessionStore {
   entries(): SessionEntry[] {
     const rows = this.#prepared(`
       SELECT number, id, view_id, created_at, used_at, retry_key, retry_digest, exercise,
-        (SELECT max(created_at) FROM reports WHERE view_id = sessions.view_id) AS report_at
+        (SELECT max(created_at) FROM reports WHERE view_id = sessions.view_id) AS report_at,
+        (SELECT max(revision) FROM drafts WHERE view_id = sessions.view_id AND reason != 'conflict')
+          AS draft_revision
       FROM sessions`).all();
     return rows.map((row) => ({
       number: row.number as number,
@@ -32,6 +34,7 @@ export class SessionStore {
       usedAt: row.used_at as number,
       exercise: row.exercise as string | null ?? undefined,
       reportAt: row.report_at as number | null ?? undefined,
+      draftRevision: row.draft_revision as number | null ?? undefined,
       creation: row.retry_key === null
         ? undefined
         : { key: row.retry_key as string, digest: row.retry_digest as string },

@@ -14,6 +14,7 @@ export interface SessionEntry {
   /** Absent for the default one. */
   exercise?: string;
   reportAt?: number;
+  draftRevision?: number;
   creation?: Retry;
 }
 

@@ -4,6 +4,7 @@ export type { Account } from "./hand_in/account.ts";
 export type { FileTree } from "./hand_in/file_tree.ts";
 export { findHandIns, listSubmissions } from "./hand_in/find.ts";
 export type { HandIn } from "./hand_in/find.ts";
+export { headersOf } from "./headers.ts";
 export { builtinKernel, DEFAULT_RECIPE } from "./kernel_files.ts";
 export { TOOLCHAIN_LIMITS } from "./limits.ts";
 export {

@@ -1,6 +1,5 @@
 import type { Context } from "hono";
 import { z } from "zod";
-import { LabError } from "../../errors.ts";
 import { type Retry, type SessionHandle, type Sessions, UnderWay } from "../../sessions/mod.ts";
 import { sourcesOf, type Submission } from "../../toolchain/mod.ts";
 import { parseWith } from "../fields.ts";
@@ -8,7 +7,7 @@ import { badInput, errorResponse, jsonText } from "../respond.ts";
 import { retryOf } from "../retry.ts";
 import type { Route } from "../route.ts";
 import type { Services } from "../services.ts";
-import { ownedSession, readable } from "../session_access.ts";
+import { ownedSession } from "../session_access.ts";
 import {
   contentOf,
   exerciseFor,
@@ -56,19 +55,6 @@ export function grade(services: Services): Route {
       }),
   };
 }
-
-export const getReport = ({ sessions }: Services): Route => ({
-  method: "get",
-  path: "/api/sessions/{id}/report",
-  summary: "Read the session's latest report",
-  answer: { description: "The report." },
-  async handle(c) {
-    const report = await sessions.run("latestReport", readable(sessions, c).session.entry.viewId);
-    if (report) return jsonText(report);
-    const message = "This session has no report. Get one with POST /api/grade?session=ID.";
-    throw new LabError("not_found", "no_report", message);
-  },
-});
 
 /** A proxy cannot see a field behind a large file, so the client is sent on with it in the query. */
 function toSessionsNode(c: Context, { options }: Upload, sessions: Sessions): Response | undefined {

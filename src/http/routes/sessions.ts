@@ -4,7 +4,14 @@ import { Binary } from "../../api/mod.ts";
 import { DEFAULT_EXERCISE } from "../../exercises/mod.ts";
 import type { Exercise } from "../../judge/mod.ts";
 import { DRIVES } from "../../machine/mod.ts";
-import { type BootRequest, exerciseOf, type StopAt } from "../../sessions/mod.ts";
+import {
+  type BootRequest,
+  exerciseOf,
+  type SessionHandle,
+  type SessionState,
+  type StopAt,
+} from "../../sessions/mod.ts";
+import { DraftStore } from "../../storage/mod.ts";
 import type { Diagnostic, Toolchain } from "../../toolchain/mod.ts";
 import { parseWith, readFields } from "../fields.ts";
 import { json, noContent, plainText, quoted } from "../respond.ts";
@@ -51,10 +58,38 @@ export const createSession = ({ sessions, toolchain }: Services): Route => ({
       const retry = retryOf(c, () => contentOf(upload));
       const boot = (): Promise<BootRequest> => toBoot(upload, exerciseFor(upload), toolchain);
       const { session, state } = await sessions.create(boot, retry);
-      const response = json(describeSession({ session, readOnly: false }, state), 201);
-      response.headers.set("location", `sessions/${session.entry.id}`);
-      return response;
+      return created(session, state, "sessions/");
     }),
+});
+
+export const forkSession = ({ sessions }: Services): Route => ({
+  method: "post",
+  path: "/api/sessions/{id}/fork",
+  summary: "Create a session like this one",
+  description: "It boots the same kernel, without disks, and has the same source and draft. " +
+    "The viewId will do, so a read-only link can step through a failure on a machine of its own.",
+  token: "class",
+  body: asJson(BootOptions),
+  answer: { ...SESSION_ANSWER, status: 201 },
+  errors: [409],
+  async handle(c) {
+    const original = readable(sessions, c).session;
+    const { viewId } = original.entry;
+    const stopAt = readStopAt(exerciseOf(original.entry), await readFields(c, "stopAt"));
+    const boot = async (): Promise<BootRequest> => ({
+      ...await original.run("booted", []),
+      stopAt,
+    });
+    const { session, state } = await sessions.create(
+      boot,
+      retryOf(c, () => ["fork", viewId, stopAt]),
+    );
+    const draft = new DraftStore(sessions.database).find(viewId);
+    if (draft && sessions.all.includes(session) && !session.entry.draftRevision) {
+      await session.saveDraft({ base: 0, reason: "opened", name: draft.name, files: draft.files });
+    }
+    return created(session, state, "../");
+  },
 });
 
 export const getSession = ({ sessions }: Services): Route => ({
@@ -92,7 +127,7 @@ export const resetSession = ({ sessions }: Services): Route => ({
     const session = writable(sessions, c);
     const stopAt = readStopAt(exerciseOf(session.entry), await readFields(c, "stopAt"));
     const retry = retryOf(c, () => ["reset", stopAt]);
-    const state = await session.run("reset", [stopAt, session.entry.reportAt], retry);
+    const state = await session.run("reset", [stopAt, session.latest], retry);
     return json(describeSession({ session, readOnly: false }, state));
   },
 });
@@ -111,7 +146,7 @@ export const replaceKernel = ({ sessions, toolchain }: Services): Route => ({
     return withUpload(c, async (upload) => {
       const retry = retryOf(c, () => ["kernel", ...contentOf(upload)]);
       const boot = await toBoot(upload, exerciseFor(upload, session), toolchain);
-      const state = await session.run("replaceKernel", [boot, session.entry.reportAt], retry);
+      const state = await session.run("replaceKernel", [boot, session.latest], retry);
       return json(describeSession({ session, readOnly: false }, state));
     });
   },
@@ -130,6 +165,12 @@ export const getSource = ({ sessions }: Services): Route => ({
     throw new LabError("not_found", "no_source", message);
   },
 });
+
+function created(session: SessionHandle, state: SessionState, folder: string): Response {
+  const response = json(describeSession({ session, readOnly: false }, state), 201);
+  response.headers.set("location", folder + session.entry.id);
+  return response;
+}
 
 function readStopAt({ init }: Exercise, values: Record<string, unknown>): StopAt | undefined {
   const names = ["start", "entry", ...init ? [init] : []];

@@ -1,4 +1,5 @@
 import type { DatabaseSync } from "node:sqlite";
+import type { DraftSave } from "../../api/mod.ts";
 import { DEFAULT_EXERCISE } from "../../exercises/mod.ts";
 import { frameUsage } from "../../machine/mod.ts";
 import { noSuchSession } from "../errors.ts";
@@ -12,13 +13,16 @@ import {
   type WorkerSettings,
 } from "../protocol.ts";
 import {
+  DraftStore,
   type NewReport,
   openDatabase,
   ReportStore,
+  type SessionEntry,
   SessionStore,
   type StoredReport,
 } from "../../storage/mod.ts";
 import { Builtins } from "./builtin.ts";
+import { type DraftSaved, planSave } from "./drafts.ts";
 import { firstAnswer } from "./first_answers.ts";
 import { Outbox, toFailure } from "./outbox.ts";
 import { Recording } from "./recording.ts";
@@ -42,6 +46,7 @@ export class Host {
   readonly #database: DatabaseSync;
   readonly #context: SlotContext;
   readonly #reports: ReportStore;
+  readonly #drafts: DraftStore;
   readonly #scheduler: Scheduler;
   readonly #slots = new Map<number, Slot>();
   readonly #watched = { console: new Set<number>(), changed: new Set<number>() };
@@ -56,7 +61,14 @@ export class Host {
     watch: (session: number, topic: Topic, on: boolean): void => {
       this.#watched[topic][on ? "add" : "delete"](session);
     },
-    delete: (session: number): void => {
+    saveDraft: (_: number, entry: SessionEntry, save: DraftSave): DraftSaved => {
+      const { answer, draft, replacing } = planSave(this.#drafts, entry.viewId, save);
+      if (draft) this.#writes.push(() => this.#drafts.insert(entry, draft, replacing));
+      return answer;
+    },
+    /** `drafts` is the viewId whose drafts go too. */
+    delete: (session: number, drafts?: string): void => {
+      if (drafts) this.#writes.push(() => this.#drafts.delete(drafts));
       this.#slots.get(session)?.abandon(noSuchSession());
       this.#context.store.shed(session);
       this.#writes.push(() => this.#context.store.delete(session));
@@ -64,7 +76,7 @@ export class Host {
     touch: (_: number, uses: [session: number, usedAt: number][]): void => {
       const { store } = this.#context;
       this.#writes.push(() => uses.forEach((use) => store.touch(...use)));
-      this.#writes.push(() => store.pruneReplies(NO_SESSION));
+      this.#writes.push(() => store.pruneReplies(NO_SESSION), () => this.#drafts.prune());
     },
     firstAnswer: (session: number, retry: Retry): unknown =>
       firstAnswer(this.#context.store, session, retry)?.result,
@@ -90,6 +102,7 @@ export class Host {
     const watched = this.#watched.changed;
     this.#context = { store, outbox, builtins, watched, guestCpuMs: settings.guestCpuMs };
     this.#reports = new ReportStore(this.#database);
+    this.#drafts = new DraftStore(this.#database);
     this.#scheduler = new Scheduler(outbox, settings.unread, () => {
       store.steps.fileIfDue();
       this.#relievePressure();
@@ -115,13 +128,15 @@ export class Host {
     this.#scheduler.serve();
   }
 
-  #runHere([id, session, name, args]: Job): void {
-    const { outbox } = this.#context;
+  #runHere([id, session, name, args, retry]: Job): void {
+    const { outbox, store } = this.#context;
     const command = this.commands[name as keyof Host["commands"]] as (...a: unknown[]) => unknown;
     const sender = { abandon: (): void => {} };
     outbox.commit();
     try {
-      const result = command(session, ...args);
+      const first = retry && firstAnswer(store, session, retry);
+      const result = first ? first.result : command(session, ...args);
+      if (retry && !first) this.#writes.push(() => store.saveReply(session, retry, result));
       outbox.add(sender, { writes: this.#writes.splice(0), notices: [] }, [id, result]);
     } catch (error) {
       outbox.add(sender, { writes: [], notices: [] }, [id, null, toFailure(error)]);

@@ -3,7 +3,13 @@ import { DRIVES, parseElf } from "../../../machine/mod.ts";
 import type { SessionStore } from "../../../storage/mod.ts";
 import { isRefusal } from "../../errors.ts";
 import { exerciseOf } from "../../released.ts";
-import { type BootRequest, type Disks, type SessionEntry, type StopAt } from "../../protocol.ts";
+import {
+  type BootRequest,
+  type Disks,
+  type Latest,
+  type SessionEntry,
+  type StopAt,
+} from "../../protocol.ts";
 import type { Builtin, Builtins } from "../builtin.ts";
 import { Computer, type Kernel } from "../computer.ts";
 import { Recording } from "../recording.ts";
@@ -12,8 +18,8 @@ import { Runner, type RunnerSettings } from "../runner.ts";
 import { BOOT_INSTRUCTIONS, type Task } from "../task.ts";
 import { state } from "./state.ts";
 
-/** `reportAt` is the HTTP thread's. It passes through so that it is part of a stored answer. */
-export type Booted = SessionState & { reportAt?: number };
+/** `Latest` passes through the worker so that it is part of a stored answer. */
+export type Booted = SessionState & Latest;
 
 export function createRunner(
   store: SessionStore,
@@ -49,28 +55,28 @@ export function* loadRunner(
   }
 }
 
-export function* finishBoot(runner: Runner, reportAt?: number): Task<Booted> {
+export function* finishBoot(runner: Runner, latest?: Latest): Task<Booted> {
   yield* runner.settle(BOOT_INSTRUCTIONS);
-  return { ...state(runner), reportAt };
+  return { ...state(runner), ...latest };
 }
 
 export function replaceKernel(
   runner: Runner,
   request: BootRequest,
-  reportAt?: number,
+  latest?: Latest,
 ): Task<Booted> {
   runner.refuseUnderDebugger();
   runner.boot(...bootRequested(runner.recording, runner.settings.builtins, request));
-  return finishBoot(runner, reportAt);
+  return finishBoot(runner, latest);
 }
 
 /** Boots the same kernel again. As on a real machine, the disks keep what was written to them. */
-export function reset(runner: Runner, stopAt?: StopAt, reportAt?: number): Task<Booted> {
+export function reset(runner: Runner, stopAt?: StopAt, latest?: Latest): Task<Booted> {
   runner.refuseUnderDebugger();
   const { computer: { machine, kernel }, recording, settings } = runner;
   const builtin = settings.builtins.storedAs(kernel.exercise, recording.record.elfBlob);
   runner.boot(...boot(kernel, builtin, DRIVES.map((drive) => machine.disk(drive)), stopAt));
-  return finishBoot(runner, reportAt);
+  return finishBoot(runner, latest);
 }
 
 /** The request that would boot this kernel in another session. */
