@@ -13,16 +13,28 @@ export const Info = z.object({
 });
 export type Info = z.infer<typeof Info>;
 
-export const ListedExercise = z.object({ id: z.string(), title: Text, total: Count });
+export const ListedExercise = z.object({
+  id: z.string(),
+  title: Text,
+  total: Count,
+  points: z.array(z.object({ id: Count, names: Text, max: Count, needs: z.array(Count) })),
+});
 export type ListedExercise = z.infer<typeof ListedExercise>;
 
 export const Operation = z.object({
   name: z.string(),
+  summary: Text,
+  function: z.string().describe("The C function or macro that it tries."),
   fields: z.array(z.object({
     name: z.string(),
     kind: z.string(),
     example: z.union([z.string(), z.number()]),
     description: Text,
+    optional: z.boolean(),
+    choices: z.array(z.string()).optional(),
+    from: z.string().optional().describe(
+      "`step` may stand for the address that this operation gave.",
+    ),
   })),
 });
 export type Operation = z.infer<typeof Operation>;
@@ -31,6 +43,6 @@ export const Exercise = ListedExercise.extend({
   statement: Text.describe("In Markdown."),
   skeleton: z.object({ name: z.string(), text: Text }),
   operations: z.array(Operation),
-  points: z.array(z.object({ id: Count, names: Text, max: Count })),
+  init: z.string().optional().describe("Every test starts when this function returns."),
 }).meta({ id: "Exercise" });
 export type Exercise = z.infer<typeof Exercise>;

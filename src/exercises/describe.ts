@@ -1,10 +1,10 @@
 // An exercise as data, for people and for the page.
-import type { Exercise as Description } from "../api/mod.ts";
+import type { Exercise as Description, ListedExercise } from "../api/mod.ts";
 import { type Exercise, type Text, totalOf } from "../judge/mod.ts";
 
 export function listedExercise(
   exercise: Exercise,
-): Pick<Description, "id" | "title" | "total" | "points"> {
+): ListedExercise {
   const { id, title, points } = exercise;
   const scores = points.map(({ id, names, max, needs }) => ({ id, names, max, needs }));
   return { id, title, total: totalOf(exercise), points: scores };

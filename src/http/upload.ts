@@ -65,7 +65,7 @@ export function submissionOf(
   // What was sent as a kernel must not be taken for C, so that the error says what it lacks.
   if (kernel) parseElf(kernel.bytes);
   const file = source ?? kernel;
-  return file && readSubmission(file.name || build.fileName, file.bytes, build);
+  return file && readSubmission(file.name, file.bytes, build);
 }
 
 /** The exercise that an upload names. One for a session is of that session's exercise. */

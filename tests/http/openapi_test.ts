@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { ANSWERS } from "../../src/api/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { bodyOf, type Json, Lab, request } from "../support/client.ts";
 import { sharedServer } from "../support/server.ts";
@@ -9,33 +10,41 @@ function closed(key: string, value: Json) {
   return value?.properties ? { additionalProperties: false, ...value } : value;
 }
 
+const SESSION = "/api/sessions/{id}";
+/** These come first, so that there is something to read, and each with this body. */
+const FIRST: Record<string, unknown> = {
+  [`POST ${SESSION}/reset`]: "",
+  [`PUT ${SESSION}/kernel`]: "",
+  [`POST ${SESSION}/alloc`]: { size: 1 },
+  [`POST ${SESSION}/free`]: { address: "0x83ffe000" },
+  [`POST ${SESSION}/batch`]: {
+    steps: [{ op: "alloc", size: 1 }, { op: "free", step: 0 }, { op: "free", step: 0 }],
+  },
+  [`POST ${SESSION}/timeline`]: { position: 1 },
+  [`PUT ${SESSION}/draft`]: { base: 0, name: "a.c", files: { "a.c": "" } },
+  "POST /api/grade": "",
+};
+
 describe("the OpenAPI document", () => {
   const server = sharedServer({ env: { MOSLAB_ADMIN_TOKEN: "admin" } });
 
-  it("describes the answer of every route that gives JSON", async () => {
+  it("describes the answer of every route of a session that gives JSON", async () => {
     const document = bodyOf(await request("GET", `${server.url}/api/openapi.json`));
     const { id } = await Lab.create(server);
-    const query = `?size=1&address=0x83ffe000&position=1&session=${id}`;
-    const steps = [{ op: "alloc", size: 1 }, { op: "free", step: 0 }, { op: "free", step: 0 }];
-    const routes = Object.entries<Json>(document.paths).flatMap(([path, methods]) =>
-      Object.entries<Json>(methods).map(([method, { responses }]) => {
-        const schema = (responses[200] ?? responses[201])?.content["application/json"]?.schema;
-        return { path, method, schema };
-      })
-    ).filter(({ schema }) => schema);
-    assert.ok(routes.length >= 19);
-    // The posts come first, so that there is something to read.
-    const late = ({ method, path }: Json) =>
-      ["post", "get", "put"].indexOf(method) + 3 * +path.endsWith("reset");
-    for (const { path, method, schema } of routes.sort((a, b) => late(a) - late(b))) {
-      const url = server.url + path.replace("{id}", id) + query;
-      const body = path.endsWith("batch") ? { steps } : undefined;
-      const answer = await request(method.toUpperCase(), url, body, {
-        authorization: "Bearer admin",
-      });
+    const values: Json = { id, exercise: "buddy", revision: 1, report: 1 };
+    const query = `?address=0x83ffe000&session=${id}`;
+    const others = ["GET /healthz", "GET /api/admin/sessions"];
+    const endpoints = new Set([...Object.keys(FIRST), ...Object.keys(ANSWERS), ...others]);
+    endpoints.delete(`POST ${SESSION}/{op}`);
+    for (const endpoint of endpoints) {
+      const [method, path] = endpoint.split(" ");
+      const { responses } = document.paths[path][method.toLowerCase()];
+      const { schema } = (responses[200] ?? responses[201]).content["application/json"];
+      const url = server.url + path.replace(/\{(\w+)\}/g, (_, name) => values[name]) + query;
+      const answer = await request(method, url, FIRST[endpoint], { authorization: "Bearer admin" });
       const whole = JSON.stringify({ ...schema, $defs: document.components.schemas });
       const { error } = z.fromJSONSchema(JSON.parse(whole, closed)).safeParse(bodyOf(answer));
-      assert.equal(error?.message, undefined, `${method} ${path}: ${error}`);
+      assert.equal(error?.message, undefined, `${endpoint}: ${error}`);
     }
   });
 });

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import {
   allExercises,
+  DEFAULT_EXERCISE,
   describeExercise,
   findExercise,
   listedExercise,
