@@ -6,8 +6,8 @@ import type { ConsoleOutput, Retry, SessionEntry } from "../storage/mod.ts";
 
 export type { BootMark, ConsoleOutput, Retry, SessionEntry } from "../storage/mod.ts";
 
-/** Besides these two, the name of the exercise's `init` means the same as "start". */
-export type StopAt = "entry" | "start" | string & {};
+/** "entry" or "start". The name of the exercise's `init` means the same as "start". */
+export type StopAt = string;
 
 export type Latest = Pick<SessionEntry, "reportAt" | "draftRevision">;
 
