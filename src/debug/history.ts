@@ -50,6 +50,7 @@ export class History {
     private readonly machine: Machine,
     private readonly output: (bytes: Uint8Array) => void,
     past: readonly Scene[] = [],
+    private readonly interval: number = CHECKPOINT_INTERVAL,
   ) {
     this.observer = machine.observer;
     machine.observer = undefined;
@@ -101,12 +102,12 @@ export class History {
       this.written[drive].set(offset, bytes.length);
       onDiskWrite(drive, offset, bytes);
     });
-    const stop = machine.run(Math.min(budget, CHECKPOINT_INTERVAL));
+    const stop = machine.run(Math.min(budget, this.interval));
     machine.onDiskWrite = onDiskWrite;
     this.furthest = this.now;
     const printed = this.machine.takeOutput();
     if (printed.length > 0) this.output(printed);
-    if (this.now - this.checkpoints.at(-1)!.at >= CHECKPOINT_INTERVAL) this.checkpoint();
+    if (this.now - this.checkpoints.at(-1)!.at >= this.interval) this.checkpoint();
     return stop;
   }
 

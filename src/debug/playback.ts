@@ -11,6 +11,8 @@ export interface PlaybackOptions {
   output(bytes: Uint8Array): void;
   /** What the machine did before now, from a `Recorder`. It is copied at once. */
   past?: readonly Scene[];
+  /** The instructions between snapshots. More make running quicker, and going back slower. */
+  checkpointInterval?: number;
 }
 
 /**
@@ -24,7 +26,12 @@ export class Playback {
   private wanted = 0;
 
   constructor(private readonly machine: Machine, options: PlaybackOptions) {
-    this.history = new History(machine, (bytes) => options.output(bytes), options.past);
+    this.history = new History(
+      machine,
+      (bytes) => options.output(bytes),
+      options.past,
+      options.checkpointInterval,
+    );
     this.search = new Search(machine, this.history);
     this.search.arm(NO_TRAP);
   }

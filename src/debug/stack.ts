@@ -93,6 +93,7 @@ function frameIn(target: Target, context: Context, site: number): StackFrame {
   const base = context.registers[rule.base];
   if (base === undefined) return frame;
   frame.frameAddress = (base + rule.offset) >>> 0;
+  if (start === program?.elf.entry) return frame;
   frame.caller = callerOf(target, context, rule, frame.frameAddress);
   return frame;
 }

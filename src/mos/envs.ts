@@ -76,7 +76,11 @@ export class Envs {
   /** Those whose status is not `ENV_FREE`. */
   live(): Env[] {
     const envs = [];
+    const { offset, type } = this.struct.field("env_status")!;
+    const isWord = type.size === 4 && offset % 4 === 0;
     for (let index = 0; index < this.count; index++) {
+      // The kernel check asks often, and nearly all are free.
+      if (isWord && readWord(this.ram, this.addressOf(index) + offset) === ENV_FREE) continue;
       if (this.read(index, "env_status") !== ENV_FREE) envs.push(this.at(index));
     }
     return envs;

@@ -1,5 +1,5 @@
 import type { Elf } from "../machine/mod.ts";
-import { KSEG0, PAGE_COUNT, type Ram } from "./memory.ts";
+import { KSEG0, PAGE_COUNT, type Ram, readWord } from "./memory.ts";
 import {
   addressIn,
   findPageLayout,
@@ -44,21 +44,33 @@ export class Pages {
 
   /** Every page's `pp_ref`, in a small part of the time that `ref` would take. */
   refs(): Int32Array {
-    const { ram, layout: { base, stride } } = this;
-    const { offset, type: { size }, bits } = this.struct.field("pp_ref")!;
+    const { offset, type, bits } = this.struct.field("pp_ref")!;
     const refs = new Int32Array(PAGE_COUNT);
-    if (bits || offset % 4 + size > 4) return refs.map((_, page) => this.ref(page));
-    const [shift, mask] = [8 * (offset % 4), 2 ** (8 * size) - 1];
-    for (
-      let page = 0, at = base - KSEG0 + offset - offset % 4;
-      page < PAGE_COUNT;
-      page++, at += stride
-    ) {
-      const raw = ram.read32(at) >>> shift & mask;
-      // Only a count that has gone below zero needs its type's sign.
-      refs[page] = raw >>> 8 * size - 1 ? this.ref(page) : raw;
+    if (bits || offset % 4 + type.size > 4) return refs.map((_, page) => this.ref(page));
+    const [words, step] = [this.copy(), this.layout.stride >> 2];
+    const unused = 32 - 8 * type.size;
+    const [shift, signed] = [unused - 8 * (offset % 4), "signed" in type && type.signed];
+    for (let page = 0, at = offset >> 2; page < PAGE_COUNT; page++, at += step) {
+      refs[page] = signed ? words[at] << shift >> unused : words[at] << shift >>> unused;
     }
     return refs;
+  }
+
+  /** Marks the pages of a list, as quickly; undefined unless every link is right. */
+  listed(head: number): Uint8Array | undefined {
+    const { base, stride, link } = this.layout;
+    const [words, marks, origin] = [this.copy(), new Uint8Array(PAGE_COUNT), base | 0];
+    for (let from = head | 0, node = readWord(this.ram, head) | 0; node !== 0;) {
+      const offset = (node - origin) | 0;
+      const page = (offset / stride) | 0;
+      const at = (offset + link) >> 2;
+      // Past either end, `marks` gives undefined.
+      if (page * stride !== offset || marks[page] !== 0 || words[at + 1] !== from) return undefined;
+      marks[page] = 1;
+      from = (node + link) | 0;
+      node = words[at];
+    }
+    return marks;
   }
 
   setRef(page: number, count: number): void {
@@ -69,5 +81,10 @@ export class Pages {
   freeList(limit?: number): PageWalk | undefined {
     const head = addressIn(this.elf, "page_free_list");
     return head === undefined ? undefined : walkPages(this.ram, this.layout, head, limit);
+  }
+
+  private copy(): Int32Array {
+    const { base, stride } = this.layout;
+    return new Int32Array(this.ram.read(base - KSEG0, PAGE_COUNT * stride).buffer);
   }
 }

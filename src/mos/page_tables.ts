@@ -94,8 +94,9 @@ export function mappingsOf(ram: Ram, pgdir: number): Mapping[] {
 function validEntries(ram: Ram, page: number, firstVa: number, span: number): Mapping[] {
   const words = ram.words(page);
   const found: Mapping[] = [];
-  for (let index = 0; index < TABLE_ENTRIES; index++) {
-    if (!(words[index] & PTE_V)) continue;
+  // V8 would reload an exported constant at every use.
+  for (let index = 0, valid = PTE_V; index < words.length; index++) {
+    if (!(words[index] & valid)) continue;
     const entry = words[index] >>> 0;
     const entryAt = kernelAddressOf(page) + 4 * index;
     found.push({ va: firstVa + index * span, entry, entryAt, page: pageOfEntry(entry) });

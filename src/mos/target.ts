@@ -22,6 +22,8 @@ import { Struct } from "./struct.ts";
 /** The course's `struct Trapframe`: 32 registers, and EPC as the last of six more. */
 const COURSE_TRAPFRAME = Struct.assumed("Trapframe", 152, { regs: [0, 128], cp0_epc: [148, 4] });
 
+const A0 = 4;
+
 const targets = new WeakMap<Machine, MosTarget>();
 
 /** A debugger for the kernel and its user programs. */
@@ -72,26 +74,32 @@ export class MosTarget extends Target {
   }
 
   override interruptedBy(frame: StackFrame): Context | undefined {
-    const { ram } = this.machine;
     const struct = Struct.of(this.kernel.elf, "Trapframe", ["regs[31]", "cp0_epc"]) ??
       COURSE_TRAPFRAME;
-    // A `handle_*` stub begins with the trap frame on top of the stack.
-    const inStub = /^handle_/.test(frame.function ?? "") && !frame.activation &&
-      frame.site !== frame.pc;
-    // The timer's handler jumps to `schedule`, and leaves no frame of its own.
-    const fromTimer = frame.function === "schedule" &&
-      frame.frameAddress === KSTACKTOP - struct.size;
-    const address = inStub || fromTimer ? frame.frameAddress ?? 0 : 0;
-    if (!struct.fitsAt(address)) return undefined;
+    const address = this.trapFrameAbove(frame, struct.size);
+    const pc = address && this.word(address + struct.offset("cp0_epc"));
+    if (!pc) return undefined;
     const registers = Array.from(
       { length: 32 },
-      (_, i) => readWord(ram, address + struct.offset("regs") + 4 * i),
+      (_, i) => this.word(address + struct.offset("regs") + 4 * i),
     );
-    return { pc: struct.read(ram, address, "cp0_epc") >>> 0, registers };
+    return { pc, registers };
   }
 
   override present(value: Value): Presentation | undefined {
     return present(value, this);
+  }
+
+  private trapFrameAbove(frame: StackFrame, size: number): number | undefined {
+    const { function: name = "", frameAddress, registers, pc, site, program } = frame;
+    // A `handle_*` stub begins with it on top of the stack.
+    if (name.startsWith("handle_") && !frame.activation && site !== pc) return frameAddress;
+    // The timer's handler jumps to `schedule`, and leaves no frame of its own.
+    if (name === "schedule" && frameAddress === KSTACKTOP - size) return frameAddress;
+    if (name !== "cow_entry" || !program?.name || !frameAddress) return undefined;
+    // The kernel starts it with the address in a0, which it stores in its caller's place for it.
+    return [registers[A0], this.word(frameAddress)]
+      .find((address = 0) => address >= frameAddress && address <= frameAddress + 16);
   }
 
   private *userPrograms(): Generator<Program> {

@@ -186,8 +186,7 @@ describe("the kernel check", needs("gcc"), () => {
   it("says what is off for a kernel that keeps pages of its own", async () => {
     const keepers = {
       "sys_mem_unmap takes pages": "struct Page *spare; page_alloc(&spare);",
-      "in pinned":
-        "pinned = page_lookup(owner->env_pgdir, va, NULL); pinned->pp_ref += va == 0x10000000;",
+      "in pinned": "if (!pinned) (pinned = page_lookup(owner->env_pgdir, va, NULL))->pp_ref++;",
     };
     for (const [reason, code] of Object.entries(keepers)) {
       using kernel = await bootTree(WORKERS, [SYSCALLS, UNMAP, code + UNMAP], [

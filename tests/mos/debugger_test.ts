@@ -84,6 +84,16 @@ describe("the debugger on MOS", needs("gcc"), () => {
     ]);
   });
 
+  it("follows the stack from a program's fault handler to the store that faulted", async () => {
+    using run = await stoppedAt("cow_entry");
+    const [handler, faulted, ...callers] = act(run.debug, "next").frames;
+    assert.deepEqual([handler.function, faulted.interrupted], ["cow_entry", true]);
+    assert.deepEqual(callers.slice(-2).map((frame) => frame.function), [
+      "main",
+      "libmain",
+    ]);
+  });
+
   it("meets a line once in each process, forwards and backwards", async () => {
     using run = await stoppedAt(`workers.c:${inProgram("*SCRATCH =")}`);
     const job = (action) => {

@@ -26,7 +26,10 @@ export class KernelWatch {
     elf: Elf,
     options: CheckListener & { output(bytes: Uint8Array): void },
   ) {
-    const { search } = this.playback = new Playback(machine, options);
+    const { search } = this.playback = new Playback(machine, {
+      ...options,
+      checkpointInterval: 32_000_000,
+    });
     this.playback.start(
       new Patrol(machine, elf, search, new Inspector(machine, elf, search, options)).run(),
     );

@@ -44,29 +44,17 @@ export class PageRules {
 
   /** What holds whatever the page tables say. `free` marks the listed pages. */
   freeList(): { breaches: Breach[]; free: Uint8Array } {
-    const { ram, pages, head } = this;
-    const { link } = pages.layout;
-    const walk = walkList(ram, head, { link, isNode: (node) => pages.pageAt(node) !== undefined });
-    const list = {
-      name: "page_free_list",
-      head,
-      link,
-      walk,
-      nameOf: (node: number) => nameOf(pages.pageAt(node)!),
-    };
-    const broken = linkBreach(ram, { rule: "free_list", ...list });
-    const breaches = broken ? [broken] : [];
-    const free = new Uint8Array(PAGE_COUNT);
+    const { pages } = this;
+    const listed = pages.listed(this.head);
+    const { breaches, free } = listed ? { breaches: [], free: listed } : this.brokenList();
     const refs = pages.refs();
     const bootEnd = this.endOfArray;
-    for (const node of walk.nodes) {
-      const page = pages.pageAt(node)!;
-      free[page] = 1;
-      if ((refs[page] === 0 && page >= bootEnd) || breaches.length >= MAX_BREACHES) continue;
+    for (let page = 0; page < PAGE_COUNT && breaches.length < MAX_BREACHES; page++) {
+      if (!free[page]) continue;
       if (refs[page] !== 0) {
         const why = { en: `its pp_ref is ${refs[page]}`, zh: `它的 pp_ref 为 ${refs[page]}` };
         breaches.push(this.freeInUse(page, why, () => pages.ref(page) !== 0));
-      } else if (this.holdsKernel(page)) {
+      } else if (page < bootEnd && this.holdsKernel(page)) {
         breaches.push(
           this.freeInUse(page, { en: "the kernel lies in it", zh: "内核就在这一页里" }, () => true),
         );
@@ -106,10 +94,23 @@ export class PageRules {
       }
     };
     for (let page = 0; page < PAGE_COUNT && breaches.length < MAX_BREACHES; page++) {
-      const own = uses.get(page);
-      if (own || !free[page] || before?.refs[page]) check(page, own ?? []);
+      if (!free[page] || before?.refs[page] || uses.has(page)) check(page, uses.get(page) ?? []);
     }
     return [...listed, ...breaches];
+  }
+
+  private brokenList(): { breaches: Breach[]; free: Uint8Array } {
+    const { ram, pages, head, pages: { layout: { link } } } = this;
+    const walk = walkList(ram, head, { link, isNode: (node) => pages.pageAt(node) !== undefined });
+    const free = new Uint8Array(PAGE_COUNT);
+    for (const node of walk.nodes) free[pages.pageAt(node)!] = 1;
+    const list = { name: "page_free_list", head, link, walk };
+    const breach = linkBreach(ram, {
+      rule: "free_list",
+      ...list,
+      nameOf: (node) => nameOf(pages.pageAt(node)!),
+    });
+    return { breaches: breach ? [breach] : [], free };
   }
 
   private get endOfArray(): number {

@@ -1,4 +1,4 @@
-// When to look. An audit of everything takes as long as a million instructions, so it is done now
+// When to look. An audit of everything takes as long as millions of instructions, so it is done now
 // and then and at the end: such damage stays. A stale TLB entry does not, so the TLB is compared
 // after every piece of work that writes to a page table.
 import {
@@ -15,11 +15,13 @@ import { addressIn } from "../pages.ts";
 import { watching } from "./blame.ts";
 import type { Inspector } from "./inspector.ts";
 
-/** The instructions between two audits of everything. */
-const STRETCH = 16_000_000;
-/** Looking may take about as long as the guest has run, and this many instructions' worth more. */
-const FIRST_CREDIT = 400_000_000;
-const COST = { call: 1_000_000, look: 50_000, table: 2_000 };
+/** The fewest instructions between two audits of everything. */
+const STRETCH = 32_000_000;
+/** What looking costs, in instructions that the guest could have run meanwhile. */
+const COST = { call: 500_000, look: 150_000, watchedTable: 1_000, auditedTable: 2_500 };
+/** Each of the two kinds of looking may cost this share of the guest's time, after a first credit. */
+const SHARE = 1 / 10;
+const FIRST_CREDIT = 50_000_000;
 /** A machine that waits again within this many instructions has done nothing new. */
 const QUIET = 10_000;
 
@@ -35,6 +37,7 @@ export class Patrol {
   /** All is known to have been well at this time. */
   private auditedAt: number;
   private waitedAt = -Infinity;
+  private tableCount = 0;
 
   constructor(
     private readonly machine: Machine,
@@ -53,7 +56,7 @@ export class Patrol {
     for (let due = 0; auditor.hasWork && !outcome.end && history.now < until;) {
       const full = history.now >= due;
       yield* this.inspector.report(full ? auditor.full() : auditor.translations());
-      if (full) [this.auditedAt, due] = [history.now, history.now + STRETCH];
+      if (full) [this.auditedAt, due] = [history.now, history.now + this.stretch];
       outcome = yield* this.next(this.changeOfTables(), Math.min(due, until));
       if (!outcome.end && !moments.isNow()) outcome = yield* this.next(moments.trap, until);
     }
@@ -96,8 +99,9 @@ export class Patrol {
   }
 
   private changeOfTables(): Trap<true> {
+    if (!this.affords(COST.look + COST.watchedTable * this.tableCount)) return NO_TRAP;
     const tables = this.inspector.auditor.tables();
-    if (!this.affords(COST.look + COST.table * tables.length)) return NO_TRAP;
+    this.tableCount = tables.length;
     // A new env comes off this list, and brings new tables.
     const freeEnvs = addressIn(this.elf, "env_free_list");
     return {
@@ -106,8 +110,12 @@ export class Patrol {
     };
   }
 
+  private get stretch(): number {
+    return Math.max(STRETCH, COST.auditedTable * this.tableCount / SHARE);
+  }
+
   private affords(cost: number): boolean {
-    if (this.spent > this.machine.instructions) return false;
+    if (this.spent > SHARE * this.machine.instructions) return false;
     this.spent += cost;
     return true;
   }
@@ -129,7 +137,7 @@ export class Patrol {
     const { now } = history;
     const at = moments.isNow()
       ? now
-      : (yield* search.last(moments.trap, now, Math.max(this.auditedAt, now - 4 * STRETCH)))?.at;
+      : (yield* search.last(moments.trap, now, Math.max(this.auditedAt, now - 2 * STRETCH)))?.at;
     if (at !== undefined) {
       yield* search.seek(at);
       yield* inspector.report(auditor.full());
