@@ -1,4 +1,5 @@
 import remover from "../../src/exercises/page_conditional_remove/exercise.ts";
+import { REMOVE_RECIPE } from "../../src/exercises/page_conditional_remove/recipe.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { needs } from "../support/tools.ts";
 import {
@@ -126,7 +127,7 @@ describe("the page-conditional-remove exam", needs("gcc"), () => {
   });
 
   it("judges a built kernel, at -O2 too", async () => {
-    const image = await build(remover, PMAP + OURS, { ...remover.build, optimisation: "2" });
+    const image = await build(remover, PMAP + OURS, { ...REMOVE_RECIPE, optimisation: "2" });
     assert.equal((await grade(remover, image)).score, 100);
   });
 });

@@ -1,4 +1,5 @@
 import filter from "../../src/exercises/page_filter/exercise.ts";
+import { FILTER_RECIPE } from "../../src/exercises/page_filter/recipe.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { needs } from "../support/tools.ts";
 import {
@@ -141,7 +142,7 @@ describe("the page-filter exam", needs("gcc"), () => {
   });
 
   it("judges a built kernel, at -O2 too", async () => {
-    const image = await build(filter, PMAP + OURS, { ...filter.build, optimisation: "2" });
+    const image = await build(filter, PMAP + OURS, { ...FILTER_RECIPE, optimisation: "2" });
     assert.equal((await grade(filter, image)).score, 100);
   });
 });

@@ -1,6 +1,12 @@
 import type { LabError } from "../../src/errors.ts";
 import { gradeKernel } from "../../src/grader/mod.ts";
-import { Bench, type Exercise, parseSteps, resolveStep } from "../../src/judge/mod.ts";
+import {
+  Bench,
+  type Exercise,
+  type FunctionRecipe,
+  parseSteps,
+  resolveStep,
+} from "../../src/judge/mod.ts";
 import { Machine, parseElf } from "../../src/machine/mod.ts";
 import { readSubmission, Toolchain } from "../../src/toolchain/mod.ts";
 import { assert, it } from "../support/bdd.ts";
@@ -128,7 +134,10 @@ export function itCatches(exercise: Exercise, mistakes: Record<string, Mistake>)
       );
       assert.match(first.message, says);
       assert.match(first.messages.zh, /\p{Script=Han}/u);
-      assert.equal(/homework/.test(first.message), !exercise.build.defines.includes(culprit));
+      assert.equal(
+        /homework/.test(first.message),
+        !(exercise.build as FunctionRecipe).defines.includes(culprit),
+      );
       for (const { steps } of failures) assert.ok(steps.length <= 8, JSON.stringify(steps));
       if (first.steps.length === 0) return;
       using session = bench(exercise, image);
