@@ -1,6 +1,8 @@
 import { z } from "zod";
+import { CheckResult, DebugStop, ResolvedBreakpoint, Variable } from "./debug.ts";
 import { Draft, DraftVersion, Files } from "./drafts.ts";
 import { Instruction, Memory, Registers, TlbEntry } from "./machine.ts";
+import { OsView, PageTableView, TranslationView } from "./os.ts";
 import { RELEASED_ANSWERS } from "./released.ts";
 import { ListedReport, Report } from "./reports.ts";
 import { Exercise, Info, ListedExercise } from "./server.ts";
@@ -38,6 +40,15 @@ export const ANSWERS = {
   "GET /api/sessions/{id}/draft": Draft,
   "GET /api/sessions/{id}/drafts": z.object({ versions: z.array(DraftVersion) }),
   "GET /api/sessions/{id}/drafts/{revision}": Draft,
+  "PUT /api/sessions/{id}/breakpoints": z.object({ breakpoints: z.array(ResolvedBreakpoint) }),
+  "POST /api/sessions/{id}/debug": DebugStop,
+  "GET /api/sessions/{id}/debug": DebugStop,
+  "GET /api/sessions/{id}/debug/value": Variable.extend({ children: z.array(Variable) }),
+  "GET /api/sessions/{id}/debug/globals": z.object({ variables: z.array(Variable) }),
+  "GET /api/sessions/{id}/check": CheckResult,
+  "GET /api/sessions/{id}/os": OsView,
+  "GET /api/sessions/{id}/os/page-table": PageTableView,
+  "GET /api/sessions/{id}/os/translate": TranslationView,
   ...RELEASED_ANSWERS,
 };
 

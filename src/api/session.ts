@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { Frame } from "./debug.ts";
 import { BenchStatus, RELEASED_FIELDS } from "./released.ts";
 import {
   CodeLocation,
@@ -64,6 +65,7 @@ export const SessionState = z.object({
   bench: BenchStatus.describe("Whether the kernel can take the exercise's operations."),
   ...RELEASED_FIELDS.session,
   disks: z.array(Count),
+  disksWritten: z.boolean().describe("Whether the guest has written to a disk since its upload."),
   instructions: Count,
   consoleStart: Count.describe("The offset of the oldest console byte that is kept."),
   consoleEnd: Count,
@@ -72,8 +74,18 @@ export const SessionState = z.object({
   held: z.boolean().describe("Stopped by stopAt, until something is typed."),
   rewound: z.boolean().describe("Stopped at an earlier position of the timeline."),
   debugging: z.boolean(),
+  stop: Count.optional().describe(
+    "While .../debug has the machine at rest: differs for each stop.",
+  ),
   paused: z.literal("cpu_limit").optional(),
   diagnosis: Diagnosis.optional().describe("Why the machine has crashed or is getting nowhere."),
+  panic: z.object({ text: z.string(), frames: z.array(Frame) }).optional(),
+  spinning: z.object({
+    env: Hex.optional(),
+    program: z.string().optional(),
+    frames: z.array(Frame),
+  })
+    .optional().describe("Who goes round without waiting for a key, and where."),
   diagnostics: z.array(Diagnostic).optional().describe("The compiler's warnings."),
 });
 export type SessionState = z.infer<typeof SessionState>;

@@ -1,3 +1,4 @@
+import type { DebugStop, Frame, ResolvedBreakpoint, Variable } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import { hex } from "../hex.ts";
 import type { Stop } from "../machine/mod.ts";
@@ -8,10 +9,10 @@ import { Playback, type PlaybackOptions } from "./playback.ts";
 import { badExpression, Scope } from "./scope.ts";
 import type { Motion } from "./search.ts";
 import { bodyOf, type Site, sitesOf } from "./source_lines.ts";
-import { describeFrame, type Frame, stackOf } from "./stack.ts";
+import { describeFrame, stackOf } from "./stack.ts";
 import { type Move, Stepping, type StopReason } from "./stepping.ts";
 import type { Target } from "./target.ts";
-import { Value, type Variable } from "./values.ts";
+import { Value } from "./values.ts";
 
 export const MAX_BREAKPOINTS = 64;
 
@@ -37,22 +38,6 @@ export interface DebugRequest {
   expression?: string;
   /** Whose variable it is; 0 is the innermost. */
   frame?: number;
-}
-
-export interface ResolvedBreakpoint {
-  breakpoint: string;
-  /** None if no code is there. */
-  locations: Frame[];
-}
-
-export interface DebugStop {
-  reason: StopReason;
-  instructions: number;
-  /** Whether the machine has already been further than this. */
-  inPast: boolean;
-  frames: (Frame & { variables: Variable[] })[];
-  /** What the function gave, after `finish`. */
-  returned?: Variable;
 }
 
 /** A debugger that speaks of lines and variables. It is driven as a `GdbStub` is. */

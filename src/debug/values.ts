@@ -1,4 +1,5 @@
 // C values at a stop: their parts, and how they read.
+import type { Variable } from "../api/mod.ts";
 import { hex } from "../hex.ts";
 import { DebugInfo } from "./dwarf/debug_info.ts";
 import { bytesOf, integerIn } from "./dwarf/fields.ts";
@@ -16,18 +17,7 @@ const FIRST_IN_HEX = 0x10000n;
 const OPTIMISED_AWAY = "<optimised away>";
 const UNREADABLE = "<unreadable>";
 
-/** A value as users see it. */
-export interface Variable {
-  name: string;
-  type: string;
-  value: string;
-  /** Names it in further requests, at the same stop and frame. */
-  expression: string;
-  /** Where it is, unless it is in a register or nowhere. */
-  address?: string;
-  size?: number;
-  expandable: boolean;
-}
+export type { Variable };
 
 export interface Presentation {
   text: string;

@@ -8,11 +8,13 @@ import { errorResponse, jsonText, quoted } from "./respond.ts";
 import { addRoutes, type Route } from "./route.ts";
 import * as admin from "./routes/admin.ts";
 import * as terminal from "./routes/console.ts";
+import * as debug from "./routes/debug.ts";
 import * as drafts from "./routes/drafts.ts";
 import * as exercises from "./routes/exercises.ts";
 import * as grade from "./routes/grade.ts";
 import * as machine from "./routes/machine.ts";
 import * as operations from "./routes/operations.ts";
+import * as os from "./routes/os.ts";
 import * as released from "./routes/released.ts";
 import * as reports from "./routes/reports.ts";
 import * as server from "./routes/server.ts";
@@ -29,6 +31,8 @@ const ROUTES: Record<string, Record<string, (services: Services) => Route | Rout
   Console: terminal,
   Timeline: timeline,
   Machine: machine,
+  Debugger: debug,
+  Kernel: os,
   Drafts: drafts,
   Grading: { ...grade, ...reports },
   Admin: admin,

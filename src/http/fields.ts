@@ -7,6 +7,18 @@ import { readText } from "./body.ts";
 import { isMultipart, parseMultipart } from "./multipart.ts";
 import { badInput, quoted } from "./respond.ts";
 
+const PLACE_REMEDY = "Give a 32-bit virtual address, such as 0x80020000, or a symbol";
+
+/** Eight digits without 0x are hex, as printk and objdump write them. */
+export const Place = z.string({ error: PLACE_REMEDY }).trim()
+  .regex(/^(0x[0-9a-f]{1,8}|[0-9a-f]{8}|\d{1,10}|[a-z_][\w.$]*)$/i, { error: PLACE_REMEDY })
+  .transform((text) => {
+    if (/^\d[0-9a-f]{7}$/i.test(text)) return parseInt(text, 16);
+    return /^\d/.test(text) ? Number(text) : text;
+  })
+  .refine((place) => typeof place === "string" || place < 2 ** 32, { error: PLACE_REMEDY })
+  .describe("A virtual address or a symbol.");
+
 /** The values of `names` in a JSON or form body, or in the query. A bare body is the first's. */
 export async function readFields(c: Context, ...names: string[]): Promise<Record<string, unknown>> {
   const request = c.req.raw;

@@ -90,17 +90,17 @@ export class Runner {
     }
     core.pollLimit = FIRST_POLL_LIMIT;
     core.probeAtPolls = core.emptyPolls + FIRST_POLL_LIMIT;
-    if (cycle.seesTimer) return this.#fallAsleep(cycle.period);
+    if (cycle.seesTimer) return this.#fallAsleep(cycle.period, cycle.seesInput);
     return { reason: "idle", waitingFor: cycle.seesInput ? "input" : "nothing" };
   }
 
-  #fallAsleep(period: number): Stop | undefined {
+  #fallAsleep(period: number, polling?: boolean): Stop | undefined {
     const { clock, ram } = this.core;
     this.#lastPeriod = period;
     this.#spinInterval = SPIN_INTERVAL_AFTER_SLEEP;
     this.#spinProbeAt = clock.timerAt + SPIN_INTERVAL_AFTER_SLEEP;
     this.#sleep = { period, hostWrites: ram.hostWrites };
-    return { reason: "asleep", milliseconds: clock.millisecondsToTimer };
+    return { reason: "asleep", milliseconds: clock.millisecondsToTimer, polling };
   }
 
   /** Whole rounds of a cycle change nothing but the time, so they need not be run. */

@@ -47,8 +47,9 @@ export type Stop =
   | { reason: "watchpoint"; address: number; on: Watchpoint["on"] }
   /** Nothing changes until a key is typed, or nothing ever will. */
   | { reason: "idle"; waitingFor: "input" | "nothing" }
-  /** Nothing changes until the timer fires or a key is typed. The next run skips ahead. */
-  | { reason: "asleep"; milliseconds: number }
+  /** Nothing changes until the timer fires or a key is typed. The next run skips ahead.
+   * `polling` says that the guest looks for a key meanwhile. */
+  | { reason: "asleep"; milliseconds: number; polling?: boolean }
   | { reason: "crashed"; crash: Crash };
 
 export interface BootImage {

@@ -1,4 +1,5 @@
 // The operating system's own structures as plain JSON, at any moment and without changing anything.
+import type { EnvView, OsView, PageRun, PageTableView, TranslationView } from "../api/mod.ts";
 import { describeFrame, type Frame, stackOf } from "../debug/mod.ts";
 import { LabError } from "../errors.ts";
 import { hex } from "../hex.ts";
@@ -23,70 +24,6 @@ import { ASID_MASK, tlbLookup, tlbPages } from "./tlb.ts";
 export const MAX_LISTED_MAPPINGS = 4_096;
 const MAX_PANIC_LENGTH = 500;
 const SEGMENTS = ["kseg0", "kseg1", "kseg2", "kseg2"] as const;
-
-/** `count` pages from the physical address `first`. "other" is neither free nor in a page table. */
-export interface PageRun {
-  first: string;
-  count: number;
-  owner: "free" | "kernel" | "table" | "user" | "shared" | "other";
-  env?: string;
-}
-
-export interface EnvView {
-  id: string;
-  parent?: string;
-  asid: number;
-  status: "runnable" | "blocked" | "other";
-  priority?: number;
-  runs?: number;
-  pgdir: string;
-  pc?: string;
-  program?: string;
-  current: boolean;
-  /** Whether it waits for a message. */
-  receiving?: boolean;
-  /** How many of its own it has mapped. */
-  pages: number;
-}
-
-export interface OsView {
-  pages?: { runs: PageRun[] };
-  envs?: EnvView[];
-  runQueue?: string[];
-  tlb: {
-    index: number;
-    va: string;
-    asid: number;
-    global: boolean;
-    valid: boolean;
-    physical: string;
-    flags: string[];
-  }[];
-}
-
-export interface PageTableView {
-  pgdir: string;
-  /** There may be more than are listed. */
-  total: number;
-  mappings: { va: string; physical: string; flags: string[]; ref?: number }[];
-}
-
-export interface TranslationView {
-  va: string;
-  segment: "kuseg" | typeof SEGMENTS[number];
-  directoryIndex?: number;
-  tableIndex?: number;
-  offset?: number;
-  /** The TLB's step has no `entry` after a miss. */
-  steps: {
-    step: "tlb" | "directory" | "table";
-    at?: string;
-    entry?: string;
-    flags: string[];
-    valid: boolean;
-  }[];
-  physical?: string;
-}
 
 export interface Diagnosis {
   panic?: { text: string; frames: Frame[] };

@@ -22,6 +22,8 @@ const FIRST: Record<string, unknown> = {
   },
   [`POST ${SESSION}/timeline`]: { position: 1 },
   [`PUT ${SESSION}/draft`]: { base: 0, name: "a.c", files: { "a.c": "" } },
+  [`PUT ${SESSION}/breakpoints`]: { breakpoints: ["buddy_alloc"] },
+  [`POST ${SESSION}/debug`]: { action: "failing-call", steps: [{ op: "alloc", size: 1 }] },
   "POST /api/grade": "",
 };
 
@@ -32,9 +34,11 @@ describe("the OpenAPI document", () => {
     const document = bodyOf(await request("GET", `${server.url}/api/openapi.json`));
     const { id } = await Lab.create(server);
     const values: Json = { id, exercise: "buddy", revision: 1, report: 1 };
-    const query = `?address=0x83ffe000&session=${id}`;
+    const query = `?address=0x83ffe000&expression=pages&session=${id}`;
     const others = ["GET /healthz", "GET /api/admin/sessions"];
     const endpoints = new Set([...Object.keys(FIRST), ...Object.keys(ANSWERS), ...others]);
+    // Buddy has no page table. debug_test.ts holds that answer to its schema.
+    endpoints.delete(`GET ${SESSION}/os/page-table`);
     endpoints.delete(`POST ${SESSION}/{op}`);
     for (const endpoint of endpoints) {
       const [method, path] = endpoint.split(" ");

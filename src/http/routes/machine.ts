@@ -2,24 +2,12 @@ import { z } from "@hono/zod-openapi";
 import { Binary } from "../../api/mod.ts";
 import { DRIVES } from "../../machine/mod.ts";
 import { LIMITS } from "../../sessions/mod.ts";
-import { parseWith, wholeNumber } from "../fields.ts";
+import { parseWith, Place, wholeNumber } from "../fields.ts";
 import { download, json } from "../respond.ts";
 import type { Route } from "../route.ts";
 import type { Services } from "../services.ts";
 import { readable, writable } from "../session_access.ts";
 import { acceptSocket, closeWithError, forwardFrames, viewerOn } from "../socket.ts";
-
-const PLACE_REMEDY = "Give a 32-bit virtual address, such as 0x80020000, or a symbol";
-
-/** Eight digits without 0x are hex, as printk and objdump write them. */
-const Place = z.string({ error: PLACE_REMEDY }).trim()
-  .regex(/^(0x[0-9a-f]{1,8}|[0-9a-f]{8}|\d{1,10}|[a-z_][\w.$]*)$/i, { error: PLACE_REMEDY })
-  .transform((text) => {
-    if (/^\d[0-9a-f]{7}$/i.test(text)) return parseInt(text, 16);
-    return /^\d/.test(text) ? Number(text) : text;
-  })
-  .refine((place) => typeof place === "string" || place < 2 ** 32, { error: PLACE_REMEDY })
-  .describe("A virtual address or a symbol.");
 
 const MemoryQuery = z.object({
   address: Place,

@@ -1,5 +1,6 @@
 import type { DatabaseSync } from "node:sqlite";
 import type { DraftSave } from "../../api/mod.ts";
+import { GdbStub } from "../../debug/mod.ts";
 import { DEFAULT_EXERCISE } from "../../exercises/mod.ts";
 import { frameUsage } from "../../machine/mod.ts";
 import { noSuchSession } from "../errors.ts";
@@ -155,9 +156,11 @@ export class Host {
 
   #unloadIdle(): boolean {
     const before = performance.now() - this.settings.unloadAfterMs;
-    return this.#unloadWhile(({ runner, usedAt }) =>
-      !runner || (usedAt < before && !runner.debugger && runner.delay === Infinity)
-    );
+    return this.#unloadWhile(({ number, runner, usedAt }) => {
+      const attended = runner?.debugger instanceof GdbStub ||
+        (runner?.debugger && this.#watched.changed.has(number));
+      return !runner || (usedAt < before && !attended && runner.delay === Infinity);
+    });
   }
 
   /** Unloads the slots that are `due`, for a few milliseconds. Returns whether any are left. */

@@ -9,6 +9,7 @@ const INTERACTIVE_CPU_MS = 500;
 export class Pace {
   #stop: Stop = { reason: "budget" };
   #cpuSinceInput = 0;
+  #wakings = 0;
   readonly #outputRate = new TokenBucket(LIMITS.outputBurstBytes, LIMITS.outputBytesPerSecond);
 
   constructor(readonly cpuLimitMs: number) {}
@@ -16,6 +17,17 @@ export class Pace {
   /** Why the guest last stopped. `budget` means that it has more to do. */
   get stop(): Stop {
     return this.#stop;
+  }
+
+  get wakings(): number {
+    return this.#wakings;
+  }
+
+  /** Whether the guest goes round without waiting for a key. */
+  get spins(): boolean {
+    const stop = this.#stop;
+    if (stop.reason === "idle") return stop.waitingFor === "nothing";
+    return stop.reason === "asleep" ? !stop.polling : stop.reason === "budget" && !this.interactive;
   }
 
   get overCpuLimit(): boolean {
@@ -46,6 +58,7 @@ export class Pace {
 
   /** Gives a parked or paused guest a reason to run. */
   wake(): void {
+    this.#wakings++;
     this.#cpuSinceInput = 0;
     this.#stop = { reason: "budget" };
   }

@@ -16,6 +16,7 @@ import { gapsBetween, type Keyframe, OPEN_END, withKeyframe } from "./keyframes.
 
 const MAX_BOOT_MARKS = 64;
 const RECENT_CALLS = 8;
+const PANIC_BYTES = 2048;
 const BLOBS = { kernel: "kernel", source: "source", submission: "submission" };
 /** Bounds on what lies between two keyframes, and so on the time that a replay takes. */
 const KEYFRAME_AFTER = { steps: 2048, calls: 2048, bytes: 512 << 10 };
@@ -27,6 +28,8 @@ interface SessionRecord extends StepCounters {
   kernel: KernelLabel;
   elfBlob: string;
   disks: number[];
+  /** Absent in format 1, which did not notice. */
+  disksWritten?: boolean;
   diagnostics?: Diagnostic[];
   epoch: number;
   boots: BootMark[];
@@ -52,6 +55,8 @@ export class Recording {
   #calls: JudgedCall[] = [];
   /** The last calls before the timeline's position, which every update shows. */
   #recent: JudgedCall[] = [];
+  /** The last two steps' output: a panic's text may straddle them. */
+  #printed: Uint8Array[] = [];
 
   private constructor(readonly store: SessionStore, readonly session: number, record: object) {
     this.#record = record as SessionRecord;
@@ -75,6 +80,7 @@ export class Recording {
     if (newest && newest.seq > record.seq) Object.assign(record, newest);
     const recording = new Recording(store, session, record);
     recording.#readRecent();
+    recording.#printed = [store.steps.console(session, record.consoleEnd - PANIC_BYTES).bytes];
     return recording;
   }
 
@@ -108,6 +114,10 @@ export class Recording {
     return this.#output.reduce((sum, piece) => sum + piece.length, this.#record.consoleEnd);
   }
 
+  get lastPrinted(): string {
+    return Buffer.concat(this.#printed).subarray(-PANIC_BYTES).toString();
+  }
+
   get rewound(): boolean {
     return this.#record.rewoundTo !== undefined;
   }
@@ -139,11 +149,23 @@ export class Recording {
     if (source !== undefined) blobs.push(packBlob(BLOBS.source, Buffer.from(source)));
     if (submission) blobs.push(packBlob(BLOBS.submission, Buffer.from(JSON.stringify(submission))));
     const drives = disks.flatMap((disk, drive) => disk ? [drive] : []);
-    Object.assign(this.#record, { kernel, diagnostics, elfBlob: blobs[0].name, disks: drives });
+    Object.assign(this.#record, {
+      kernel,
+      diagnostics,
+      elfBlob: blobs[0].name,
+      disks: drives,
+      disksWritten: false,
+    });
     this.write(() => {
       for (const name of Object.values(BLOBS)) store.blobs.delete(session, name);
       for (const blob of blobs) store.blobs.put(session, blob);
     });
+  }
+
+  noteDiskWrite(): void {
+    if (this.#record.disksWritten) return;
+    this.#record.disksWritten = true;
+    this.#saveRecord();
   }
 
   addBoot(): void {
@@ -167,6 +189,7 @@ export class Recording {
     const [record, { session }] = [this.#record, this];
     const output = pieces.length > 1 ? new Uint8Array(Buffer.concat(pieces)) : pieces[0] ?? null;
     if (output) {
+      this.#printed = [...this.#printed.slice(-1), output];
       const [offset, boot] = [record.consoleEnd, record.boots.at(-1)];
       const boots = boot?.offset === offset ? [boot] : undefined;
       this.notify({ type: "console", session, offset, bytes: output, boots });

@@ -1,3 +1,4 @@
+import { GdbStub, Recorder, type Scene } from "../../debug/mod.ts";
 import { LabError } from "../../errors.ts";
 import type { Stop } from "../../machine/mod.ts";
 import { packBlob } from "../../storage/mod.ts";
@@ -24,7 +25,9 @@ export interface RunnerSettings {
 /** What moves a machine in its computer's place. */
 export interface Debugger {
   readonly running: boolean;
-  readonly detached: boolean;
+  readonly detached?: boolean;
+  /** The machine shows an earlier moment, which must not be stored as the present. */
+  readonly inPast?: boolean;
   run(budget: number): Stop;
   type(keys: Uint8Array): void;
   dispose(): void;
@@ -36,6 +39,7 @@ export class Runner {
   readonly inputRate = new TokenBucket(LIMITS.inputBurstBytes, LIMITS.inputBytesPerSecond);
   #computer: Computer;
   #debugger?: Debugger;
+  #recorder?: Recorder;
   #lastCallHung = false;
   #cpuSinceKeyframe = 0;
   #keyframeMs = 0;
@@ -48,6 +52,7 @@ export class Runner {
   ) {
     this.#computer = computer;
     this.pace = new Pace(settings.guestCpuMs);
+    this.#observe();
   }
 
   get computer(): Computer {
@@ -67,6 +72,15 @@ export class Runner {
   get delay(): number {
     const free = this.#debugger?.running ?? !(this.recording.rewound || this.#computer.held);
     return free ? this.pace.delay : Infinity;
+  }
+
+  get spins(): boolean {
+    return this.pace.spins && this.#debugger?.running !== false;
+  }
+
+  /** What a debugger or the kernel check can go back into. */
+  get past(): Scene[] | undefined {
+    return this.#recorder?.scenes();
   }
 
   get running(): boolean {
@@ -134,9 +148,21 @@ export class Runner {
     if (this.recording.rewound) this.#saveKeyframe();
   }
 
+  /** Keeps the machine's past from now until it boots again, at a snapshot for each call. */
+  rememberPast(): void {
+    this.#recorder ??= new Recorder(this.#computer.machine);
+  }
+
+  /** The debugger of the HTTP API has no connection that would end it, so a boot does. */
+  refuseUnderGdb(): void {
+    if (this.#debugger instanceof GdbStub) this.refuseUnderDebugger();
+    this.detach();
+  }
+
   refuseUnderDebugger(): void {
     if (!this.#debugger) return;
-    const message = "A debugger has this session's machine. Detach it first.";
+    const message =
+      "A debugger has this session's machine. Detach gdb, or DELETE .../debug, first.";
     throw new LabError("conflict", "debugger_attached", message);
   }
 
@@ -193,6 +219,7 @@ export class Runner {
 
   dispose(): void {
     this.#debugger?.dispose();
+    this.#recorder?.dispose();
     this.#computer.dispose();
   }
 
@@ -213,13 +240,23 @@ export class Runner {
   }
 
   #replace(computer: Computer): void {
-    if (computer !== this.#computer) this.#computer.dispose();
-    this.#computer = computer;
+    if (computer === this.#computer) return;
+    this.dispose();
+    [this.#computer, this.#recorder] = [computer, undefined];
+    this.#observe();
     this.#lastCallHung = false;
     this.pace.wake();
   }
 
+  #observe(): void {
+    const { machine, bench } = this.#computer;
+    machine.onDiskWrite = () => this.recording.noteDiskWrite();
+    // An exercise's past is its timeline, and a snapshot for each call would slow its commands.
+    if (bench.status === "absent") this.rememberPast();
+  }
+
   #saveKeyframe(position?: number): void {
+    if (this.#debugger?.inPast) return;
     const started = performance.now();
     const { recording } = this;
     this.endStep();
@@ -232,9 +269,9 @@ export class Runner {
   /** Differs whenever viewers have something new to see. A guest that just runs on has nothing. */
   #summary(): string {
     const { machine, bench, held } = this.#computer;
-    const { epoch, revision, callEnd, rewoundTo } = this.recording.record;
+    const { epoch, revision, callEnd, rewoundTo, disksWritten } = this.recording.record;
     const restsAt = this.delay === Infinity && machine.instructions;
-    const flags = [held, this.pace.overCpuLimit, this.#debugger?.running];
+    const flags = [held, disksWritten, this.spins, this.pace.overCpuLimit, this.#debugger?.running];
     return [epoch, revision, callEnd, rewoundTo, bench.status, restsAt, flags].join();
   }
 }

@@ -65,14 +65,14 @@ export function replaceKernel(
   request: BootRequest,
   latest?: Latest,
 ): Task<Booted> {
-  runner.refuseUnderDebugger();
+  runner.refuseUnderGdb();
   runner.boot(...bootRequested(runner.recording, runner.settings.builtins, request));
   return finishBoot(runner, latest);
 }
 
 /** Boots the same kernel again. As on a real machine, the disks keep what was written to them. */
 export function reset(runner: Runner, stopAt?: StopAt, latest?: Latest): Task<Booted> {
-  runner.refuseUnderDebugger();
+  runner.refuseUnderGdb();
   const { computer: { machine, kernel }, recording, settings } = runner;
   const builtin = settings.builtins.storedAs(kernel.exercise, recording.record.elfBlob);
   runner.boot(...boot(kernel, builtin, DRIVES.map((drive) => machine.disk(drive)), stopAt));

@@ -58,7 +58,7 @@ export function image({ computer, recording }: Runner): { name: string; elf: Uin
   return { name: recording.record.kernel.name, elf: computer.kernel.elf.bytes };
 }
 
-function resolve({ computer }: Runner, start: number | string): number {
+export function resolve({ computer }: Runner, start: number | string): number {
   const address = typeof start === "number" ? start : computer.kernel.elf.symbol(start)?.address;
   if (address !== undefined) return address;
   const message = `The kernel has no symbol ${JSON.stringify(start)}. Give a symbol or an address.`;

@@ -1,9 +1,11 @@
 import { releasedCommands } from "../../released.ts";
 import { booted, replaceKernel, reset } from "./boot.ts";
+import * as debug from "./debug.ts";
 import { attachGdb, detachGdb, sendToGdb } from "./gdb.ts";
 import { disassembly, disk, image, memory, registers, tlb } from "./inspect.ts";
 import { type } from "./keyboard.ts";
 import { batch, perform, view } from "./operations.ts";
+import * as os from "./os.ts";
 import { state, update } from "./state.ts";
 import { seek, timeline } from "./timeline.ts";
 
@@ -18,4 +20,6 @@ export const SESSION_COMMANDS = {
   ...QUICK_COMMANDS,
   ...{ reset, replaceKernel, booted, timeline, seek, attachGdb, detachGdb },
   ...{ registers, tlb, memory, disassembly, disk, image },
+  ...debug,
+  ...os,
 };

@@ -1,9 +1,9 @@
-import type { Diagnosis, SessionState } from "../../../api/mod.ts";
-import { hex } from "../../../hex.ts";
-import { describeLocation, explainCrash, explainWarning } from "../../../machine/mod.ts";
+import type { SessionState } from "../../../api/mod.ts";
+import { SourceDebugger } from "../../../debug/mod.ts";
 import { consoleStart } from "../../../storage/mod.ts";
 import { releasedStatus, viewField } from "../../released.ts";
 import type { Runner } from "../runner.ts";
+import { whatHappened } from "./diagnosis.ts";
 
 export interface Update {
   session: SessionState;
@@ -21,6 +21,7 @@ export function state(runner: Runner): SessionState {
     bench: bench.status,
     ...releasedStatus(kernel.exercise.id, bench.status),
     disks: record.disks,
+    disksWritten: record.disksWritten ?? record.disks.length > 0,
     instructions: machine.instructions,
     consoleStart: consoleStart(record.consoleEnd),
     consoleEnd: record.consoleEnd,
@@ -29,8 +30,11 @@ export function state(runner: Runner): SessionState {
     held,
     rewound,
     debugging: runner.debugger !== undefined,
+    stop: runner.debugger instanceof SourceDebugger && !runner.debugger.running
+      ? pace.wakings
+      : undefined,
     paused: pace.overCpuLimit ? "cpu_limit" : undefined,
-    diagnosis: diagnose(runner),
+    ...whatHappened(runner),
     diagnostics: record.diagnostics,
   };
 }
@@ -45,21 +49,4 @@ export function update(runner: Runner): Update {
     calls: runner.recording.recentCalls,
   });
   return { session, json };
-}
-
-function diagnose({ computer: { machine, kernel: { elf } }, pace }: Runner): Diagnosis | undefined {
-  if (machine.crash) return explainCrash(machine.crash, elf);
-  if (machine.warning) return explainWarning(machine.warning, elf);
-  const stuck = pace.stop.reason === "idle" && pace.stop.waitingFor === "nothing";
-  if (!stuck && !pace.overCpuLimit) return undefined;
-  const location = elf.locate(machine.getRegister("pc"));
-  const where = describeLocation(location);
-  const seconds = pace.cpuLimitMs / 1000;
-  const message = stuck
-    ? `The machine is in a loop that nothing can end, at ${where}. Reset it to boot again.`
-    : `The machine ran for ${seconds} s of CPU time without input, and is paused at ${where}. ` +
-      "Type anything to let it go on.";
-  const { address, symbol, file, line } = location;
-  const cause = stuck ? "endless_loop" : "cpu_limit";
-  return { message, cause, pc: hex(address), symbol, file, line };
 }

@@ -1,0 +1,125 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { z } from "zod";
+import { type DebugStop, Step } from "../../api/mod.ts";
+import { DEBUG_ACTIONS, MAX_BREAKPOINTS } from "../../debug/mod.ts";
+import { exerciseOf, type SessionHandle } from "../../sessions/mod.ts";
+import { parseJson, parseWith, readFields, wholeNumber } from "../fields.ts";
+import { json, noContent } from "../respond.ts";
+import { asJson, type Route } from "../route.ts";
+import type { Services } from "../services.ts";
+import { change, readable, writable } from "../session_access.ts";
+import { readSteps } from "../steps.ts";
+
+const MAX_POLL_MS = 50;
+const Expression = z.string({ error: "Give a C expression, such as pp->pp_ref" }).max(1000);
+const InFrame = z.object({ frame: wholeNumber(0).default(0).describe("0 is the innermost.") });
+const ValueQuery = InFrame.extend({ expression: Expression });
+
+const Breakpoints = z.object({
+  breakpoints: z.array(z.string().max(1000), {
+    error: 'Give a list, as in ["page_insert", "pmap.c:120"]',
+  })
+    .max(MAX_BREAKPOINTS),
+});
+
+const Action = InFrame.extend({
+  action: z.enum(DEBUG_ACTIONS, { error: `Give one of ${DEBUG_ACTIONS.join(", ")}` }),
+  expression: Expression.optional().describe("For last-write, a variable or an address."),
+  function: Expression.optional().describe("For failing-call, the function to stop in."),
+  wait: wholeNumber(0, 60).default(20).describe("How many seconds to wait for the stop."),
+});
+
+export const setBreakpoints = ({ sessions }: Services): Route => ({
+  method: "put",
+  path: "/api/sessions/{id}/breakpoints",
+  summary: "Replace the breakpoints",
+  description: "Each is a function, FILE:LINE or an address. The first pauses the machine.",
+  body: asJson(Breakpoints),
+  answer: { description: "Where each one is." },
+  errors: [409],
+  async handle(c) {
+    const session = writable(sessions, c);
+    const { breakpoints: sent } = await readFields(c, "breakpoints");
+    const list = typeof sent !== "string" ? sent : sent.startsWith("[") ? parseJson(sent) : [sent];
+    const { breakpoints } = parseWith(Breakpoints, { breakpoints: list });
+    return json(await change(c, session, "setBreakpoints", breakpoints));
+  },
+});
+
+export const debug = ({ sessions }: Services): Route => ({
+  method: "post",
+  path: "/api/sessions/{id}/debug",
+  summary: "Move the machine, forwards or backwards",
+  description: "With `steps`, the machine first boots again with stopAt=start and takes them.",
+  body: asJson(Action.extend({ steps: z.array(Step).optional() })),
+  answer: { description: 'The stop, or the reason "running" if none came in time.' },
+  errors: [409],
+  async handle(c) {
+    const session = writable(sessions, c);
+    const sent = await readFields(c, "action", "expression", "function", "frame", "wait", "steps");
+    const { action, frame, wait, function: name, expression = name } = parseWith(Action, sent);
+    const steps = sent.steps === undefined
+      ? undefined
+      : readSteps(exerciseOf(session.entry), sent.steps);
+    const first = await change(c, session, "debug", { action, expression, frame }, steps);
+    return json(await untilStop(session, first, wait));
+  },
+});
+
+export const getStop = ({ sessions }: Services): Route => ({
+  method: "get",
+  path: "/api/sessions/{id}/debug",
+  summary: "Read the present stop",
+  answer: { description: "The call stack, with each frame's variables." },
+  handle: async (c) => json(await readable(sessions, c).session.run("debugStop", [])),
+});
+
+export const endDebug = ({ sessions }: Services): Route => ({
+  method: "delete",
+  path: "/api/sessions/{id}/debug",
+  summary: "Stop debugging",
+  answer: { status: 204, description: "The machine runs on from the furthest that it has been." },
+  async handle(c) {
+    await writable(sessions, c).run("endDebug", []);
+    return noContent();
+  },
+});
+
+export const getValue = ({ sessions }: Services): Route => ({
+  method: "get",
+  path: "/api/sessions/{id}/debug/value",
+  summary: "Read a variable and its parts",
+  query: ValueQuery,
+  answer: { description: "The value, with its fields, its elements or its list's nodes." },
+  async handle(c) {
+    const { session } = readable(sessions, c);
+    const { expression, frame } = parseWith(ValueQuery, c.req.query());
+    return json(await session.run("debugValue", [expression, frame]));
+  },
+});
+
+export const getGlobals = ({ sessions }: Services): Route => ({
+  method: "get",
+  path: "/api/sessions/{id}/debug/globals",
+  summary: "Read the globals that a frame sees",
+  query: InFrame,
+  answer: { description: "The variables." },
+  async handle(c) {
+    const { session } = readable(sessions, c);
+    return json(await session.run("debugGlobals", [parseWith(InFrame, c.req.query()).frame]));
+  },
+});
+
+/** Waits here and not in the worker, where it would hold up the keys that the guest may need. */
+async function untilStop(
+  session: SessionHandle,
+  stop: DebugStop,
+  seconds: number,
+): Promise<DebugStop> {
+  const end = performance.now() + seconds * 1000;
+  for (let pause = 1; stop.reason === "running" && performance.now() < end; pause *= 2) {
+    await sleep(Math.min(pause, MAX_POLL_MS));
+    stop = await session.run("debugStop", []);
+  }
+  return stop;
+}
