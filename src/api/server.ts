@@ -1,6 +1,8 @@
 import { z } from "zod";
 import { Count, Text } from "./values.ts";
 
+export * from "./course.ts";
+
 export const Info = z.object({
   version: z.string(),
   compiler: z.object({
@@ -9,6 +11,7 @@ export const Info = z.object({
     reason: z.string().optional(),
   }),
   tokenRequired: z.boolean().describe("Whether creating a session or grading needs a token."),
+  course: z.boolean().describe("Whether it has a roster, or belongs to a node that may."),
   limits: z.record(z.string(), z.number()),
 });
 export type Info = z.infer<typeof Info>;

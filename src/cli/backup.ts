@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { backUp } from "../storage/mod.ts";
+import { backUpAll } from "../course/mod.ts";
 import { parseArguments, usageError } from "./arguments.ts";
 import { stateFolder } from "./serve_options.ts";
 
@@ -17,7 +17,7 @@ export async function main(args: string[]): Promise<number> {
     throw usageError("backup needs one TARGET, the folder to make.");
   }
   const data = values.data ?? join(stateFolder(), "server");
-  await backUp(data, target);
+  await backUpAll(data, target);
   console.log(`Copied ${data} to ${target}.`);
   return 0;
 }

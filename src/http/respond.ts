@@ -1,4 +1,5 @@
 import { type ErrorKind, LabError } from "../errors.ts";
+import { isFull, isStorageError, storageError } from "../storage/mod.ts";
 
 export const STATUS: Record<ErrorKind, number> = {
   bad_input: 400,
@@ -48,6 +49,7 @@ export function noContent(): Response {
 
 export function errorResponse(error: unknown, status?: number): Response {
   if (!(error instanceof LabError)) {
+    if (isStorageError(error) || isFull(error)) return errorResponse(storageError(error as Error));
     // The request's URL stays out of the log: it holds the session's key.
     console.error("A request failed:", error);
     const message = "The server met an internal error. Try again, and tell its operator.";

@@ -54,9 +54,8 @@ export function addRoutes(app: OpenAPIHono, tokens: Tokens, tag: string, routes:
     const { method, path, token, handle } = route;
     app.openAPIRegistry.registerPath(describe(route, tag));
     // Handlers parse their own input, because Hono's validators refuse what curl -d sends.
-    app.on(method, path.replace(/\{(\w+)\}/g, ":$1"), (c) => {
-      if (token) tokens.require(token, c.req.raw);
-      return handle(c);
+    app.on(method, path.replace(/\{(\w+)\}/g, ":$1"), (c): Response | Promise<Response> => {
+      return token ? tokens.require(token, c.req.raw).then(() => handle(c)) : handle(c);
     });
   }
 }

@@ -1,3 +1,4 @@
+import { Course } from "../course/mod.ts";
 import { LabError } from "../errors.ts";
 import { Grader } from "../grader/mod.ts";
 import { Sessions, type SessionsOptions } from "../sessions/mod.ts";
@@ -5,6 +6,7 @@ import { builtinKernel, Toolchain } from "../toolchain/mod.ts";
 import { createHandler } from "./app.ts";
 import { Metrics } from "./metrics.ts";
 import { isLoopback, OriginGuard } from "./origin_guard.ts";
+import { Proctor } from "./proctor.ts";
 import type { Services } from "./services.ts";
 import { Tokens } from "./tokens.ts";
 
@@ -16,6 +18,8 @@ export interface ServerOptions extends Omit<SessionsOptions, "builtinKernel"> {
   port: number;
   /** The addresses under which a proxy or a DNS name leads here. */
   publicUrls: URL[];
+  /** The node that owns the course, if another does. */
+  courseAt?: URL;
   classToken?: string;
   adminToken?: string;
   /** Lets a server that others can reach run without a class token. */
@@ -34,12 +38,14 @@ export interface RunningServer {
 
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
   const services = await startServices(options);
-  const { sessions, grader, toolchain } = services;
+  const { sessions, grader, toolchain, course } = services;
   const guard = new OriginGuard(options.host, options.publicUrls);
   const handler = createHandler(services, guard);
-  const stopServices = (): Promise<void> => {
+  const stopServices = async (): Promise<void> => {
+    const closing = course.close();
     grader.close();
-    return sessions.close();
+    await withDeadline(closing, DRAIN_MS);
+    await sessions.close();
   };
   let server: Deno.HttpServer<Deno.NetAddr>;
   try {
@@ -62,7 +68,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
 }
 
 async function startServices(options: ServerOptions): Promise<Services> {
-  const { host, publicUrls, adminToken, noToken, gradeQueue } = options;
+  const { host, publicUrls, adminToken, noToken, gradeQueue, courseAt, data, workers } = options;
   const exposed = ![host, ...publicUrls.map((url) => url.hostname)].every(isLoopback);
   const classToken = noToken ? undefined : options.classToken;
   if (exposed && classToken === undefined && !noToken) {
@@ -73,15 +79,22 @@ async function startServices(options: ServerOptions): Promise<Services> {
         "pass --no-token to let anyone create sessions and grade.",
     );
   }
+  if (courseAt && adminToken === undefined) {
+    const message = "With --course-at, set MOSLAB_ADMIN_TOKEN to the token of that node.";
+    throw new LabError("bad_input", "token_needed", message);
+  }
   const [toolchain, sessions] = await Promise.all([
     Toolchain.detect({ requireSandbox: exposed }),
     builtinKernel().then((builtinKernel) => Sessions.open({ ...options, builtinKernel })),
   ]);
+  const grader = new Grader({ toolchain, workers, maxQueue: gradeQueue });
+  const course = new Course({ data, database: sessions.database, grader, workers });
+  const proctor = new Proctor(course, { adminToken, courseAt });
+  const roleOf = async (token: string): Promise<string | undefined> =>
+    (await proctor.ask({ token })).caller?.role;
   return {
-    sessions,
-    toolchain,
-    grader: new Grader({ toolchain, workers: options.workers, maxQueue: gradeQueue }),
-    tokens: new Tokens({ classToken, adminToken, exposed }),
+    ...{ sessions, toolchain, grader, course, proctor, publicUrls },
+    tokens: new Tokens({ classToken, adminToken, exposed, roleOf }),
     metrics: new Metrics(),
     limits: {
       sessions: options.maxSessions,

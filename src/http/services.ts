@@ -1,7 +1,9 @@
+import type { Course } from "../course/mod.ts";
 import type { Grader } from "../grader/mod.ts";
 import type { Sessions } from "../sessions/mod.ts";
 import type { Toolchain } from "../toolchain/mod.ts";
 import type { Metrics } from "./metrics.ts";
+import type { Proctor } from "./proctor.ts";
 import type { Tokens } from "./tokens.ts";
 
 /** What the routes work with. */
@@ -9,7 +11,10 @@ export interface Services {
   sessions: Sessions;
   toolchain: Toolchain;
   grader: Grader;
+  course: Course;
+  proctor: Proctor;
   tokens: Tokens;
+  publicUrls: URL[];
   metrics: Metrics;
   /** The limits that this server was started with, beside the fixed ones. */
   limits: Record<string, number>;

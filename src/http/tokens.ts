@@ -1,13 +1,16 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import { LabError } from "../errors.ts";
 
-export type Role = "class" | "admin" | "monitor";
+/** A "person" is anybody on the roster, and "staff" a TA. The admin is both. */
+export type Role = "class" | "person" | "staff" | "admin" | "monitor";
 
 export interface TokenOptions {
   classToken?: string;
   adminToken?: string;
   /** Whether other computers can reach the server. */
   exposed: boolean;
+  /** The role on the roster of whoever holds a token. */
+  roleOf(token: string): Promise<string | undefined>;
 }
 
 export class Tokens {
@@ -17,29 +20,48 @@ export class Tokens {
     return this.options.classToken !== undefined;
   }
 
-  require(role: Role, request: Request): void {
-    const { classToken, adminToken, exposed } = this.options;
-    if (role === "class") {
-      if (classToken !== undefined) demand(request, "class", [classToken, adminToken]);
-    } else if (adminToken !== undefined) {
-      demand(request, "admin", [adminToken]);
-    } else if (role === "admin" || exposed) {
+  async require(role: Role, request: Request): Promise<void> {
+    const { classToken, adminToken, exposed, roleOf } = this.options;
+    const given = bearerOf(request);
+    if (role === "class" && (classToken === undefined || isOneOf(given, [classToken]))) return;
+    if (isOneOf(given, [adminToken])) return;
+    if (role === "admin" || role === "monitor") {
+      if (adminToken !== undefined) throw refusal(role, given);
+      if (role === "monitor" && !exposed) return;
       const message = "This needs the admin token, and the server has none. Set " +
         "MOSLAB_ADMIN_TOKEN and start it again.";
       throw new LabError("unauthorized", "no_admin_token", message);
     }
+    const held = given && await roleOf(given);
+    if (!held) throw refusal(role, given);
+    if (role === "staff" && held === "student") {
+      throw new LabError("forbidden", "staff_only", "This is for the course's staff.");
+    }
   }
 }
 
+const NAMES: Record<Role, string> = {
+  class: "the class token",
+  person: "a token from the roster",
+  staff: "the admin token or a TA's",
+  admin: "the admin token",
+  monitor: "the admin token",
+};
+
 /** Not Hono's bearerAuth, which refuses a token with a space or a "!" in it, and then with 400. */
-function demand(request: Request, name: string, accepted: (string | undefined)[]): void {
-  const given = /^Bearer +(.+)$/i.exec(request.headers.get("authorization") ?? "")?.[1];
-  if (given && accepted.some((token) => token && timingSafeEqual(digest(token), digest(given)))) {
-    return;
-  }
-  const cause = given ? `That is not the ${name} token` : `This needs the ${name} token`;
+export function bearerOf({ headers }: Request): string | undefined {
+  return /^Bearer +(.+)$/i.exec(headers.get("authorization") ?? "")?.[1];
+}
+
+export function isOneOf(given: string | undefined, accepted: (string | undefined)[]): boolean {
+  return !!given &&
+    accepted.some((token) => token && timingSafeEqual(digest(token), digest(given)));
+}
+
+function refusal(role: Role, given?: string): LabError {
+  const cause = given ? `That is not ${NAMES[role]}` : `This needs ${NAMES[role]}`;
   const message = `${cause}. Send it as "Authorization: Bearer TOKEN".`;
-  throw new LabError("unauthorized", given ? "bad_token" : "no_token", message);
+  return new LabError("unauthorized", given ? "bad_token" : "no_token", message);
 }
 
 /** Digests have one length, so the comparison tells nothing of the token's. */

@@ -32,13 +32,25 @@ export const SubmissionFiles = z.object({
 });
 export const ExerciseOption = z.string().optional().describe("An id that /api/exercises lists.");
 
+/** What a route takes besides files. */
+export interface UploadForm {
+  bytes: number;
+  fields: string[];
+}
+
+const USUAL_FORM: UploadForm = { bytes: LIMITS.uploadBytes, fields: OPTION_FIELDS };
+
 let bytesInFlight = 0;
 
 /** Reads an upload for `use`. All uploads under way together have a bound on their memory. */
-export async function withUpload<T>(c: Context, use: (upload: Upload) => Promise<T>): Promise<T> {
+export async function withUpload<T>(
+  c: Context,
+  use: (upload: Upload) => Promise<T>,
+  form: UploadForm = USUAL_FORM,
+): Promise<T> {
   let held = 0;
   async function* admitted(): AsyncGenerator<Uint8Array> {
-    for await (const piece of piecesOf(c.req.raw, LIMITS.uploadBytes)) {
+    for await (const piece of piecesOf(c.req.raw, form.bytes)) {
       held += piece.length;
       if ((bytesInFlight += piece.length) > LIMITS.uploadBytesInFlight) {
         const message = "The server is taking in too many uploads. Try again in a moment.";
@@ -51,7 +63,7 @@ export async function withUpload<T>(c: Context, use: (upload: Upload) => Promise
     const fields = isMultipart(c.req.raw)
       ? await parseMultipart(c.req.raw, admitted())
       : fieldsOf(await joined(admitted()));
-    return await use(toUpload(c.req.query(), fields));
+    return await use(toUpload(c.req.query(), fields, form));
   } finally {
     bytesInFlight -= held;
   }
@@ -100,8 +112,8 @@ function fieldsOf(body: Uint8Array): [string, unknown][] {
   return [["source", new SentFile(start.startsWith("\x7fELF") ? "kernel" : "", body)]];
 }
 
-function toUpload(query: Upload["options"], fields: [string, unknown][]): Upload {
-  const isOption = ([field]: [string, unknown]): boolean => OPTION_FIELDS.includes(field);
+function toUpload(query: Upload["options"], fields: [string, unknown][], form: UploadForm): Upload {
+  const isOption = ([field]: [string, unknown]): boolean => form.fields.includes(field);
   const options: Upload["options"] = { ...query, ...Object.fromEntries(fields.filter(isOption)) };
   const files: Upload["files"] = {};
   for (const [field, value] of fields.filter((it) => !isOption(it))) {

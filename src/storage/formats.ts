@@ -1,5 +1,6 @@
 import type { DatabaseSync } from "node:sqlite";
 import { LabError } from "../errors.ts";
+import { COURSE_TABLES } from "./course_tables.ts";
 import { DRAFT_TABLES } from "./drafts.ts";
 import { REPORT_FILE_TABLES } from "./reports.ts";
 import { transaction } from "./transaction.ts";
@@ -39,7 +40,12 @@ const FORMAT_1 = `
  */
 const MIGRATIONS: string[][] = [
   [FORMAT_1],
-  ["ALTER TABLE sessions ADD COLUMN exercise TEXT", REPORT_FILE_TABLES, DRAFT_TABLES],
+  [
+    "ALTER TABLE sessions ADD COLUMN exercise TEXT",
+    REPORT_FILE_TABLES,
+    COURSE_TABLES,
+    DRAFT_TABLES,
+  ],
 ];
 
 export const FORMAT_VERSION = MIGRATIONS.length;

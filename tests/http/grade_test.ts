@@ -27,10 +27,14 @@ describe("POST /api/grade", () => {
     assert.deepEqual(await lab.get("/report"), report);
     await lab.send("DELETE", "");
     const stored = JSON.parse((await exported()).trim().split("\n").at(-1)!);
-    assert.deepEqual([stored.student, stored.report], ["=1+1", report]);
+    assert.deepEqual([stored.student, stored.report], ["=1+1", {
+      ...report,
+      score: null,
+      points: [],
+    }]);
     assert.match(
       await exported("?format=csv"),
-      /,"?'=1\+1"?,mos\.elf,\w+,graded,100,20,10,10,20,40/,
+      /,"?'=1\+1"?,mos\.elf,\w+,graded,,+buddy,built-in,/,
     );
     assert.ok(!(await exported()).includes(lab.id));
   });

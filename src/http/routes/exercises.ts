@@ -9,28 +9,38 @@ import {
 import { headersOf } from "../../toolchain/mod.ts";
 import { json } from "../respond.ts";
 import type { Route } from "../route.ts";
+import type { Services } from "../services.ts";
 
 const EXERCISE_ID = z.object({ exercise: z.string().meta({ example: DEFAULT_EXERCISE.id }) });
 
-export const listExercises = (): Route => ({
+export const listExercises = ({ proctor }: Services): Route => ({
   method: "get",
   path: "/api/exercises",
   summary: "List the exercises",
   answer: { description: "The exercises. The first is the default." },
-  handle: () => json({ exercises: allExercises().map(listedExercise) }),
+  async handle(c) {
+    const sealed = await proctor.sealed(c.req.raw);
+    const open = allExercises().filter(({ id }) => !sealed.includes(id));
+    return json({ exercises: open.map(listedExercise) });
+  },
 });
 
-export const getExercise = (): Route => ({
+export const getExercise = ({ proctor }: Services): Route => ({
   method: "get",
   path: "/api/exercises/{exercise}",
   summary: "Read an exercise",
   params: EXERCISE_ID,
   answer: { description: "Its statement, skeleton, operations and points." },
   errors: [404],
-  handle: async (c) => json(await describeExercise(findExercise(c.req.param("exercise")!))),
+  handle: async (c) =>
+    json(
+      await describeExercise(
+        await proctor.unsealed(c.req.raw, findExercise(c.req.param("exercise"))),
+      ),
+    ),
 });
 
-export const getHeaders = (): Route => ({
+export const getHeaders = ({ proctor }: Services): Route => ({
   method: "get",
   path: "/api/exercises/{exercise}/headers",
   summary: "Read the headers that a lone file is compiled against",
@@ -38,5 +48,9 @@ export const getHeaders = (): Route => ({
   answer: { description: "Each by its path in a checkout. A whole tree brings its own." },
   errors: [404],
   handle: async (c) =>
-    json({ headers: await headersOf(findExercise(c.req.param("exercise")).build) }),
+    json({
+      headers: await headersOf(
+        (await proctor.unsealed(c.req.raw, findExercise(c.req.param("exercise")))).build,
+      ),
+    }),
 });

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { type Retry, type SessionHandle, type Sessions, UnderWay } from "../../sessions/mod.ts";
 import { sourcesOf, type Submission } from "../../toolchain/mod.ts";
 import { parseWith } from "../fields.ts";
-import { badInput, errorResponse, jsonText } from "../respond.ts";
+import { badInput, errorResponse, json } from "../respond.ts";
 import { retryOf } from "../retry.ts";
 import type { Route } from "../route.ts";
 import type { Services } from "../services.ts";
@@ -41,17 +41,17 @@ export function grade(services: Services): Route {
       "text/plain": z.string().describe("The C file."),
     },
     answer: { description: "The report." },
-    errors: [403, 404, 409, 503],
+    errors: [403, 404, 409, 429, 503],
     handle: (c) =>
       withUpload(c, async (upload) => {
         const elsewhere = toSessionsNode(c, upload, services.sessions);
         if (elsewhere) return elsewhere;
         const retry = retryOf(c, () => contentOf(upload));
-        if (!retry) return jsonText(await gradeAndStore(services, upload));
-        const once = async (): Promise<string> =>
-          await services.sessions.run("retriedReport", retry) ??
-            gradeAndStore(services, upload, retry);
-        return jsonText(await underWay.join(retry, once));
+        const afresh = (): Promise<string> => gradeAndStore(services, c.req.raw, upload, retry);
+        const once = async (retry: Retry): Promise<string> =>
+          await services.sessions.run("retriedReport", retry) ?? afresh();
+        const report = await (retry ? underWay.join(retry, () => once(retry)) : afresh());
+        return json((await services.proctor.censor(c.req.raw))(JSON.parse(report)));
       }),
   };
 }
@@ -66,8 +66,13 @@ function toSessionsNode(c: Context, { options }: Upload, sessions: Sessions): Re
   return response;
 }
 
-async function gradeAndStore(services: Services, upload: Upload, retry?: Retry): Promise<string> {
-  const { sessions, grader, metrics } = services;
+async function gradeAndStore(
+  services: Services,
+  request: Request,
+  upload: Upload,
+  retry?: Retry,
+): Promise<string> {
+  const { sessions, grader, metrics, proctor } = services;
   const { session: id, student = null } = parseWith(GradeOptions, upload.options);
   const session = id === undefined ? undefined : ownedSession(sessions.find(id));
   const exercise = exerciseFor(upload, session);
@@ -75,8 +80,12 @@ async function gradeAndStore(services: Services, upload: Upload, retry?: Retry):
   const { submission, builtIn } = sent
     ? { submission: sent, builtIn: false }
     : await runBy(session);
-  const owner = id ?? student ?? undefined;
-  const result = await grader.grade(submission, { exercise, owner, builtIn });
+  // A label is anybody's to send, so it never shares the turns of a person on the roster.
+  const label = id ?? student;
+  const result = await proctor.rationed(request, exercise, (person) => {
+    const owner = person ? `person ${person}` : label ? `label ${label}` : undefined;
+    return grader.grade(submission, { exercise, owner, builtIn });
+  });
   const { name, passedOver, rivals } = submission;
   const stored = {
     createdAt: Date.now(),

@@ -1,49 +1,51 @@
 import { z } from "zod";
-import type { ListedReport, Report } from "../../api/mod.ts";
+import type { ListedReport, ShownReport } from "../../api/mod.ts";
 import { LabError } from "../../errors.ts";
 import { isElf } from "../../machine/mod.ts";
 import { ReportStore, type StoredReport } from "../../storage/mod.ts";
 import { parseWith, wholeNumber } from "../fields.ts";
-import { json, jsonText } from "../respond.ts";
+import { json } from "../respond.ts";
 import type { Route } from "../route.ts";
 import type { Services } from "../services.ts";
 import { readable } from "../session_access.ts";
 
 const ReportId = z.object({ report: wholeNumber(1) });
 
-export const getLatestReport = ({ sessions }: Services): Route => ({
+export const getLatestReport = ({ sessions, proctor }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/report",
   summary: "Read the session's latest report",
   answer: { description: "The report." },
-  handle(c) {
+  async handle(c) {
     const { viewId } = readable(sessions, c).session.entry;
     const report = new ReportStore(sessions.database).latest(viewId);
-    if (report) return jsonText(report);
+    if (report) return json((await proctor.censor(c.req.raw))(JSON.parse(report)));
     const message = "This session has no report. Get one with POST /api/grade?session=ID.";
     throw new LabError("not_found", "no_report", message);
   },
 });
 
-export const listReports = ({ sessions }: Services): Route => ({
+export const listReports = ({ sessions, proctor }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/reports",
   summary: "List the session's reports",
   answer: { description: "The reports, newest first." },
-  handle(c) {
+  async handle(c) {
     const { viewId } = readable(sessions, c).session.entry;
-    return json({ reports: new ReportStore(sessions.database).ofSession(viewId).map(listed) });
+    const shown = await proctor.censor(c.req.raw);
+    const all = new ReportStore(sessions.database).ofSession(viewId);
+    return json({ reports: all.map((it) => listed(it, shown(JSON.parse(it.report)))) });
   },
 });
 
-export const getReport = ({ sessions }: Services): Route => ({
+export const getReport = ({ sessions, proctor }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/reports/{report}",
   summary: "Read a report, with the code that earned it",
   params: ReportId,
   answer: { description: "It has no `files` if a kernel was graded, or format 1 stored it." },
   errors: [400],
-  handle(c) {
+  async handle(c) {
     const { viewId } = readable(sessions, c).session.entry;
     const [store, id] = [
       new ReportStore(sessions.database),
@@ -57,13 +59,14 @@ export const getReport = ({ sessions }: Services): Route => ({
     const sources = [...store.files(id)].filter(([, bytes]) => !isElf(bytes))
       .map(([path, bytes]) => [path, new TextDecoder().decode(bytes)]);
     const files = sources.length > 0 ? Object.fromEntries(sources) : undefined;
-    return json({ ...listed(stored), report: JSON.parse(stored.report), files });
+    const report = (await proctor.censor(c.req.raw))(JSON.parse(stored.report));
+    return json({ ...listed(stored, report), report, files });
   },
 });
 
 function listed(
-  { id, createdAt, name, report }: StoredReport,
-): ListedReport {
-  const { status, score, total }: Report = JSON.parse(report);
+  { id, createdAt, name }: StoredReport,
+  { status, score, total }: ShownReport,
+): Partial<ListedReport> {
   return { id, createdAt, name, status, score, total };
 }

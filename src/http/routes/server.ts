@@ -1,12 +1,13 @@
 import { z } from "@hono/zod-openapi";
 import type { Info } from "../../api/mod.ts";
+import { COURSE_LIMITS } from "../../course/mod.ts";
 import { LIMITS } from "../../sessions/mod.ts";
 import { VERSION } from "../../version.ts";
 import { json } from "../respond.ts";
 import { asJson, type Route } from "../route.ts";
 import type { Services } from "../services.ts";
 
-export const getInfo = ({ toolchain, tokens, limits }: Services): Route => ({
+export const getInfo = ({ toolchain, tokens, limits, course, proctor }: Services): Route => ({
   method: "get",
   path: "/api/info",
   summary: "Read what this server offers",
@@ -18,7 +19,8 @@ export const getInfo = ({ toolchain, tokens, limits }: Services): Route => ({
         version: VERSION,
         compiler: available ? { available, name: toolchain.compiler } : { available, reason },
         tokenRequired: tokens.classTokenRequired,
-        limits: { ...limits, ...LIMITS },
+        course: !proctor.ownsCourse || !course.roster.isEmpty,
+        limits: { ...limits, ...COURSE_LIMITS, ...LIMITS },
       } satisfies Info,
     );
   },

@@ -43,7 +43,7 @@ const BOOT_BODY = {
 
 const SESSION_ANSWER = { description: "The session." };
 
-export const createSession = ({ sessions, toolchain }: Services): Route => ({
+export const createSession = ({ sessions, toolchain, proctor }: Services): Route => ({
   method: "post",
   path: "/api/sessions",
   summary: "Create a session",
@@ -56,7 +56,8 @@ export const createSession = ({ sessions, toolchain }: Services): Route => ({
   handle: (c) =>
     withUpload(c, async (upload) => {
       const retry = retryOf(c, () => contentOf(upload));
-      const boot = (): Promise<BootRequest> => toBoot(upload, exerciseFor(upload), toolchain);
+      const boot = async (): Promise<BootRequest> =>
+        toBoot(upload, await proctor.unsealed(c.req.raw, exerciseFor(upload)), toolchain);
       const { session, state } = await sessions.create(boot, retry);
       return created(session, state, "sessions/");
     }),

@@ -1,0 +1,16 @@
+const MIB = 1024 * 1024;
+
+/** docs/course-reference.md lists these, and `GET /api/info` reports them. */
+export const COURSE_LIMITS = {
+  pushBytes: 32 * MIB,
+  /** For all pushes that are being received. */
+  pushBytesInFlight: 512 * MIB,
+  refsInPush: 1000,
+  repositoryBytes: 256 * MIB,
+  /** Git requests and hand-ins of one person at once. */
+  requestsInFlight: 8,
+  gitSeconds: 120,
+  /** The text that reading a commit's files gives. */
+  filesBytes: 8 * MIB,
+  people: 20_000,
+} as const;

@@ -1,0 +1,132 @@
+// Holds the routes outside a course to the course's rules. The node that owns the course knows
+// them, and any other asks it each time, so that none is ever behind.
+import type { Report, ShownReport, Terms } from "../api/mod.ts";
+import { ADMIN, type Caller, type Course, cutDown } from "../course/mod.ts";
+import { LabError } from "../errors.ts";
+import { allExercises, DEFAULT_EXERCISE } from "../exercises/mod.ts";
+import type { Exercise } from "../judge/mod.ts";
+import { STATUS } from "./respond.ts";
+import { bearerOf, isOneOf } from "./tokens.ts";
+
+const ASK_MS = 10_000;
+
+export interface ProctorOptions {
+  adminToken?: string;
+  /** The node that owns the course, if this one does not. */
+  courseAt?: URL;
+}
+
+export interface Question {
+  token?: string;
+  /** Starts or takes back a cool-down for this exercise. */
+  begin?: string;
+  cancel?: string;
+}
+
+export class Proctor {
+  constructor(private readonly course: Course, private readonly options: ProctorOptions) {}
+
+  get ownsCourse(): boolean {
+    return this.options.courseAt === undefined;
+  }
+
+  /** On the node that owns the course. */
+  callerWith(token?: string): Caller | undefined {
+    if (!token) return undefined;
+    return isOneOf(token, [this.options.adminToken]) ? ADMIN : this.course.roster.withToken(token);
+  }
+
+  async ask(question: Question): Promise<Terms> {
+    if (!this.ownsCourse) return await this.#askOwner(question);
+    const { rules } = this.course;
+    const caller = this.callerWith(question.token);
+    if (question.begin) rules.beginPractice(caller, question.begin);
+    if (question.cancel) rules.cancelPractice(caller, question.cancel);
+    return rules.terms(caller);
+  }
+
+  termsFor(request: Request): Promise<Terms> {
+    return this.ask({ token: bearerOf(request) });
+  }
+
+  /** The exercises that wait for their assignment to open. The lab cannot do without its default. */
+  async sealed(request: Request): Promise<string[]> {
+    return (await this.termsFor(request)).sealed.filter((id) => id !== DEFAULT_EXERCISE.id);
+  }
+
+  async unsealed(request: Request, exercise: Exercise): Promise<Exercise> {
+    const { id } = exercise;
+    if (exercise === DEFAULT_EXERCISE || !(await this.sealed(request)).includes(id)) {
+      return exercise;
+    }
+    const message = `The exercise ${id} belongs to an assignment that has not opened yet.`;
+    throw new LabError("forbidden", "not_open", message);
+  }
+
+  /** For a route that shows a kernel's code, or memory, which holds it. */
+  async requireCodeShown(
+    request: Request,
+    kernel: { kind: string },
+    exercise: Exercise,
+  ): Promise<void> {
+    if (kernel.kind !== "builtin") return;
+    const { unsolved } = await this.termsFor(request);
+    if (!unsolved.some((id) => solves(exercise, id))) return;
+    const message = "This session runs our own solution, whose code is hidden until the " +
+      "assignment's last deadline. Boot your own source to look inside.";
+    throw new LabError("forbidden", "solution_hidden", message);
+  }
+
+  /** Runs a grade that is no hand-in. It is refused inside a cool-down, and starts the next. */
+  async rationed<T>(
+    request: Request,
+    exercise: Exercise,
+    grade: (person?: string) => Promise<T>,
+  ): Promise<T> {
+    const token = bearerOf(request);
+    await this.unsealed(request, exercise);
+    const { caller, rationed } = await this.ask({ token, begin: exercise.id });
+    // A script with the admin token grades for many people.
+    const person = caller?.role === "admin" ? undefined : caller?.id;
+    try {
+      return await grade(person);
+    } catch (error) {
+      if (rationed.includes(exercise.id)) {
+        await this.ask({ token, cancel: exercise.id }).catch(() => {});
+      }
+      throw error;
+    }
+  }
+
+  /** Gives a function that cuts a report down to what the caller may see of it. */
+  async censor(request: Request): Promise<(report: Report) => ShownReport> {
+    const { feedback } = await this.termsFor(request);
+    return (report) => cutDown(report, feedback[report.exercise ?? DEFAULT_EXERCISE.id] ?? "full");
+  }
+
+  async #askOwner(question: Question): Promise<Terms> {
+    const { courseAt, adminToken } = this.options;
+    const { status, body } = await fetch(new URL("api/admin/terms", courseAt), {
+      method: "POST",
+      headers: { authorization: `Bearer ${adminToken}` },
+      body: JSON.stringify(question),
+      redirect: "error",
+      signal: AbortSignal.timeout(ASK_MS),
+    }).then(async (it) => ({ status: it.status, body: await it.json() }))
+      .catch(() => ({ status: 0, body: {} }));
+    if (status === 200) return body;
+    const { code, message = "It does not answer.", ...details } = body.error ?? {};
+    if (code === "sign_in" || code === "cooldown") {
+      const kind = status === STATUS.forbidden ? "forbidden" : "rate_limited";
+      throw new LabError(kind, code, message, details);
+    }
+    const cause = `This needs the node that owns the course. ${message}`;
+    throw new LabError("unavailable", "course_down", cause, { retryAfter: 2 });
+  }
+}
+
+/** Our kernel for one lab has the labs before it solved, and an exam's is built on lab 2. */
+function solves(exercise: Exercise, id: string): boolean {
+  return exercise.id === id ||
+    allExercises().some((it) => it.id === id && it.build.kind !== "functions");
+}

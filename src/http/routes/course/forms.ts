@@ -1,0 +1,44 @@
+import type { Context } from "hono";
+import { z } from "zod";
+import { LIMITS } from "../../../sessions/mod.ts";
+import { readText } from "../../body.ts";
+import { parseJson, parseWith } from "../../fields.ts";
+import { badInput, download, quoted } from "../../respond.ts";
+
+export const Format = z.object({
+  format: z.enum(["json", "csv"], { error: 'Give "json" or "csv"' }).default("json"),
+});
+
+const TIME_ERROR = "Give a time with its offset, such as 2025-04-02T19:00:00+08:00";
+export const Time = z.union([
+  z.iso.datetime({ offset: true }),
+  z.iso.datetime({ offset: true, precision: -1 }),
+], { error: TIME_ERROR });
+
+/**
+ * A JSON body in which no field is passed over: a misspelt dueAt would leave an exam open for good.
+ * The fields of `answer` may come back as they were read.
+ */
+export async function readSettings<Schema extends z.ZodObject>(
+  c: Context,
+  schema: Schema,
+  answer?: z.ZodObject,
+): Promise<z.output<Schema>> {
+  const text = (await readText(c.req.raw, LIMITS.commandBytes)).trim();
+  const fields = Object.keys(schema.shape);
+  if (!text.startsWith("{")) {
+    throw badInput("bad_json", `Send a JSON object with ${fields.join(", ")}.`);
+  }
+  const values = parseJson(text) as Record<string, unknown>;
+  const known = [...fields, ...Object.keys(answer?.shape ?? {})];
+  const unknown = Object.keys(values).find((name) => !known.includes(name));
+  if (unknown === undefined) return parseWith(schema, values);
+  throw badInput(
+    "bad_parameter",
+    `The field ${quoted(unknown)} is unknown. Use ${fields.join(", ")}.`,
+  );
+}
+
+export function csvAnswer(text: string, name: string): Response {
+  return download(new TextEncoder().encode(text), "text/csv; charset=utf-8", name);
+}
