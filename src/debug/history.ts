@@ -117,6 +117,11 @@ export class History {
     this.restore(this.checkpoints.findLast(({ at }) => at <= target) ?? this.checkpoints[0]);
   }
 
+  /** Whether something other than an instruction led to the state at this time. */
+  isCutAt(time: number): boolean {
+    return this.checkpoints.some(({ at, cut }) => cut && at === time);
+  }
+
   checkpointBefore(target: number): number {
     return this.checkpoints.findLast(({ at }) => at <= target)?.at ?? this.start;
   }

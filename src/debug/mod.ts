@@ -8,7 +8,7 @@ export { Recorder, type Scene } from "./recorder.ts";
 export { type End, type Motion, NO_TRAP, type Outcome, type Search, type Trap } from "./search.ts";
 export * from "./source_debugger.ts";
 export { describeFrame, type Frame, type StackFrame, stackOf } from "./stack.ts";
-export { STOP_REASONS, type StopReason } from "./stepping.ts";
 export { GdbStub, type GdbStubOptions } from "./stub.ts";
 export { type Context, isKernelAddress, type Program, Target } from "./target.ts";
+export { STOP_REASONS, type StopReason } from "./travel.ts";
 export { MAX_CHILDREN, type Presentation, Value, type Variable } from "./values.ts";

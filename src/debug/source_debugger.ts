@@ -10,8 +10,9 @@ import { badExpression, Scope } from "./scope.ts";
 import type { Motion } from "./search.ts";
 import { bodyOf, type Site, sitesOf } from "./source_lines.ts";
 import { describeFrame, stackOf } from "./stack.ts";
-import { type Move, Stepping, type StopReason } from "./stepping.ts";
+import { Stepping } from "./stepping.ts";
 import type { Target } from "./target.ts";
+import { type Move, type StopReason, Travel } from "./travel.ts";
 import { Value } from "./values.ts";
 
 export const MAX_BREAKPOINTS = 64;
@@ -43,6 +44,7 @@ export interface DebugRequest {
 /** A debugger that speaks of lines and variables. It is driven as a `GdbStub` is. */
 export class SourceDebugger {
   private readonly playback: Playback;
+  private readonly travel: Travel;
   private readonly stepping: Stepping;
   private action: DebugRequest["action"] = "pause";
   private reason: StopReason = "paused";
@@ -50,7 +52,8 @@ export class SourceDebugger {
 
   constructor(readonly target: Target, options: PlaybackOptions) {
     this.playback = new Playback(target.machine, options);
-    this.stepping = new Stepping(target, this.playback.search);
+    this.travel = new Travel(target, this.playback.search);
+    this.stepping = new Stepping(target, this.playback.search, this.travel);
   }
 
   get running(): boolean {
@@ -77,7 +80,7 @@ export class SourceDebugger {
       throw new LabError("bad_input", "bad_breakpoint", message);
     }
     const sites = breakpoints.map((breakpoint) => sitesOf(this.target, breakpoint));
-    this.stepping.breakpoints = sites.flat();
+    this.travel.breakpoints = sites.flat();
     if (this.running && this.action === "continue") this.start({ action: "continue" });
     return breakpoints.map((breakpoint, i) => ({
       breakpoint,
@@ -127,11 +130,12 @@ export class SourceDebugger {
   }
 
   private *perform(move: Move): Motion<void> {
-    this.reason = yield* move;
+    const reason = yield* move;
+    this.reason = reason === "step" && this.action.endsWith("finish") ? "finished" : reason;
   }
 
   private moveFor({ action, expression, frame = 0 }: DebugRequest): Move {
-    const { stepping } = this;
+    const { stepping, travel } = this;
     switch (action) {
       case "step":
       case "next":
@@ -140,28 +144,28 @@ export class SourceDebugger {
       case "reverse-next":
         return stepping.reverseLine(action === "reverse-step");
       case "stepi":
-        return stepping.instruction();
+        return travel.instruction();
       case "reverse-stepi":
-        return stepping.reverseInstruction();
+        return travel.reverseInstruction();
       case "finish":
         return this.finish();
       case "reverse-finish":
-        return stepping.reverseFinish();
+        return travel.reverseFinish();
       case "reverse-continue":
-        return stepping.reverseContinue();
+        return travel.reverseContinue();
       case "last-write":
         return this.lastWrite(this.scope(frame).evaluate(expression ?? ""));
       case "failing-call":
         return this.failingCall(expression);
       default:
-        return stepping.continue();
+        return travel.continue();
     }
   }
 
   private *finish(): Move {
     const { target } = this;
     const [{ owner, program }] = stackOf(target, 1);
-    const reason = yield* this.stepping.finish();
+    const reason = yield* this.travel.finish();
     if (reason !== "step") return reason;
     const type = typeFrom(owner?.type);
     if (["integer", "enum", "pointer"].includes(type.kind)) {
@@ -171,7 +175,7 @@ export class SourceDebugger {
       const description = { name: `${owner!.name}()`, expression: "", type, place: { bytes } };
       this.returned = { ...new Value(target, program!, description).describe(), expandable: false };
     }
-    return "finished";
+    return reason;
   }
 
   private *lastWrite({ address, size, expression }: Value): Move {

@@ -1,35 +1,14 @@
 // Moving by source lines, forwards and backwards. A step sets breakpoints on the lines of its
 // function and heeds only those in its own frame. That passes calls, interrupts and other processes
 // at the machine's full speed.
-import type { LineRow, Machine } from "../machine/mod.ts";
+import type { LineRow } from "../machine/mod.ts";
 import { CALL_BYTES, calleeOf, codeAt, isCall, jumpTarget, mnemonic, SP } from "./code.ts";
 import type { History } from "./history.ts";
-import { type Motion, NO_TRAP, type Search, type Trap } from "./search.ts";
-import { bodyOf, rowsAround, type Site } from "./source_lines.ts";
+import type { Search } from "./search.ts";
+import { bodyOf, rowsAround } from "./source_lines.ts";
 import { frameAddressNow, type StackFrame, stackOf } from "./stack.ts";
 import type { Target } from "./target.ts";
-
-export const STOP_REASONS = [
-  "paused",
-  "breakpoint",
-  "step",
-  "finished",
-  "written",
-  "not_written",
-  "end_of_call",
-  "halted",
-  "crashed",
-  "start_of_history",
-] as const;
-export type StopReason = typeof STOP_REASONS[number];
-
-/** "step" means that the motion reached what it was after. */
-export type Move = Motion<StopReason>;
-
-const LAST_VECTOR = 0x80000200;
-const STATUS_EXL = 2;
-/** Cause's ExcCode field, and its value after `syscall`. */
-const [CAUSE_CODE, CAUSE_SYSCALL] = [0x7c, 8 << 2];
+import type { Move, Travel } from "./travel.ts";
 
 /** One call of a function that has lines and frame rules. */
 interface Call {
@@ -40,67 +19,14 @@ interface Call {
 }
 
 export class Stepping {
-  /** The user's. Every motion stops at them. */
-  breakpoints: Site[] = [];
-  private readonly machine: Machine;
   private readonly history: History;
 
-  constructor(private readonly target: Target, private readonly search: Search) {
-    this.machine = target.machine;
+  constructor(
+    private readonly target: Target,
+    private readonly search: Search,
+    private readonly travel: Travel,
+  ) {
     this.history = search.history;
-  }
-
-  *continue(): Move {
-    return yield* this.forward([], () => false);
-  }
-
-  *reverseContinue(): Move {
-    return yield* this.backward([], () => false);
-  }
-
-  /** Runs to `address` in this process. */
-  *runTo(address: number): Move {
-    return this.pc === address ? "step" : yield* this.forward([address], this.inSpaceOf(address));
-  }
-
-  *finish(): Move {
-    if (this.history.now === this.history.call?.end) return "end_of_call";
-    const { caller } = this.realFrame();
-    if (!caller) return yield* this.continue();
-    const inSpace = this.inSpaceOf(caller.pc);
-    return yield* this.forward([caller.pc], () => inSpace() && this.sp === caller.registers[SP]);
-  }
-
-  *reverseFinish(): Move {
-    const { caller } = this.realFrame();
-    if (this.history.call && !stackOf(this.target).slice(1).some(({ inlined }) => !inlined)) {
-      yield* this.search.seek(this.history.call.start);
-      return "start_of_history";
-    }
-    if (!caller) return yield* this.reverseContinue();
-    const inSpace = this.inSpaceOf(caller.pc);
-    return yield* this.backward(
-      [caller.pc - CALL_BYTES],
-      () => inSpace() && this.sp >= caller.registers[SP]!,
-    );
-  }
-
-  /** A branch and its delay slot are one step. Only a system call leads into the kernel. */
-  *instruction(): Move {
-    const { machine, history } = this;
-    const handling = this.handling;
-    do {
-      const { end } = yield* this.search.next(NO_TRAP, history.now + 1);
-      if (end) return end.reason;
-    } while (machine.inDelaySlot);
-    const calledKernel = (machine.getRegister("cause") & CAUSE_CODE) === CAUSE_SYSCALL;
-    if (handling || !this.handling || calledKernel || this.pc > LAST_VECTOR) return "step";
-    const resumeAt = machine.getRegister("epc");
-    return yield* this.forward([resumeAt], this.inSpaceOf(resumeAt));
-  }
-
-  *reverseInstruction(): Move {
-    return (yield* this.search.stepBack()) ? "step" : "start_of_history";
   }
 
   /** To the start of another line. `into` follows calls. */
@@ -113,14 +39,14 @@ export class Stepping {
       start
     );
     const calls = into ? this.callsIn(call, rows) : [];
-    const inSpace = this.inSpaceOf(this.pc);
+    const inSpace = this.travel.inSpaceOf(this.pc);
     const returned = (): boolean =>
-      this.pc === caller?.pc && this.sp === caller.registers[SP] && inSpace();
+      this.pc === caller?.pc && this.travel.sp === caller.registers[SP] && inSpace();
     while (true) {
       const body = calls.includes(this.pc) ? this.bodyOfCallee() : undefined;
-      if (body !== undefined) return yield* this.runTo(body);
+      if (body !== undefined) return yield* this.travel.runTo(body);
       const stops = [...starts, ...calls];
-      const reason = yield* this.forward(
+      const reason = yield* this.travel.forward(
         [...stops, ...caller ? [caller.pc] : []],
         () => returned() || (stops.includes(this.pc) && isCurrent()),
       );
@@ -137,18 +63,18 @@ export class Stepping {
   /** To the start of this line, or from there to the start of the line that ran before. */
   *reverseLine(into: boolean): Move {
     const call = this.currentCall();
-    if (!call) return yield* this.reverseInstruction();
+    if (!call) return yield* this.travel.reverseInstruction();
     const { rows, isCurrent, frame } = call;
     const [entry, starts] = [rows[0].start, rows.map(({ start }) => start)];
     const body = bodyOf(frame.program!.elf, entry);
     const calls = into ? this.callsIn(call, rows) : [];
     const from = this.history.now;
     const atEntry = this.pc === entry;
-    let reason = atEntry ? "step" : yield* this.backward([...starts, ...calls], isCurrent);
+    let reason = atEntry ? "step" : yield* this.travel.backward([...starts, ...calls], isCurrent);
     if (reason !== "step") return reason;
     if (atEntry || (this.pc >= entry && this.pc < body)) {
-      reason = yield* this.reverseFinish();
-      if (reason === "start_of_history" && this.history.call) yield* this.runTo(body);
+      reason = yield* this.travel.reverseFinish();
+      if (reason === "start_of_history" && this.history.call) yield* this.travel.runTo(body);
       return reason !== "step" || this.atStartOfRow() ? reason : yield* this.reverseLine(false);
     }
     if (!calls.includes(this.pc)) {
@@ -159,38 +85,25 @@ export class Stepping {
       );
       const ownCalls = into ? this.callsIn(call, same) : [];
       if (this.pc === entry) return reason;
-      reason = yield* this.backward(
+      reason = yield* this.travel.backward(
         [entry, ...others.map(({ start }) => start), ...ownCalls],
         isCurrent,
       );
       if (reason !== "step") return reason;
       if (!ownCalls.includes(this.pc)) {
         const own = same.map(({ start }) => start).filter((start) => start >= body);
-        return own.includes(this.pc) ? reason : yield* this.forward(own, isCurrent);
+        return own.includes(this.pc) ? reason : yield* this.travel.forward(own, isCurrent);
       }
     }
     return yield* this.endOfCallee(isCurrent, from);
   }
 
   private get pc(): number {
-    return this.machine.getRegister("pc");
-  }
-
-  private get sp(): number {
-    return this.machine.getRegister("sp");
-  }
-
-  private get handling(): boolean {
-    return (this.machine.getRegister("status") & STATUS_EXL) !== 0;
+    return this.travel.pc;
   }
 
   private realFrame(): StackFrame {
     return stackOf(this.target, 1)[0];
-  }
-
-  private inSpaceOf(address: number): () => boolean {
-    const space = this.target.spaceOf(address);
-    return () => this.target.spaceOf(address) === space;
   }
 
   private currentCall(): Call | undefined {
@@ -198,7 +111,7 @@ export class Stepping {
     const { program, frameAddress, pc } = frame;
     const rows = program ? rowsAround(program.elf, pc) : [];
     if (rows.length === 0 || frameAddressNow(this.target, program!) === undefined) return undefined;
-    const inSpace = this.inSpaceOf(pc);
+    const inSpace = this.travel.inSpaceOf(pc);
     return {
       frame,
       rows,
@@ -242,7 +155,7 @@ export class Stepping {
     const { now: calledAt } = this.history;
     const trap = { breakpoints: [this.pc + CALL_BYTES], test: () => inCaller() || undefined };
     if (this.bodyOfCallee() !== undefined && (yield* this.search.next(trap, limit + 1)).found) {
-      yield* this.reverseInstruction();
+      yield* this.travel.reverseInstruction();
     } else yield* this.search.seek(calledAt);
     return this.atStartOfRow() ? "step" : yield* this.reverseLine(false);
   }
@@ -253,51 +166,13 @@ export class Stepping {
     while (true) {
       const word = this.target.word(this.pc);
       const length = isCall(word) ? CALL_BYTES : mnemonic(word) === "syscall" ? 4 : 0;
-      const reason = yield* length > 0 && !into ? this.runTo(this.pc + length) : this.instruction();
+      const reason = yield* length > 0 && !into
+        ? this.travel.runTo(this.pc + length)
+        : this.travel.instruction();
       const now = this.realFrame();
       if (reason !== "step" || line === undefined) return reason;
       if (now.line === line && now.file === file) continue;
-      return now.program ? yield* this.runTo(bodyOf(now.program.elf, now.pc)) : reason;
+      return now.program ? yield* this.travel.runTo(bodyOf(now.program.elf, now.pc)) : reason;
     }
-  }
-
-  private trap(addresses: number[], accept: () => boolean): Trap<StopReason> {
-    const own = new Set(addresses);
-    return {
-      breakpoints: [...own, ...this.breakpoints.map(({ address }) => address)],
-      test: () => {
-        const { pc } = this;
-        const isHere = ({ address, program }: Site): boolean =>
-          address === pc && (!program || program.elf === this.target.programAt(pc)?.elf);
-        if (own.has(pc) && accept()) return "step";
-        return this.breakpoints.some(isHere) ? "breakpoint" : undefined;
-      },
-    };
-  }
-
-  private *forward(addresses: number[], accept: () => boolean): Move {
-    const { history, machine, pc } = this;
-    const inSpace = this.inSpaceOf(pc);
-    const trap = this.trap(addresses, accept);
-    const { handling } = this;
-    const { call, lastCall } = history;
-    // A step ends with its call. Only `continue` goes on into the host's later ones.
-    const callEnd = (addresses.length > 0 ? call : lastCall)?.end ?? Infinity;
-    const limit = callEnd > history.now ? callEnd : Infinity;
-    const first = yield* this.search.next(NO_TRAP, history.now + 1);
-    // An instruction that misses in the TLB comes round again, which is no new visit.
-    let retrying = !handling && this.handling && machine.getRegister("epc") === pc;
-    const test: typeof trap.test = (hit) => {
-      if (!retrying || this.pc !== pc || !inSpace()) return trap.test(hit);
-      retrying = false;
-    };
-    const { found, end } = first.end ? first : yield* this.search.next({ ...trap, test }, limit);
-    return found ?? end?.reason ?? "end_of_call";
-  }
-
-  private *backward(addresses: number[], accept: () => boolean): Move {
-    const hit = yield* this.search.last(this.trap(addresses, accept));
-    yield* this.search.seek(hit?.at ?? this.history.start);
-    return hit?.found ?? "start_of_history";
   }
 }

@@ -9,4 +9,6 @@ export * from "./struct.ts";
 export * from "./tlb.ts";
 export * from "./check/mod.ts";
 export { debugMos, MosTarget } from "./target.ts";
-export * from "./views.ts";
+export * from "./views/addresses.ts";
+export * from "./views/diagnosis.ts";
+export * from "./views/overview.ts";

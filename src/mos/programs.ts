@@ -26,9 +26,10 @@ export function linkedPrograms(kernel: Elf): Program[] {
     const at = address - KSEG0;
     const segment = name &&
       kernel.segments.find((part) => at >= part.address && at < part.address + part.size);
-    if (!segment || (room -= size) < 0) return [];
+    if (!segment) return [];
     const offset = at - segment.address;
-    return programIn(segment.bytes.subarray(offset, size ? offset + size : undefined), name);
+    const bytes = segment.bytes.subarray(offset, size ? offset + size : undefined);
+    return (room -= bytes.length) < 0 ? [] : programIn(bytes, name);
   }).take(MAX_PROGRAMS).toArray();
 }
 

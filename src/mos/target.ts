@@ -94,8 +94,9 @@ export class MosTarget extends Target {
     const { function: name = "", frameAddress, registers, pc, site, program } = frame;
     // A `handle_*` stub begins with it on top of the stack.
     if (name.startsWith("handle_") && !frame.activation && site !== pc) return frameAddress;
-    // The timer's handler jumps to `schedule`, and leaves no frame of its own.
-    if (name === "schedule" && frameAddress === KSTACKTOP - size) return frameAddress;
+    // The timer's handler jumps to `schedule`, which thus seems to have been called by the process.
+    const jumpedTo = name === "schedule" && frame.caller && !isKernelAddress(frame.caller.pc);
+    if (jumpedTo) return KSTACKTOP - size;
     if (name !== "cow_entry" || !program?.name || !frameAddress) return undefined;
     // The kernel starts it with the address in a0, which it stores in its caller's place for it.
     return [registers[A0], this.word(frameAddress)]

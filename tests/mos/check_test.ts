@@ -1,6 +1,6 @@
 import { Recorder } from "../../src/debug/mod.ts";
 import { Machine, parseElf } from "../../src/machine/mod.ts";
-import { checkKernel, KernelWatch } from "../../src/mos/mod.ts";
+import { checkKernel, KernelWatch, Pages } from "../../src/mos/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { scratchFolder } from "../support/guest.ts";
 import { needs } from "../support/tools.ts";
@@ -173,6 +173,21 @@ describe("the kernel check", needs("gcc"), () => {
     });
   }
 
+  it("tells of a breach although the kernel gets stuck soon after it", async () => {
+    const stuck = [
+      SYSCALLS,
+      "struct Env *receiver;",
+      "for (volatile u_int turns = 0;; turns++);\nstruct Env *receiver;",
+    ];
+    using kernel = await bootTree(WORKERS, NO_DECREF, stuck);
+    assertBlames(
+      watch(kernel).findings[0],
+      "page_ref",
+      "page_remove",
+      lineInTree(PMAP, "*entry = 0;"),
+    );
+  });
+
   it("checks each call of a kernel that has no envs", async () => {
     using kernel = await bootTree(MAPPING, NO_DECREF);
     assertBlames(
@@ -261,6 +276,20 @@ describe("a check of the present", needs("gcc"), () => {
     while (machine.run(1e6).reason !== "halted");
     const [finding] = drain(checkKernel(machine, elf, recorder.scenes())).findings;
     assertBlames(finding, "page_ref", "page_remove", lineInTree(PMAP, "*entry = 0;"));
+  });
+
+  it("blames no line for what the host did", async () => {
+    using kernel = await bootTree(WORKERS);
+    const { machine, elf } = kernel;
+    using recorder = new Recorder(machine);
+    machine.run(5e6);
+    Pages.of(machine.ram, elf).setRef(0x2000, 1);
+    machine.run(1e6);
+    const { findings } = drain(checkKernel(machine, elf, recorder.scenes()));
+    assert.deepEqual(findings.map(({ rule, culprit }) => [rule, culprit]), [[
+      "free_page_in_use",
+      undefined,
+    ]]);
   });
 
   it("says that all is off for a kernel without symbols", async () => {

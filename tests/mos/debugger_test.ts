@@ -109,6 +109,16 @@ describe("the debugger on MOS", needs("gcc"), () => {
     ]);
   });
 
+  it("steps back out of a function that was jumped to", async () => {
+    using run = await stoppedAt("work");
+    run.debug.setBreakpoints(["schedule"]);
+    const { frames } = act(run.debug, "continue");
+    assert.deepEqual([frames[1].function, frames[1].interrupted], ["work", true]);
+    run.debug.setBreakpoints([]);
+    const { reason, frames: [frame] } = act(run.debug, "reverse-finish");
+    assert.deepEqual([reason, frame.function], ["finished", "handle_int"]);
+  });
+
   it("runs back to the store that wrote a field", async () => {
     using run = await stoppedAt("sys_ipc_try_send");
     const stop = act(run.debug, "last-write", "envs[0].env_ipc_recving");

@@ -31,7 +31,7 @@ export class Blame {
 
   /**
    * The time of the guilty instruction, for a breach that stands now, at `seenAt`, and came after `since`; none if it is as old
-   * as the history. The kernel breaks and mends its invariants all the time while it works, so this
+   * as the history, or is the host's doing. The kernel breaks and mends its invariants all the time while it works, so this
    * first finds the one piece of work after which the breach stayed.
    */
   *timeOf(breach: Breach, seenAt: number, since?: number): Motion<number | undefined> {
@@ -69,7 +69,7 @@ export class Blame {
       yield* search.next(NO_TRAP, time + 1);
       if (stands()) guilty = time;
     }
-    return guilty;
+    return history.isCutAt(guilty + 1) ? undefined : guilty;
   }
 
   *culpritAt(time: number): Motion<Culprit> {

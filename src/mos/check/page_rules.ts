@@ -12,7 +12,7 @@ import {
   readWord,
 } from "../memory.ts";
 import type { Pages } from "../page_array.ts";
-import { type PageUse, pageUses, type Space } from "../page_users.ts";
+import { MAX_PAGE_USES, type PageUse, pageUses, type Space } from "../page_users.ts";
 import { addressIn } from "../pages.ts";
 import { type Breach, isLinked, linkBreach, linkWords, type Message } from "./breach.ts";
 
@@ -71,6 +71,8 @@ export class PageRules {
   counts(spaces: () => Space[], leaks: boolean, before?: Ledger): PageBreach[] {
     const { breaches: listed, free } = this.freeList();
     const { uses, refs } = this.ledger(spaces());
+    // Where not all were counted, a count may only seem too high.
+    leaks &&= uses.values().reduce((sum, { length }) => sum + length, 0) <= MAX_PAGE_USES;
     const usesNow = (page: number): PageUse[] => pageUses(this.ram, spaces()).get(page) ?? [];
     const breaches: PageBreach[] = [];
     const [firstOwned, end] = before ? [0, PAGE_COUNT] : [this.endOfBoot(free), this.pageCount];

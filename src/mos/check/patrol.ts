@@ -22,6 +22,8 @@ const COST = { call: 500_000, look: 150_000, watchedTable: 1_000, auditedTable: 
 /** Each of the two kinds of looking may cost this share of the guest's time, after a first credit. */
 const SHARE = 1 / 10;
 const FIRST_CREDIT = 50_000_000;
+/** A kernel that takes longer over one piece of work may be stuck in it. */
+const LONGEST_WORK = 16_000_000;
 /** A machine that waits again within this many instructions has done nothing new. */
 const QUIET = 10_000;
 
@@ -58,7 +60,7 @@ export class Patrol {
       yield* this.inspector.report(full ? auditor.full() : auditor.translations());
       if (full) [this.auditedAt, due] = [history.now, history.now + this.stretch];
       outcome = yield* this.next(this.changeOfTables(), Math.min(due, until));
-      if (!outcome.end && !moments.isNow()) outcome = yield* this.next(moments.trap, until);
+      if (!outcome.end && !moments.isNow()) outcome = yield* this.nextMoment(until);
     }
     if (auditor.hasWork) yield* this.auditLastMoment();
     yield* this.search.next(NO_TRAP, until);
@@ -96,6 +98,14 @@ export class Patrol {
       if (name.endsWith("_init")) auditor.initialised(name === "page_init" ? "pages" : "envs");
       if (looks) yield* inspector.report(audit(), enteredAt);
     }
+  }
+
+  private *nextMoment(until: number): Motion<Outcome<true>> {
+    const { trap } = this.inspector.moments;
+    const outcome = yield* this.next(trap, Math.min(until, this.search.history.now + LONGEST_WORK));
+    if (outcome.found || outcome.end) return outcome;
+    yield* this.auditLastMoment();
+    return yield* this.next(trap, until);
   }
 
   private changeOfTables(): Trap<true> {
