@@ -117,6 +117,16 @@ export class History {
     this.restore(this.checkpoints.findLast(({ at }) => at <= target) ?? this.checkpoints[0]);
   }
 
+  /** What led to this moment, since the last key or edit. Valid until the machine moves. */
+  scenes(): Scene[] {
+    const usable = this.checkpoints.filter(({ at, changesApplied }) =>
+      at < this.now && changesApplied === this.changesApplied
+    );
+    return usable.map(({ at, snapshot, cut }, index) => (
+      { snapshot, length: (usable[index + 1]?.at ?? this.now) - at, continues: !cut && index > 0 }
+    ));
+  }
+
   /** Whether something other than an instruction led to the state at this time. */
   isCutAt(time: number): boolean {
     return this.checkpoints.some(({ at, cut }) => cut && at === time);

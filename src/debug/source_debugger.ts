@@ -6,6 +6,7 @@ import { bytesOfWord } from "./dwarf/locations.ts";
 import { typeFrom } from "./dwarf/types.ts";
 import { toLastWrite } from "./last_write.ts";
 import { Playback, type PlaybackOptions } from "./playback.ts";
+import type { Scene } from "./recorder.ts";
 import { badExpression, Scope } from "./scope.ts";
 import type { Motion } from "./search.ts";
 import { bodyOf, type Site, sitesOf } from "./source_lines.ts";
@@ -63,6 +64,11 @@ export class SourceDebugger {
   /** Whether the machine has already been further than this. */
   get inPast(): boolean {
     return this.playback.history.inPast;
+  }
+
+  /** The past of the present stop, as a `Recorder` would give it. */
+  scenes(): Scene[] {
+    return this.playback.history.scenes();
   }
 
   run(budget: number): Stop {

@@ -1,4 +1,5 @@
 // The call stack, by the DWARF's frame rules or else by reading each function's first instructions.
+import type { Frame } from "../api/mod.ts";
 import { hex } from "../hex.ts";
 import { CALL_BYTES, codeAt, FP, guessFrameRule, isCall, RA, SP } from "./code.ts";
 import type { FrameRule } from "./dwarf/call_frames.ts";
@@ -26,19 +27,6 @@ export interface StackFrame extends Context {
   /** The real function: the same as the activation's, unless that is inlined. */
   owner?: Entry;
   inlined?: boolean;
-  interrupted?: boolean;
-}
-
-/** A frame as users see it. */
-export interface Frame {
-  function: string;
-  file?: string;
-  line?: number;
-  address: string;
-  /** The user program that it belongs to. */
-  program?: string;
-  inlined?: boolean;
-  /** An exception took it, and the frames before it are the handler's. */
   interrupted?: boolean;
 }
 

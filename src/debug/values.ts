@@ -17,8 +17,6 @@ const FIRST_IN_HEX = 0x10000n;
 const OPTIMISED_AWAY = "<optimised away>";
 const UNREADABLE = "<unreadable>";
 
-export type { Variable };
-
 export interface Presentation {
   text: string;
   /** Shown after the value's own parts. */

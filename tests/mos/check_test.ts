@@ -1,10 +1,10 @@
 import { Recorder } from "../../src/debug/mod.ts";
 import { Machine, parseElf } from "../../src/machine/mod.ts";
-import { checkKernel, KernelWatch, Pages } from "../../src/mos/mod.ts";
+import { checkKernel, debugMos, KernelWatch, Pages } from "../../src/mos/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { scratchFolder } from "../support/guest.ts";
 import { needs } from "../support/tools.ts";
-import { bootTree, drain, lineInTree, MAPPING, WORKERS } from "./kernels.ts";
+import { act, bootTree, drain, lineInTree, MAPPING, WORKERS } from "./kernels.ts";
 
 const [PMAP, ENV, SYSCALLS] = ["kern/pmap.c", "kern/env.c", "kern/syscall_all.c"];
 const UNMAP = "page_remove(owner->env_pgdir, owner->env_asid, va);";
@@ -275,6 +275,16 @@ describe("a check of the present", needs("gcc"), () => {
     assert.deepEqual([rule, culprit], ["page_ref", undefined]);
     while (machine.run(1e6).reason !== "halted");
     const [finding] = drain(checkKernel(machine, elf, recorder.scenes())).findings;
+    assertBlames(finding, "page_ref", "page_remove", lineInTree(PMAP, "*entry = 0;"));
+  });
+
+  it("blames a line at a debugger's stop", async () => {
+    using kernel = await bootTree(WORKERS, NO_DECREF);
+    const { machine, elf } = kernel;
+    using debug = debugMos(machine, elf, { output: () => {} });
+    debug.setBreakpoints(["sys_ipc_try_send"]);
+    act(debug, "continue");
+    const [finding] = drain(checkKernel(machine, elf, debug.scenes())).findings;
     assertBlames(finding, "page_ref", "page_remove", lineInTree(PMAP, "*entry = 0;"));
   });
 

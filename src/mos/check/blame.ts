@@ -1,8 +1,8 @@
 // From a broken invariant back to the instruction that broke it. The machine is deterministic, so
 // any earlier moment can be had again and asked.
+import type { Frame } from "../../api/mod.ts";
 import {
   describeFrame,
-  type Frame,
   type Motion,
   NO_TRAP,
   type Search,

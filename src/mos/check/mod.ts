@@ -1,4 +1,5 @@
 // The kernel check: MOS's invariants, and the instruction that broke one.
+import type { CheckResult } from "../../api/mod.ts";
 import { type Motion, Playback, type Scene } from "../../debug/mod.ts";
 import { type Elf, Machine, type Stop } from "../../machine/mod.ts";
 import { Pages } from "../page_array.ts";
@@ -46,13 +47,6 @@ export class KernelWatch {
   [Symbol.dispose](): void {
     this.playback.dispose();
   }
-}
-
-export interface CheckResult {
-  /** False if the kernel was never found at rest, or if no check applies to it. */
-  checked: boolean;
-  findings: CheckFinding[];
-  off: ChecksOff[];
 }
 
 /** The invariants that are broken now. It works on a copy, and yields to share its thread. */

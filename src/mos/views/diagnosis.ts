@@ -1,4 +1,5 @@
-import { describeFrame, type Frame, stackOf } from "../../debug/mod.ts";
+import type { Frame } from "../../api/mod.ts";
+import { describeFrame, stackOf } from "../../debug/mod.ts";
 import { hex } from "../../hex.ts";
 import type { Elf, Machine } from "../../machine/mod.ts";
 import { findEnvs } from "../assumed_envs.ts";

@@ -60,7 +60,8 @@ export function endDebug(runner: Runner): void {
 
 export function check(runner: Runner): Task<CheckResult> {
   const { machine, kernel } = runner.computer;
-  return checkKernel(machine, kernel.elf, runner.past);
+  const past = runner.debugger instanceof SourceDebugger ? runner.debugger.scenes() : runner.past;
+  return checkKernel(machine, kernel.elf, past);
 }
 
 function* replayFailure(runner: Runner, steps: Step[]): Task {
