@@ -16,6 +16,8 @@ describe("a session's machine", () => {
     assert.deepEqual([gpr.a3, gpr.sp, cp0.status], ["0x04000000", "0x80001fc0", "0x00400000"]);
     assert.equal((await lab.get("/tlb")).entries.length, 16);
     assert.equal(await lab.get("/console"), "");
+    assertError(await lab.send("POST", "/alloc", "1"), 409, "held");
+    assert.equal((await (await lab.socket("/console?from=x")).closed).code, 4400);
     await lab.post("/console", "\n");
     await lab.untilPrinted("passed!");
   });

@@ -102,11 +102,17 @@ describe("uploads", () => {
     it("gives each session its own copy of the disks, which outlives a reset", async () => {
       const { bytes } = await buildGuest({ file: "disks.c" });
       const disk = Uint8Array.from({ length: 64 * 512 }, (_, i) => i >> 9);
-      const lab = await Lab.create(server, { kernel: bytes, disk0: disk, disk1: disk });
+      const files = { kernel: bytes, disk0: disk, disk1: disk, disk2: disk, disk3: disk };
+      const lab = await Lab.create(server, files, "?stopAt=entry");
+      assert.equal((await lab.get()).disksWritten, false);
+      await lab.post("/console", "\n");
       await lab.untilState("halted");
-      await lab.post("/reset", { stopAt: "entry" });
+      const { disks, disksWritten } = await lab.post("/reset", { stopAt: "entry" });
+      assert.deepEqual([disks, disksWritten], [[0, 1, 2, 3], true]);
       const written = disk.slice().fill(0, 63 * 512);
-      assert.deepEqual(await (await fetch(`${lab.url}/disks/0`)).bytes(), written);
+      for (const drive of disks) {
+        assert.deepEqual(await (await fetch(`${lab.url}/disks/${drive}`)).bytes(), written);
+      }
       assertError(await (await Lab.create(server)).send("GET", "/disks/1"), 404, "no_disk");
     });
 

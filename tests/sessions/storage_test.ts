@@ -23,6 +23,10 @@ describe("storage", () => {
       JSON.parse((await sessions.run("latestReport", session.entry.viewId))!).score,
       100,
     );
+    for (const position of [0, 1, 2]) {
+      await session.run("seek", [position]);
+      assert.equal((await allocated(session)).length, position);
+    }
     const retried = await session.run("alloc", [5000], { key: "key", digest: "digest" });
     assert.equal(retried.address, "0x03ffe000");
     assert.equal(await alloc(session, 1), "0x03ffd000");

@@ -26,10 +26,14 @@ export const getConsole = ({ sessions }: Services): Route => ({
   query: ConsoleQuery,
   answer: { description: "What the guest has printed.", content: { "text/plain": z.string() } },
   async handle(c) {
-    const query = parseWith(ConsoleQuery, c.req.query());
+    const sent = c.req.query();
     if (wantsSocket(c.req.raw)) {
-      return acceptSocket(c.req.raw, (socket) => joinConsole(socket, readable(sessions, c), query));
+      return acceptSocket(
+        c.req.raw,
+        (socket) => joinConsole(socket, readable(sessions, c), parseWith(ConsoleQuery, sent)),
+      );
     }
+    const query = parseWith(ConsoleQuery, sent);
     const { offset, bytes } = await readable(sessions, c).session.run("console", [query.from]);
     return plainText(bytes, { "x-console-offset": String(offset) });
   },

@@ -44,6 +44,10 @@ export function* view(runner: Runner): Task<View> {
 
 function* prepare(runner: Runner): Task {
   runner.refuseUnderDebugger();
+  if (runner.computer.held && runner.computer.bench.status === "booting") {
+    const message = "The machine is held before its boot. Type something, or reset it.";
+    throw new LabError("conflict", "held", message);
+  }
   runner.branch();
   yield* waitUntilReady(runner);
 }
