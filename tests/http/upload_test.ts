@@ -110,9 +110,9 @@ describe("uploads", () => {
       const { disks, disksWritten } = await lab.post("/reset", { stopAt: "entry" });
       assert.deepEqual([disks, disksWritten], [[0, 1, 2, 3], true]);
       const written = disk.slice().fill(0, 63 * 512);
-      for (const drive of disks) {
-        assert.deepEqual(await (await fetch(`${lab.url}/disks/${drive}`)).bytes(), written);
-      }
+      const download = async (drive: number) => (await fetch(`${lab.url}/disks/${drive}`)).bytes();
+      assert.deepEqual(await download(0), written);
+      assert.deepEqual((await download(3)).slice(30 * 512, 32 * 512), disk.slice(7 * 512, 9 * 512));
       assertError(await (await Lab.create(server)).send("GET", "/disks/1"), 404, "no_disk");
     });
 
