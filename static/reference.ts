@@ -1,7 +1,7 @@
 // The API reference, drawn from the server's own OpenAPI document.
 import "./styles/reference.css";
 import { signal } from "@preact/signals-core";
-import { requestJson } from "./client/http.ts";
+import { request } from "./client/http.ts";
 import { type OpenApi, type Operation, operationsOf } from "./reference/openapi.ts";
 import { anchorOf, methodTag, operationView, summaryOf } from "./reference/operation_view.ts";
 import { t } from "./text/mod.ts";
@@ -66,7 +66,7 @@ function body(api: OpenApi): HTMLElement {
 
 document.body.append(header());
 try {
-  const api = await requestJson<OpenApi>("GET", "openapi.json");
+  const api: OpenApi = await (await request("GET", "openapi.json")).json();
   document.body.append(index(api), body(api));
   document.getElementById(location.hash.slice(1))?.scrollIntoView();
 } catch (error) {

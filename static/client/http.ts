@@ -1,5 +1,5 @@
 import { recall } from "../ui/storage.ts";
-import type { Diagnostic, Violation } from "./types.ts";
+import type { Answer, Endpoint, ErrorBody } from "./types.ts";
 
 /** Status 0 means that no answer came. */
 export class ApiError extends Error {
@@ -7,7 +7,7 @@ export class ApiError extends Error {
     readonly status: number,
     readonly code: string,
     message: string,
-    readonly details: { diagnostics?: Diagnostic[]; violations?: Violation[] } = {},
+    readonly details: Partial<ErrorBody["error"]> = {},
   ) {
     super(message);
   }
@@ -27,9 +27,7 @@ export async function request(method: string, path: string, content?: object): P
   if (isJson) headers.set("Content-Type", "application/json");
   const body = isJson ? JSON.stringify(content) : content as FormData | undefined;
 
-  const response = await fetch(apiUrl(path), { method, headers, body }).catch((error: Error) => {
-    throw new ApiError(0, "unreachable", error.message);
-  });
+  const response = await fetch(apiUrl(path), { method, headers, body }).catch(unreachable);
   if (response.ok) return response;
   // A proxy in front of the server answers with pages of its own.
   const { error } = await response.json().catch(() => ({}));
@@ -38,6 +36,26 @@ export async function request(method: string, path: string, content?: object): P
     : new ApiError(response.status, "unreachable", `HTTP ${response.status}`);
 }
 
-export async function requestJson<T>(method: string, path: string, content?: object): Promise<T> {
-  return await (await request(method, path, content)).json();
+export type Values = Record<string, string | number | undefined>;
+
+/** `values` fill the endpoint's braces, and the rest of them make the query. */
+export async function api<Of extends Endpoint>(
+  endpoint: Of,
+  values: Values = {},
+  content?: object,
+): Promise<Answer<Of>> {
+  const [method, pattern] = endpoint.split(" /api/");
+  const query = new URLSearchParams();
+  let path = pattern;
+  for (const [name, value] of Object.entries(values)) {
+    if (value === undefined) continue;
+    if (pattern.includes(`{${name}}`)) path = path.replace(`{${name}}`, encodeURIComponent(value));
+    else query.set(name, String(value));
+  }
+  const response = await request(method, query.size ? `${path}?${query}` : path, content);
+  return await response.json().catch(unreachable);
+}
+
+function unreachable(error: Error): never {
+  throw new ApiError(0, "unreachable", error.message);
 }

@@ -1,21 +1,22 @@
 // What the buttons do. The results come back through the session's events, as they do for curl.
 import { computed, signal } from "@preact/signals-core";
-import { ApiError, request, requestJson } from "../client/http.ts";
-import type { Call, Failure, Report, Session, Timeline } from "../client/types.ts";
+import { api, ApiError } from "../client/http.ts";
+import type { Failure, Session } from "../client/types.ts";
 import { t } from "../text/mod.ts";
 import { hideToast, toast } from "../ui/toast.ts";
 import { draft, draftForm, draftIsBooted, edit, showDiagnostics } from "./draft.ts";
 import { showError } from "./errors.ts";
 import { classify } from "./files.ts";
 import {
+  ask,
   canControl,
-  hasBuddy,
+  exercise,
+  fitsExercise,
   hasCompiler,
   machineTab,
   report,
   session,
   sessionKey,
-  sessionPath,
   sideTab,
   uploadName,
   working,
@@ -25,7 +26,6 @@ import { withToken } from "./token.ts";
 
 /** A long failure opens this many steps before its end, not at its start. */
 const LONGEST_WALK = 10;
-const HOLD = "buddy_init";
 
 /** The failure on the timeline: after how many calls it breaks, until the machine boots again. */
 export const walk = signal<{ epoch: number; breaksAt: number }>();
@@ -36,13 +36,13 @@ export const reportIsStale = computed(() =>
   gradedText.value !== undefined && gradedText.value !== draft.value.text
 );
 
-export async function callAllocator(op: Call["op"], content: object): Promise<void> {
+export async function perform(op: string, content: object): Promise<void> {
   hideToast();
-  await request("POST", sessionPath(`/${op}`), content).catch(showError);
+  await ask("POST /api/sessions/{id}/{op}", { op }, content).catch(showError);
 }
 
 export function reboot(): Promise<void> {
-  return work("reboot", () => request("POST", sessionPath("/reset")));
+  return work("reboot", () => ask("POST /api/sessions/{id}/reset"));
 }
 
 export function bootBuiltinKernel(): Promise<void> {
@@ -60,17 +60,19 @@ export function grade(): void {
     const form = uploadName.value ? undefined : draftForm();
     const needsBoot = form && !draftIsBooted.value;
     const text = form && draft.value.text;
-    const query = new URLSearchParams({ session: sessionKey.value! });
-    if (student.value) query.set("student", student.value);
-    const path = `grade?${query}`;
+    const query = {
+      session: sessionKey.value,
+      exercise: exercise.value?.id,
+      student: student.value || undefined,
+    };
     sideTab.value = "report";
-    const graded = report.value = await withToken(() => requestJson<Report>("POST", path, form));
+    const graded = report.value = await withToken(() => api("POST /api/grade", query, form));
     gradedText.value = text;
     showDiagnostics(graded.diagnostics);
     if (graded.status === "compile_error") return;
     if (needsBoot) await boot(form);
     // Stepping through a failure left the machine short of its prompt.
-    else if (session.value?.held) await request("POST", sessionPath("/reset"));
+    else if (session.value?.held) await ask("POST /api/sessions/{id}/reset");
   });
 }
 
@@ -80,20 +82,16 @@ export async function replay({ steps }: Failure): Promise<void> {
   if (working.value === "grade") await grading;
   await work("replay", async () => {
     const { epoch } = uploadName.value || draftIsBooted.value
-      ? await requestJson<Session>("POST", sessionPath("/reset"), { stopAt: HOLD })
-      : await boot(draftForm(), `?stopAt=${HOLD}`);
-    machineTab.value = "memory";
-    const { results } = await requestJson<{ results: Partial<Call>[] }>(
-      "POST",
-      sessionPath("/batch"),
-      { steps },
-    );
+      ? await ask("POST /api/sessions/{id}/reset", {}, { stopAt: "start" })
+      : await boot(draftForm(), "start");
+    machineTab.value = "picture";
+    const { results } = await ask("POST /api/sessions/{id}/batch", {}, { steps });
     const broken = results.findIndex(({ violations }) => violations?.length);
     if (broken < 0) return toast("success", t().report.noLongerFails);
 
     const breaksAt = broken + 1;
     const position = breaksAt > LONGEST_WALK ? breaksAt - LONGEST_WALK : 0;
-    await requestJson<Timeline>("POST", sessionPath("/timeline"), { position });
+    await ask("POST /api/sessions/{id}/timeline", {}, { position });
     walk.value = { epoch, breaksAt };
   });
 }
@@ -107,9 +105,8 @@ export async function openFiles(files: File[]): Promise<void> {
   await run();
 }
 
-async function boot(form: FormData | undefined, query = ""): Promise<Session> {
-  const path = sessionPath(`/kernel${query}`);
-  const booted = await withToken(() => requestJson<Session>("PUT", path, form));
+async function boot(form: FormData | undefined, stopAt?: "start"): Promise<Session> {
+  const booted = await withToken(() => ask("PUT /api/sessions/{id}/kernel", { stopAt }, form));
   showDiagnostics(booted.diagnostics ?? []);
   return booted;
 }
@@ -124,7 +121,7 @@ async function work(name: typeof working.value, action: () => Promise<unknown>):
     if (!(error instanceof ApiError) || !error.details.diagnostics) return showError(error);
     showDiagnostics(error.details.diagnostics);
     // The editor, and the list of errors under it, are not on show.
-    if (!hasBuddy.value) showError(error);
+    if (!fitsExercise.value) showError(error);
   } finally {
     working.value = undefined;
   }

@@ -1,34 +1,39 @@
 // Finds or creates the page's session, and keeps the state in step with it.
 import { batch, computed, effect } from "@preact/signals-core";
-import { ApiError, apiUrl, request, requestJson } from "../client/http.ts";
+import { api, ApiError, apiUrl } from "../client/http.ts";
 import { ResilientSocket } from "../client/socket.ts";
-import type { Info, Report, Session, Update } from "../client/types.ts";
-import { recall, remember } from "../ui/storage.ts";
+import type { Update } from "../client/types.ts";
+import { lastSession, rememberSession } from "./own_sessions.ts";
 import { keepDraftForNewSession } from "./draft.ts";
-import { ignoreApiError } from "./errors.ts";
+import { ignoreApiError, showError } from "./errors.ts";
 import { latestOnly } from "./latest.ts";
 import {
-  buddy,
+  ask,
   connected,
+  exercise,
+  exercises,
   info,
   type Obstacle,
   obstacle,
   report,
   session,
-  sessionPath,
   sideTab,
+  view,
 } from "./state.ts";
 import { receiveTimeline } from "./timeline.ts";
 import { withToken } from "./token.ts";
 
 const RETRY_MILLISECONDS = 10_000;
+const ASKED_EXERCISE = new URLSearchParams(location.search).get("exercise") ?? undefined;
 
 export async function connect(): Promise<void> {
   try {
-    info.value = await requestJson<Info>("GET", "info");
+    const [about, listed] = await Promise.all([api("GET /api/info"), api("GET /api/exercises")]);
+    info.value = about;
+    exercises.value = listed.exercises;
     const linked = location.hash.slice(1);
-    const own = recall("session");
-    if (linked) follow(linked, () => obstacle.value = { kind: "expired" });
+    const own = lastSession(ASKED_EXERCISE);
+    if (linked) follow(linked, () => showExpired().catch(showObstacle));
     else if (own) follow(own, () => createAndFollow().catch(showObstacle));
     else await createAndFollow();
   } catch (error) {
@@ -43,14 +48,31 @@ export async function startNewSession(): Promise<void> {
   location.hash = key;
 }
 
+/** Each exercise has a session of its own. */
+export function switchExercise(id: string): void {
+  location.assign(`?${new URLSearchParams({ exercise: id })}`);
+}
+
+/** Without a session to say which, it is the one in the address, or else the server's default. */
+async function loadExercise(id = ASKED_EXERCISE ?? exercises.value[0].id): Promise<string> {
+  exercise.value ??= await api("GET /api/exercises/{exercise}", { exercise: id });
+  return exercise.value.id;
+}
+
 async function create(): Promise<string> {
-  const { id } = await withToken(() => requestJson<Session>("POST", "sessions"));
-  remember("session", id);
+  const exercise = await loadExercise();
+  const { id } = await withToken(() => api("POST /api/sessions", { exercise }));
+  rememberSession(exercise, id);
   return id;
 }
 
 async function createAndFollow(): Promise<void> {
-  follow(await create(), () => obstacle.value = { kind: "expired" });
+  follow(await create(), showExpired);
+}
+
+async function showExpired(): Promise<void> {
+  await loadExercise();
+  obstacle.value = { kind: "expired" };
 }
 
 function showObstacle(error: unknown): void {
@@ -69,7 +91,7 @@ function obstacleFor({ status, code, message }: ApiError): Obstacle {
 
 /** A socket's reason is cut short and has no code, so a plain request asks again. */
 async function explainRefusal(key: string, message: string): Promise<void> {
-  const error = await request("GET", `sessions/${encodeURIComponent(key)}`).then(
+  const error = await api("GET /api/sessions/{id}", { id: key }).then(
     () => new ApiError(503, "other", message),
     (error: ApiError) => error,
   );
@@ -82,8 +104,10 @@ function follow(key: string, onUnknown: () => void): void {
   new ResilientSocket({
     url: () => apiUrl(`sessions/${encodeURIComponent(key)}/events`),
     onMessage: (data) => {
-      if (!session.value) history.replaceState(null, "", `#${key}`);
-      receive(JSON.parse(data as string));
+      const update: Update = JSON.parse(data as string);
+      if (!session.value) history.replaceState(null, "", addressOf(key, update.session.exercise));
+      receive(update);
+      if (!exercise.value) fetchExercise(update.session.exercise);
     },
     onDrop: (refusal) => {
       connected.value = false;
@@ -94,18 +118,28 @@ function follow(key: string, onUnknown: () => void): void {
   }).connect();
 }
 
+const fetchExercise = latestOnly(async (id: string) => {
+  await loadExercise(id).catch(showError);
+});
+
+/** It names the exercise too, which a session that has expired no longer can. */
+function addressOf(key: string, id: string): string {
+  const query = id === exercises.value[0].id ? "" : `?${new URLSearchParams({ exercise: id })}`;
+  return `${location.pathname}${query}#${key}`;
+}
+
 function receive(update: Update): void {
   batch(() => {
     obstacle.value = undefined;
     connected.value = true;
     session.value = update.session;
-    buddy.value = update.buddy;
+    view.value = update.view ?? update.buddy;
     receiveTimeline(update);
   });
 }
 
 const fetchReport = latestOnly(async () => {
-  const stored = await requestJson<Report>("GET", sessionPath("/report")).catch(ignoreApiError);
+  const stored = await ask("GET /api/sessions/{id}/report").catch(ignoreApiError);
   if (!stored) return;
   if (!report.value) sideTab.value = "report";
   report.value = stored;

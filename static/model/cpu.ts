@@ -1,10 +1,9 @@
 // The processor's state, read again after the machine has run, and only while it is on show.
 import { computed, effect, signal } from "@preact/signals-core";
-import { requestJson } from "../client/http.ts";
 import type { Instruction, Registers, TlbEntry } from "../client/types.ts";
 import { ignoreApiError } from "./errors.ts";
 import { latestOnly } from "./latest.ts";
-import { connected, hasBuddy, machineTab, session, sessionPath } from "./state.ts";
+import { ask, connected, machineTab, session } from "./state.ts";
 import { timeline } from "./timeline.ts";
 
 export interface Cpu {
@@ -27,17 +26,15 @@ const refresh = latestOnly(async () => {
 
 async function read(): Promise<Cpu> {
   const [registers, { entries }] = await Promise.all([
-    requestJson<Registers>("GET", sessionPath("/registers")),
-    requestJson<{ entries: TlbEntry[] }>("GET", sessionPath("/tlb")),
+    ask("GET /api/sessions/{id}/registers"),
+    ask("GET /api/sessions/{id}/tlb"),
   ]);
-  const path = sessionPath(`/disassembly?address=${registers.pc}&count=${INSTRUCTIONS_SHOWN}`);
-  const code = await requestJson<{ instructions: Instruction[] }>("GET", path).catch(
-    ignoreApiError,
-  );
+  const place = { address: registers.pc, count: INSTRUCTIONS_SHOWN };
+  const code = await ask("GET /api/sessions/{id}/disassembly", place).catch(ignoreApiError);
   return { registers, tlb: entries, code: code?.instructions ?? [] };
 }
 
-const onShow = computed(() => connected.value && (machineTab.value === "cpu" || !hasBuddy.value));
+const onShow = computed(() => connected.value && machineTab.value === "cpu");
 const version = computed(() => {
   const { epoch, instructions, state } = session.value ?? {};
   return [epoch, instructions, state, timeline.value.position].join();

@@ -3,12 +3,11 @@ import { computed, effect, signal } from "@preact/signals-core";
 import { request } from "../client/http.ts";
 import type { CodeLocation, Diagnostic } from "../client/types.ts";
 import { language } from "../text/mod.ts";
-import { skeleton } from "../text/skeleton.ts";
 import { recall, remember, whenAnotherTabRemembers } from "../ui/storage.ts";
 import { ignoreApiError } from "./errors.ts";
-import { decodeSource } from "./files.ts";
+import { decodeSource, withUnixLines } from "./source_text.ts";
 import { latestOnly } from "./latest.ts";
-import { connected, epoch, session, sessionPath, uploadName } from "./state.ts";
+import { connected, epoch, exercise, session, sessionPath, uploadName } from "./state.ts";
 
 export interface Draft {
   name: string;
@@ -25,7 +24,10 @@ whenAnotherTabRemembers(STORAGE_KEY, (json) => edited.value = parse(json));
 /** The source that the session's kernel was built from. */
 const booted = signal<Draft>();
 
-export const startingDraft = computed(() => ({ name: "buddy.c", text: skeleton(language.value) }));
+export const startingDraft = computed(() => {
+  const { name = "", text } = exercise.value?.skeleton ?? {};
+  return { name, text: text?.[language.value] ?? "" };
+});
 export const draft = computed(() => edited.value ?? booted.value ?? startingDraft.value);
 export const draftIsBooted = computed(() => draft.value.text === booted.value?.text);
 export const draftIsSaved = signal(true);
@@ -62,10 +64,6 @@ export function draftForm(): FormData {
 
 export function isInDraft({ file, line }: CodeLocation): boolean {
   return line !== undefined && file?.split("/").at(-1) === draft.peek().name;
-}
-
-function withUnixLines(text: string): string {
-  return text.replace(/\r\n?/g, "\n");
 }
 
 function parse(json: string | undefined): Draft | undefined {

@@ -1,6 +1,7 @@
 import { ApiError } from "../client/http.ts";
 import { explanation, t } from "../text/mod.ts";
 import { toast } from "../ui/toast.ts";
+import { picture } from "./picture.ts";
 
 /** Tells the user why the server refused. Anything but an ApiError is a bug, and is thrown on. */
 export function showError(error: unknown): void {
@@ -15,7 +16,7 @@ export function describeError(
   { code, message }: { code: string; message: string },
 ): [summary: string, detail?: string] {
   if (code === "unreachable") return [t().unreachable];
-  const translated = t().server.error(code);
+  const translated = picture.value.error?.(code) ?? t().server.error(code);
   return translated ? [translated, message] : [message];
 }
 

@@ -1,4 +1,5 @@
 // Tells apart the files that a student drops on the page.
+import { decodeSource, startsWith } from "./source_text.ts";
 
 export type Dropped =
   | { kind: "text"; name: string; text: string }
@@ -10,7 +11,7 @@ export type Dropped =
   };
 
 const MAX_TEXT_BYTES = 1 << 20;
-const MAX_DISKS = 2;
+const MAX_DISKS = 4;
 const ELF = [0x7f, 0x45, 0x4c, 0x46];
 const ZIP = [0x50, 0x4b, 0x03, 0x04];
 const GZIP = [0x1f, 0x8b];
@@ -64,21 +65,6 @@ function kernelWithDisks(kernel: File, files: File[]): Dropped {
   return { kind: "upload", form };
 }
 
-/** UTF-16 by its byte order mark, else UTF-8, else GBK, which Windows editors save in China. */
-export function decodeSource(bytes: Uint8Array): string {
-  if (startsWith(bytes, [0xff, 0xfe])) return new TextDecoder("utf-16le").decode(bytes);
-  if (startsWith(bytes, [0xfe, 0xff])) return new TextDecoder("utf-16be").decode(bytes);
-  try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    return new TextDecoder("gb18030").decode(bytes);
-  }
-}
-
 async function bytesOf(blob: Blob): Promise<Uint8Array> {
   return new Uint8Array(await blob.arrayBuffer());
-}
-
-function startsWith(bytes: Uint8Array, magic: number[]): boolean {
-  return magic.every((byte, index) => bytes[index] === byte);
 }

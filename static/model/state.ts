@@ -1,6 +1,16 @@
 // What the page knows. Panels read these signals; only the other model files write them.
 import { computed, signal } from "@preact/signals-core";
-import type { BuddyView, Info, Report, Session } from "../client/types.ts";
+import { api, type Values } from "../client/http.ts";
+import type {
+  Answer,
+  Endpoint,
+  Exercise,
+  Info,
+  ListedExercise,
+  Report,
+  Session,
+  View,
+} from "../client/types.ts";
 import { isArchiveName } from "./files.ts";
 
 /** Why the page has no machine to show. */
@@ -11,7 +21,10 @@ export interface Obstacle {
 
 export const info = signal<Info>();
 export const session = signal<Session>();
-export const buddy = signal<BuddyView>();
+export const exercises = signal<ListedExercise[]>([]);
+/** Set once: the page loads again for another. */
+export const exercise = signal<Exercise>();
+export const view = signal<View>();
 export const report = signal<Report>();
 export const obstacle = signal<Obstacle>();
 export const connected = signal(false);
@@ -20,12 +33,16 @@ export const connected = signal(false);
 export const working = signal<"run" | "grade" | "replay" | "upload" | "reboot">();
 
 export const sideTab = signal<"exercise" | "report">("exercise");
-export const machineTab = signal<"memory" | "cpu">("memory");
+export const machineTab = signal<"picture" | "cpu">("picture");
 
 export const sessionKey = computed(() => session.value?.id);
 export const epoch = computed(() => session.value?.epoch);
 export const readOnly = computed(() => session.value?.readOnly ?? false);
-export const hasBuddy = computed(() => session.value?.buddy !== "absent");
+export const violations = computed(() => view.value?.violations ?? []);
+/** False for a built kernel that lacks the exercise's functions. */
+export const fitsExercise = computed(() =>
+  session.value?.bench !== "absent" || session.value.kernel.kind !== "elf"
+);
 export const hasCompiler = computed(() => info.value?.compiler.available ?? true);
 export const canControl = computed(() => !!session.value && !readOnly.value && !obstacle.value);
 
@@ -45,7 +62,7 @@ export const phase = computed(() => {
   if (!connected.value) return "reconnecting";
   if (BOOTING_WORK.includes(working.value)) return "booting";
   // The kernel answers a fault with a panic and a halt, and spins in a hang as if all were well.
-  const lastRule = buddy.value?.violations.at(-1)?.rule;
+  const lastRule = violations.value.at(-1)?.rule;
   if (current.state === "halted" && (lastRule === "fault" || lastRule === "panic")) {
     return "crashed";
   }
@@ -55,11 +72,20 @@ export const phase = computed(() => {
   if (current.diagnosis) return "stuck";
   if (current.rewound) return "rewound";
   if (current.held) return "held";
-  if (lastRule === "hang" && current.buddy !== "ready") return "stuck";
-  if (current.buddy === "booting") return "booting";
+  if (lastRule === "hang" && current.bench !== "ready") return "stuck";
+  if (current.bench === "booting") return "booting";
   return current.state === "running" ? "running" : "ready";
 });
 
 export function sessionPath(route = ""): string {
   return `sessions/${encodeURIComponent(sessionKey.peek()!)}${route}`;
+}
+
+/** A request about the page's own session. */
+export function ask<Of extends Endpoint>(
+  endpoint: Of,
+  values?: Values,
+  content?: object,
+): Promise<Answer<Of>> {
+  return api(endpoint, { id: sessionKey.peek(), ...values }, content);
 }

@@ -1,15 +1,14 @@
-// The session's allocator calls, and moving the machine between them.
+// The session's calls, and moving the machine between them.
 import { computed, signal } from "@preact/signals-core";
-import { request, requestJson } from "../client/http.ts";
-import type { Call, Timeline, Update } from "../client/types.ts";
+import type { Call, TimelineState, Update } from "../client/types.ts";
 import { ignoreApiError, showError } from "./errors.ts";
 import { latestOnly } from "./latest.ts";
-import { sessionPath } from "./state.ts";
+import { ask } from "./state.ts";
 
 /** How many calls on each side of the present position are listed. */
 const REACH = 30;
 
-export const timeline = signal<Timeline>({ start: 0, position: 0, length: 0, revision: -1 });
+export const timeline = signal<TimelineState>({ start: 0, position: 0, length: 0, revision: -1 });
 
 /** Where the user has asked to be, until the machine is there. Quick steps count from here. */
 const destination = signal<number>();
@@ -41,7 +40,7 @@ export function seek(position: number): Promise<void> {
 }
 
 const moveMachine = latestOnly(async (position: number) => {
-  await request("POST", sessionPath("/timeline"), { position }).catch(showError);
+  await ask("POST /api/sessions/{id}/timeline", {}, { position }).catch(showError);
   if (destination.value === position) destination.value = undefined;
 });
 
@@ -59,7 +58,7 @@ function learn(calls: Call[]): void {
 const fetchMissingCalls = latestOnly(async () => {
   const indexes = nearbyIndexes();
   if (indexes.every((index) => known.value.has(index))) return;
-  const path = sessionPath(`/timeline?from=${indexes[0]}&limit=${indexes.length}`);
-  const page = await requestJson<Timeline & { calls: Call[] }>("GET", path).catch(ignoreApiError);
+  const range = { from: indexes[0], limit: indexes.length };
+  const page = await ask("GET /api/sessions/{id}/timeline", range).catch(ignoreApiError);
   if (page?.revision === timeline.value.revision) learn(page.calls);
 });

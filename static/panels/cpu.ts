@@ -44,7 +44,7 @@ function tlbTable(entries: TlbEntry[]): HTMLElement {
   const headings = ["#", words.virtualPage, "ASID", words.evenPage, words.oddPage];
   return h(
     "table",
-    { id: "tlb" },
+    { id: "tlb", class: "data" },
     h("tr", {}, headings.map((heading) => h("th", {}, heading))),
     entries.map(({ entryHi, entryLo0, entryLo1 }, index) =>
       h(

@@ -1,25 +1,26 @@
-import { effect } from "@preact/signals-core";
-import { hasBuddy, machineTab, sideTab } from "../model/state.ts";
+import { effect, untracked } from "@preact/signals-core";
+import { picture } from "../model/picture.ts";
+import { exercise, fitsExercise, machineTab, sideTab } from "../model/state.ts";
 import { t } from "../text/mod.ts";
 import { h } from "../ui/dom.ts";
 import { splitter } from "../ui/splitter.ts";
 import { tabs } from "../ui/tabs.ts";
+import { commandForm } from "./commands.ts";
 import { cpuView } from "./cpu.ts";
 import { editorPanel } from "./editor.ts";
-import { allocationForm, memoryView } from "./memory.ts";
+import { exerciseView } from "./exercise.ts";
 import { reportTabLabel, reportView } from "./report.ts";
-import { statement } from "./statement.ts";
 import { terminalPanel } from "./terminal.ts";
 import { timelinePanel } from "./timeline.ts";
 
-/** For a kernel without a buddy system, the stylesheet keeps only the terminal and the CPU. */
+/** For a kernel that lacks the exercise, the stylesheet keeps only the terminal and the CPU. */
 export function workspace(): HTMLElement {
   effect(() => {
-    machineTab.value = hasBuddy.value ? "memory" : "cpu";
+    machineTab.value = fitsExercise.value ? "picture" : "cpu";
   });
   return h(
     "main",
-    { "data-layout": () => hasBuddy.value ? "exercise" : "machine" },
+    { "data-layout": () => fitsExercise.value ? "exercise" : "machine" },
     sidePanel(),
     splitter({ variable: "--side-width", edge: "left", initial: 23, min: 14, max: 36 }),
     h(
@@ -36,7 +37,7 @@ export function workspace(): HTMLElement {
 
 function sidePanel(): HTMLElement {
   const { list, panels } = tabs(sideTab, {
-    exercise: { label: () => t().exercise, content: statement() },
+    exercise: { label: () => t().exercise, content: exerciseView() },
     report: { label: reportTabLabel, content: reportView() },
   });
   return h("section", { class: "panel side-panel" }, h("div", { class: "bar" }, list), panels);
@@ -44,13 +45,34 @@ function sidePanel(): HTMLElement {
 
 function machinePanel(): HTMLElement {
   const { list, panels } = tabs(machineTab, {
-    memory: { label: () => t().memory.tab, content: memoryView() },
+    picture: { label: () => picture.value.title(), content: pictureView() },
     cpu: { label: () => t().cpu.tab, content: cpuView() },
   });
   return h(
     "section",
     { class: "panel machine-panel" },
-    h("div", { class: "bar" }, list, allocationForm()),
+    h(
+      "div",
+      { class: "bar" },
+      list,
+      h("div", { class: "picture-commands" }, () => drawOnce(picture.value.commands)),
+    ),
     panels,
   );
+}
+
+function pictureView(): HTMLElement {
+  return h("div", { class: "picture" }, () => {
+    const operations = exercise.value?.operations;
+    const { commands, draw } = picture.value;
+    return operations && [
+      !commands && operations.length > 0 && drawOnce(() => commandForm(operations)),
+      drawOnce(draw),
+    ];
+  });
+}
+
+/** What it draws keeps itself up to date, so its signals must not cause it to be drawn again. */
+function drawOnce(draw?: () => HTMLElement): HTMLElement | undefined {
+  return draw && untracked(draw);
 }

@@ -3,7 +3,7 @@ import { computed } from "@preact/signals-core";
 import { apiUrl } from "../client/http.ts";
 import type { Diagnosis } from "../client/types.ts";
 import { bootBuiltinKernel, reboot } from "../model/actions.ts";
-import { canControl, hasBuddy, phase, session, sessionPath } from "../model/state.ts";
+import { canControl, fitsExercise, phase, session, sessionPath } from "../model/state.ts";
 import { t } from "../text/mod.ts";
 import { button } from "../ui/button.ts";
 import { type Child, h } from "../ui/dom.ts";
@@ -58,7 +58,7 @@ export function machineLinks(): HTMLElement {
         t().terminal.disk(drive),
       )
     ),
-    !hasBuddy.value && canControl.value &&
+    !fitsExercise.value && canControl.value &&
     button({ label: t().terminal.backToExercise, icon: "undo", action: bootBuiltinKernel }),
   ]);
 }

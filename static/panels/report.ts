@@ -1,4 +1,4 @@
-import type { Point, Report } from "../client/types.ts";
+import type { Graded, Point, Report } from "../client/types.ts";
 import { reportIsStale } from "../model/actions.ts";
 import { info, readOnly, report, working } from "../model/state.ts";
 import { setStudent, student } from "../model/student.ts";
@@ -18,7 +18,7 @@ export function reportView(): HTMLElement {
       { id: "stale", class: "notice", hidden: () => !reportIsStale.value },
       () => t().report.stale,
     ),
-    h("div", attributes, () => report.value ? graded(report.value) : placeholder()),
+    h("div", attributes, () => report.value ? reportBody(report.value) : placeholder()),
   );
 }
 
@@ -51,7 +51,7 @@ function placeholder(): HTMLElement {
   return h("div", { class: "empty" }, icon("grade"), h("p", {}, text));
 }
 
-function graded({ status, score, total, points, failure }: Report): Child {
+function reportBody({ status, score, total, points, failure, graded }: Report): Child {
   const words = t().report;
   const summary = status === "graded" ? (score === total ? "perfect" : "failed") : status;
   const firstFailure = points.find((point) => point.failure);
@@ -68,9 +68,21 @@ function graded({ status, score, total, points, failure }: Report): Child {
       h("div", { class: "score-bar", "aria-hidden": true }, points.map(scoreSegment)),
       h("p", { class: "muted" }, words.summary[summary]),
     ),
+    graded?.form === "built-in" && h("p", { class: "notice warning" }, words.graded[graded.form]),
     failure && failureCard(failure),
     h("ol", { class: "points" }, points.map((point) => pointRow(point, point === firstFailure))),
+    graded && graded.form !== "built-in" && whatWasGraded(graded),
   ];
+}
+
+function whatWasGraded({ form, files, sha256 }: Graded): HTMLElement {
+  return h(
+    "details",
+    { id: "graded", class: "muted" },
+    h("summary", { class: "ellipsis" }, t().report.graded[form], " · ", files[0]),
+    files.length > 1 && h("p", {}, files.join(", ")),
+    h("p", {}, "SHA-256 ", h("code", {}, sha256)),
+  );
 }
 
 function outcome({ passed, failure }: Point): "passed" | "failed" | "blocked" {

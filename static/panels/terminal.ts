@@ -10,6 +10,8 @@ import { toast } from "../ui/toast.ts";
 import { machineLinks, machineNotice } from "./machine_notice.ts";
 
 const SCROLLBACK_LINES = 20_000;
+const ESCAPE = "\x1b";
+const MODIFIERS = ["Shift", "Control", "Alt", "Meta"];
 const FULL_RESET = "\x1bc";
 /** Ends the colours and modes that the guest left on, and keeps the screen. */
 const SOFT_RESET = "\x1b[!p";
@@ -50,6 +52,7 @@ function startTerminal(screen: HTMLElement): void {
   terminal.loadAddon(fit);
   terminal.open(screen);
   terminal.attachCustomKeyEventHandler((event) => isForGuest(terminal, event));
+  terminal.textarea?.addEventListener("blur", () => escapeIsHeld = false);
   new ResizeObserver(() => fit.fit()).observe(screen);
 
   effect(() => void (terminal.options.theme = colors(theme.value)));
@@ -88,15 +91,23 @@ function remark(terminal: Terminal, text: string): void {
   terminal.write(`${SOFT_RESET}\r\n\x1b[34m──── ${text} ────\x1b[0m\r\n`);
 }
 
-let afterEscape = false;
+let escapeIsHeld = false;
 
-/** The browser keeps copy, paste and the keys that move the focus out. */
+/**
+ * The browser keeps copy, paste and the keys that move the focus out. Esc waits for the next key,
+ * since any input to a rewound guest drops the later part of its timeline.
+ */
 function isForGuest(terminal: Terminal, event: KeyboardEvent): boolean {
-  if (event.type !== "keydown") return true;
+  if (event.type !== "keydown" || MODIFIERS.includes(event.key)) return true;
+  const afterEscape = escapeIsHeld;
+  escapeIsHeld = event.key === "Escape" && (!afterEscape || event.repeat);
   const leaves = event.key === "Tab" && (event.shiftKey || afterEscape || !canControl.value);
-  afterEscape = event.key === "Escape";
   const key = event.ctrlKey ? event.key.toLowerCase() : "";
-  return !(leaves || key === "v" || (key === "c" && terminal.hasSelection()));
+  if (escapeIsHeld || leaves || key === "v" || (key === "c" && terminal.hasSelection())) {
+    return false;
+  }
+  if (afterEscape && event.key !== "Escape") terminal.input(ESCAPE);
+  return true;
 }
 
 function colors(name: string): ITheme {

@@ -2,19 +2,23 @@ import { computed, effect } from "@preact/signals-core";
 import { curlCommand } from "../client/curl.ts";
 import type { Call } from "../client/types.ts";
 import { walk } from "../model/actions.ts";
-import { canControl, epoch, session, sessionPath } from "../model/state.ts";
+import { picture } from "../model/picture.ts";
+import { canControl, epoch, exercise, session, sessionPath } from "../model/state.ts";
 import { nearbyCalls, seek, shownPosition, timeline } from "../model/timeline.ts";
 import { t } from "../text/mod.ts";
 import { button } from "../ui/button.ts";
 import { copy } from "../ui/clipboard.ts";
 import { type Child, h } from "../ui/dom.ts";
-import { violationNotice } from "./memory.ts";
+import { violationNotice } from "./violations.ts";
+
+/** What a call of any exercise has. */
+const CALL_FIELDS = ["index", "op", "origin", "call", "error", "violations"];
 
 const breaksAt = computed(() =>
   walk.value && walk.value.epoch === epoch.value ? walk.value.breaksAt : undefined
 );
 
-const canAllocate = computed(() => canControl.value && session.value?.buddy === "ready");
+const canCall = computed(() => canControl.value && session.value?.bench === "ready");
 
 export function timelinePanel(): HTMLElement {
   const list = h("ol", { id: "calls" }, rows);
@@ -89,7 +93,8 @@ function walkHint(): Child {
 
 function rows(): Child {
   const { start, length } = timeline.value;
-  if (length === 0) return canAllocate.value && h("li", { class: "empty" }, t().timeline.empty);
+  const hint = picture.value.firstCallHint?.() ?? t().timeline.empty;
+  if (length === 0) return canCall.value && h("li", { class: "empty" }, hint);
   const showsStart = (nearbyCalls.value[0]?.index ?? start) === start;
   return [
     showsStart && row(start, h("span", { class: "muted" }, t().timeline.start)),
@@ -125,21 +130,31 @@ function row(position: number, content: Child, call?: Call): HTMLElement {
 }
 
 function describe(call: Call): Child {
-  const words = t().timeline;
-  const tag = (look: string, text: string): HTMLElement =>
-    h("span", { class: `tag ${look}` }, text);
-  const result = call.address && call.op === "alloc" ? ` → ${call.address}` : "";
   return [
-    h("code", {}, `${call.op} ${call.op === "alloc" ? call.size : call.address}${result}`),
-    call.split && tag("change", t().memory.changes.split),
-    call.merged && tag("change", t().memory.changes.merge),
-    call.error?.code === "E_NO_MEM" && tag("", call.error.code),
-    !!call.violations?.length && tag("bad", words.breaksRule),
+    (picture.value.describeCall ?? describeCall)(call),
+    !!call.violations?.length && h("span", { class: "tag bad" }, t().timeline.breaksRule),
   ];
 }
 
-function curlOf({ op, size, address }: Call): string {
-  return curlCommand(sessionPath(`/${op}`), op === "alloc" ? { size } : { address });
+function describeCall(call: Call): Child {
+  const known = [...CALL_FIELDS, ...Object.keys(fieldsOf(call))];
+  const results = Object.entries(call).filter(([name]) => !known.includes(name))
+    .map(([name, value]) => `${name} ${typeof value === "object" ? JSON.stringify(value) : value}`);
+  const text = [call.call ?? call.op, results.join(", ")].filter(Boolean).join(" → ");
+  return [
+    h("code", { class: "ellipsis", title: text }, text),
+    call.error && !call.violations?.length && h("span", { class: "tag" }, call.error.code),
+  ];
+}
+
+/** What was given to the operation, as against what it gave. */
+function fieldsOf(call: Call): object {
+  const fields = exercise.value?.operations.find(({ name }) => name === call.op)?.fields ?? [];
+  return Object.fromEntries(fields.map(({ name }) => [name, call[name]]));
+}
+
+function curlOf(call: Call): string {
+  return curlCommand(sessionPath(`/${call.op}`), fieldsOf(call));
 }
 
 /** Unlike scrollIntoView, this leaves the page itself where it is. */

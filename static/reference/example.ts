@@ -26,7 +26,7 @@ export function exampleCommand(document: OpenApi, operation: Operation): string 
 }
 
 function bodyOption(document: OpenApi, content: Content = {}): string | undefined {
-  if (content["multipart/form-data"]) return "-F source=@buddy.c";
+  if (content["multipart/form-data"]) return "-F source=@pmap.c";
   if (content["text/plain"]) return "--data-binary $'help\\n'";
   const schema = resolve(document, content["application/json"]?.schema);
   return schema.required?.length ? `-d '${JSON.stringify(sample(document, schema))}'` : undefined;

@@ -23,6 +23,11 @@ export function t(): typeof en {
   return TEXTS[language.value];
 }
 
+/** The same, for words that only one part of the page needs. */
+export function translated<Words>(english: Words, chinese: NoInfer<Words>): () => Words {
+  return () => language.value === "zh" ? chinese : english;
+}
+
 /** The server's own explanation of something, in the current language if it has one. */
 export function explanation(
   source: { message: string; messages?: Record<Language, string> },

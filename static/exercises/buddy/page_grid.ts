@@ -1,9 +1,9 @@
 // All 1,024 pages in pairs of buddies, with the highest addresses at the top.
 import { effect } from "@preact/signals-core";
-import { activatePage, cursor, describePage, pages } from "../model/memory.ts";
-import { addressOf, PAGE_COUNT, type PageState } from "../model/page_map.ts";
-import { t } from "../text/mod.ts";
-import { h, setAttribute } from "../ui/dom.ts";
+import { activatePage, cursor, describePage, pages } from "./state.ts";
+import { addressOf, PAGE_COUNT, type PageState } from "./page_map.ts";
+import { h, setAttribute } from "../../ui/dom.ts";
+import { words } from "./words.ts";
 
 const ROW_PAGES = 32;
 const ROWS_PER_LABEL = 4;
@@ -38,7 +38,7 @@ export function pageGrid(): HTMLElement {
     id: "map",
     role: "application",
     tabindex: 0,
-    "aria-label": () => t().memory.mapLabel,
+    "aria-label": () => words().mapLabel,
     "aria-describedby": "cursor-description",
     on: {
       click: withPage(activatePage),

@@ -1,17 +1,18 @@
 // The memory map's state: what each page is doing, and which one the user is looking at.
 import { computed, effect, signal } from "@preact/signals-core";
-import { t } from "../text/mod.ts";
-import { callAllocator } from "./actions.ts";
+import type { BuddyView } from "../../client/types.ts";
+import { perform } from "../../model/actions.ts";
 import { addressOf, isUsed, PAGE_COUNT, pageAt, pageStates } from "./page_map.ts";
-import { buddy, canControl, session } from "./state.ts";
-import { lastCall } from "./timeline.ts";
+import { canControl, session, view, violations } from "../../model/state.ts";
+import { lastCall } from "../../model/timeline.ts";
+import { words } from "./words.ts";
 
-export const violations = computed(() => buddy.value?.violations ?? []);
-
-const booting = computed(() => session.value?.buddy === "booting");
+const booting = computed(() => session.value?.bench === "booting");
 
 /** Until buddy_init has returned, the lists mean nothing. */
-export const lists = computed(() => booting.value ? undefined : buddy.value);
+export const lists = computed(() =>
+  booting.value ? undefined : view.value as BuddyView | undefined
+);
 
 export const pages = computed(() => {
   const brokenPages = violations.value.flatMap((violation) => violation.pages);
@@ -29,9 +30,8 @@ effect(() => {
 export function describePage(page: number): string {
   const state = pages.value?.[page];
   if (!state) return addressOf(page);
-  const words = t().memory;
-  const hint = isUsed(state) && canControl.value && words.clickToFree;
-  return [addressOf(state.block), words.kinds[state.kind], state.broken && words.broken, hint]
+  const hint = isUsed(state) && canControl.value && words().clickToFree;
+  return [addressOf(state.block), words().kinds[state.kind], state.broken && words().broken, hint]
     .filter(Boolean).join(" · ");
 }
 
@@ -40,5 +40,5 @@ export function activatePage(page: number): void {
   cursor.value = page;
   const state = pages.value?.[page];
   if (!state || !isUsed(state) || !canControl.value) return;
-  callAllocator("free", { address: addressOf(state.block) });
+  perform("free", { address: addressOf(state.block) });
 }

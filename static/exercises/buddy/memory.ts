@@ -1,16 +1,15 @@
-import { curlCommand } from "../client/curl.ts";
-import { callAllocator } from "../model/actions.ts";
-import { cursor, lists, violations } from "../model/memory.ts";
-import { figures, pageAt, type PageKind } from "../model/page_map.ts";
-import { canControl, sessionPath } from "../model/state.ts";
-import { explanation, t } from "../text/mod.ts";
-import { button } from "../ui/button.ts";
-import { copy } from "../ui/clipboard.ts";
-import { type Child, h } from "../ui/dom.ts";
-import { icon } from "../ui/icons.ts";
+import { curlCommand } from "../../client/curl.ts";
+import { perform } from "../../model/actions.ts";
+import { cursor, lists } from "./state.ts";
+import { figures, pageAt, type PageKind } from "./page_map.ts";
+import { canControl, sessionPath, violations } from "../../model/state.ts";
+import { t } from "../../text/mod.ts";
+import { button } from "../../ui/button.ts";
+import { copy } from "../../ui/clipboard.ts";
+import { type Child, h } from "../../ui/dom.ts";
 import { closeUp } from "./close_up.ts";
-import { locationLink } from "./location_link.ts";
 import { pageGrid, paintPage } from "./page_grid.ts";
+import { words } from "./words.ts";
 
 const LEGEND: PageKind[] = ["free8", "free4", "used8", "used4"];
 
@@ -24,7 +23,7 @@ export function memoryView(): HTMLElement {
     h(
       "div",
       { class: "free-lists" },
-      h("h2", {}, () => t().memory.freeLists),
+      h("h2", {}, () => words().freeLists),
       freeList(0),
       freeList(1),
     ),
@@ -38,14 +37,14 @@ export function allocationForm(): HTMLElement {
     value: "4096",
     required: true,
     autocomplete: "off",
-    "aria-label": () => t().memory.size,
-    title: () => t().memory.size,
+    "aria-label": () => words().size,
+    title: () => words().size,
     disabled: () => !canControl.value,
   });
   const content = (): object => ({ size: /^\d+$/.test(size.value) ? +size.value : size.value });
   const submit = (event: Event): void => {
     event.preventDefault();
-    callAllocator("alloc", content());
+    perform("alloc", content());
   };
   return h(
     "form",
@@ -54,7 +53,7 @@ export function allocationForm(): HTMLElement {
     h(
       "button",
       { id: "allocate", class: "button", disabled: () => !canControl.value },
-      () => t().memory.allocate,
+      () => words().allocate,
     ),
     button({
       label: () => t().copyCurl,
@@ -66,42 +65,17 @@ export function allocationForm(): HTMLElement {
   );
 }
 
-/** The oldest broken rule is the cause; those after it often follow from it. */
-export function violationNotice(): HTMLElement {
-  return h("div", { id: "violations", role: "alert" }, () => {
-    const [first, ...later] = violations.value;
-    return first && h(
-      "div",
-      { class: "notice bad" },
-      icon("warning"),
-      h(
-        "div",
-        { class: "grow" },
-        h("p", {}, explanation(first)),
-        first.location && locationLink(first.location),
-        later.length > 0 && h(
-          "details",
-          {},
-          h("summary", {}, t().memory.moreViolations(later.length)),
-          later.map((violation) => h("p", {}, explanation(violation))),
-        ),
-      ),
-    );
-  });
-}
-
 function figureList(): Child {
-  const words = t().memory;
   const now = lists.value && figures(lists.value);
   const figure = (name: string, value?: string, title?: string): HTMLElement =>
     h("div", { title }, h("dt", {}, name), h("dd", {}, value ?? "–"));
   return [
-    figure(words.free, now && `${now.freeKib} KiB`),
-    figure(words.used, now && `${now.usedKib} KiB`),
+    figure(words().free, now && `${now.freeKib} KiB`),
+    figure(words().used, now && `${now.usedKib} KiB`),
     figure(
-      words.fragmented,
+      words().fragmented,
       now && `${(100 * now.fragmentation).toFixed(1)}%`,
-      words.fragmentedHint,
+      words().fragmentedHint,
     ),
   ];
 }
@@ -111,7 +85,7 @@ function freeList(order: 0 | 1): HTMLElement {
   const click = ({ target }: Event): void => {
     cursor.value = pageAt((target as HTMLElement).dataset.address) ?? cursor.value;
   };
-  const title = (): string => t().memory.listTitle(order);
+  const title = (): string => words().listTitle(order);
   return h(
     "div",
     { class: "free-list", title },
@@ -125,7 +99,7 @@ function freeList(order: 0 | 1): HTMLElement {
       { id: `free-list-${order}`, tabindex: 0, "aria-label": title, on: { click } },
       () =>
         addresses().length === 0
-          ? h("li", { class: "muted" }, t().memory.emptyList)
+          ? h("li", { class: "muted" }, words().emptyList)
           : addresses().map((address) => h("li", { "data-address": address }, address.slice(3))),
     ),
   );
@@ -140,10 +114,9 @@ function legend(): Child {
     });
     return h("li", {}, h("span", { class: "swatch" }, swatches), label);
   };
-  const words = t().memory;
   return [
-    LEGEND.map((kind) => entry(words.kinds[kind], kind)),
+    LEGEND.map((kind) => entry(words().kinds[kind], kind)),
     violations.value.length > 0 &&
-    [entry(words.kinds.lost, "lost"), entry(words.broken, "lost", true)],
+    [entry(words().kinds.lost, "lost"), entry(words().broken, "lost", true)],
   ];
 }

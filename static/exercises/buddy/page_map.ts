@@ -1,5 +1,5 @@
 // What each page of the buddy region is doing, worked out from the server's view of the lists.
-import type { BuddyView, Call } from "../client/types.ts";
+import type { BuddyView, Call } from "../../client/types.ts";
 
 const REGION_BASE = 0x03c00000;
 const PAGE_BYTES = 4096;

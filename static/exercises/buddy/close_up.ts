@@ -1,16 +1,16 @@
 // The pages around the cursor, large enough to read and to tap.
-import { activatePage, cursor, describePage, pages } from "../model/memory.ts";
-import { addressOf } from "../model/page_map.ts";
-import { t } from "../text/mod.ts";
-import { h } from "../ui/dom.ts";
+import { activatePage, cursor, describePage, pages } from "./state.ts";
+import { addressOf } from "./page_map.ts";
+import { h } from "../../ui/dom.ts";
 import { paintPage } from "./page_grid.ts";
+import { words } from "./words.ts";
 
 const PAIRS = 4;
 
 export function closeUp(): HTMLElement {
   return h(
     "div",
-    { id: "close-up", role: "group", "aria-label": () => t().memory.closeUp },
+    { id: "close-up", role: "group", "aria-label": () => words().closeUp },
     h("div", { class: "pairs" }, () => {
       const first = cursor.value - cursor.value % (2 * PAIRS);
       return Array.from({ length: PAIRS }, (_, index) => pair(first + 2 * index));
@@ -25,7 +25,7 @@ export function closeUp(): HTMLElement {
 
 function pair(low: number): HTMLElement {
   const change = pages.value?.[low].change;
-  const label = change && change !== "plain" && t().memory.changes[change];
+  const label = change && change !== "plain" && words().changes[change];
   return h(
     "div",
     { class: "pair" },

@@ -1,0 +1,5 @@
+import { computed } from "@preact/signals-core";
+import { pictureOf } from "../exercises/mod.ts";
+import { exercise } from "./state.ts";
+
+export const picture = computed(() => pictureOf(exercise.value?.id));

@@ -1,0 +1,64 @@
+// A form for any of the exercise's operations, drawn from the fields that the server lists.
+import { signal } from "@preact/signals-core";
+import { curlCommand } from "../client/curl.ts";
+import type { Operation } from "../client/types.ts";
+import { perform } from "../model/actions.ts";
+import { canControl, sessionPath } from "../model/state.ts";
+import { language, t } from "../text/mod.ts";
+import { button } from "../ui/button.ts";
+import { copy } from "../ui/clipboard.ts";
+import { h } from "../ui/dom.ts";
+
+export function commandForm(operations: Operation[]): HTMLElement {
+  const chosen = signal(0);
+  const inputs = operations.map(({ fields }) => fields.map(fieldInput));
+  const content = (): object =>
+    Object.fromEntries(
+      inputs[chosen.value].filter(({ value }) => value.trim() !== "")
+        .map(({ name, value }) => [name, /^\d+$/.test(value) ? Number(value) : value.trim()]),
+    );
+  const submit = (event: Event): void => {
+    event.preventDefault();
+    perform(operations[chosen.value].name, content());
+  };
+  const select = h("select", {
+    id: "operation",
+    "aria-label": () => t().commands.operation,
+    on: { change: () => chosen.value = select.selectedIndex },
+  }, operations.map(({ name }) => h("option", {}, name)));
+  return h(
+    "form",
+    { id: "commands", on: { submit } },
+    select,
+    inputs.map((ofOperation, index) =>
+      ofOperation.map((input) =>
+        h("label", { hidden: () => chosen.value !== index }, h("span", {}, input.name), input)
+      )
+    ),
+    h(
+      "div",
+      { class: "row" },
+      h("button", { class: "button", disabled: () => !canControl.value }, () => t().commands.call),
+      button({
+        label: () => t().copyCurl,
+        icon: "copy",
+        look: "icon",
+        unavailable: () => !canControl.value,
+        action: () =>
+          copy(curlCommand(sessionPath(`/${operations[chosen.value].name}`), content())),
+      }),
+    ),
+  );
+}
+
+function fieldInput({ name, example, description }: Operation["fields"][number]): HTMLInputElement {
+  return h("input", {
+    name,
+    value: example,
+    autocomplete: "off",
+    spellcheck: "false",
+    style: `width: calc(${Math.max(String(example).length, name.length - 2, 4)}ch + 20px)`,
+    title: () => description[language.value],
+    disabled: () => !canControl.value,
+  });
+}
