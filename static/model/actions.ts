@@ -4,6 +4,7 @@ import { api, ApiError } from "../client/http.ts";
 import type { Failure, Session } from "../client/types.ts";
 import { t } from "../text/mod.ts";
 import { hideToast, toast } from "../ui/toast.ts";
+import { settleDisks } from "./disks.ts";
 import { draft, draftForm, draftIsBooted, edit, showDiagnostics } from "./draft.ts";
 import { showError } from "./errors.ts";
 import { classify } from "./files.ts";
@@ -29,6 +30,9 @@ const LONGEST_WALK = 10;
 
 /** The failure on the timeline: after how many calls it breaks, until the machine boots again. */
 export const walk = signal<{ epoch: number; breaksAt: number }>();
+
+/** The user thought better of it. */
+class Cancelled extends Error {}
 
 let grading: Promise<void> | undefined;
 const gradedText = signal<string>();
@@ -106,6 +110,7 @@ export async function openFiles(files: File[]): Promise<void> {
 }
 
 async function boot(form: FormData | undefined, stopAt?: "start"): Promise<Session> {
+  if (!await settleDisks(form)) throw new Cancelled();
   const booted = await withToken(() => ask("PUT /api/sessions/{id}/kernel", { stopAt }, form));
   showDiagnostics(booted.diagnostics ?? []);
   return booted;
@@ -118,6 +123,7 @@ async function work(name: typeof working.value, action: () => Promise<unknown>):
   try {
     await action();
   } catch (error) {
+    if (error instanceof Cancelled) return;
     if (!(error instanceof ApiError) || !error.details.diagnostics) return showError(error);
     showDiagnostics(error.details.diagnostics);
     // The editor, and the list of errors under it, are not on show.

@@ -10,9 +10,11 @@ export interface Cpu {
   registers: Registers;
   tlb: TlbEntry[];
   code: Instruction[];
+  atEpc?: Instruction;
 }
 
 const INSTRUCTIONS_SHOWN = 6;
+const KERNEL_SPACE = 0x80000000;
 const REFRESH_MILLISECONDS = 500;
 
 export const cpu = signal<Cpu>();
@@ -29,9 +31,17 @@ async function read(): Promise<Cpu> {
     ask("GET /api/sessions/{id}/registers"),
     ask("GET /api/sessions/{id}/tlb"),
   ]);
-  const place = { address: registers.pc, count: INSTRUCTIONS_SHOWN };
-  const code = await ask("GET /api/sessions/{id}/disassembly", place).catch(ignoreApiError);
-  return { registers, tlb: entries, code: code?.instructions ?? [] };
+  const [code, [atEpc]] = await Promise.all([
+    disassemble(registers.pc, INSTRUCTIONS_SHOWN),
+    +registers.cp0.epc >= KERNEL_SPACE ? disassemble(registers.cp0.epc, 1) : [],
+  ]);
+  return { registers, tlb: entries, code, atEpc };
+}
+
+async function disassemble(address: string, count: number): Promise<Instruction[]> {
+  const code = await ask("GET /api/sessions/{id}/disassembly", { address, count })
+    .catch(ignoreApiError);
+  return code?.instructions ?? [];
 }
 
 const onShow = computed(() => connected.value && machineTab.value === "cpu");

@@ -2,6 +2,7 @@ import type { Instruction, TlbEntry } from "../client/types.ts";
 import { cpu } from "../model/cpu.ts";
 import { t } from "../text/mod.ts";
 import { type Child, h } from "../ui/dom.ts";
+import { exceptionState } from "./exception_state.ts";
 import { locationLink } from "./location_link.ts";
 
 const ENTRY_LO_FLAGS = [["D", 4], ["V", 2], ["G", 1]] as const;
@@ -9,9 +10,10 @@ const ENTRY_LO_FLAGS = [["D", 4], ["V", 2], ["G", 1]] as const;
 export function cpuView(): HTMLElement {
   return h("div", { class: "cpu" }, () => {
     if (!cpu.value) return h("p", { class: "empty" }, t().phase.connecting);
-    const { registers: { pc, hi, lo, gpr, cp0 }, tlb, code } = cpu.value;
+    const { registers: { pc, hi, lo, gpr, cp0 }, tlb, code, atEpc } = cpu.value;
     const words = t().cpu;
     return [
+      exceptionState(cp0, atEpc),
       code.length > 0 && [h("h3", {}, words.next, locationLink(code[0])), codeList(code)],
       h("h3", {}, words.registers),
       registerList("registers", { ...gpr, pc, hi, lo }),

@@ -1,13 +1,12 @@
 // Around the terminal: why the machine is not running, and its disks.
 import { computed } from "@preact/signals-core";
-import { apiUrl } from "../client/http.ts";
 import type { Diagnosis } from "../client/types.ts";
 import { bootBuiltinKernel, reboot } from "../model/actions.ts";
-import { canControl, fitsExercise, phase, session, sessionPath } from "../model/state.ts";
+import { diskLink } from "../model/disks.ts";
+import { canControl, fitsExercise, phase, session } from "../model/state.ts";
 import { t } from "../text/mod.ts";
 import { button } from "../ui/button.ts";
 import { type Child, h } from "../ui/dom.ts";
-import { icon } from "../ui/icons.ts";
 import { locationLink } from "./location_link.ts";
 
 export function machineNotice(): HTMLElement {
@@ -45,19 +44,7 @@ export function machineLinks(): HTMLElement {
   // As text, so that the links are not rebuilt under the pointer with every update.
   const drives = computed(() => session.value?.disks.join("") ?? "");
   return h("div", { class: "row" }, () => [
-    [...drives.value].map((drive) =>
-      h(
-        "a",
-        {
-          class: "button quiet-look",
-          href: apiUrl(sessionPath(`/disks/${drive}`)).href,
-          download: `disk${drive}.img`,
-          title: t().terminal.downloadDisk,
-        },
-        icon("download"),
-        t().terminal.disk(drive),
-      )
-    ),
+    [...drives.value].map(diskLink),
     !fitsExercise.value && canControl.value &&
     button({ label: t().terminal.backToExercise, icon: "undo", action: bootBuiltinKernel }),
   ]);

@@ -1,5 +1,5 @@
 import type { en } from "./en.ts";
-import { serverWords } from "./zh_server.ts";
+import { CAUSES, serverWords } from "./zh_server.ts";
 
 export const zh: typeof en = {
   close: "关闭",
@@ -94,8 +94,6 @@ export const zh: typeof en = {
   terminal: {
     title: "终端",
     skipped: (bytes) => `已跳过 ${bytes} 字节的输出`,
-    disk: (drive) => `磁盘 ${drive}`,
-    downloadDisk: "下载磁盘的当前内容",
     backToExercise: "返回题目",
     newBoot: "重新启动",
     pasteTooLong: (most) => `没有粘贴：终端一次最多接受 ${most} 个字符。`,
@@ -109,6 +107,14 @@ export const zh: typeof en = {
       crashed: "内核崩溃了。",
       stuck: "内核卡住了。",
     },
+  },
+  disks: {
+    name: (drive) => `磁盘 ${drive}`,
+    download: "下载磁盘的当前内容",
+    title: "这台机器带有磁盘",
+    warning: "换用别的内核时，磁盘会一并换掉。若不保留或下载，写入这些磁盘的内容就会丢失。",
+    discard: "丢弃磁盘",
+    keep: "保留这些磁盘",
   },
   editor: {
     title: "代码编辑器",
@@ -194,6 +200,14 @@ export const zh: typeof en = {
     tab: "CPU 与 TLB",
     next: "即将执行的指令",
     registers: "寄存器",
+    noException: "尚未发生异常",
+    delaySlot: "位于延迟槽",
+    pending: (lines) => `${lines} 等待处理`,
+    userMode: "用户态",
+    kernelMode: "内核态",
+    interruptsOn: "中断开启",
+    interruptsOff: "中断关闭",
+    causes: { ...CAUSES, TLBL: "读取或取指时 TLB 缺失", TLBS: "写入时 TLB 缺失" },
     virtualPage: "虚拟地址",
     evenPage: "偶数页",
     oddPage: "奇数页",

@@ -40,7 +40,7 @@ const ERRORS: Record<string, string> = {
   internal: "服务器内部出错。请重试，并告知老师或助教。",
 };
 
-const CAUSES: Record<string, string> = {
+export const CAUSES: Record<string, string> = {
   Int: "发生了中断",
   Mod: "写入了只读页",
   TLBL: "读取了未映射的地址",
