@@ -1,11 +1,15 @@
-import type { Graded, Point, Report } from "../client/types.ts";
-import { reportIsStale } from "../model/actions.ts";
-import { info, readOnly, report, working } from "../model/state.ts";
+import type { Failure } from "../client/types.ts";
+import { replay, reportIsStale } from "../model/actions.ts";
+import { picture } from "../model/picture.ts";
+import { canControl, info, readOnly, report, working } from "../model/state.ts";
 import { setStudent, student } from "../model/student.ts";
-import { language, t } from "../text/mod.ts";
+import { t } from "../text/mod.ts";
+import { button } from "../ui/button.ts";
 import { type Child, h } from "../ui/dom.ts";
 import { icon } from "../ui/icons.ts";
-import { failureCard } from "./failure.ts";
+import { failureCard } from "../ui/failure_card.ts";
+import { reportBody } from "../ui/report_view.ts";
+import { locationLink } from "./location_link.ts";
 
 export function reportView(): HTMLElement {
   const attributes = { id: "report", "aria-busy": () => working.value === "grade" };
@@ -18,7 +22,11 @@ export function reportView(): HTMLElement {
       { id: "stale", class: "notice", hidden: () => !reportIsStale.value },
       () => t().report.stale,
     ),
-    h("div", attributes, () => report.value ? reportBody(report.value) : placeholder()),
+    h(
+      "div",
+      attributes,
+      () => report.value ? reportBody(report.value, showFailure) : placeholder(),
+    ),
   );
 }
 
@@ -51,67 +59,14 @@ function placeholder(): HTMLElement {
   return h("div", { class: "empty" }, icon("grade"), h("p", {}, text));
 }
 
-function reportBody({ status, score, total, points, failure, graded }: Report): Child {
-  const words = t().report;
-  const summary = status === "graded" ? (score === total ? "perfect" : "failed") : status;
-  const firstFailure = points.find((point) => point.failure);
-  return [
-    h(
-      "div",
-      { class: "score", role: "status" },
-      h(
-        "p",
-        { id: "score" },
-        h("strong", { class: score === total ? "good" : "" }, score),
-        ` / ${total}`,
-      ),
-      h("div", { class: "score-bar", "aria-hidden": true }, points.map(scoreSegment)),
-      h("p", { class: "muted" }, words.summary[summary]),
-    ),
-    graded?.form === "built-in" && h("p", { class: "notice warning" }, words.graded[graded.form]),
-    failure && failureCard(failure),
-    h("ol", { class: "points" }, points.map((point) => pointRow(point, point === firstFailure))),
-    graded && graded.form !== "built-in" && whatWasGraded(graded),
-  ];
-}
-
-function whatWasGraded({ form, files, sha256 }: Graded): HTMLElement {
-  return h(
-    "details",
-    { id: "graded", class: "muted" },
-    h("summary", { class: "ellipsis" }, t().report.graded[form], " · ", files[0]),
-    files.length > 1 && h("p", {}, files.join(", ")),
-    h("p", {}, "SHA-256 ", h("code", {}, sha256)),
-  );
-}
-
-function outcome({ passed, failure }: Point): "passed" | "failed" | "blocked" {
-  return passed ? "passed" : failure ? "failed" : "blocked";
-}
-
-function scoreSegment(point: Point): HTMLElement {
-  return h("span", { "data-outcome": outcome(point), style: `flex: ${point.max}` });
-}
-
-function pointRow(point: Point, open: boolean): HTMLElement {
-  const result = outcome(point);
-  const heading = [
-    icon(({ passed: "check", failed: "close", blocked: "lock" } as const)[result]),
-    h("span", { class: "visually-hidden" }, t().report.outcome[result]),
-    h("span", { class: "grow" }, `${point.id}. ${point.names?.[language.value] ?? point.name}`),
-    h("span", { class: "point-score" }, `${point.score}/${point.max}`),
-  ];
-  return h(
-    "li",
-    { "data-outcome": result },
-    point.failure
-      ? h(
-        "details",
-        { open },
-        h("summary", { class: "point" }, heading),
-        failureCard(point.failure),
-      )
-      : h("div", { class: "point" }, heading),
-    point.note && h("p", { class: "muted point-note" }, point.note[language.value]),
-  );
+function showFailure(failure: Failure): HTMLElement {
+  const { describeStep, compare } = picture.value;
+  const actions = failure.steps.length > 0 && canControl.value &&
+    button({
+      label: t().report.replay,
+      icon: "play",
+      look: "primary",
+      action: () => replay(failure),
+    });
+  return failureCard(failure, { actions, describeStep, compare, link: locationLink });
 }

@@ -1,3 +1,5 @@
+import type { CodeLocation } from "../client/types.ts";
+
 export function hex(value: number): string {
   return `0x${(value >>> 0).toString(16).padStart(8, "0")}`;
 }
@@ -10,4 +12,11 @@ export function byteSize(bytes: number): string {
     ? [1024, "KiB"]
     : [1, "B"];
   return `${Math.floor(100 * bytes / unit) / 100} ${name}`;
+}
+
+export function placeName(
+  { symbol, file, line, column }: CodeLocation & { column?: number },
+): string {
+  const place = file && [file, line, column].filter(Boolean).join(":");
+  return [symbol, place].filter(Boolean).join(" · ");
 }

@@ -1,17 +1,21 @@
 // One failure of a report: the broken rule, the steps that break it, and what differs afterwards.
-import type { Failure, Step } from "../client/types.ts";
-import { replay } from "../model/actions.ts";
-import { picture } from "../model/picture.ts";
-import { canControl } from "../model/state.ts";
+import type { CodeLocation, Failure, Step } from "../client/types.ts";
 import { explanation, t } from "../text/mod.ts";
-import { button } from "../ui/button.ts";
-import { dataView } from "../ui/data_view.ts";
-import { type Child, h } from "../ui/dom.ts";
-import { locationLink } from "./location_link.ts";
+import { dataView } from "./data_view.ts";
+import { type Child, h } from "./dom.ts";
+import { placeName } from "./format.ts";
+
+/** What a page can do better than the plain card. */
+interface Extras {
+  actions?: Child;
+  link?(location: CodeLocation): Child;
+  describeStep?(step: Step): string;
+  compare?(failure: Failure): Child;
+}
 
 const STEPS_SHOWN = 8;
 
-export function failureCard(failure: Failure): HTMLElement {
+export function failureCard(failure: Failure, extras: Extras = {}): HTMLElement {
   const { steps, location } = failure;
   const words = t().report;
   return h(
@@ -20,20 +24,18 @@ export function failureCard(failure: Failure): HTMLElement {
     h("p", { class: "rule" }, explanation(failure)),
     failure.function &&
       h("p", { class: "culprit" }, words.atFault, " ", h("code", {}, failure.function)),
-    location && locationLink(location),
-    steps.length > 0 && canControl.value &&
-      button({ label: words.replay, icon: "play", look: "primary", action: () => replay(failure) }),
-    steps.length > 0 && stepList(steps),
+    location && (extras.link?.(location) ?? h("span", { class: "location" }, placeName(location))),
+    extras.actions,
+    steps.length > 0 && stepList(steps, extras.describeStep ?? describeStep),
     failure.expected !== undefined && failure.found !== undefined &&
-      (picture.value.compare ?? comparison)(failure),
+      (extras.compare ?? comparison)(failure),
     failure.console &&
       h("details", {}, h("summary", {}, words.console), h("pre", {}, failure.console)),
   );
 }
 
-function stepList(steps: Step[]): Child {
+function stepList(steps: Step[], describe: (step: Step) => string): Child {
   const hidden = Math.max(0, steps.length - STEPS_SHOWN);
-  const describe = picture.value.describeStep ?? describeStep;
   return [
     hidden > 0 && h("p", { class: "muted" }, t().report.earlierSteps(hidden)),
     h(
