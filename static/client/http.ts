@@ -13,7 +13,8 @@ export class ApiError extends Error {
   }
 }
 
-export const classToken = { value: recall("token") };
+/** A student's own token serves as the class's too. */
+export const classToken = { value: recall("student-token") || recall("token") };
 
 /** Relative to the page, so that the lab works under any path prefix. */
 export function apiUrl(path: string): URL {

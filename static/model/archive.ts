@@ -1,13 +1,12 @@
 // A project's files, out of the archive that a student drops and into the one that gets built.
 import { gunzipSync, strToU8, unzipSync, zipSync } from "fflate";
 import { unpackTar } from "modern-tar";
+import type { Files } from "../client/types.ts";
 import { decodeSource, withUnixLines } from "./source_text.ts";
 
-export type Files = Record<string, string>;
 export type ArchiveFormat = "zip" | "tar.gz" | "tar";
 
-/** The most text that the editor opens, as one file or as a project. */
-export const MAX_FILE_BYTES = 1 << 20;
+/** The most that the editor opens. The server builds a larger archive as it is. */
 const MAX_PROJECT_BYTES = 2 << 20;
 const MAX_PROJECT_FILES = 500;
 
@@ -19,7 +18,7 @@ const CLUTTER = /(^|\/)(\.[^./]|__MACOSX\/)/;
 export async function unpack(format: ArchiveFormat, bytes: Uint8Array): Promise<Files | undefined> {
   let [count, total] = [0, 0];
   const wanted = (path: string, size: number): boolean => {
-    if (!SOURCE.test(path) || CLUTTER.test(withSlashes(path))) return false;
+    if (!isSourcePath(withSlashes(path))) return false;
     if (++count > MAX_PROJECT_FILES || (total += size) > MAX_PROJECT_BYTES) throw new RangeError();
     return true;
   };
@@ -33,6 +32,10 @@ export async function unpack(format: ArchiveFormat, bytes: Uint8Array): Promise<
       withUnixLines(decodeSource(content)),
     ]),
   );
+}
+
+export function isSourcePath(path: string): boolean {
+  return SOURCE.test(path) && !CLUTTER.test(path);
 }
 
 export function pack(files: Files): Uint8Array<ArrayBuffer> {

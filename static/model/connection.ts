@@ -1,51 +1,79 @@
 // Finds or creates the page's session, and keeps the state in step with it.
-import { batch, computed, effect } from "@preact/signals-core";
+import { batch } from "@preact/signals-core";
 import { api, ApiError, apiUrl } from "../client/http.ts";
 import { ResilientSocket } from "../client/socket.ts";
 import type { Update } from "../client/types.ts";
-import { lastSession, rememberSession } from "./own_sessions.ts";
-import { keepDraftForNewSession } from "./draft.ts";
-import { ignoreApiError, showError } from "./errors.ts";
+import { draft } from "./draft.ts";
+import {
+  draftKey,
+  moveDraftTo,
+  openDraftOf,
+  recoverExpiredDraft,
+  syncDraft,
+} from "./draft_sync.ts";
+import { showError } from "./errors.ts";
 import { latestOnly } from "./latest.ts";
 import {
-  ask,
+  adoptFirstFormat,
+  forgetPerson,
+  lastSession,
+  NO_SESSION,
+  rememberAsLatest,
+  rememberSession,
+} from "./own_sessions.ts";
+import {
   connected,
   exercise,
   exercises,
   info,
   type Obstacle,
   obstacle,
-  report,
   session,
-  sideTab,
   view,
 } from "./state.ts";
+import { setStudent, student } from "./student.ts";
 import { receiveTimeline } from "./timeline.ts";
 import { withToken } from "./token.ts";
 
 const RETRY_MILLISECONDS = 10_000;
 const ASKED_EXERCISE = new URLSearchParams(location.search).get("exercise") ?? undefined;
 
+let hasOpenedDraft = false;
+
 export async function connect(): Promise<void> {
   try {
     const [about, listed] = await Promise.all([api("GET /api/info"), api("GET /api/exercises")]);
     info.value = about;
     exercises.value = listed.exercises;
+    adoptFirstFormat(exercises.value[0].id);
     const linked = location.hash.slice(1);
-    const own = lastSession(ASKED_EXERCISE);
-    if (linked) follow(linked, () => showExpired().catch(showObstacle));
-    else if (own) follow(own, () => createAndFollow().catch(showObstacle));
-    else await createAndFollow();
+    const key = linked || lastSession(ASKED_EXERCISE);
+    // A later try must not take away what was typed while the page waited.
+    if (!hasOpenedDraft) openDraftOf(key ?? NO_SESSION);
+    hasOpenedDraft = true;
+    if (!key) await createAndFollow();
+    else follow(key, () => (linked ? showExpired() : createAndFollow()).catch(showObstacle));
   } catch (error) {
     showObstacle(error);
   }
 }
 
-/** Leaves the present session as it is, so that its link keeps working. */
-export async function startNewSession(): Promise<void> {
-  const key = await create();
-  keepDraftForNewSession();
-  location.hash = key;
+/**
+ * Leaves the present session as it is, so that its link keeps working. Unless it goes on with the
+ * same person's work, the new one has nothing of theirs, since computers in a lab are shared.
+ */
+export async function startNewSession(goesOn: boolean): Promise<void> {
+  await syncDraft();
+  const id = await create(goesOn ? undefined : forgetPerson);
+  if (goesOn) {
+    await api("PUT /api/sessions/{id}/draft", { id }, {
+      ...draft.value,
+      base: 0,
+      reason: "opened",
+    });
+    setStudent(student.value, id);
+  }
+  location.hash = id;
 }
 
 /** Each exercise has a session of its own. */
@@ -59,19 +87,24 @@ async function loadExercise(id = ASKED_EXERCISE ?? exercises.value[0].id): Promi
   return exercise.value.id;
 }
 
-async function create(): Promise<string> {
+async function create(beforeRemembering?: () => void): Promise<string> {
   const exercise = await loadExercise();
   const { id } = await withToken(() => api("POST /api/sessions", { exercise }));
+  beforeRemembering?.();
   rememberSession(exercise, id);
+  rememberAsLatest(id);
   return id;
 }
 
 async function createAndFollow(): Promise<void> {
-  follow(await create(), showExpired);
+  if (draftKey() !== NO_SESSION) await recoverExpiredDraft();
+  const key = await create();
+  moveDraftTo(key);
+  follow(key, showExpired);
 }
 
 async function showExpired(): Promise<void> {
-  await loadExercise();
+  await Promise.all([loadExercise(), recoverExpiredDraft()]);
   obstacle.value = { kind: "expired" };
 }
 
@@ -105,7 +138,10 @@ function follow(key: string, onUnknown: () => void): void {
     url: () => apiUrl(`sessions/${encodeURIComponent(key)}/events`),
     onMessage: (data) => {
       const update: Update = JSON.parse(data as string);
-      if (!session.value) history.replaceState(null, "", addressOf(key, update.session.exercise));
+      if (!session.value && key === lastSession(update.session.exercise)) rememberAsLatest(key);
+      if (!session.value) {
+        history.replaceState(history.state, "", addressOf(key, update.session.exercise));
+      }
       receive(update);
       if (!exercise.value) fetchExercise(update.session.exercise);
     },
@@ -137,15 +173,3 @@ function receive(update: Update): void {
     receiveTimeline(update);
   });
 }
-
-const fetchReport = latestOnly(async () => {
-  const stored = await ask("GET /api/sessions/{id}/report").catch(ignoreApiError);
-  if (!stored) return;
-  if (!report.value) sideTab.value = "report";
-  report.value = stored;
-});
-
-const reportAt = computed(() => session.value?.reportAt);
-effect(() => {
-  if (reportAt.value && connected.value) fetchReport();
-});

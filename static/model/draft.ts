@@ -1,87 +1,73 @@
-// The code in the editor. The browser keeps it, so it outlives reloads and sessions.
+// The code in the editor: one C file, or a project's tree of files.
 import { computed, effect, signal } from "@preact/signals-core";
 import { request } from "../client/http.ts";
-import type { CodeLocation, Diagnostic } from "../client/types.ts";
 import { language } from "../text/mod.ts";
-import { recall, remember, whenAnotherTabRemembers } from "../ui/storage.ts";
+import { pack } from "./archive.ts";
+import { type Code, isProject, oneFile, type Reason, sameCode } from "./code.ts";
+import { edited, record, syncDraft } from "./draft_sync.ts";
 import { ignoreApiError } from "./errors.ts";
-import { decodeSource, withUnixLines } from "./source_text.ts";
+import { isArchiveName } from "./files.ts";
 import { latestOnly } from "./latest.ts";
-import { connected, epoch, exercise, session, sessionPath, uploadName } from "./state.ts";
+import { decodeSource, withUnixLines } from "./source_text.ts";
+import { connected, epoch, exercise, session, sessionPath } from "./state.ts";
 
-export interface Draft {
-  name: string;
-  text: string;
-}
+/** The source that the session's kernel was built from, where the page knows it. */
+export const booted = signal<Code>();
+/** The boot of a project by this page. The server gives back only single files. */
+let projectBoot: { epoch: number; code: Code } | undefined;
 
-// Looking into someone else's session must not show them, or overwrite, one's own work.
-const linkedKey = location.hash.slice(1);
-const STORAGE_KEY = !linkedKey || linkedKey === recall("session") ? "draft" : `draft:${linkedKey}`;
-
-const edited = signal(parse(recall(STORAGE_KEY)));
-whenAnotherTabRemembers(STORAGE_KEY, (json) => edited.value = parse(json));
-
-/** The source that the session's kernel was built from. */
-const booted = signal<Draft>();
-
-export const startingDraft = computed(() => {
+export const skeleton = computed(() => {
   const { name = "", text } = exercise.value?.skeleton ?? {};
-  return { name, text: text?.[language.value] ?? "" };
+  return oneFile(name, text?.[language.value] ?? "");
 });
-export const draft = computed(() => edited.value ?? booted.value ?? startingDraft.value);
-export const draftIsBooted = computed(() => draft.value.text === booted.value?.text);
-export const draftIsSaved = signal(true);
+export const draft = computed(() => edited.value ?? booted.value ?? skeleton.value);
+export const draftIsBooted = computed(() => sameCode(draft.value, booted.value));
 
-/** What the compiler said last, about the draft or about an uploaded archive. */
-export const diagnostics = signal<Diagnostic[]>([]);
+/** The name of the ELF or archive that the session runs, if the editor does not hold its source. */
+export const uploadName = computed(() => {
+  const { kind, name = "" } = session.value?.kernel ?? {};
+  return kind === "elf" || (isArchiveName(name) && name !== draft.value.name) ? name : undefined;
+});
 
-/** A request to the editor to show a line. */
-export const revealed = signal<{ line: number; column?: number }>();
-
-export function edit(changed: Draft): void {
-  edited.value = { ...changed, text: withUnixLines(changed.text) };
-  draftIsSaved.value = remember(STORAGE_KEY, JSON.stringify(edited.value));
+export function editFile(path: string, text: string): void {
+  const current = draft.peek();
+  change({ ...current, files: { ...current.files, [path]: text } }, "typed");
 }
 
-/** A draft made under another browser's link moves to the new session, unless that has its own. */
-export function keepDraftForNewSession(): void {
-  if (edited.value && recall("draft") === undefined) {
-    remember("draft", JSON.stringify(edited.value));
-  }
+/** What it replaces stays in the history. */
+export function replaceDraft(code: Code, reason: Reason): void {
+  change(code, reason);
+  syncDraft();
 }
 
-export function showDiagnostics(all: Diagnostic[]): void {
-  diagnostics.value = all;
-  const error = all.find((one) => one.severity === "error" && isInDraft(one));
-  if (error) revealed.value = { line: error.line!, column: error.column };
+function change(code: Code, reason: Reason): void {
+  // Code that came by curl is in no draft yet, and the next Run would be the end of it.
+  if (!edited.peek() && booted.peek()) record(booted.peek()!, "opened");
+  record(code, reason);
 }
 
-export function draftForm(): FormData {
+export function formOf(code: Code): FormData {
   const form = new FormData();
-  form.set("source", new File([draft.value.text], draft.value.name));
+  const content = isProject(code) ? pack(code.files) : code.files[code.name];
+  form.set("source", new File([content], code.name));
   return form;
 }
 
-export function isInDraft({ file, line }: CodeLocation): boolean {
-  return line !== undefined && file?.split("/").at(-1) === draft.peek().name;
-}
-
-function parse(json: string | undefined): Draft | undefined {
-  try {
-    const { name, text } = JSON.parse(json!);
-    return typeof name === "string" && typeof text === "string" ? { name, text } : undefined;
-  } catch {
-    return undefined;
-  }
+export function noteBoot(code: Code | undefined, bootEpoch: number): void {
+  projectBoot = code && isProject(code) ? { epoch: bootEpoch, code } : undefined;
+  booted.value = code;
 }
 
 const fetchBootedSource = latestOnly(async () => {
-  const { kind, name } = session.peek()!.kernel;
-  if (kind !== "source" || uploadName.peek()) return void (booted.value = undefined);
+  const { kernel: { kind, name }, epoch } = session.peek()!;
+  if (kind !== "source" || isArchiveName(name)) {
+    booted.value = projectBoot?.epoch === epoch ? projectBoot.code : undefined;
+    return;
+  }
   const response = await request("GET", sessionPath("/source")).catch(ignoreApiError);
   if (!response) return;
   const text = decodeSource(new Uint8Array(await response.arrayBuffer()));
-  booted.value = { name, text: withUnixLines(text) };
+  booted.value = oneFile(name, withUnixLines(text));
 });
 
 effect(() => {

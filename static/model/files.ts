@@ -1,8 +1,10 @@
 // Tells apart the files that a student drops on the page.
-import { decodeSource, startsWith } from "./source_text.ts";
+import { type ArchiveFormat, unpack } from "./archive.ts";
+import { type Code, oneFile } from "./code.ts";
+import { decodeSource, startsWith, withUnixLines } from "./source_text.ts";
 
 export type Dropped =
-  | { kind: "text"; name: string; text: string }
+  | { kind: "code"; code: Code }
   | { kind: "upload"; form: FormData }
   | {
     kind: "refused";
@@ -11,6 +13,7 @@ export type Dropped =
   };
 
 const MAX_TEXT_BYTES = 1 << 20;
+const MAX_ARCHIVE_BYTES = 64 << 20;
 const MAX_DISKS = 4;
 const ELF = [0x7f, 0x45, 0x4c, 0x46];
 const ZIP = [0x50, 0x4b, 0x03, 0x04];
@@ -27,9 +30,9 @@ export async function classify(files: File[]): Promise<Dropped> {
   if (kernels.length === 1) return kernelWithDisks(kernels[0], files);
   if (files.length > 1) return { kind: "refused", reason: "oneAtATime", name };
 
-  if (startsWith(heads[0]!, ZIP)) return archive(files[0], ".zip");
-  if (startsWith(heads[0]!, GZIP)) return archive(files[0], ".tar.gz");
-  if (/\.tar$/i.test(name)) return archive(files[0], ".tar");
+  if (startsWith(heads[0]!, ZIP)) return archive(files[0], "zip");
+  if (startsWith(heads[0]!, GZIP)) return archive(files[0], "tar.gz");
+  if (/\.tar$/i.test(name)) return archive(files[0], "tar");
   // A header or a Makefile dropped by mistake must not take the draft's place.
   if (!/\.(c|txt)$/i.test(name) || size === 0) {
     return { kind: "refused", reason: "unknownFile", name };
@@ -37,17 +40,20 @@ export async function classify(files: File[]): Promise<Dropped> {
   if (size > MAX_TEXT_BYTES) return { kind: "refused", reason: "tooLarge", name };
   const text = decodeSource(await bytesOf(files[0]));
   if (text.includes("\0")) return { kind: "refused", reason: "unknownFile", name };
-  return { kind: "text", name, text };
+  return { kind: "code", code: oneFile(name, withUnixLines(text)) };
 }
 
 export function isArchiveName(name: string): boolean {
   return /\.(zip|tar|t?gz)$/i.test(name);
 }
 
-/** After a reload, only its name tells that the session runs an archive. */
-function archive(file: File, extension: string): Dropped {
+/** Only its name tells that a session runs an archive. */
+async function archive(file: File, format: ArchiveFormat): Promise<Dropped> {
+  const name = isArchiveName(file.name) ? file.name : `${file.name}.${format}`;
+  const files = file.size <= MAX_ARCHIVE_BYTES && await unpack(format, await bytesOf(file));
+  if (files) return { kind: "code", code: { name, files } };
   const form = new FormData();
-  form.set("source", file, isArchiveName(file.name) ? file.name : file.name + extension);
+  form.set("source", file, name);
   return { kind: "upload", form };
 }
 

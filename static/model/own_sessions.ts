@@ -1,12 +1,36 @@
-// The sessions that this browser started: one for each exercise.
-import { recall, remember } from "../ui/storage.ts";
+// The sessions that this browser started: one for each exercise, and for each assignment.
+import { forget, keysFrom, recall, remember } from "../ui/storage.ts";
 
-/** The latest session of an exercise, or of any. */
-export function lastSession(exercise?: string): string | undefined {
-  return recall(exercise ? `session:${exercise}` : "session");
+/** The latest session in a slot, or else the latest of any exercise. */
+export function lastSession(slot?: string): string | undefined {
+  return recall(slot ? `session:${slot}` : "session");
 }
 
-export function rememberSession(exercise: string, key: string): void {
+export function rememberSession(slot: string, key: string): void {
+  remember(`session:${slot}`, key);
+}
+
+export function rememberAsLatest(key: string): void {
   remember("session", key);
-  remember(`session:${exercise}`, key);
 }
+
+/** For the next person at this computer. What the server has not taken stays, under its key. */
+export function forgetPerson(): void {
+  ["session", "copy:", "student"].flatMap(keysFrom).forEach(forget);
+}
+
+/**
+ * The first release kept one session, one draft and one student number for the whole browser.
+ * They become those of the default exercise's session.
+ */
+export function adoptFirstFormat(defaultExercise: string): void {
+  const key = recall("session");
+  if (key && keysFrom("session:").length === 0) rememberSession(defaultExercise, key);
+  for (const name of ["draft", "student"]) {
+    const value = recall(name);
+    if (value !== undefined && remember(`${name}:${key ?? NO_SESSION}`, value)) forget(name);
+  }
+}
+
+/** Stands for the session's key while the page has no session. */
+export const NO_SESSION = "none";

@@ -7,11 +7,9 @@ import type {
   Exercise,
   Info,
   ListedExercise,
-  Report,
   Session,
   View,
 } from "../client/types.ts";
-import { isArchiveName } from "./files.ts";
 
 /** Why the page has no machine to show. */
 export interface Obstacle {
@@ -25,14 +23,13 @@ export const exercises = signal<ListedExercise[]>([]);
 /** Set once: the page loads again for another. */
 export const exercise = signal<Exercise>();
 export const view = signal<View>();
-export const report = signal<Report>();
 export const obstacle = signal<Obstacle>();
 export const connected = signal(false);
 
 /** The slow action in progress. One runs at a time. */
 export const working = signal<"run" | "grade" | "replay" | "upload" | "reboot">();
 
-export const sideTab = signal<"exercise" | "report">("exercise");
+export const sideTab = signal<"exercise" | "report" | "files">("exercise");
 export const machineTab = signal<"picture" | "cpu">("picture");
 
 export const sessionKey = computed(() => session.value?.id);
@@ -45,13 +42,6 @@ export const fitsExercise = computed(() =>
 );
 export const hasCompiler = computed(() => info.value?.compiler.available ?? true);
 export const canControl = computed(() => !!session.value && !readOnly.value && !obstacle.value);
-
-/** The name of the ELF or archive that the session runs, which the editor cannot show. */
-export const uploadName = computed(() => {
-  const kernel = session.value?.kernel;
-  const isUpload = kernel?.kind === "elf" || isArchiveName(kernel?.name ?? "");
-  return isUpload ? kernel?.name : undefined;
-});
 
 const BOOTING_WORK: (typeof working.value)[] = ["run", "upload", "reboot"];
 

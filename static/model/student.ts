@@ -1,9 +1,15 @@
-// The label under which a class's server files this browser's grades.
-import { signal } from "@preact/signals-core";
+// The label under which a class's server files a session's grades.
+import { effect, signal } from "@preact/signals-core";
 import { recall, remember } from "../ui/storage.ts";
+import { sessionKey } from "./state.ts";
 
-export const student = signal(recall("student") ?? "");
+export const student = signal("");
 
-export function setStudent(label: string): void {
-  remember("student", student.value = label.trim());
+export function setStudent(label: string, key = sessionKey.value): void {
+  student.value = label.trim();
+  if (key) remember(`student:${key}`, student.value);
 }
+
+effect(() => {
+  student.value = recall(`student:${sessionKey.value}`) ?? student.peek();
+});

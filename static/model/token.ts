@@ -5,13 +5,15 @@ import { h } from "../ui/dom.ts";
 import { remember } from "../ui/storage.ts";
 import { info } from "./state.ts";
 
+let typed: string | undefined;
+
 /** Sends a request that may need the class token, asking until one is accepted or the user stops. */
 export async function withToken<T>(send: () => Promise<T>): Promise<T> {
   if (info.value?.tokenRequired && !classToken.value) await askForToken(false);
   while (true) {
     try {
       const answer = await send();
-      if (classToken.value) remember("token", classToken.value);
+      if (typed) remember("token", typed);
       return answer;
     } catch (error) {
       if (!(error instanceof ApiError) || error.status !== 401) throw error;
@@ -50,5 +52,5 @@ async function askForToken(lastWasWrong: boolean): Promise<void> {
     ];
   });
   if (token === undefined) throw new ApiError(401, "unauthorized", words.explanation);
-  classToken.value = token;
+  classToken.value = typed = token;
 }

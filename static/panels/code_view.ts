@@ -1,79 +1,129 @@
-// CodeMirror, bound to the draft.
+// CodeMirror, bound to the open file.
 import { indentWithTab, isolateHistory } from "@codemirror/commands";
-import { cpp } from "@codemirror/lang-cpp";
-import { HighlightStyle, indentUnit, syntaxHighlighting } from "@codemirror/language";
+import { indentUnit } from "@codemirror/language";
 import { type Diagnostic as Mark, lintGutter, setDiagnostics } from "@codemirror/lint";
-import { Compartment, EditorState, type Extension, Prec, type Text } from "@codemirror/state";
+import {
+  Compartment,
+  EditorState,
+  type Extension,
+  Prec,
+  type StateEffect,
+  type Text,
+} from "@codemirror/state";
 import { EditorView, keymap } from "@codemirror/view";
-import { tags } from "@lezer/highlight";
-import { effect, untracked } from "@preact/signals-core";
+import { effect, signal, untracked } from "@preact/signals-core";
 import { basicSetup } from "codemirror";
 import type { Diagnostic } from "../client/types.ts";
 import { grade, run } from "../model/actions.ts";
-import { diagnostics, draft, edit, isInDraft, revealed } from "../model/draft.ts";
-import { readOnly } from "../model/state.ts";
+import { editFile } from "../model/draft.ts";
+import { arrivals, edited } from "../model/draft_sync.ts";
+import {
+  diagnostics,
+  holdsProject,
+  openIsGiven,
+  openPath,
+  pathOf,
+  revealed,
+  textOf,
+} from "../model/project.ts";
+import { exercise, readOnly } from "../model/state.ts";
 import { t } from "../text/mod.ts";
 import { theme } from "../ui/preferences.ts";
+import { codeNames } from "./code_names.ts";
+import { cSyntax } from "./code_style.ts";
 import { fullWidthMarks } from "./full_width_marks.ts";
-
-const HIGHLIGHTS = HighlightStyle.define([
-  { tag: tags.comment, color: "var(--muted)" },
-  { tag: [tags.keyword, tags.processingInstruction], color: "var(--code-keyword)" },
-  { tag: tags.typeName, color: "var(--code-type)" },
-  { tag: tags.literal, color: "var(--code-literal)" },
-  { tag: tags.function(tags.variableName), color: "var(--accent)" },
-  { tag: tags.function(tags.definition(tags.variableName)), color: "var(--accent)" },
-]);
 
 const shortcut = (key: string, action: () => unknown): Extension =>
   Prec.highest(keymap.of([{ key, run: () => (action(), true) }]));
 
+const settings = new Compartment();
+
+const EXTENSIONS = [
+  basicSetup,
+  cSyntax,
+  codeNames,
+  lintGutter(),
+  indentUnit.of("\t"),
+  keymap.of([indentWithTab]),
+  shortcut("Mod-Enter", run),
+  shortcut("Mod-s", run),
+  shortcut("Mod-Shift-Enter", grade),
+  settings.of([]),
+  EditorView.updateListener.of(({ docChanged, state }) =>
+    untracked(() => {
+      const text = docChanged ? state.doc.toString() : undefined;
+      if (text !== undefined && text !== textOf(openPath.value)) editFile(openPath.value, text);
+    })
+  ),
+];
+
 export function codeView(): HTMLElement {
-  const settings = new Compartment();
-  const view = new EditorView({
-    doc: draft.value.text,
-    extensions: [
-      basicSetup,
-      cpp(),
-      lintGutter(),
-      EditorView.lineWrapping,
-      indentUnit.of("\t"),
-      keymap.of([indentWithTab]),
-      syntaxHighlighting(HIGHLIGHTS),
-      shortcut("Mod-Enter", run),
-      shortcut("Mod-s", run),
-      shortcut("Mod-Shift-Enter", grade),
-      settings.of([]),
-      EditorView.updateListener.of(({ docChanged, state }) => {
-        const text = docChanged ? state.doc.toString() : draft.peek().text;
-        if (text !== draft.peek().text) edit({ ...draft.peek(), text });
-      }),
-    ],
-  });
-  effect(() =>
-    view.dispatch({ effects: [settings.reconfigure(currentSettings()), view.scrollSnapshot()] })
-  );
-  effect(() => showText(view, draft.value.text));
-  effect(() => {
-    const marks = diagnostics.value.filter(isInDraft).map((one) => toMark(view.state.doc, one));
+  const view = new EditorView();
+  const swaps = followOpenFile(view);
+  const onEachFile = (apply: () => void): unknown => effect(() => void (swaps.value && apply()));
+  onEachFile(() => view.dispatch({ effects: settings.reconfigure(currentSettings()) }));
+  onEachFile(() => {
+    const marks = diagnostics.value.filter((one) => untracked(() => pathOf(one) === openPath.value))
+      .map((one) => toMark(view.state.doc, one));
     untracked(() => view.dispatch(setDiagnostics(view.state, marks)));
   });
   effect(() => {
     if (!revealed.value) return;
-    const anchor = offsetOf(view.state.doc, revealed.value.line, revealed.value.column);
-    view.dispatch({
-      selection: { anchor },
-      effects: EditorView.scrollIntoView(anchor, { y: "center" }),
-    });
-    view.focus();
+    const { line, column, focus } = revealed.value;
+    const anchor = offsetOf(view.state.doc, line, column);
+    untracked(() =>
+      view.dispatch({
+        selection: { anchor },
+        effects: EditorView.scrollIntoView(anchor, { y: "center" }),
+      })
+    );
+    if (focus) view.focus();
   });
   return view.dom;
+}
+
+/**
+ * Each file has its own cursor and undo history. Text that the user did not put there starts a new
+ * history, or one Ctrl+Z would bring back what the page showed while it was loading.
+ * The result counts the times that the view was given another state.
+ */
+function followOpenFile(view: EditorView): { value: number } {
+  const swaps = signal(0);
+  const left = new Map<string, { state: EditorState; scroll: StateEffect<unknown> }>();
+  let [shown, seenArrivals]: [string?, number?] = [];
+  effect(() => {
+    const text = textOf(openPath.value);
+    // A single file keeps its history under another name, so that Ctrl+Z takes back a drop.
+    const key = holdsProject.value || openIsGiven.value ? openPath.value : "";
+    const isForeign = arrivals.value !== seenArrivals ||
+      (!edited.value && key === shown && view.state.doc.toString() !== text);
+    untracked(() => {
+      if (isForeign || key !== shown) {
+        const scroll = view.scrollSnapshot();
+        if (isForeign) left.clear();
+        else left.set(shown!, { state: view.state, scroll });
+        const earlier = edited.value || left.get(key)?.state.doc.toString() === text
+          ? left.get(key)
+          : undefined;
+        view.setState(earlier?.state ?? EditorState.create({ doc: text, extensions: EXTENSIONS }));
+        view.dispatch({
+          effects: key === shown ? scroll : earlier?.scroll ?? EditorView.scrollIntoView(0),
+        });
+        [shown, seenArrivals] = [key, arrivals.value];
+        swaps.value++;
+      }
+      showText(view, text);
+    });
+  });
+  return swaps;
 }
 
 function currentSettings(): Extension {
   return [
     EditorView.darkTheme.of(theme.value === "dark"),
-    EditorState.readOnly.of(readOnly.value),
+    EditorState.readOnly.of(
+      readOnly.value || openIsGiven.value || (!exercise.value && !edited.peek()),
+    ),
     fullWidthMarks(t().editor.fullWidth),
     EditorState.phrases.of(t().editor.phrases),
     EditorView.contentAttributes.of({ "aria-label": t().editor.title }),

@@ -1,18 +1,30 @@
 import type { Diagnostic } from "../client/types.ts";
 import { grade, run } from "../model/actions.ts";
-import { diagnostics, draft, draftIsSaved, edit, startingDraft } from "../model/draft.ts";
-import { canControl, hasCompiler, info, readOnly, uploadName, working } from "../model/state.ts";
+import { isProject } from "../model/code.ts";
+import { draft, formOf, replaceDraft, skeleton, uploadName } from "../model/draft.ts";
+import {
+  browserKeepsUnsent,
+  draftIsLoaded,
+  edited,
+  isSaving,
+  overtaken,
+  saveError,
+} from "../model/draft_sync.ts";
+import { describeError } from "../model/errors.ts";
+import { chosenPath, diagnostics, mainPath, openIsGiven, openPath } from "../model/project.ts";
+import { canControl, hasCompiler, info, obstacle, readOnly, working } from "../model/state.ts";
 import { t } from "../text/mod.ts";
 import { button } from "../ui/button.ts";
-import { showDialog } from "../ui/dialog.ts";
 import { type Child, h } from "../ui/dom.ts";
+import { question } from "../ui/question.ts";
 import { codeView } from "./code_view.ts";
+import { showHistory } from "./history.ts";
 import { locationLink } from "./location_link.ts";
 
 export function editorPanel(): HTMLElement {
   return h(
     "section",
-    { class: "panel editor-panel", "aria-label": () => t().editor.title },
+    { class: "panel editor-panel code", "aria-label": () => t().editor.title },
     toolbar(),
     h("div", { id: "editor-notices" }, notices),
     codeView(),
@@ -29,8 +41,14 @@ function toolbar(): HTMLElement {
   return h(
     "div",
     { class: "bar" },
-    h("h2", { id: "draft-name", class: "ellipsis" }, () => draft.value.name),
+    h("h2", { id: "draft-name", class: "ellipsis" }, () => openPath.value),
+    h(
+      "span",
+      { id: "saved", class: "muted", "data-state": saveState },
+      () => t().editor.saved[saveState()],
+    ),
     h("span", { class: "muted ellipsis grow focus-hint" }, () => t().leaveHint),
+    button({ label: () => t().history.title, icon: "history", look: "icon", action: showHistory }),
     button({ label: () => t().editor.download, icon: "download", look: "icon", action: download }),
     button({
       label: () => t().editor.startOver,
@@ -65,14 +83,32 @@ function toolbar(): HTMLElement {
   );
 }
 
+function saveState(): "none" | "saving" | "saved" {
+  if (readOnly.value || !edited.value || obstacle.value) return "none";
+  return isSaving.value || !draftIsLoaded.value ? "saving" : "saved";
+}
+
 function notices(): Child {
   const words = t().editor;
-  const notice = (look: string, text: string, detail?: string): HTMLElement =>
-    h("p", { class: `notice ${look}`, title: detail }, text);
+  const notice = (look: string, text: string, action?: Child, detail?: string): HTMLElement =>
+    h("p", { class: `notice ${look}`, title: detail }, h("span", { class: "grow" }, text), action);
+  const error = saveError.value;
+  const isStranded = (error || obstacle.value) && isSaving.value;
   return [
-    !hasCompiler.value && notice("warning", words.noCompiler, info.value?.compiler.reason),
+    !hasCompiler.value && notice("warning", words.noCompiler, [], info.value?.compiler.reason),
     uploadName.value && notice("", words.runsUpload(uploadName.value)),
-    !draftIsSaved.value && notice("warning", words.notSaved),
+    overtaken.value &&
+    notice("warning", words.overtaken, button({ label: words.compare, action: showHistory })),
+    isStranded && !browserKeepsUnsent.value && notice("bad", words.notSaved),
+    error && notice("warning", `${words.notOnServer} ${describeError(error)[0]}`),
+    openIsGiven.value && notice(
+      "",
+      words.given,
+      button({
+        label: words.backTo(mainPath.value),
+        action: () => chosenPath.value = undefined,
+      }),
+    ),
   ];
 }
 
@@ -93,23 +129,16 @@ function problem(diagnostic: Diagnostic): HTMLElement {
 }
 
 function download(): void {
-  const href = URL.createObjectURL(new Blob([draft.value.text]));
-  h("a", { href, download: draft.value.name }).click();
+  const code = draft.value;
+  const href = URL.createObjectURL(formOf(code).get("source") as File);
+  const name = isProject(code) ? code.name.replace(/(\.tar)?\.\w+$/, ".zip") : code.name;
+  h("a", { href, download: name }).click();
   URL.revokeObjectURL(href);
 }
 
 async function startOver(): Promise<void> {
   const words = t().editor;
-  const confirmed = await showDialog<boolean>(words.startOver, (close) => [
-    h("p", {}, words.startOverWarning),
-    h(
-      "div",
-      { class: "row end" },
-      button({ label: t().cancel, action: () => close(false) }),
-      button({ label: words.replace, look: "primary", action: () => close(true) }),
-    ),
-  ]);
-  if (!confirmed) return;
-  edit(startingDraft.value);
+  if (!await question(words.startOver, words.startOverWarning, { yes: words.replace })) return;
+  replaceDraft({ ...skeleton.value, origin: draft.value.origin }, "started_over");
   diagnostics.value = [];
 }

@@ -1,12 +1,12 @@
 import { reboot } from "../model/actions.ts";
-import { startNewSession } from "../model/connection.ts";
-import { showError } from "../model/errors.ts";
+import { isCopy } from "../model/replay.ts";
 import { canControl, phase, readOnly, session, working } from "../model/state.ts";
 import { t } from "../text/mod.ts";
 import { button } from "../ui/button.ts";
 import { h } from "../ui/dom.ts";
 import { preferenceButtons } from "../ui/preferences.ts";
 import { chooseFiles } from "./file_drop.ts";
+import { askForNewSession } from "./new_session.ts";
 import { showShareDialog } from "./share.ts";
 
 export function header(): HTMLElement {
@@ -21,6 +21,7 @@ export function header(): HTMLElement {
       () => t().phase[phase.value],
     ),
     h("span", { class: "pill", hidden: () => !readOnly.value }, () => t().header.readOnly),
+    isCopy && h("span", { class: "pill", title: () => t().header.copyHint }, () => t().header.copy),
     h("span", { id: "kernel-name", class: "muted ellipsis grow" }, kernelName),
     h(
       "div",
@@ -51,7 +52,7 @@ export function header(): HTMLElement {
         label: () => t().header.newSession,
         icon: "plus",
         look: "quiet",
-        action: () => startNewSession().catch(showError),
+        action: askForNewSession,
       }),
     ),
     h("a", { class: "button quiet-look", href: "api.html", target: "_blank" }, "API"),

@@ -9,6 +9,7 @@ import { commandForm } from "./commands.ts";
 import { cpuView } from "./cpu.ts";
 import { editorPanel } from "./editor.ts";
 import { exerciseView } from "./exercise.ts";
+import { fileTree } from "./file_tree.ts";
 import { reportTabLabel, reportView } from "./report.ts";
 import { terminalPanel } from "./terminal.ts";
 import { timelinePanel } from "./timeline.ts";
@@ -39,6 +40,7 @@ function sidePanel(): HTMLElement {
   const { list, panels } = tabs(sideTab, {
     exercise: { label: () => t().exercise, content: exerciseView() },
     report: { label: reportTabLabel, content: reportView() },
+    files: { label: () => t().tree.tab, content: fileTree() },
   });
   return h("section", { class: "panel side-panel" }, h("div", { class: "bar" }, list), panels);
 }

@@ -1,5 +1,7 @@
 // Says why there is no machine, and what to do. The editor stays usable underneath.
 import { startNewSession } from "../model/connection.ts";
+import { draftIsBooted } from "../model/draft.ts";
+import { edited } from "../model/draft_sync.ts";
 import { describeError, showError } from "../model/errors.ts";
 import { obstacle } from "../model/state.ts";
 import { t } from "../text/mod.ts";
@@ -19,13 +21,17 @@ export function obstacleBanner(): HTMLElement {
         "div",
         { class: "grow" },
         h("h2", {}, title),
-        h("p", {}, error ? describeError(error).join(" ") : text),
+        h("p", {}, error ? describeError(error).join(" ") : text, isOver && ` ${draftsFate()}`),
       ),
       button({
         label: action,
         look: "primary",
-        action: () => isOver ? startNewSession().catch(showError) : location.reload(),
+        action: () => isOver ? startNewSession(true).catch(showError) : location.reload(),
       }),
     ];
   });
+}
+
+function draftsFate(): string {
+  return edited.value || draftIsBooted.value ? t().obstacles.draftKept : t().obstacles.noDraft;
 }

@@ -1,11 +1,14 @@
+import { effect } from "@preact/signals-core";
 import type { Failure } from "../client/types.ts";
-import { replay, reportIsStale } from "../model/actions.ts";
 import { picture } from "../model/picture.ts";
-import { canControl, info, readOnly, report, working } from "../model/state.ts";
+import { replay } from "../model/replay.ts";
+import { report, reportIsStale, showLatestReport, shownReport } from "../model/reports.ts";
+import { canControl, info, readOnly, working } from "../model/state.ts";
 import { setStudent, student } from "../model/student.ts";
 import { t } from "../text/mod.ts";
 import { button } from "../ui/button.ts";
 import { type Child, h } from "../ui/dom.ts";
+import { timeOfDay } from "../ui/format.ts";
 import { icon } from "../ui/icons.ts";
 import { failureCard } from "../ui/failure_card.ts";
 import { reportBody } from "../ui/report_view.ts";
@@ -17,6 +20,7 @@ export function reportView(): HTMLElement {
     "div",
     {},
     studentField(),
+    h("div", { id: "earlier-report" }, earlierNotice),
     h(
       "p",
       { id: "stale", class: "notice", hidden: () => !reportIsStale.value },
@@ -30,14 +34,26 @@ export function reportView(): HTMLElement {
   );
 }
 
+function earlierNotice(): Child {
+  const at = shownReport.value?.earlierAt;
+  return at && h(
+    "p",
+    { class: "notice warning" },
+    h("span", { class: "grow" }, t().report.earlier(timeOfDay(at))),
+    button({ label: t().report.latest, action: showLatestReport }),
+  );
+}
+
 /** Only a class's server has a teacher who collects the grades. */
 function studentField(): HTMLElement {
   const input = h("input", {
     class: "grow",
-    value: student.peek(),
     maxlength: 200,
     placeholder: () => t().report.studentHint,
     on: { input: () => setStudent(input.value) },
+  });
+  effect(() => {
+    if (student.value !== input.value.trim()) input.value = student.value;
   });
   const hidden = (): boolean => !info.value?.tokenRequired || readOnly.value;
   return h(
@@ -51,7 +67,7 @@ function studentField(): HTMLElement {
 export function reportTabLabel(): Child {
   const { score, total } = report.value ?? {};
   const badge = h("span", { class: `badge ${score === total ? "good" : "bad"}` }, score);
-  return [t().report.tab, report.value && badge];
+  return [t().report.tab, score !== undefined && badge];
 }
 
 function placeholder(): HTMLElement {
@@ -61,7 +77,7 @@ function placeholder(): HTMLElement {
 
 function showFailure(failure: Failure): HTMLElement {
   const { describeStep, compare } = picture.value;
-  const actions = failure.steps.length > 0 && canControl.value &&
+  const actions = failure.steps.length > 0 && (canControl.value || readOnly.value) &&
     button({
       label: t().report.replay,
       icon: "play",

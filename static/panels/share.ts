@@ -9,13 +9,16 @@ export function showShareDialog(): void {
   const { id, viewId, readOnly } = session.value!;
   const words = t().share;
   showDialog(words.title, () => [
-    link(words.watch, words.watchHint, viewId),
-    !readOnly && link(words.control, words.controlHint, id),
+    linkField(words.watch, words.watchHint, linkTo(viewId)),
+    !readOnly && linkField(words.control, words.controlHint, linkTo(id)),
   ]);
 }
 
-function link(title: string, hint: string, key: string): HTMLElement {
-  const url = new URL(`#${key}`, location.href).href;
+function linkTo(key: string): string {
+  return new URL(`#${key}`, location.href).href;
+}
+
+export function linkField(title: string, hint: string, url: string): HTMLElement {
   const field = h("input", {
     readonly: true,
     value: url,
@@ -26,7 +29,7 @@ function link(title: string, hint: string, key: string): HTMLElement {
     "section",
     {},
     h("h3", {}, title),
-    h("p", { class: "muted" }, hint),
+    hint && h("p", { class: "muted" }, hint),
     h(
       "div",
       { class: "row" },

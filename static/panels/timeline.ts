@@ -1,8 +1,8 @@
 import { computed, effect } from "@preact/signals-core";
 import { curlCommand } from "../client/curl.ts";
 import type { Call } from "../client/types.ts";
-import { walk } from "../model/actions.ts";
 import { picture } from "../model/picture.ts";
+import { walk } from "../model/replay.ts";
 import { canControl, epoch, exercise, session, sessionPath } from "../model/state.ts";
 import { nearbyCalls, seek, shownPosition, timeline } from "../model/timeline.ts";
 import { t } from "../text/mod.ts";

@@ -1,4 +1,5 @@
 import type { CodeLocation } from "../client/types.ts";
+import { language } from "../text/mod.ts";
 
 export function hex(value: number): string {
   return `0x${(value >>> 0).toString(16).padStart(8, "0")}`;
@@ -19,4 +20,17 @@ export function placeName(
 ): string {
   const place = file && [file, line, column].filter(Boolean).join(":");
   return [symbol, place].filter(Boolean).join(" · ");
+}
+
+/** With the date, unless that is today. */
+export function timeOfDay(milliseconds: number): string {
+  const time = new Date(milliseconds);
+  const isToday = time.toDateString() === new Date().toDateString();
+  return time.toLocaleString(language.value, {
+    ...!isToday && { month: "short", day: "numeric" },
+    hour: "2-digit",
+    minute: "2-digit",
+    second: "2-digit",
+    hourCycle: "h23",
+  });
 }

@@ -7,10 +7,12 @@ import { icon } from "./icons.ts";
 
 type Card = (failure: Failure) => HTMLElement;
 
-export function reportBody(report: Report, card: Card = failureCard): Child {
-  const { status, score, total, points, failure, graded } = report;
+export function reportBody(report: Partial<Report>, card: Card = failureCard): Child {
+  const { status, score, total, points = [], failure, graded } = report;
   const words = t().report;
-  const summary = status === "graded" ? (score === total ? "perfect" : "failed") : status;
+  if (score === undefined) return h("p", { class: "notice" }, words.summary.withheld);
+  const verdict = score === total ? "perfect" : points.length > 0 ? "failed" : "withheld";
+  const summary = !status || status === "graded" ? verdict : status;
   const firstFailure = points.find((point) => point.failure);
   return [
     h(

@@ -2,25 +2,31 @@
 const PREFIX = `moslab:${new URL(".", location.href).pathname}:`;
 
 export function recall(key: string): string | undefined {
-  try {
-    return localStorage.getItem(PREFIX + key) ?? undefined;
-  } catch {
-    return undefined;
-  }
+  return inStorage((storage) => storage.getItem(PREFIX + key)) ?? undefined;
+}
+
+export function recallJson<T>(key: string): T | undefined {
+  return inStorage(() => JSON.parse(recall(key)!));
 }
 
 /** Returns whether the browser kept it. */
 export function remember(key: string, value: string): boolean {
-  try {
-    localStorage.setItem(PREFIX + key, value);
-    return true;
-  } catch {
-    return false;
-  }
+  return inStorage((storage) => (storage.setItem(PREFIX + key, value), true)) ?? false;
 }
 
-export function whenAnotherTabRemembers(key: string, listener: (value: string) => void): void {
-  addEventListener("storage", (event) => {
-    if (event.key === PREFIX + key && event.newValue !== null) listener(event.newValue);
-  });
+export function forget(key: string): void {
+  inStorage((storage) => storage.removeItem(PREFIX + key));
+}
+
+export function keysFrom(start: string): string[] {
+  return (inStorage(Object.keys) ?? []).filter((key) => key.startsWith(PREFIX + start))
+    .map((key) => key.slice(PREFIX.length));
+}
+
+function inStorage<T>(action: (storage: Storage) => T): T | undefined {
+  try {
+    return action(localStorage);
+  } catch {
+    return undefined;
+  }
 }

@@ -1,0 +1,67 @@
+// Putting a report's failure on the timeline.
+import { computed, effect, signal } from "@preact/signals-core";
+import type { Failure } from "../client/types.ts";
+import { t } from "../text/mod.ts";
+import { toast } from "../ui/toast.ts";
+import { draft, draftIsBooted, uploadName } from "./draft.ts";
+import { showError } from "./errors.ts";
+import { type ShownReport, shownReport } from "./reports.ts";
+import { ask, canControl, machineTab, readOnly, sideTab } from "./state.ts";
+import { withToken } from "./token.ts";
+import { afterGrading, boot, work } from "./work.ts";
+
+/** A long failure opens this many steps before its end, not at its start. */
+const LONGEST_WALK = 10;
+
+/** What a read-only page hands to its copy of the session, in the browser's history entry. */
+interface Handover {
+  shown: ShownReport;
+  failure?: Failure;
+}
+
+const handover: Handover | undefined = history.state ?? undefined;
+export const isCopy = handover !== undefined;
+
+/** The failure on the timeline: after how many calls it breaks, until the machine boots again. */
+export const walk = signal<{ epoch: number; breaksAt: number }>();
+
+/** Runs a failure's steps on the code as it is now, from the state that the judge started in. */
+export async function replay(failure: Failure): Promise<void> {
+  if (readOnly.value) return await replayInCopy(failure).catch(showError);
+  await afterGrading();
+  await work("replay", () => putOnTimeline(failure, !uploadName.value && !draftIsBooted.value));
+}
+
+async function putOnTimeline({ steps }: Failure, needsBoot: boolean): Promise<void> {
+  const { epoch } = needsBoot
+    ? await boot(draft.value, "start")
+    : await ask("POST /api/sessions/{id}/reset", {}, { stopAt: "start" });
+  machineTab.value = "picture";
+  const { results } = await ask("POST /api/sessions/{id}/batch", {}, { steps });
+  const broken = results.findIndex(({ violations }) => violations?.length);
+  if (broken < 0) return toast("success", t().report.noLongerFails);
+
+  const breaksAt = broken + 1;
+  const position = breaksAt > LONGEST_WALK ? breaksAt - LONGEST_WALK : 0;
+  await ask("POST /api/sessions/{id}/timeline", {}, { position });
+  walk.value = { epoch, breaksAt };
+}
+
+/** Whoever only watches must not move the owner's machine, so they get one of their own. */
+async function replayInCopy(failure: Failure): Promise<void> {
+  const { id } = await withToken(() => ask("POST /api/sessions/{id}/fork", { stopAt: "start" }));
+  history.pushState({ shown: shownReport.value!, failure } satisfies Handover, "", `#${id}`);
+  location.reload();
+}
+
+const canTakeOver = computed(() => isCopy && canControl.value);
+effect(() => {
+  if (!canTakeOver.value) return;
+  queueMicrotask(() => {
+    const { shown, failure }: Handover = history.state;
+    history.replaceState({ shown }, "");
+    shownReport.value ??= shown;
+    sideTab.value = "report";
+    if (failure) work("replay", () => putOnTimeline(failure, false));
+  });
+});

@@ -1,0 +1,49 @@
+// The slow actions' common parts: one at a time, with the compiler's errors where they belong.
+import { ApiError } from "../client/http.ts";
+import type { Session } from "../client/types.ts";
+import { hideToast } from "../ui/toast.ts";
+import type { Code } from "./code.ts";
+import { settleDisks } from "./disks.ts";
+import { formOf, noteBoot } from "./draft.ts";
+import { syncDraft } from "./draft_sync.ts";
+import { showError } from "./errors.ts";
+import { showDiagnostics } from "./project.ts";
+import { ask, canControl, fitsExercise, working } from "./state.ts";
+import { withToken } from "./token.ts";
+
+/** The user thought better of it. */
+class Cancelled extends Error {}
+
+let underWay: Promise<void> | undefined;
+
+export function work(name: typeof working.value, action: () => Promise<unknown>): Promise<void> {
+  if (working.value || !canControl.value) return Promise.resolve();
+  working.value = name;
+  hideToast();
+  return underWay = action().then(() => {}, explain).finally(() => working.value = undefined);
+}
+
+/** A report is on show while the code that it graded is still booting, and a click then counts. */
+export async function afterGrading(): Promise<void> {
+  if (working.value === "grade") await underWay;
+}
+
+/** Boots the editor's code, an upload, or else the built-in kernel. */
+export async function boot(what?: Code | FormData, stopAt?: "start"): Promise<Session> {
+  const code = what instanceof FormData ? undefined : what;
+  const form = code ? formOf(code) : what as FormData | undefined;
+  if (!await settleDisks(form)) throw new Cancelled();
+  syncDraft();
+  const booted = await withToken(() => ask("PUT /api/sessions/{id}/kernel", { stopAt }, form));
+  noteBoot(code, booted.epoch);
+  showDiagnostics(booted.diagnostics ?? []);
+  return booted;
+}
+
+function explain(error: unknown): void {
+  if (error instanceof Cancelled) return;
+  if (!(error instanceof ApiError) || !error.details.diagnostics) return showError(error);
+  showDiagnostics(error.details.diagnostics);
+  // The editor, and the list of errors under it, are not on show.
+  if (!fitsExercise.value) showError(error);
+}

@@ -1,0 +1,18 @@
+import { startNewSession } from "../model/connection.ts";
+import { showError } from "../model/errors.ts";
+import { canControl } from "../model/state.ts";
+import { t } from "../text/mod.ts";
+import { h } from "../ui/dom.ts";
+import { question } from "../ui/question.ts";
+import { linkField } from "./share.ts";
+
+/** The bare address will lead to the new session, so this is the last sight of the old one's link. */
+export async function askForNewSession(): Promise<void> {
+  const words = t().newSession;
+  const answer = await question(
+    t().header.newSession,
+    [h("p", {}, words.text), canControl.value && linkField(words.oldLink, "", location.href)],
+    { along: words.along, afresh: words.afresh },
+  );
+  if (answer) await startNewSession(answer === "along").catch(showError);
+}
