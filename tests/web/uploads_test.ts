@@ -40,8 +40,10 @@ describe("files dropped on the lab", needs("chromium", "gcc"), () => {
   it("boots an archive, and grades it even after a reload", async () => {
     const lab = await openWith({ "lab2.zip": zipSync({ "lab2/buddy.c": encode(SOURCE) }) });
     await lab.sees("#kernel-name", "lab2.zip");
+    await lab.sees("#saved", "Saved");
     await lab.page.reload();
-    await lab.press("Grade the upload");
+    await lab.reaches("ready");
+    await lab.press("Grade");
     await lab.sees("#score", "100 / 100");
   });
 
@@ -97,6 +99,7 @@ describe("files dropped on the lab", needs("chromium", "gcc"), () => {
     await lab.command("q");
     await lab.reaches("halted");
     await lab.press("Back to the exercise");
+    await lab.press("Discard them");
     await lab.mapShows("0x03ffe000", "free8");
   });
 
