@@ -83,6 +83,23 @@ for (const engine of ENGINES) {
       });
     }
 
+    for (const loop of ["b idle; nop", "lw t1, 0(s1); beq t1, zero, idle; nop"]) {
+      it(`sleeps at every tick in "${loop}", while the handler counts in memory`, () => {
+        const source = `li s1, 0x80100000; li t0, 500000; mtc0 t0, Compare
+          li t0, 0x8001; mtc0 t0, Status; idle: ${loop}`;
+        const handler = `lw k0, 4(s1); addiu k0, k0, 1; sw k0, 4(s1)
+          mtc0 zero, Count; li k0, 500000; mtc0 k0, Compare; eret`;
+        using machine = bootProgram(source, { engine, handler });
+        machine.run(4e6);
+        for (let tick = 1; tick <= 5; tick++) {
+          const stop = machine.run(1e7);
+          // Nearly all of the 3.125 ms are slept, not spun.
+          assert.ok(stop.reason === "asleep" && stop.milliseconds > 3.1, JSON.stringify(stop));
+          assert.equal(machine.ram.read32(0x100004), tick);
+        }
+      });
+    }
+
     it("wakes a sleeping guest when its memory is written from outside", () => {
       using machine = bootProgram(
         `${UART}; ${TIMER_ON}; li s1, 0x80100000
