@@ -1,5 +1,7 @@
 // Runs the server with only the permissions that its options call for. A task's own flags are
 // fixed, and could not follow --host, --port or --data.
+import { existsSync, readdirSync, realpathSync } from "node:fs";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { ENVIRONMENT, parseServeOptions, stateFolder, usage } from "../src/cli/serve_options.ts";
 import { LabError } from "../src/errors.ts";
@@ -10,17 +12,27 @@ import { missingToServe, toolPath } from "./tools.ts";
 
 const ROOT = fileURLToPath(new URL("../", import.meta.url));
 
-/** Deno splits a permission's list at commas, unless they are doubled. */
+/** Deno splits a permission's list at every comma, so a path with one gives way to a folder above. */
 function allow(permission: string, values: string[]): string {
-  return `--allow-${permission}=${values.map((value) => value.replaceAll(",", ",,")).join(",")}`;
+  const whole = values.map((value) => value.replace(/[^/]*,.*/s, ""));
+  return `--allow-${permission}=${whole.join(",")}`;
+}
+
+/** An exercise is loaded from where it really lies. */
+function withLinkTargets(folder: string): string[] {
+  const inside = existsSync(`${folder}/.`)
+    ? readdirSync(folder).map((name) => join(folder, name))
+    : [];
+  const exercises = inside.filter((path) => existsSync(join(path, "exercise.ts")));
+  return [folder, ...[folder, ...exercises].filter(existsSync).map((path) => realpathSync(path))];
 }
 
 async function permissionsFor(args: string[]): Promise<string[]> {
-  const { host, port, data = stateFolder() } = parseServeOptions(args);
+  const { host, port, data = stateFolder(), exercises } = parseServeOptions(args);
   const { available, sandboxed } = (await Toolchain.detect()).status;
   return [
     allow("net", [`${host.includes(":") ? `[${host}]` : host}:${port}`]),
-    allow("read", [ROOT, data]),
+    allow("read", [ROOT, data, ...exercises.flatMap(withLinkTargets)]),
     allow("write", [data]),
     allow("env", ENVIRONMENT),
     allow("run", [available && sandboxed ? "bwrap" : "sh", ...toolPath("git") ? ["git"] : []]),

@@ -1,8 +1,13 @@
 // The output of `moslab grade` for programs. The one for people is in grade_text.ts.
-import { csvLine, type Language, REPORT_COLUMNS, reportCells, type Result } from "../grader/mod.ts";
+import { csvLine, type Language, reportCells, reportColumns, type Result } from "../grader/mod.ts";
+import type { Exercise } from "../judge/mod.ts";
 import { type Account, listed } from "../toolchain/mod.ts";
 
-export interface Outcome extends Result, Account {
+/** Null where a fault of ours kept the submission from being graded. */
+export type Score = number | null;
+
+export interface Outcome extends Omit<Result, "score">, Account {
+  score: Score;
   /** The path, as it was given. */
   submission: string;
 }
@@ -10,7 +15,7 @@ export interface Outcome extends Result, Account {
 export interface Format {
   header: string;
   entry(outcome: Outcome): string;
-  footer?(scores: number[]): string;
+  footer?(scores: Score[]): string;
 }
 
 const ACCOUNT_WORDS = {
@@ -33,13 +38,15 @@ export const JSON_LINES: Format = {
   entry: (outcome) => `${JSON.stringify(outcome)}\n`,
 };
 
-export function csvFormat(language: Language, paths: string[]): Format {
+export function csvFormat(language: Language, paths: string[], exercise: Exercise): Format {
   // Excel reads UTF-8 only after the mark, which scripts would rather not meet.
   const needsMark = language === "zh" || paths.some((path) => /\P{ASCII}/u.test(path));
   return {
-    header: (needsMark ? BYTE_ORDER_MARK : "") + csvLine(["submission", ...REPORT_COLUMNS]),
+    header: (needsMark ? BYTE_ORDER_MARK : "") +
+      csvLine(["submission", ...reportColumns(exercise)]),
     entry(outcome: Outcome): string {
-      const cells = reportCells(outcome, language);
+      const cells = reportCells({ ...outcome, score: outcome.score ?? 0 }, language, exercise)
+        .map((cell) => outcome.score === null && cell === 0 ? "" : cell);
       const message = [cells.pop(), ...accountSentences(outcome, language)];
       return csvLine([outcome.submission, ...cells, message.filter(Boolean).join(" ")]);
     },

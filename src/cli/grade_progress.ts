@@ -16,7 +16,9 @@ export class Progress {
     if (this.#live) this.#draw();
     else if (this.total > 1) {
       const { submission, score } = outcome;
-      console.error(`[${this.#done}/${this.total}] ${printable(submission)}: ${score}`);
+      console.error(
+        `[${this.#done}/${this.total}] ${printable(submission)}: ${score ?? "no score"}`,
+      );
     }
     return outcome;
   }

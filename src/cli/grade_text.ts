@@ -6,7 +6,6 @@ import {
   type Point,
   printable,
   type Step,
-  TOTAL_SCORE,
 } from "../grader/mod.ts";
 import { accountSentences, type Format, type Outcome } from "./grade_format.ts";
 
@@ -51,16 +50,17 @@ const CHINESE: Words = {
 
 const WORDS = { en: ENGLISH, zh: CHINESE };
 
-export function textFormat(language: Language): Format {
+export function textFormat(language: Language, total: number): Format {
   let entries = 0;
   return {
     header: "",
     entry: (outcome) =>
       (entries++ > 0 ? "\n" : "") +
       outcomeLines(outcome, language).map((line) => `${printable(line).trimEnd()}\n`).join(""),
-    footer: (scores) => {
+    footer: (all) => {
+      const scores = all.filter((score) => score !== null);
       if (scores.length < 2) return "";
-      const full = scores.filter((score) => score === TOTAL_SCORE).length;
+      const full = scores.filter((score) => score === total).length;
       const mean = scores.reduce((sum, score) => sum + score) / scores.length;
       return `\n${WORDS[language].summary(scores.length, full, mean.toFixed(1))}\n`;
     },
@@ -74,7 +74,7 @@ function outcomeLines(outcome: Outcome, language: Language): string[] {
   const diagnostics = outcome.diagnostics.slice(failure ? 1 : 0).map(describeDiagnostic);
   const graded = status === "graded" ? points : [];
   return [
-    `${submission}: ${score}/${total}${remark}`,
+    `${submission}: ${score ?? "-"}/${total}${remark}`,
     ...indented(2, [
       ...accountSentences(outcome, language),
       ...error ? [error.message] : [],
@@ -97,7 +97,7 @@ function pointLines(point: Point, all: Point[], language: Language): string[] {
   return [heading, ...indented(8, detail)];
 }
 
-function failureLines(failure: Failure, language: Language): string[] {
+export function failureLines(failure: Failure, language: Language): string[] {
   const words = WORDS[language];
   const steps = stepLines(failure.steps, words);
   // The lists tell the story of a call that returned; the console, of one that did not.

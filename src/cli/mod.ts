@@ -17,7 +17,8 @@ const COMMANDS: Record<string, string> = {
   serve: "serve the web lab and its API (the default)",
   run: "run a kernel on this terminal",
   qemu: "the same, with qemu-system-mipsel's flags",
-  grade: "grade buddy allocators",
+  grade: "grade submissions",
+  exercises: "list the exercises, or check a course's own",
   gdb: "connect gdb to a session on a server",
   backup: "copy a server's data while it runs",
 };
@@ -27,7 +28,7 @@ const OVERVIEW = `Usage: moslab [COMMAND] [OPTION]...
 A MIPS lab machine for operating-system courses.
 
 Commands:
-${Object.entries(COMMANDS).map(([name, summary]) => `  ${name.padEnd(7)}${summary}`).join("\n")}
+${Object.entries(COMMANDS).map(([name, summary]) => `  ${name.padEnd(11)}${summary}`).join("\n")}
 
 "moslab COMMAND --help" lists a command's options. "moslab --version" prints the version.`;
 

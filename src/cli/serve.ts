@@ -1,12 +1,14 @@
 import { join } from "node:path";
 import { LabError } from "../errors.ts";
 import { type RunningServer, startServer } from "../http/mod.ts";
+import { addOwnExercises } from "./own_exercises.ts";
 import { parseServeOptions, type ServeOptions, stateFolder } from "./serve_options.ts";
 
 export { usage } from "./serve_options.ts";
 
 export async function main(args: string[]): Promise<number> {
   const options = parseServeOptions(args);
+  await addOwnExercises(options.exercises);
   const stopped = Promise.withResolvers<void>();
   for (const signal of ["SIGINT", "SIGTERM"] as const) {
     Deno.addSignalListener(signal, () => stopped.resolve());
@@ -14,6 +16,7 @@ export async function main(args: string[]): Promise<number> {
   const { data } = options;
   const server = await (data ? startServer({ ...options, data }) : startInStateFolder(options));
   console.log(`Listening on ${server.url}`);
+  if (server.compiler) console.error(`moslab: The trial build with ${server.compiler} passed.`);
   for (const warning of server.warnings) console.error(`moslab: ${warning}`);
   await stopped.promise;
   await server.stop();

@@ -1,6 +1,7 @@
 import { join, resolve } from "node:path";
 import type { ServerOptions } from "../http/mod.ts";
 import { parseArguments } from "./arguments.ts";
+import { EXERCISES_OPTION } from "./own_exercises.ts";
 import { parsePort, usageError } from "./usage.ts";
 
 export const usage = `Usage: moslab serve [OPTION]...
@@ -10,6 +11,7 @@ Serves the web lab and its HTTP API.
   --host ADDRESS          where to listen (127.0.0.1)
   --port PORT             0 picks a free one (8000)
   --data FOLDER           where sessions and grades are kept (under ~/.local/state/moslab)
+  --exercises FOLDER      adds a course's own exercises; repeatable
   --public-url URL        an address under which a proxy or a DNS name leads here; repeatable
   --node NAME             starts every session id with NAME-, for a proxy before several servers
   --no-token              lets anyone create sessions and grade, even off loopback
@@ -32,6 +34,7 @@ const OPTIONS = {
   host: { type: "string", default: "127.0.0.1" },
   port: { type: "string", default: "8000" },
   data: { type: "string" },
+  ...EXERCISES_OPTION,
   "public-url": { type: "string", multiple: true },
   node: { type: "string" },
   "no-token": { type: "boolean" },
@@ -52,6 +55,8 @@ const MAX_WORKERS = { byDefault: 8, atAll: 64 };
 export interface ServeOptions extends Omit<ServerOptions, "data"> {
   /** The folder from --data. Without that, the server takes one inside `stateFolder()`. */
   data?: string;
+  /** The folders from --exercises. */
+  exercises: string[];
 }
 
 export function parseServeOptions(args: string[]): ServeOptions {
@@ -69,6 +74,7 @@ export function parseServeOptions(args: string[]): ServeOptions {
     host: values.host.replace(/^\[|\]$/g, ""),
     port: parsePort(values.port, "--port"),
     data: values.data && resolve(values.data),
+    exercises: (values.exercises ?? []).map((folder) => resolve(folder)),
     publicUrls: (values["public-url"] ?? []).map(parsePublicUrl),
     node: parseNode(values.node),
     noToken: values["no-token"] ?? false,

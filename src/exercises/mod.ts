@@ -2,3 +2,5 @@
 export { describeExercise, listedExercise } from "./describe.ts";
 export { addExercise, allExercises, DEFAULT_EXERCISE, findExercise } from "./list.ts";
 export { loadExercise } from "./load.ts";
+export { describeFault } from "./own/faults.ts";
+export { addExercisesIn } from "./own/folders.ts";

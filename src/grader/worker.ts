@@ -1,7 +1,7 @@
 // A thread that grades one kernel at a time.
 import type { Report } from "../api/mod.ts";
 import { type ErrorKind, LabError } from "../errors.ts";
-import { loadExercise } from "../exercises/mod.ts";
+import { describeFault, loadExercise } from "../exercises/mod.ts";
 import { GRADER_LIMITS } from "../judge/mod.ts";
 import { gradeKernel } from "./scoring.ts";
 
@@ -36,7 +36,7 @@ scope.onmessage = async ({ data: { image, folder, fromSource, waiting } }): Prom
   } catch (error) {
     if (error instanceof GiveWay) return scope.postMessage({ report: undefined });
     // Anything else leaves this thread's machines in doubt, so it ends the worker.
-    if (!(error instanceof LabError)) throw error;
+    if (!(error instanceof LabError)) throw new Error(describeFault(error), { cause: error });
     scope.postMessage({ error: { kind: error.kind, code: error.code, message: error.message } });
   }
 };

@@ -1,4 +1,5 @@
 import { Buffer } from "node:buffer";
+import { XMLParser, XMLValidator } from "fast-xml-parser";
 import { builtinKernel } from "../../src/toolchain/mod.ts";
 import { sourceOf } from "../solutions/mod.ts";
 import { onAlloc, onFree, scan } from "../solutions/places.ts";
@@ -39,6 +40,7 @@ describe("moslab grade", () => {
     const cases: [string[], RegExp][] = [
       [[], /Name what to grade/],
       [["mos", "--json", "--csv"], /one of --json and --csv/],
+      [["mos", "--exercise", "none"], /no exercise "none".*buddy/],
       [["mos", "--jobs", "0"], /--jobs needs a number/],
       [["mos", "--lang", "fr"], /"en" or "zh"/],
     ];
@@ -96,6 +98,29 @@ describe("moslab grade", () => {
       ]
     ) assert.match(output, part);
     assert.ok(output.split("\n").length < 100);
+  });
+
+  it("writes JUnit XML in which users' text stays text", needs("gcc"), async () => {
+    const { code, output } = await grade("--junit", "wrong.c", "noisy.c", "=broken.c", '<&">.c');
+    assert.equal(code, 1);
+    assert.equal(XMLValidator.validate(output), true);
+    assert.ok(!output.includes("\x1b"));
+    const parser = new XMLParser({ ignoreAttributes: false, attributeNamePrefix: "" });
+    const [wrong, noisy, broken, absent] = parser.parse(output).testsuites.testsuite;
+    const counts = [wrong, broken, absent].map((it) =>
+      `${it.name} ${it.tests} ${it.failures} ${it.errors}`
+    );
+    assert.deepEqual(counts, ["wrong.c 5 2 0", "=broken.c 5 5 0", '<&">.c 1 0 1']);
+    assert.deepEqual(wrong.properties.property[1], { name: "score", value: "40" });
+    assert.equal(wrong.testcase[3].failure.type, "missed_merge");
+    assert.match(noisy.testcase[0].failure["#text"], /cleared/);
+    assert.match(broken.testcase[0].failure.message, /^=broken\.c:\d+:\d+: error/);
+  });
+
+  it("gives no score, not 0, when the fault is ours", async () => {
+    const options = { cwd: folder, env: { PATH: folder } };
+    const { output } = await runProcess([...MOSLAB, "grade", "--csv", "right.c"], "", options);
+    assert.match(output.split("\n")[1], /^right\.c,error,,100,,,,,,no_compiler,/);
   });
 
   it("speaks Chinese on request, with the mark that Excel needs", needs("gcc"), async () => {

@@ -1,0 +1,67 @@
+// JUnit XML, as CI services read it: a suite for each submission, and a case for each point.
+import { XMLBuilder } from "fast-xml-parser";
+import { describeDiagnostic, type Language, type Point, printable } from "../grader/mod.ts";
+import { accountSentences, type Format, type Outcome } from "./grade_format.ts";
+import { failureLines } from "./grade_text.ts";
+
+const builder = new XMLBuilder({
+  ignoreAttributes: false,
+  attributeNamePrefix: "@",
+  suppressEmptyNode: true,
+  suppressBooleanAttributes: false,
+  format: true,
+});
+
+type Case = { "@name": string; failure?: object; error?: object };
+
+export function junitFormat(language: Language): Format {
+  return {
+    header: '<?xml version="1.0" encoding="UTF-8"?>\n<testsuites>\n',
+    entry: (outcome) => builder.build({ testsuite: suiteOf(outcome, language) }),
+    footer: () => "</testsuites>\n",
+  };
+}
+
+function suiteOf(outcome: Outcome, language: Language): object {
+  const { submission, exercise, score, total } = outcome;
+  const cases = casesOf(outcome, language);
+  const properties = Object.entries({ exercise, score: score ?? "", total });
+  return {
+    "@name": xmlText(submission),
+    "@tests": cases.length,
+    "@failures": cases.filter(({ failure }) => failure).length,
+    "@errors": cases.filter(({ error }) => error).length,
+    properties: {
+      property: properties.map(([name, value]) => ({ "@name": name, "@value": value })),
+    },
+    testcase: cases.map((it) => ({ "@classname": xmlText(submission), ...it })),
+    "system-out": accountSentences(outcome, language).map(xmlText).join("\n"),
+  };
+}
+
+function casesOf(outcome: Outcome, language: Language): Case[] {
+  const { status, error, failure, diagnostics, points } = outcome;
+  if (error) return [{ "@name": "grade", error: problem(error.code, error.message, []) }];
+
+  const firstError = diagnostics.find(({ severity }) => severity === "error");
+  const whyNot = (point: Point): object => {
+    const cause = point.failure ?? failure;
+    if (cause) return problem(cause.rule, cause.messages[language], failureLines(cause, language));
+    if (point.note) return problem("blocked", point.note[language], []);
+    const message = firstError ? describeDiagnostic(firstError) : status;
+    return problem(status, message, diagnostics.map(describeDiagnostic));
+  };
+  return points.map((point) => ({
+    "@name": `${point.id}. ${point.names[language]} (${point.max})`,
+    ...!point.passed && { failure: whyNot(point) },
+  }));
+}
+
+function problem(type: string, message: string, lines: string[]): object {
+  return { "@type": type, "@message": xmlText(message), "#text": lines.map(xmlText).join("\n") };
+}
+
+/** XML has no way to write most control characters, even as entities. */
+function xmlText(text: string): string {
+  return printable(text).toWellFormed().replace(/[\ufffe\uffff]/g, "\ufffd");
+}

@@ -1,0 +1,22 @@
+// A thread that loads one exercise, and answers with what is wrong with it, if anything is.
+import { describeFault, placeOfKey } from "./faults.ts";
+import { firstFlaw } from "./shape.ts";
+
+const scope = self as unknown as {
+  onmessage(event: MessageEvent<string>): void;
+  postMessage(problem: string | undefined): void;
+};
+
+Deno.exit = (): never => {
+  throw new Error("An exercise may not end the process.");
+};
+
+scope.onmessage = async ({ data }): Promise<void> => {
+  const folder = new URL(data);
+  try {
+    const flaw = firstFlaw((await import(new URL("exercise.ts", folder).href)).default, folder);
+    scope.postMessage(flaw && `${placeOfKey(folder, flaw.path)}: ${flaw.message}`);
+  } catch (error) {
+    scope.postMessage(describeFault(error, folder));
+  }
+};
