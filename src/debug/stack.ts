@@ -6,7 +6,7 @@ import type { FrameRule } from "./dwarf/call_frames.ts";
 import { DebugInfo } from "./dwarf/debug_info.ts";
 import type { Entry } from "./dwarf/entries.ts";
 import { type Activation, callSiteOf } from "./dwarf/functions.ts";
-import type { Context, Program, Target } from "./target.ts";
+import { type Context, isKernelAddress, type Program, type Target } from "./target.ts";
 
 export const MAX_FRAMES = 64;
 /** s0 to s7, gp and fp: what a function leaves as its caller had it. */
@@ -41,7 +41,7 @@ export function stackOf(target: Target, limit: number = MAX_FRAMES): StackFrame[
     const interrupted = target.interruptedBy(frame);
     const { caller } = frame;
     if (interrupted) frame = { ...frameIn(target, interrupted, interrupted.pc), interrupted: true };
-    else if (caller && followsCall(target, caller.pc)) {
+    else if (caller && isCalledFrom(target, frame, caller.pc)) {
       frame = frameIn(target, caller, caller.pc - 1);
     } else return frames;
   }
@@ -65,7 +65,11 @@ export function frameAddressNow({ machine }: Target, { elf }: Program): number |
   return rule && rule.base <= RA ? (machine.getRegister(rule.base) + rule.offset) >>> 0 : undefined;
 }
 
-function followsCall(target: Target, pc: number): boolean {
+/** Code that was jumped to finds in ra whatever a process, or the boot loader, left there. */
+function isCalledFrom(target: Target, callee: Context, pc: number): boolean {
+  if (pc === target.kernel.elf.entry || (isKernelAddress(callee.pc) && !isKernelAddress(pc))) {
+    return false;
+  }
   const program = target.programAt(pc);
   return program !== undefined && isCall(codeAt(program, pc - CALL_BYTES));
 }

@@ -66,7 +66,9 @@ export class Inspector {
 
 function explain({ rule, message }: Breach, culprit: Culprit | undefined): Message {
   if (!culprit) return message;
-  const [place, ...callers] = culprit.frames.slice(0, NAMED_CALLERS + 1)
+  const [place, ...callers] = culprit.frames
+    .filter(({ program, file }, depth) => depth === 0 || !(program || file?.endsWith(".S")))
+    .slice(0, NAMED_CALLERS + 1)
     .map((frame) =>
       `${frame.function} (${frame.file ? `${frame.file}:${frame.line}` : frame.address})`
     );
