@@ -1,8 +1,6 @@
 import { z } from "zod";
 import { Count, Text } from "./values.ts";
 
-export * from "./course.ts";
-
 export const Info = z.object({
   version: z.string(),
   compiler: z.object({

@@ -7,7 +7,9 @@ import { assetResponse } from "./pages.ts";
 import { errorResponse, jsonText, quoted } from "./respond.ts";
 import { addRoutes, type Route } from "./route.ts";
 import * as admin from "./routes/admin.ts";
+import * as adminGrades from "./routes/admin_grades.ts";
 import * as terminal from "./routes/console.ts";
+import { staffRoutes, studentRoutes } from "./routes/course/mod.ts";
 import * as debug from "./routes/debug.ts";
 import * as drafts from "./routes/drafts.ts";
 import * as exercises from "./routes/exercises.ts";
@@ -35,7 +37,9 @@ const ROUTES: Record<string, Record<string, (services: Services) => Route | Rout
   Kernel: os,
   Drafts: drafts,
   Grading: { ...grade, ...reports },
-  Admin: admin,
+  Course: { studentRoutes },
+  Staff: { staffRoutes },
+  Admin: { ...admin, ...adminGrades },
   Server: server,
 };
 
@@ -62,7 +66,7 @@ export function createHandler(
 function createApp(services: Services): OpenAPIHono {
   const app = new OpenAPIHono({ strict: false });
   for (const [tag, module] of Object.entries(ROUTES)) {
-    addRoutes(app, services.tokens, tag, Object.values(module).flatMap((route) => route(services)));
+    addRoutes(app, services, tag, Object.values(module).flatMap((route) => route(services)));
   }
   let document: string | undefined;
   app.get("/api/openapi.json", () => jsonText(document ??= JSON.stringify(openApiDocument(app))));
@@ -81,7 +85,7 @@ function openApiDocument(app: OpenAPIHono): object {
   app.openAPIRegistry.registerComponent("securitySchemes", "token", {
     type: "http",
     scheme: "bearer",
-    description: "The class token or the admin token, on a server that has them.",
+    description: "The class token, the admin token, or one from a course's roster.",
   });
   const description = "Emulated MIPS machines running MOS, and a grader for its exercises.";
   return app.getOpenAPI31Document({

@@ -5,6 +5,7 @@ import { ADMIN, type Caller, type Course, cutDown } from "../course/mod.ts";
 import { LabError } from "../errors.ts";
 import { allExercises, DEFAULT_EXERCISE } from "../exercises/mod.ts";
 import type { Exercise } from "../judge/mod.ts";
+import { exerciseOf, type SessionHandle } from "../sessions/mod.ts";
 import { STATUS } from "./respond.ts";
 import { bearerOf, isOneOf } from "./tokens.ts";
 
@@ -63,17 +64,35 @@ export class Proctor {
     throw new LabError("forbidden", "not_open", message);
   }
 
-  /** For a route that shows a kernel's code, or memory, which holds it. */
-  async requireCodeShown(
+  /** For an answer that shows a session's code, or its memory, which holds that. */
+  async unlessHidden<T>(
     request: Request,
-    kernel: { kind: string },
-    exercise: Exercise,
-  ): Promise<void> {
-    if (kernel.kind !== "builtin") return;
-    const { unsolved } = await this.termsFor(request);
-    if (!unsolved.some((id) => solves(exercise, id))) return;
-    const message = "This session runs our own solution, whose code is hidden until the " +
-      "assignment's last deadline. Boot your own source to look inside.";
+    session: SessionHandle,
+    show: () => T,
+  ): Promise<Awaited<T>> {
+    if (!this.#mayHide) return await show();
+    const token = bearerOf(request);
+    const epoch = await this.requireShown(token, session);
+    const answer = await show();
+    // Our kernel may have been booted in between, even if it is gone again.
+    if ((await session.run("state", [])).epoch !== epoch) {
+      await this.requireShown(token, session, "builtin");
+    }
+    return answer;
+  }
+
+  /** Refuses a session on our solution of what can still be handed in. Gives its epoch. */
+  async requireShown(
+    token: string | undefined,
+    session: SessionHandle,
+    kind?: string,
+  ): Promise<number> {
+    const { kernel, epoch } = await session.run("state", []);
+    if ((kind ?? kernel.kind) !== "builtin") return epoch;
+    const { unsolved } = await this.ask({ token });
+    if (!unsolved.some((id) => solves(exerciseOf(session.entry), id))) return epoch;
+    const message =
+      "Our own solution is hidden until its assignment's last deadline. Boot your own code.";
     throw new LabError("forbidden", "solution_hidden", message);
   }
 
@@ -102,6 +121,10 @@ export class Proctor {
   async censor(request: Request): Promise<(report: Report) => ShownReport> {
     const { feedback } = await this.termsFor(request);
     return (report) => cutDown(report, feedback[report.exercise ?? DEFAULT_EXERCISE.id] ?? "full");
+  }
+
+  get #mayHide(): boolean {
+    return !this.ownsCourse || this.course.assignments.all().length > 0;
   }
 
   async #askOwner(question: Question): Promise<Terms> {

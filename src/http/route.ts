@@ -2,7 +2,9 @@
 import { type OpenAPIHono, type RouteConfig, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { ANSWERS, type Endpoint, ErrorBody } from "../api/mod.ts";
-import type { Role, Tokens } from "./tokens.ts";
+import type { Services } from "./services.ts";
+import { readable } from "./session_access.ts";
+import type { Role } from "./tokens.ts";
 
 /** Schemas by media type. */
 type Content = Record<string, z.ZodType>;
@@ -14,6 +16,8 @@ export interface Route {
   summary: string;
   description?: string;
   token?: Role;
+  /** Its answer can hold the code of the session's kernel, which a course may hide. */
+  showsCode?: boolean;
   /** Those in the path, other than a session's `id`. */
   params?: z.ZodObject;
   query?: z.ZodObject;
@@ -28,7 +32,7 @@ export interface Route {
 const ERROR_MEANINGS: Record<number, string> = {
   400: "Bad input.",
   401: "The token is missing or wrong.",
-  403: "The key is read-only, or the Host or Origin is foreign.",
+  403: "The key is read-only, a course forbids it, or the Host or Origin is foreign.",
   404: "There is no such session, or it lacks what was asked for.",
   409: "The session's state does not allow it: E_NO_MEM, not_allocated, debugger_attached.",
   413: "The body is too large.",
@@ -49,9 +53,18 @@ export function asJson(schema: z.ZodType): Content {
   return { "application/json": schema };
 }
 
-export function addRoutes(app: OpenAPIHono, tokens: Tokens, tag: string, routes: Route[]): void {
+export function addRoutes(
+  app: OpenAPIHono,
+  services: Services,
+  tag: string,
+  routes: Route[],
+): void {
+  const { tokens, proctor, sessions } = services;
   for (const route of routes) {
-    const { method, path, token, handle } = route;
+    const { method, path, token, showsCode } = route;
+    const handle: Route["handle"] = showsCode
+      ? (c) => proctor.unlessHidden(c.req.raw, readable(sessions, c).session, () => route.handle(c))
+      : route.handle;
     app.openAPIRegistry.registerPath(describe(route, tag));
     // Handlers parse their own input, because Hono's validators refuse what curl -d sends.
     app.on(method, path.replace(/\{(\w+)\}/g, ":$1"), (c): Response | Promise<Response> => {
@@ -68,7 +81,7 @@ function describe(route: Route, tag: string): RouteConfig {
     ...query || body ? [400] : [],
     ...token ? [401] : [],
     ...ofSession ? [404, 429, 503] : [],
-    ...ofSession && method !== "get" ? [403] : [],
+    ...ofSession && method !== "get" || route.showsCode || token === "staff" ? [403] : [],
     ...body ? [413] : [],
   ];
   const json = ANSWERS[`${method.toUpperCase()} ${path}` as Endpoint];

@@ -4,9 +4,6 @@ import { json, noContent, plainText } from "../respond.ts";
 import { asJson, type Route } from "../route.ts";
 import type { Services } from "../services.ts";
 
-export * from "./admin_grades.ts";
-export * from "./course/mod.ts";
-
 const ListedSession = z.object({
   id: z.string(),
   viewId: z.string(),

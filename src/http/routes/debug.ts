@@ -32,6 +32,7 @@ const Action = InFrame.extend({
 export const setBreakpoints = ({ sessions }: Services): Route => ({
   method: "put",
   path: "/api/sessions/{id}/breakpoints",
+  showsCode: true,
   summary: "Replace the breakpoints",
   description: "Each is a function, FILE:LINE or an address. The first pauses the machine.",
   body: asJson(Breakpoints),
@@ -49,6 +50,7 @@ export const setBreakpoints = ({ sessions }: Services): Route => ({
 export const debug = ({ sessions }: Services): Route => ({
   method: "post",
   path: "/api/sessions/{id}/debug",
+  showsCode: true,
   summary: "Move the machine, forwards or backwards",
   description: "With `steps`, the machine first boots again with stopAt=start and takes them.",
   body: asJson(Action.extend({ steps: z.array(Step).optional() })),
@@ -69,6 +71,7 @@ export const debug = ({ sessions }: Services): Route => ({
 export const getStop = ({ sessions }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/debug",
+  showsCode: true,
   summary: "Read the present stop",
   answer: { description: "The call stack, with each frame's variables." },
   handle: async (c) => json(await readable(sessions, c).session.run("debugStop", [])),
@@ -88,6 +91,7 @@ export const endDebug = ({ sessions }: Services): Route => ({
 export const getValue = ({ sessions }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/debug/value",
+  showsCode: true,
   summary: "Read a variable and its parts",
   query: ValueQuery,
   answer: { description: "The value, with its fields, its elements or its list's nodes." },
@@ -101,6 +105,7 @@ export const getValue = ({ sessions }: Services): Route => ({
 export const getGlobals = ({ sessions }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/debug/globals",
+  showsCode: true,
   summary: "Read the globals that a frame sees",
   query: InFrame,
   answer: { description: "The variables." },

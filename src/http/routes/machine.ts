@@ -8,6 +8,7 @@ import type { Route } from "../route.ts";
 import type { Services } from "../services.ts";
 import { readable, writable } from "../session_access.ts";
 import { acceptSocket, closeWithError, forwardFrames, viewerOn } from "../socket.ts";
+import { bearerOf } from "../tokens.ts";
 
 const MemoryQuery = z.object({
   address: Place,
@@ -40,6 +41,7 @@ export const getTlb = ({ sessions }: Services): Route => ({
 export const getMemory = ({ sessions }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/memory",
+  showsCode: true,
   summary: "Read memory",
   query: MemoryQuery,
   answer: {
@@ -55,6 +57,7 @@ export const getMemory = ({ sessions }: Services): Route => ({
 export const getDisassembly = ({ sessions }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/disassembly",
+  showsCode: true,
   summary: "Disassemble memory",
   query: DisassemblyQuery,
   answer: {
@@ -70,6 +73,7 @@ export const getDisassembly = ({ sessions }: Services): Route => ({
 export const getKernel = ({ sessions }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/kernel",
+  showsCode: true,
   summary: "Download the kernel",
   answer: {
     description: "The ELF file, which gives gdb its symbols.",
@@ -98,7 +102,7 @@ export const getDisks = ({ sessions }: Services): Route[] =>
     }),
   );
 
-export const debugWithGdb = ({ sessions }: Services): Route => ({
+export const debugWithGdb = ({ sessions, proctor }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/gdb",
   summary: "Attach gdb (WebSocket)",
@@ -106,12 +110,16 @@ export const debugWithGdb = ({ sessions }: Services): Route => ({
     "Binary frames carry the GDB remote protocol. In gdb: target remote | moslab gdb URL",
   answer: { status: 101, description: "The socket. The machine stops until gdb resumes it." },
   errors: [400, 403, 409],
-  handle: (c) =>
-    acceptSocket(c.req.raw, (socket) => {
+  handle(c) {
+    const token = bearerOf(c.req.raw);
+    return acceptSocket(c.req.raw, (socket) => {
       const session = writable(sessions, c);
       const { attached, detach } = session.attachGdb(viewerOn(socket, (bytes) => [bytes]));
-      attached.catch((error) => closeWithError(socket, error));
-      forwardFrames(socket, (bytes) => session.run("sendToGdb", [bytes]));
+      // The kernel cannot be replaced under gdb, so it is looked at once gdb has it.
+      const allowed = attached.then(() => proctor.requireShown(token, session));
+      allowed.catch((error) => closeWithError(socket, error));
+      forwardFrames(socket, (bytes) => allowed.then(() => session.run("sendToGdb", [bytes])));
       return detach;
-    }),
+    });
+  },
 });
