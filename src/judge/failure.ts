@@ -10,11 +10,18 @@ import { Allowance, attempt, Trial } from "./trial.ts";
 
 const SPELLED_STEPS = 32;
 
+/** Points often fail by the same steps, and a hang takes long to run again. */
+const described = new WeakMap<Subject, Map<string, Failure | undefined>>();
+
 /** Undefined if `steps` break no rule after all. */
 export function describeFailure(subject: Subject, steps: Step[]): Failure | undefined {
-  // Printing leaves other values on the stack, which can hide a variable that is never set.
-  return replay(subject, steps, steps.length - GRADER_LIMITS.searchedSteps) ??
-    (subject.silenced ? replay(subject, steps, Infinity) : undefined);
+  return described.getOrInsert(subject, new Map()).getOrInsertComputed(
+    JSON.stringify(steps),
+    // Printing leaves other values on the stack, which can hide a variable that is never set.
+    () =>
+      replay(subject, steps, steps.length - GRADER_LIMITS.searchedSteps) ??
+        (subject.silenced ? replay(subject, steps, Infinity) : undefined),
+  );
 }
 
 /** A fault of `init` itself takes no steps to show. */
