@@ -3,7 +3,7 @@ import { jitStatistics } from "../../src/machine/jit/cache.ts";
 import { ENGINES, Machine } from "../../src/machine/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { seededRandom } from "../support/random.ts";
-import { runTo, stateOf } from "./support/assembler.ts";
+import { bootProgram, runTo, stateOf } from "./support/assembler.ts";
 import { chaosImage } from "./support/chaos.ts";
 
 const SEEDS = Number(Deno.env.get("MOSLAB_FUZZ_SEEDS") ?? 12);
@@ -54,6 +54,34 @@ describe("the engines in lockstep", () => {
       runTo(machine, LENGTH);
       assertSameState(machine, reference, `seed ${seed}`);
     }
+  });
+
+  it("agree inside inlined functions and jumps through registers, whatever those meet", () => {
+    // The stack wanders across a page's end. The callees print, return elsewhere, and are rewritten.
+    const source = `li s0, 0xb80003f8; li s1, 0x80100f80; li s2, plain; li s3, cases
+      again: addiu s4, s4, 1; andi t0, s4, 0xf8; addu sp, s1, t0; jal framed; nop
+      andi t0, s4, 3; sll t0, t0, 4; addu t0, t0, s2; jalr ra, t0; nop; addiu v1, v1, 1
+      andi t0, s4, 0x18; addu t0, t0, s3; jr t0; nop
+      cases: b again; addiu v0, v0, 1; b again; xor v0, v0, s4; b again; addu v0, v0, v1
+      andi t0, s4, 0x1fff; sltiu t0, t0, 25; beq t0, zero, again; nop; b again; sh s4, 0(s2)
+      plain: addiu v0, v0, 0; jr ra; nop; break
+      sb v0, 0(s0); jr ra; nop; break
+      addiu ra, ra, 4; jr ra; nop; break
+      framed: addiu sp, sp, -32; sw ra, 28(sp); jal plain; sw v0, 0(sp); lw t1, 0(sp)
+      lw ra, 28(sp); addu v0, v0, t1; jr ra; addiu sp, sp, 32`;
+    const { below } = seededRandom(1);
+    const [reference, ...others] = ENGINES.map((engine) => bootProgram(source, { engine }));
+    for (let time = 0; time < 1_500_000;) {
+      runTo(reference, time += 1 + below(20_000));
+      const output = reference.takeOutput();
+      for (const machine of others) {
+        runTo(machine, time);
+        assertSameState(machine, reference, `at ${time}`);
+        assert.deepEqual(machine.takeOutput(), output);
+      }
+    }
+    assert.ok(reference.getRegister("s4") > 40_000);
+    for (const machine of [reference, ...others]) machine.dispose();
   });
 
   it("agree when copies of one machine share pages and code, and then part ways", () => {

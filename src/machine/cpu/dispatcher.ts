@@ -6,7 +6,7 @@ import { type HostFunction, instantiate, ModuleWriter, type WasmFunction } from 
 import * as w from "../wasm/ops.ts";
 import { get, i32, set, tee } from "../wasm/ops.ts";
 import { BUDGET_LEFT, DEPTH, environment, setState, Slot } from "./generated.ts";
-import { slotAddress, state } from "./generated.ts";
+import { HASH_MULTIPLIER, HASH_SHIFT, slotAddress, state } from "./generated.ts";
 import { Fn, host, interpreterFunction, systemInstruction } from "./interpreter.ts";
 import { translation, Until } from "./interpreter.ts";
 import { LOCALS, ownLocals } from "./semantics.ts";
@@ -22,9 +22,6 @@ export interface Engines {
 
 const [SLOT_ADDRESS, SLOT, COUNTER, VISITS] = ownLocals();
 
-/** 2^32 over the golden ratio: multiplying by it spreads neighbouring addresses apart. */
-const HASH_MULTIPLIER = 0x9e3779b1;
-
 const interpret = (until: number): Code =>
   w.tailCall(Fn.interpret, get(BUDGET_LEFT), get(DEPTH), i32(until));
 
@@ -34,7 +31,7 @@ function enter(careful: boolean): Code {
     tee(SLOT, w.load(2, get(SLOT_ADDRESS))),
     w.tailCallSlot(get(SLOT), get(BUDGET_LEFT), get(DEPTH)),
   );
-  const hash = w.shr(w.mul(get(SLOT_ADDRESS), i32(HASH_MULTIPLIER)), i32(15));
+  const hash = w.shr(w.mul(get(SLOT_ADDRESS), i32(HASH_MULTIPLIER)), i32(HASH_SHIFT));
   return [
     when(w.le(get(BUDGET_LEFT), i32(0)), w.ret(get(BUDGET_LEFT))),
     when(w.eqz(translation(FETCH, state(PC), 4)), host(Fn.fetch, state(PC))),

@@ -1,5 +1,5 @@
 /** Pieces of code that the interpreter and compiled regions share. */
-import { CPU_STATE, memory } from "../memory/arena.ts";
+import { CPU_STATE, JUMP_SITES_BYTES, memory } from "../memory/arena.ts";
 import { CODE } from "../memory/soft_tlb.ts";
 import type { Code } from "../wasm/code.ts";
 import type { Environment } from "../wasm/module.ts";
@@ -25,6 +25,10 @@ export const Slot = {
   careful: 4,
   firstRegion: 5,
 } as const;
+
+/** An entry's place among the visit counters. The multiplier is 2^32 over the golden ratio. */
+export const [HASH_MULTIPLIER, HASH_SHIFT] = [0x9e3779b1, 15];
+export const JUMP_SITE_MASK = JUMP_SITES_BYTES - 4;
 
 export const environment: Environment = {
   memory,

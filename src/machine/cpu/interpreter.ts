@@ -1,5 +1,5 @@
 /** The reference engine: a fetch-decode-execute loop, generated from the instruction table. */
-import { BREAKPOINT_FILTER, CPU_STATE } from "../memory/arena.ts";
+import { BREAKPOINT_FILTER, CPU_STATE, JUMP_SITES } from "../memory/arena.ts";
 import { FETCH, READ, WRITE } from "../memory/soft_tlb.ts";
 import { block, br, brTable, type Code, type Label, loop, rarely, when } from "../wasm/code.ts";
 import type { WasmFunction } from "../wasm/module.ts";
@@ -132,9 +132,13 @@ function transfer(instruction: Instruction): Code {
     const target = w.or(and(after(4), i32(0xf0000000)), shr(shl(get(WORD), i32(6)), i32(4)));
     return links ? [begin(i32(Transfer.call), target), link] : begin(jump, target);
   }
-  return links
-    ? [begin(i32(Transfer.call), operands.rs), operands.setRd(after(8))]
-    : begin(w.select(eq(field(21), i32(RA)), i32(Transfer.return), jump), operands.rs);
+  const note = w.store(4, and(operands.rs, i32(g.JUMP_SITE_MASK)), JUMP_SITES, get(HERE));
+  if (links) return [note, begin(i32(Transfer.call), operands.rs), operands.setRd(after(8))];
+  const returns = eq(field(21), i32(RA));
+  return [
+    when(w.eqz(returns), note),
+    begin(w.select(returns, i32(Transfer.return), jump), operands.rs),
+  ];
 }
 
 function execute(instruction: Instruction): Code {

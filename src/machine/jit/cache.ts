@@ -7,6 +7,7 @@ import { halves, pageWords } from "../memory/arena.ts";
 import { hasCompiledCode, markCompiled, unbindSlots } from "../memory/code_pages.ts";
 import { flushPhysicalPage, KERNEL_TABLES } from "../memory/soft_tlb.ts";
 import { compileRegion } from "./compiler.ts";
+import { habitsOf } from "./habits.ts";
 import { findRegion, isEmptyLoop } from "./region.ts";
 
 interface Compiled {
@@ -48,7 +49,7 @@ export function bindRegion(core: Core, slotAddress: number): void {
   const careful = slotAddress & 2;
   const key = cpu[PC] | careful | (cpu[TABLES] === KERNEL_TABLES ? 0 : 1);
   const compiled = byKey.get(key)?.find((candidate) => matches(candidate, page)) ??
-    (hasCredit(core) ? compile(core, key, page, careful !== 0) : undefined);
+    (hasCredit(core) ? compile(core, key, page, slotAddress) : undefined);
   if (!compiled) return;
   oldestFirst.delete(compiled);
   oldestFirst.add(compiled);
@@ -69,11 +70,13 @@ function hasCredit({ compileCredit: credit, clock, engine }: Core): boolean {
   return credit.instructions > 0 || engine === "jit-forced";
 }
 
-function compile(core: Core, key: number, page: Int32Array, careful: boolean): Compiled {
+function compile(core: Core, key: number, page: Int32Array, slotAddress: number): Compiled {
   if (oldestFirst.size === MAX_REGIONS || cachedWords > MAX_WORDS) evictOlderHalf();
-  const region = findRegion(page, cpu[PC], cpu[TABLES] === KERNEL_TABLES);
+  const careful = slotAddress & 2;
+  const habits = habitsOf(slotAddress - careful - (cpu[PC] & 0xffc), cpu[PC]);
+  const region = findRegion(page, cpu[PC], cpu[TABLES] === KERNEL_TABLES, habits);
   const { wordIndexes } = region;
-  const run = compileRegion(region, cpu[TABLES], careful);
+  const run = compileRegion(region, cpu[TABLES], careful !== 0);
   const slot = freeSlots.pop() ?? unusedSlot++;
   environment.table.set(slot, run);
   const compiled = { key, slot, wordIndexes, words: Int32Array.from(wordIndexes, (i) => page[i]) };

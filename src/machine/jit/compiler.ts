@@ -8,9 +8,10 @@ import { type HostFunction, instantiate, ModuleWriter } from "../wasm/module.ts"
 import * as w from "../wasm/ops.ts";
 import { get, i32, set } from "../wasm/ops.ts";
 import { type Decoded, linkRegister } from "./decoded.ts";
-import { analyse, instructionsOf, type Node } from "./flow.ts";
+import { analyse, instructionsOf, longestPath, type Node } from "./flow.ts";
+import { casesOf, type Ending, type Place } from "./page_reader.ts";
 import { BRANCH_VALUE, type FrameSpan, Path, type Surroundings } from "./path.ts";
-import type { Ending, Region } from "./region.ts";
+import { isInlined, type Region } from "./region.ts";
 
 type Transfer = Extract<Ending, { branch: Decoded }>;
 
@@ -54,8 +55,8 @@ class RegionCompiler {
     this.#nodes = analyse(region);
     const instructions = this.#nodes.flatMap((node) => instructionsOf(node.block));
     const frames = careful ? new Map() : frameSpans(instructions);
-    this.#around = { tables, frames, slowExit: {}, carefulExit: {} };
-    this.#longestPath = instructions.length + 1;
+    this.#around = { tables, frames, slowExit: [{}, {}], carefulExit: [{}, {}] };
+    this.#longestPath = longestPath(this.#nodes) + 1;
   }
 
   compile(): Code {
@@ -64,12 +65,25 @@ class RegionCompiler {
     const check = this.#checkBudget();
     const body = [check, this.#enter(entry, path), w.UNREACHABLE];
     const { slowExit, carefulExit } = this.#around;
+    const exits: [Label, Code][] = [
+      [slowExit[0], continueIn(i32(Slot.block))],
+      [carefulExit[0], continueIn(i32(Slot.careful))],
+      [this.#budgetExit, continueIn(i32(Slot.finish))],
+    ];
+    if (this.#nodes.some((node) => isInlined(node.block.place))) {
+      exits.push([slowExit[1], this.#finishCallee(Slot.block)]);
+      exits.push([carefulExit[1], this.#finishCallee(Slot.careful)]);
+    }
+    return exits.reduce<Code>((code, [label, exit]) => [block(label, code), exit], body);
+  }
+
+  /** Leaves an inlined function. It is going to return, so it gets the Wasm call that it never had. */
+  #finishCallee(slot: number): Code {
     return [
-      block(this.#budgetExit, [
-        block(carefulExit, block(slowExit, body), continueIn(i32(Slot.block))),
-        continueIn(i32(Slot.careful)),
-      ]),
-      continueIn(i32(Slot.finish)),
+      rarely(w.ge(get(DEPTH), i32(g.MAX_DEPTH)), continueIn(i32(slot))),
+      set(BUDGET_LEFT, w.callSlot(i32(slot), get(BUDGET_LEFT), w.add(get(DEPTH), i32(1)))),
+      rarely(w.le(get(BUDGET_LEFT), i32(0)), w.ret(get(BUDGET_LEFT))),
+      continueIn(this.#slotOf(state(PC))),
     ];
   }
 
@@ -87,7 +101,7 @@ class RegionCompiler {
 
   /** Puts the locals in the state that every way into `node` agrees on. */
   #arrive(node: Node, path: Path): Code {
-    path.mark(node.block.pc);
+    path.mark(node.block.place);
     return [path.require(node.liveRegisters, node.liveFrames), path.settle()];
   }
 
@@ -96,7 +110,7 @@ class RegionCompiler {
     path.loaded = node.liveRegisters;
     path.translated = node.liveFrames;
     if (!node.isLoopHeader) return this.#subtree(node, path, node.joins.length);
-    path.mark(node.block.pc);
+    path.mark(node.block.place);
     return loop(
       node.block,
       rarely(w.lt(get(BUDGET_LEFT), i32(this.#longestPath)), path.exitTo(this.#budgetExit)),
@@ -110,14 +124,14 @@ class RegionCompiler {
       const join = node.joins[joins - 1];
       return [block(join, this.#subtree(node, path, joins - 1)), this.#shared(join)];
     }
-    const body = node.block.body.map((decoded) => {
-      path.mark(decoded.pc);
+    const body = node.block.body.map((decoded, index) => {
+      path.mark(node.block.place + 4 * index);
       return plain(path, decoded);
     });
     return [body, this.#ending(node, path)];
   }
 
-  #goTo(from: Node, pc: number, path: Path): Code {
+  #goTo(from: Node, pc: Place, path: Path): Code {
     const node = from.edges.get(pc);
     if (!node) return this.#leave(path, i32(pc));
     if (node.order <= from.order) return [this.#arrive(node, path), br(node.block)];
@@ -139,7 +153,7 @@ class RegionCompiler {
         return this.#goTo(node, ending.next, path);
       case "interpret":
         path.mark(ending.pc);
-        return path.exitTo(this.#around.slowExit);
+        return path.exitTo(this.#around.slowExit[0]);
       case "exception":
         return [
           [path.settle(), setState(PC, i32(ending.pc))],
@@ -152,14 +166,14 @@ class RegionCompiler {
           this.#resume(node, ending.next, path),
         ];
       default:
-        return [this.#beforeSlot(ending.branch, path), this.#transfer(node, ending, path)];
+        return [this.#beforeSlot(node, ending.branch, path), this.#transfer(node, ending, path)];
     }
   }
 
   /** The condition or target is worked out, and the link written, before the delay slot runs. */
-  #beforeSlot(branch: Decoded, path: Path): Code {
+  #beforeSlot(node: Node, branch: Decoded, path: Path): Code {
     const { meaning, pc } = branch;
-    path.mark(pc);
+    path.mark(node.block.place + 4 * node.block.body.length);
     return path.emit(branch, (x) => [
       meaning.kind === "branch" ? set(BRANCH_VALUE, meaning.taken(x)) : [],
       meaning.kind === "indirect" ? set(BRANCH_VALUE, x.rs) : [],
@@ -179,7 +193,12 @@ class RegionCompiler {
         this.#goTo(node, ending.next, path),
       ];
     }
-    const slot = plain(path, ending.slot);
+    const slot = [
+      plain(path, ending.slot),
+      casesOf(ending).map((place) =>
+        when(w.eq(get(BRANCH_VALUE), i32(place)), this.#goTo(node, place, path.fork()))
+      ),
+    ];
     const target = ending.target === undefined ? get(BRANCH_VALUE) : i32(ending.target);
     if (ending.kind === "call") return [slot, this.#call(node, ending, target, path)];
     if (ending.kind === "return") {
@@ -210,7 +229,7 @@ class RegionCompiler {
   }
 
   /** Goes on after other code has run, if that came back to `pc`. Unwinding fails the budget check. */
-  #resume(node: Node, pc: number, path: Path): Code {
+  #resume(node: Node, pc: Place, path: Path): Code {
     path.forget();
     return [
       rarely(w.ne(state(PC), i32(pc)), w.ret(get(BUDGET_LEFT))),

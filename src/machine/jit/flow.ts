@@ -1,13 +1,14 @@
 /** The shape of a region's control flow, and what each block needs on entry. */
 import { bit, type Decoded } from "./decoded.ts";
-import { type Block, type Region, successors } from "./region.ts";
+import { casesOf, type Place, successors } from "./page_reader.ts";
+import type { Block, Region } from "./region.ts";
 
 export interface Node {
   block: Block;
   /** Position in reverse postorder. */
   order: number;
-  /** The edges that stay in the region, by target address. Other edges leave it. */
-  edges: Map<number, Node>;
+  /** The edges that stay in the region, by target. Other edges leave it. */
+  edges: Map<Place, Node>;
   predecessors: Node[];
   dominator: Node | undefined;
   /** The nodes with several ways in that this one immediately dominates, in order. */
@@ -35,6 +36,18 @@ export function analyse(region: Region): Node[] {
   return nodes;
 }
 
+/** The most instructions that can run before control goes backwards or leaves the region. */
+export function longestPath(nodes: Node[]): number {
+  const lengths = nodes.map(() => 0);
+  for (const { order, block, edges } of nodes.toReversed()) {
+    let rest = 0;
+    for (const next of edges.values()) rest = Math.max(rest, lengths[next.order]);
+    // A system instruction counts too.
+    lengths[order] = block.body.length + ("branch" in block.ending ? 2 : 1) + rest;
+  }
+  return lengths[0];
+}
+
 function reversePostorder({ blocks, entry }: Region): Node[] {
   const seen = new Map<number, Node>();
   const postorder: Node[] = [];
@@ -51,7 +64,7 @@ function reversePostorder({ blocks, entry }: Region): Node[] {
       liveRegisters: 0,
       liveFrames: 0,
     };
-    seen.set(block.pc, node);
+    seen.set(block.place, node);
     for (const pc of successors(block.ending)) {
       const next = blocks.get(pc);
       if (next) node.edges.set(pc, seen.get(pc) ?? visit(next));
@@ -88,21 +101,28 @@ function commonDominator(a: Node, b: Node): Node {
   return a;
 }
 
+/** Those that are reached with no other code running in between. */
+function directSuccessors({ block: { ending }, edges }: Node): Node[] {
+  if (ending.kind !== "call" && ending.kind !== "system") return [...edges.values()];
+  return casesOf(ending).flatMap((place) => edges.get(place) ?? []);
+}
+
 /** Liveness only decides what is loaded ahead of need, so exits and calls use nothing. */
 function findLiveness(nodes: Node[]): void {
-  const backwards = nodes.map((node) => ({ node, code: instructionsOf(node.block).toReversed() }));
+  const backwards = nodes.map((node) => ({
+    node,
+    code: instructionsOf(node.block).toReversed(),
+    ways: directSuccessors(node),
+  }));
   backwards.reverse();
   for (let changed = true; changed;) {
     changed = false;
-    for (const { node, code } of backwards) {
+    for (const { node, code, ways } of backwards) {
       let registers = 0;
       let frames = 0;
-      const { kind } = node.block.ending;
-      if (kind !== "call" && kind !== "system") {
-        for (const next of node.edges.values()) {
-          registers |= next.liveRegisters;
-          frames |= next.liveFrames;
-        }
+      for (const next of ways) {
+        registers |= next.liveRegisters;
+        frames |= next.liveFrames;
       }
       for (const { reads, writes, frameAccess } of code) {
         registers = registers & ~writes | reads;

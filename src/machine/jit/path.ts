@@ -7,6 +7,8 @@ import { br, type Code, type Label, rarely } from "../wasm/code.ts";
 import * as w from "../wasm/ops.ts";
 import { add, get, i32, set, tee, type Width } from "../wasm/ops.ts";
 import { bit, type Decoded, rdOf, rsOf, rtOf } from "./decoded.ts";
+import type { Place } from "./page_reader.ts";
+import { isInlined } from "./region.ts";
 
 export const [BRANCH_VALUE, ADDRESS, ENTRY, SP_FRAME, FP_FRAME, FIRST_REGISTER] = ownLocals();
 const frameLocal = (base: number): number => base === SP ? SP_FRAME : FP_FRAME;
@@ -23,9 +25,9 @@ export interface Surroundings {
   tables: number;
   /** Bases whose translation is checked once for all their accesses. Empty in a careful region. */
   frames: Map<number, FrameSpan>;
-  /** Exits that go on at PC: in the interpreter, or in a careful region. */
-  slowExit: Label;
-  carefulExit: Label;
+  /** Exits that go on at PC: in the interpreter, or in a careful region. The second is for inlined code. */
+  slowExit: [Label, Label];
+  carefulExit: [Label, Label];
 }
 
 function eachRegister(registers: number, emit: (register: number) => Code): Code {
@@ -66,7 +68,7 @@ export class Path implements Operands {
   }
 
   /** Exits from here on resume at `pc`. A delay slot keeps the mark of its branch. */
-  mark(pc: number): void {
+  mark(pc: Place): void {
     this.#resumePc = pc;
     this.#resumeExecuted = this.executed;
   }
@@ -184,7 +186,11 @@ export class Path implements Operands {
   }
 
   raiseIf(condition: Code): Code {
-    return rarely(condition, this.exitTo(this.around.slowExit));
+    return rarely(condition, this.#exitBy(this.around.slowExit));
+  }
+
+  #exitBy(exits: [Label, Label]): Code {
+    return this.exitTo(exits[Number(isInlined(this.#resumePc))]);
   }
 
   #locate(table: number, width: Width): Code {
@@ -207,7 +213,7 @@ export class Path implements Operands {
     if (!span) return [];
     const pointer = valueOf(base);
     const table = this.around.tables + (span.stores ? WRITE : READ);
-    const exit = this.exitTo(this.around.carefulExit);
+    const exit = this.#exitBy(this.around.carefulExit);
     return [
       rarely(w.geu(w.and(pointer, i32(0xfff)), i32(0x1001 - span.end)), exit),
       rarely(w.eqz(tee(ENTRY, w.load(4, entryOffset(pointer, 4), table))), exit),

@@ -1,42 +1,35 @@
-/** Finds the code that is compiled together: what one entry reaches in its page, without calls. */
-import { RA } from "../cpu/state.ts";
+/** Finds the code that is compiled together: what one entry reaches in its page. */
 import { PAGE_WORDS } from "../memory/arena.ts";
-import { decodeAt, type Decoded, leftToInterpreter, linkRegister, rsOf, rtOf } from "./decoded.ts";
+import type { Decoded } from "./decoded.ts";
+import { type Ending, type Item, PageReader, type Place, successors } from "./page_reader.ts";
 
 export const MAX_REGION_INSTRUCTIONS = 500;
-
-/** How control leaves a block. Where a `target` is missing, it is in a register. */
-export type Ending =
-  | { kind: "fall"; next: number }
-  | { kind: "branch"; branch: Decoded; slot: Decoded; target: number; next: number }
-  | { kind: "jump" | "return"; branch: Decoded; slot: Decoded; target?: number }
-  | { kind: "call"; branch: Decoded; slot: Decoded; target?: number; next: number }
-  /** The host runs one instruction. The region goes on, unless that never happens. */
-  | { kind: "system"; pc: number; word: number; next: number }
-  | { kind: "exception"; pc: number; word: number }
-  /** The interpreter takes over. */
-  | { kind: "interpret"; pc: number };
+const MAX_INLINED_INSTRUCTIONS = 64;
 
 export interface Block {
-  pc: number;
+  place: Place;
   body: Decoded[];
   ending: Ending;
 }
 
 export interface Region {
   entry: number;
-  blocks: Map<number, Block>;
+  blocks: Map<Place, Block>;
   /** The indexes of the page's words that the region was made from. */
   wordIndexes: Uint16Array;
 }
 
-const NEVER_CONTINUE = ["eret", "syscall", "break", ""];
-
-export function successors(ending: Ending): number[] {
-  if (ending.kind === "branch") return [ending.target, ending.next];
-  if (ending.kind === "jump" && ending.target !== undefined) return [ending.target];
-  return "next" in ending ? [ending.next] : [];
+/** What the guest has been seen to do in the page. It guides the compiler, which never relies on it. */
+export interface Habits {
+  isOftenReached(pc: number): boolean;
+  /** Where the `jr` or `jalr` at `pc` has gone. */
+  targetsOf(pc: number): number[];
 }
+
+const COPY = 2 ** 32;
+const copyOf = (place: Place): number => (place - (place | 0)) / COPY;
+
+export const isInlined = (place: Place): boolean => place !== (place | 0);
 
 /** Whether the code at `pc` is what `for (;;);` compiles to. */
 export function isEmptyLoop(page: Int32Array, pc: number): boolean {
@@ -44,86 +37,115 @@ export function isEmptyLoop(page: Int32Array, pc: number): boolean {
   return "kind" in item && item.kind === "jump" && item.target === pc && item.slot.word === 0;
 }
 
-export function findRegion(page: Int32Array, entry: number, kernelMode: boolean): Region {
-  const reader = new PageReader(page, kernelMode);
-  const found = new Map<number, Decoded | Ending>();
-  const leaders = new Set([entry]);
-  const inPage = (pc: number): boolean => (pc ^ entry) >>> 12 === 0;
-  for (const leader of leaders) {
-    for (let pc = leader; inPage(pc); pc = pc + 4 | 0) {
-      if (found.has(pc)) {
-        leaders.add(pc);
-        break;
+export function findRegion(
+  page: Int32Array,
+  entry: number,
+  kernelMode: boolean,
+  habits: Habits,
+): Region {
+  return new RegionFinder(new PageReader(page, kernelMode), entry, habits).find();
+}
+
+class RegionFinder {
+  readonly #found = new Map<Place, Item>();
+  readonly #leaders = new Set<Place>();
+  /** Where each inlined copy returns to. Copy 0 is the region's own code. */
+  readonly #returns: Place[] = [0];
+  #inlinedInstructions = 0;
+
+  constructor(
+    private readonly reader: PageReader,
+    private readonly entry: number,
+    private readonly habits: Habits,
+  ) {}
+
+  find(): Region {
+    const { entry } = this;
+    for (const leader of this.#leaders.add(entry)) this.#follow(leader);
+    const blocks = new Map<Place, Block>();
+    for (const place of this.#leaders) {
+      if (this.#found.has(place)) blocks.set(place, this.#blockAt(place));
+    }
+    return { entry, blocks, wordIndexes: this.reader.usedWords() };
+  }
+
+  #inPage(place: Place): boolean {
+    return (place ^ this.entry) >>> 2 < PAGE_WORDS;
+  }
+
+  #follow(leader: Place): void {
+    const found = this.#found;
+    for (let place = leader; this.#inPage(place); place += 4) {
+      if (found.has(place)) return void this.#leaders.add(place);
+      // An inlined function is always whole.
+      if (found.size >= MAX_REGION_INSTRUCTIONS && !isInlined(place)) return;
+      const item = this.reader.itemAt(place | 0);
+      if (!("kind" in item)) {
+        found.set(place, item);
+        continue;
       }
-      if (found.size >= MAX_REGION_INSTRUCTIONS) break;
-      const item = reader.itemAt(pc);
-      found.set(pc, item);
-      if (!("kind" in item)) continue;
-      for (const next of successors(item)) if (inPage(next)) leaders.add(next);
-      break;
+      const ending = this.#placed(item, copyOf(place));
+      found.set(place, ending);
+      for (const next of successors(ending)) if (this.#inPage(next)) this.#leaders.add(next);
+      return;
     }
   }
-  const blocks = new Map<number, Block>();
-  for (const pc of leaders) if (found.has(pc)) blocks.set(pc, blockAt(pc, found, leaders));
-  return { entry, blocks, wordIndexes: Uint16Array.from(reader.used) };
+
+  /** Keeps an ending's ways within its copy, and adds the cases that stay in the region. */
+  #placed(ending: Ending, copy: number): Ending {
+    const offset = copy * COPY;
+    switch (ending.kind) {
+      case "branch":
+        return { ...ending, target: ending.target + offset, next: ending.next + offset };
+      case "return":
+        return copy === 0 ? ending : { ...ending, cases: [this.#returns[copy]] };
+      case "jump":
+        if (ending.target !== undefined) return { ...ending, target: ending.target + offset };
+        return { ...ending, cases: this.habits.targetsOf(ending.branch.pc) };
+      case "call":
+        return copy === 0 ? this.#inline(ending) : { ...ending, next: ending.next + offset };
+      default:
+        return ending;
+    }
+  }
+
+  #inline(call: Ending & { kind: "call" }): Ending {
+    const { branch, slot, target, next } = call;
+    if (!this.#inPage(next)) return call;
+    const callees = target === undefined ? this.habits.targetsOf(branch.pc) : [target];
+    const cases = callees.filter((callee) => this.#takes(callee))
+      .map((callee) => callee + (this.#returns.push(next) - 1) * COPY);
+    if (target === undefined) return { ...call, cases };
+    return cases.length === 0 ? call : { kind: "jump", branch, slot, target: cases[0] };
+  }
+
+  /** Makes room for a function if it is busy and small, lies in the page, and ends by returning. */
+  #takes(callee: number): boolean {
+    if (!this.#inPage(callee) || !this.habits.isOftenReached(callee)) return false;
+    const room = MAX_REGION_INSTRUCTIONS - this.#inlinedInstructions;
+    const seen = new Set([callee]);
+    for (const pc of seen) {
+      if (!this.#inPage(pc) || seen.size > Math.min(room, MAX_INLINED_INSTRUCTIONS)) return false;
+      const item = this.reader.itemAt(pc);
+      if ("kind" in item && !staysInFunction(item)) return false;
+      for (const next of "kind" in item ? successors(item) : [pc + 4 | 0]) seen.add(next);
+    }
+    this.#inlinedInstructions += seen.size;
+    return true;
+  }
+
+  #blockAt(start: Place): Block {
+    const body: Decoded[] = [];
+    for (let place = start;; place += 4) {
+      const item = place !== start && this.#leaders.has(place) ? undefined : this.#found.get(place);
+      if (!item || "kind" in item) {
+        return { place: start, body, ending: item ?? { kind: "fall", next: place } };
+      }
+      body.push(item);
+    }
+  }
 }
 
-function blockAt(start: number, found: Map<number, Decoded | Ending>, leaders: Set<number>): Block {
-  const body: Decoded[] = [];
-  for (let pc = start;; pc = pc + 4 | 0) {
-    const item = pc !== start && leaders.has(pc) ? undefined : found.get(pc);
-    if (!item || "kind" in item) {
-      return { pc: start, body, ending: item ?? { kind: "fall", next: pc } };
-    }
-    body.push(item);
-  }
-}
-
-class PageReader {
-  readonly used = new Set<number>();
-
-  constructor(private readonly page: Int32Array, private readonly kernelMode: boolean) {}
-
-  itemAt(pc: number): Decoded | Ending {
-    const isLast = (pc >>> 2) % PAGE_WORDS === PAGE_WORDS - 1;
-    const word = this.#word(pc);
-    // Two nops in a row may be the start of empty memory, which the host checks for.
-    if (word === 0 && !isLast && this.#word(pc + 4) === 0) {
-      return { kind: "system", pc, word, next: pc + 4 | 0 };
-    }
-    const decoded = decodeAt(pc, word, this.kernelMode);
-    if (decoded.meaning.kind === "plain") return decoded;
-    if (decoded.meaning.kind === "system") {
-      if (NEVER_CONTINUE.includes(decoded.name)) return { kind: "exception", pc, word };
-      return { kind: "system", pc, word, next: pc + 4 | 0 };
-    }
-    const slot = isLast
-      ? leftToInterpreter(pc)
-      : decodeAt(pc + 4, this.#word(pc + 4), this.kernelMode);
-    // A slow delay slot is retried from its branch, which must then give the same result.
-    const repeatable = (decoded.reads & decoded.writes) === 0;
-    if (slot.meaning.kind !== "plain" || !repeatable) return { kind: "interpret", pc };
-    return transfer(decoded, slot);
-  }
-
-  #word(pc: number): number {
-    const index = (pc >>> 2) % PAGE_WORDS;
-    this.used.add(index);
-    return this.page[index];
-  }
-}
-
-function transfer(branch: Decoded, slot: Decoded): Ending {
-  const { pc, word, meaning, name } = branch;
-  const next = pc + 8 | 0;
-  if (meaning.kind === "branch") {
-    const target = pc + 4 + (word << 16 >> 14) | 0;
-    if (name === "beq" && rsOf(word) === rtOf(word)) return { kind: "jump", branch, slot, target };
-    if (name === "bgezal" && rsOf(word) === 0) return { kind: "call", branch, slot, target, next };
-    return { kind: "branch", branch, slot, target, next };
-  }
-  const target = meaning.kind === "jump" ? (pc + 4) & 0xf0000000 | word << 6 >>> 4 : undefined;
-  if (linkRegister(branch) !== 0) return { kind: "call", branch, slot, target, next };
-  const returns = meaning.kind === "indirect" && rsOf(word) === RA;
-  return { kind: returns ? "return" : "jump", branch, slot, target };
+function staysInFunction(ending: Ending): boolean {
+  return ending.kind === "jump" ? ending.target !== undefined : "branch" in ending;
 }

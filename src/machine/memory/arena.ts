@@ -18,6 +18,9 @@ export const BREAKPOINT_FILTER = 0x2000;
 export const ZERO_FRAME = 0x3000 + FRAME_SKEW;
 export const HEAT = 0x10000;
 export const HEAT_BYTES = 0x20000;
+/** For each target of a jump through a register, by its low bits: the last jump that went there. */
+export const JUMP_SITES = 0x30000;
+export const JUMP_SITES_BYTES = 0x10000;
 export const CALL_STACK = 0x40000 + FRAME_SKEW;
 export const CALL_STACK_BYTES = 0x40000;
 export const SOFT_TLB = 16 * MIB;
