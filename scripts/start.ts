@@ -28,10 +28,13 @@ function withLinkTargets(folder: string): string[] {
 }
 
 async function permissionsFor(args: string[]): Promise<string[]> {
-  const { host, port, data = stateFolder(), exercises } = parseServeOptions(args);
+  const { host, port, courseAt, data = stateFolder(), exercises } = parseServeOptions(args);
   const { available, sandboxed } = (await Toolchain.detect()).status;
   return [
-    allow("net", [`${host.includes(":") ? `[${host}]` : host}:${port}`]),
+    allow("net", [
+      `${host.includes(":") ? `[${host}]` : host}:${port}`,
+      ...courseAt ? [courseAt.host] : [],
+    ]),
     allow("read", [ROOT, data, ...exercises.flatMap(withLinkTargets)]),
     allow("write", [data]),
     allow("env", ENVIRONMENT),

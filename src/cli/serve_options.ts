@@ -14,6 +14,7 @@ Serves the web lab and its HTTP API.
   --exercises FOLDER      adds a course's own exercises; repeatable
   --public-url URL        an address under which a proxy or a DNS name leads here; repeatable
   --node NAME             starts every session id with NAME-, for a proxy before several servers
+  --course-at URL         the node that owns the course, if another does
   --no-token              lets anyone create sessions and grade, even off loopback
   --max-sessions N        sessions kept, in memory or not (10000)
   --expire-after TIME     deletes a session that is unused for so long (7d)
@@ -37,6 +38,7 @@ const OPTIONS = {
   ...EXERCISES_OPTION,
   "public-url": { type: "string", multiple: true },
   node: { type: "string" },
+  "course-at": { type: "string" },
   "no-token": { type: "boolean" },
   "max-sessions": { type: "string", default: "10000" },
   "expire-after": { type: "string", default: "7d" },
@@ -75,7 +77,10 @@ export function parseServeOptions(args: string[]): ServeOptions {
     port: parsePort(values.port, "--port"),
     data: values.data && resolve(values.data),
     exercises: (values.exercises ?? []).map((folder) => resolve(folder)),
-    publicUrls: (values["public-url"] ?? []).map(parsePublicUrl),
+    publicUrls: (values["public-url"] ?? []).map((text) => parseUrl(text, "public-url")),
+    courseAt: values["course-at"] === undefined
+      ? undefined
+      : parseUrl(values["course-at"].replace(/\/?$/, "/"), "course-at"),
     node: parseNode(values.node),
     noToken: values["no-token"] ?? false,
     classToken: tokenFrom("MOSLAB_CLASS_TOKEN"),
@@ -114,10 +119,10 @@ function parseAmount(
   throw usageError(`--${option} needs ${wanted}, not "${text}".`);
 }
 
-function parsePublicUrl(text: string): URL {
+function parseUrl(text: string, option: string): URL {
   const url = URL.parse(text);
   if (url && /^https?:$/.test(url.protocol)) return url;
-  throw usageError(`--public-url needs a URL such as https://lab.example.edu/os/, not "${text}".`);
+  throw usageError(`--${option} needs a URL such as https://lab.example.edu/os/, not "${text}".`);
 }
 
 function parseNode(text?: string): string | undefined {

@@ -1,0 +1,131 @@
+// An exam night: deno task bench:course [--students N] [--seconds S] [--roster N] [--tree FOLDER]
+// It times the opening of an exam for a roster. Then students push whole trees with the real git, at
+// random moments, each beside an open session that sends a command every ten seconds.
+import { cpSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import pLimit from "p-limit";
+import { parseArguments } from "../../src/cli/arguments.ts";
+import { Clone, ENV, Member } from "../course/support.ts";
+import { COMMON_MISTAKES } from "../solutions/wrong.ts";
+import { sourceOf } from "../solutions/mod.ts";
+import { seededRandom } from "../support/random.ts";
+import { startServer } from "../support/server.ts";
+import { ALLOCATOR, CHECKOUT } from "../toolchain/samples.ts";
+import { Student } from "./load/student.ts";
+import { residentMib } from "./server/process_usage.ts";
+import { percentile } from "./server/statistics.ts";
+
+const TARGET = { openingSeconds: 10, reportSeconds: 10 };
+const COMMAND_EVERY_MS = 10_000;
+/** Larger than a student's tree after lab 6. */
+const TREE = { files: 250, linesEach: 70 };
+
+const { values } = parseArguments(Deno.args, {
+  students: { type: "string", default: "400" },
+  seconds: { type: "string", default: "120" },
+  roster: { type: "string", default: "1000" },
+  tree: { type: "string" },
+});
+const [pushers, seconds, enrolled] = [values.students, values.seconds, values.roster].map(Number);
+if (!(pushers >= 1 && seconds >= 1 && enrolled >= pushers)) {
+  throw new Error("Give numbers, with no more --students than --roster.");
+}
+const random = seededRandom(1);
+const WITHOUT_ALLOCATOR = String(CHECKOUT["kern/pmap.c"]).replace(ALLOCATOR, "");
+
+/** A lab 2 checkout, or `--tree`, which is one that lacks the exercise's two functions. */
+async function makeTree(): Promise<Clone> {
+  const clone = new Clone();
+  if (values.tree) cpSync(values.tree, clone.folder, { recursive: true });
+  await clone.git("init", "-b", "tree");
+  const line = () => `\tvalue_${random.below(999)} = step(${random.below(1e9)}, value);\n`;
+  const others = Array.from({ length: TREE.files }, (_, index) => [
+    `user/part${index % 10}/file${index}.c`,
+    Array.from({ length: TREE.linesEach }, line).join(""),
+  ]);
+  await clone.commit(
+    values.tree
+      ? {}
+      : { ...CHECKOUT, "kern/pmap.c": WITHOUT_ALLOCATOR, ...Object.fromEntries(others) },
+  );
+  return clone;
+}
+
+/** A branch each. No two are alike, so no cache helps, and every other one has a common mistake. */
+async function writeSolutions(clone: Clone): Promise<void> {
+  const pmap = Deno.readTextFileSync(join(clone.folder, "kern/pmap.c"));
+  const mistakes = Object.values(COMMON_MISTAKES);
+  for (let index = 0; index < pushers; index++) {
+    const variant = index % 2
+      ? mistakes[(index >> 1) % mistakes.length]
+      : { from: "list_scan" as const, edits: [] };
+    const text = `${pmap}\nint student_${index} = ${index};\n${sourceOf(variant)}`;
+    await clone.git("checkout", "-b", `s${index}`, "tree");
+    await clone.commit({ "kern/pmap.c": text });
+  }
+}
+
+async function run(): Promise<boolean> {
+  const clone = await makeTree();
+  await writeSolutions(clone);
+  await using server = await startServer({ env: ENV });
+  const admin = Member.admin(server);
+  const students = await admin.enrol(
+    ...Array.from({ length: enrolled }, (_, index) => `s${index}`),
+  );
+
+  const open = async (name: string, settings = {}) => {
+    await clone.git("push", admin.remote(), `tree:refs/heads/${name}`);
+    const started = performance.now();
+    const { branches } = await admin.assign(name, settings);
+    if (branches !== enrolled) throw new Error(`${name} opened in only ${branches} repositories.`);
+    return (performance.now() - started) / 1000;
+  };
+  const openings = [await open("lab2"), await open("lab2-extra", { basedOn: "lab2" })];
+
+  const sessions = await pLimit(8).map(
+    students.slice(0, pushers),
+    (_, index) => Student.join(server, index, true),
+  );
+  const [times, errors]: [number[], string[]] = [[], []];
+  const startAt = performance.now();
+  const commands = sessions.map(async (session) => {
+    for (let due = random.below(COMMAND_EVERY_MS); due < seconds * 1000; due += COMMAND_EVERY_MS) {
+      await sleep(Math.max(0, startAt + due - performance.now()));
+      await session.command().catch((error) => errors.push(String(error)));
+    }
+  });
+  // The server has none of these commits' history, so each push carries its whole tree.
+  const pushes = students.slice(0, pushers).map(async (student, index) => {
+    const due = startAt + random.below(seconds * 1000);
+    await sleep(Math.max(0, due - performance.now()));
+    const { success, text } = await clone.tryGit(
+      "push",
+      "-f",
+      student.remote(),
+      `s${index}:lab2-extra`,
+    );
+    times.push((performance.now() - due) / 1000);
+    const expected = index % 2 ? /Score: \d\d?\/100[^]*First failure/ : /Score: 100\/100/;
+    if (!success || !expected.test(text)) errors.push(text);
+  });
+  await Promise.all([...commands, ...pushes]);
+
+  const { grades } = await admin.get("admin/gradebook");
+  const graded = grades.filter(({ score }) => score !== null).length;
+  const [p50, p95, most] = [50, 95, 100].map((percent) => percentile(times, percent));
+  console.log(
+    `opening for ${enrolled}   ${openings[1].toFixed(1)} s; ${
+      openings[0].toFixed(1)
+    } s for the first, which makes the repositories
+pushes             ${pushers} in ${seconds} s, beside ${sessions.length} sessions; ${graded} in the gradebook
+errors             ${errors.length}${errors.length ? `, the first: ${errors[0]}` : ""}
+push to report     p50 ${p50.toFixed(1)} s, p95 ${p95.toFixed(1)} s, most ${most.toFixed(1)} s
+server memory      ${Math.round(residentMib(server.pid))} MiB`,
+  );
+  return errors.length === 0 && graded === pushers && p95 < TARGET.reportSeconds &&
+    openings[1] < TARGET.openingSeconds;
+}
+
+Deno.exit(await run() ? 0 : 1);
