@@ -10,6 +10,8 @@ export interface RosterRow
   extends Pick<Person, "id" | "name">, Partial<Pick<Person, "group" | "role">> {
   /** As a spreadsheet numbers it. */
   row: number;
+  /** Set if the file has several with people. */
+  sheet?: string;
 }
 
 /** Whoever holds the admin token. */
@@ -90,29 +92,43 @@ export class Roster {
   }
 }
 
-export function badRoster(problem: string, row?: number): LabError {
-  const message = `${row ? `Row ${row}: ` : ""}${problem}. The roster is unchanged.`;
-  return new LabError("bad_input", "bad_roster", message, row ? { row } : {});
+export function badRoster(problem: string, row?: number, sheet?: string): LabError {
+  const message = `${
+    row ? `Row ${placeOf(row, sheet)}: ` : ""
+  }${problem}. The roster is unchanged.`;
+  return new LabError("bad_input", "bad_roster", message, row ? { row, sheet } : {});
+}
+
+function placeOf(row: number, sheet?: string): string {
+  return sheet ? `${row} of the sheet ${JSON.stringify(sheet)}` : `${row}`;
 }
 
 function checkRows(rows: RosterRow[]): void {
   if (rows.length === 0) throw badRoster("The file names nobody. Give an id and a name a row");
-  const seen = new Map<string, number>();
-  for (const { row, id, name } of rows) {
+  const seen = new Map<string, string>();
+  for (const { row, sheet, id, name } of rows) {
     const [key, shown] = [id.toLowerCase(), JSON.stringify(id.slice(0, 80))];
     if (/^\d+([.,]\d+)?e\+\d+$|^\d+[.,]\d+e\d+$/.test(key)) {
-      throw badRoster(`a spreadsheet has turned the id into ${id}. Save that column as text`, row);
+      throw badRoster(
+        `a spreadsheet has turned the id into ${id}. Save that column as text`,
+        row,
+        sheet,
+      );
     }
     // It names a folder, and stands in a URL.
     if (!/^[a-z0-9][\w.@-]{0,63}$/.test(key)) {
-      throw badRoster(`the id ${shown} is not 1 to 64 letters, digits and . _ - @`, row);
+      throw badRoster(`the id ${shown} is not 1 to 64 letters, digits and . _ - @`, row, sheet);
     }
-    if (key === STAFF || key === ADMIN.id) throw badRoster(`the id ${shown} is the staff's`, row);
-    if (seen.has(key)) throw badRoster(`the id ${shown} is in row ${seen.get(key)} too`, row);
+    if (key === STAFF || key === ADMIN.id) {
+      throw badRoster(`the id ${shown} is the staff's`, row, sheet);
+    }
+    if (seen.has(key)) {
+      throw badRoster(`the id ${shown} is in row ${seen.get(key)} too`, row, sheet);
+    }
     if (name.length > MAX_NAME_LENGTH) {
-      throw badRoster(`the name has more than ${MAX_NAME_LENGTH} characters`, row);
+      throw badRoster(`the name has more than ${MAX_NAME_LENGTH} characters`, row, sheet);
     }
-    seen.set(key, row);
+    seen.set(key, placeOf(row, sheet));
   }
 }
 
