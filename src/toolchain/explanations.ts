@@ -1,11 +1,13 @@
 // Plain words for the tools' messages that do not tell a student what to do.
 import { mebibytes, TOOLCHAIN_LIMITS } from "./limits.ts";
+import { OUT_OF_STACK } from "./run_build.ts";
 import type { SourceSubmission } from "./submission.ts";
 
 const { cpuSeconds, memoryBytes, outputBytes } = TOOLCHAIN_LIMITS;
 const RUNAWAY = "Look for a macro or an #include that expands without end.";
 
 const LIMITS: [RegExp, string][] = [
+  [OUT_OF_STACK, `The code is nested so deeply that the compiler ran out of stack. ${RUNAWAY}`],
   [
     /CPU time limit exceeded/,
     `The compiler was stopped after ${cpuSeconds} s of CPU time. ${RUNAWAY}`,

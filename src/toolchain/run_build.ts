@@ -4,6 +4,7 @@ import { LabError } from "../errors.ts";
 import type { Compiler } from "./compilers.ts";
 import { DIAGNOSTIC_FLAGS, LINK_FLAGS } from "./flags.ts";
 import { TOOLCHAIN_LIMITS } from "./limits.ts";
+import type { ScriptResult } from "./sandbox.ts";
 
 export interface BuildJob {
   /** By path in the build folder. */
@@ -37,6 +38,9 @@ const BREAKDOWN = new RegExp([
   "Resource temporarily unavailable|Cannot allocate memory",
 ].join("|"));
 
+/** cc1 reports any other crash itself. It dies of the signal only with no stack left to do so. */
+export const OUT_OF_STACK = /Segmentation fault signal terminated program cc1$/m;
+
 export const quote = (word: string): string => `'${word.replaceAll("'", "'\\''")}'`;
 
 export function compilerFailed(cause: string): LabError {
@@ -51,7 +55,12 @@ export async function runBuild(compiler: Compiler, job: BuildJob): Promise<Build
     return { header: { name, size: body.length }, body };
   }));
   const started = performance.now();
-  const { code, stdout, stderr } = await compiler.run(prologue(compiler) + job.script, [], archive);
+  const run = (): Promise<ScriptResult> =>
+    compiler.run(prologue(compiler) + job.script, [], archive);
+  const first = await run();
+  // A signal from outside can look the same, but does not come twice.
+  const overflowed = OUT_OF_STACK.test(first.stderr);
+  const { code, stdout, stderr } = overflowed ? await run() : first;
   if (code === 0) return { rejected: false, stdout, stderr };
 
   const { wallSeconds } = TOOLCHAIN_LIMITS;
@@ -59,7 +68,7 @@ export async function runBuild(compiler: Compiler, job: BuildJob): Promise<Build
     throw compilerFailed(`did not finish in ${wallSeconds} s`);
   }
   const lines = stderr.split("\n").filter((line) => line && !ABOUT_SOURCE.test(line));
-  const atLimit = lines.some((line) => LIMIT_REACHED.test(line));
+  const atLimit = lines.some((line) => LIMIT_REACHED.test(line) || OUT_OF_STACK.test(line));
   const breakdown = atLimit ? undefined : lines.find((line) => BREAKDOWN.test(line));
   if (code === REJECTED && !breakdown && stderr !== "") return { rejected: true, stdout, stderr };
   throw compilerFailed(

@@ -35,7 +35,7 @@ export interface ToolchainOptions {
 export class Toolchain {
   #compiler: Compiler | LabError;
   #search?: Promise<void>;
-  readonly #requireSandbox?: boolean;
+  #requireSandbox?: boolean;
   readonly #limit: LimitFunction;
   readonly #maxQueue: number;
   readonly #objects = new ObjectCache();
@@ -120,6 +120,8 @@ export class Toolchain {
   }
 
   async #searchAgain(): Promise<void> {
+    // A passing failure of bubblewrap must not end the sandbox for good.
+    this.#requireSandbox ||= this.status.sandboxed;
     this.#compiler = await chooseCompiler(this.#requireSandbox);
     this.#search = undefined;
   }

@@ -224,6 +224,11 @@ describe("the compiler's limits", needs("gcc"), () => {
     assert.match(await firstError(`#define M0\n${levels.join("")}M14`), /expands without end/);
   });
 
+  it("stop a macro that nests without end", async () => {
+    const levels = Array.from({ length: 30 }, (_, n) => `#define L${n + 1} L${n} L${n}\n`);
+    assert.match(await firstError(`#define L0 (\n${levels.join("")}int x = L30`), /out of stack/);
+  });
+
   it("cap its memory", async () => {
     assert.match(await firstError('asm(".rept 500000000\\nnop\\n.endr");'), /256 MiB of memory/);
   });

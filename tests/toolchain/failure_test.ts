@@ -150,6 +150,23 @@ describe("a failure of the tools", needs("gcc"), () => {
   });
 });
 
+describe("a sandbox that stops working", needs("gcc", "bwrap"), () => {
+  it("is waited for, and not done without", async () => {
+    const bwrap = `[ -e $bin/broken ] && kill -KILL $$\nexec ${findCommand("bwrap")} "$@"`;
+    const [sandboxed, ...outcomes] = await withScripts(
+      { bwrap },
+      `const { sandboxed } = toolchain.status;
+       Deno.writeTextFileSync(bin + "/broken", "");
+       const first = await build();
+       Deno.removeSync(bin + "/broken");
+       return [sandboxed, first, await build()];`,
+      [GCC],
+    );
+    // Some containers allow no sandbox from the start.
+    assert.deepEqual(outcomes, [sandboxed ? "unavailable no_sandbox" : "built", "built"]);
+  });
+});
+
 describe("other compilers", needs("gcc", "bwrap"), () => {
   const compilers = {
     "GCC 10, which has no flag for columns": {
