@@ -2,7 +2,7 @@
 import { hex } from "../../hex.ts";
 import { type Finding, finding } from "../../judge/mod.ts";
 import { PAGE_SIZE, PTE_V } from "../../mos/mod.ts";
-import type { Entry } from "./spaces.ts";
+import type { Entry } from "./state.ts";
 
 const about = (rule: string, vas: number[], en: string, zh: string): Finding => ({
   ...finding(rule, [], en, zh),

@@ -1,7 +1,8 @@
 // Mappings for tests. They lie in a short window, because a right solution may step by bytes.
 import type { Random, Step, Trial } from "../../judge/mod.ts";
 import { PAGE_SIZE, PTE_COW, PTE_D, PTE_G, PTE_LIBRARY } from "../../mos/mod.ts";
-import type { Space, Spaces } from "./spaces.ts";
+import type { Spaces } from "./spaces.ts";
+import type { Space } from "./state.ts";
 
 /** Where one page table ends and the next begins. */
 export const BOUNDARY = 0x00800000;

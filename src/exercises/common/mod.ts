@@ -3,5 +3,6 @@ export { wrongCount } from "./findings.ts";
 export { blameBoot, ofHomework } from "./homework.ts";
 export * from "./layouts.ts";
 export * from "./operations.ts";
-export { ASIDS, type Entry, type Space, SPACES, Spaces, type State } from "./spaces.ts";
+export { ASIDS, type Entry, type Space, SPACES, type State } from "./state.ts";
+export { Spaces } from "./spaces.ts";
 export { startCall } from "./start_call.ts";

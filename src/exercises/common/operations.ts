@@ -25,7 +25,8 @@ import {
   UTOP,
 } from "../../mos/mod.ts";
 import { notMapped, wrongRef } from "./findings.ts";
-import { ASIDS, type Entry, type Space, SPACES, type Spaces } from "./spaces.ts";
+import type { Spaces } from "./spaces.ts";
+import { ASIDS, type Entry, type Space, SPACES } from "./state.ts";
 
 const FLAGS: Record<string, number> = {
   V: PTE_V,

@@ -5,47 +5,41 @@ import { CALL_OUT_ADDRESS } from "../../machine/mod.ts";
 import {
   flagNames,
   kernelAddressOf,
-  type Mapping,
-  mappingsOf,
-  PAGE_COUNT,
   PAGE_SIZE,
   Pages,
+  PTE_C_CACHEABLE,
+  PTE_COW,
+  PTE_D,
   PTE_FLAGS,
+  PTE_G,
+  PTE_LIBRARY,
+  PTE_V,
   TABLE_ENTRIES,
-  tablesOf,
   tlbLookup,
-  translate,
   writeWord,
 } from "../../mos/mod.ts";
 import * as found from "./findings.ts";
 import { blameCallee, type Call, ofHomework } from "./homework.ts";
-
-export const SPACES = ["A", "B"] as const;
-export type Space = typeof SPACES[number];
-
-/** Neither is 0, which a solution may have written for `asid`. */
-export const ASIDS: Record<Space, number> = { A: 1, B: 2 };
-
-export interface Entry extends Mapping {
-  space: Space;
-}
-
-/** All that a call may be judged to have changed. */
-export interface State {
-  tables: Entry[];
-  mappings: Entry[];
-  /** `pp_ref` of each table and each mapped frame. */
-  refs: Map<number, number>;
-}
+import {
+  ASIDS,
+  differenceFrom,
+  type Directories,
+  type Entry,
+  readState,
+  type Space,
+  SPACES,
+  type State,
+} from "./state.ts";
 
 interface Saved {
-  directories?: Record<Space, number>;
+  directories?: Directories;
   /** The page that each frame number of the steps stands for. */
   frames: Record<number, number>;
 }
 
+const EVERY_FLAG = PTE_V | PTE_D | PTE_G | PTE_COW | PTE_LIBRARY | PTE_C_CACHEABLE;
 /** Data that passes for a table full of mappings, so that a walk which strays into it shows. */
-const DECOY = new Uint8Array(new Uint32Array(TABLE_ENTRIES).fill(PAGE_SIZE | 0x7c3).buffer);
+const DECOY = new Uint8Array(new Uint32Array(TABLE_ENTRIES).fill(PAGE_SIZE | EVERY_FLAG).buffer);
 
 /** A right solution may step a byte at a time, or look up every page that there is. */
 const PATIENCE = 4;
@@ -121,15 +115,13 @@ export class Spaces implements Referee {
   }
 
   read(): State {
-    const { ram } = this.guest.machine;
-    const { directories } = this.#saved;
-    const all = (list: typeof tablesOf): Entry[] =>
-      (directories ? SPACES : []).flatMap((space) =>
-        list(ram, directories![space]).map((entry) => ({ ...entry, space }))
-      );
-    const [tables, mappings] = [all(tablesOf), all(mappingsOf)];
-    const pages = [...tables, ...mappings].map(({ page }) => page).filter((n) => n < PAGE_COUNT);
-    return { tables, mappings, refs: new Map(pages.map((page) => [page, this.pages.ref(page)])) };
+    return readState(this.guest.machine, this.pages, this.#saved.directories);
+  }
+
+  /** How the spaces differ from `before` with `removed` unmapped, each as by `page_remove`. */
+  differenceFrom(before: State, removed: Entry[] = []): Finding | undefined {
+    const { machine } = this.guest;
+    return differenceFrom(before, removed, machine, this.pages, this.#saved.directories!);
   }
 
   /**
@@ -175,39 +167,6 @@ export class Spaces implements Referee {
     }
   }
 
-  /** How the spaces differ from `before` with `removed` unmapped, each as by `page_remove`. */
-  differenceFrom(before: State, removed: Entry[] = []): Finding | undefined {
-    const { ram } = this.guest.machine;
-    const now = this.read();
-    const table = firstChange(before.tables, now.tables);
-    if (table) return found.tableChanged(table);
-    const entryOf = ({ space, va }: Entry): number =>
-      translate(ram, this.directory(space), va).pte!;
-    const left = removed.find((mapping) => entryOf(mapping) !== 0);
-    if (left) return found.notRemoved(left, entryOf(left));
-    const kept = before.mappings.filter((mapping) => !removed.includes(mapping));
-    const changed = firstChange(kept, now.mappings);
-    if (changed) return found.mappingChanged(changed, entryOf(changed));
-
-    for (const [page, ref] of before.refs) {
-      const right = ref - removed.filter((mapping) => mapping.page === page).length;
-      if (this.pages.ref(page) !== right) return found.wrongRef(page, this.pages.ref(page), right);
-    }
-    if (removed.length === 0) return undefined;
-    const tlb = this.guest.machine.tlb();
-    const stale = removed.find(({ space, va }) => tlbLookup(tlb, ASIDS[space], va)?.valid);
-    return this.#freeListFault(before) ?? (stale && found.staleTlb(stale, ASIDS[stale.space]));
-  }
-
-  #freeListFault({ refs }: State): Finding | undefined {
-    const list = this.pages.freeList();
-    if (!list) return undefined;
-    if ((list.cycle ?? list.wildPointer) !== undefined) return found.FREE_LIST_BROKEN;
-    const wrong = [...refs.keys()]
-      .find((page) => list.pages.includes(page) !== (this.pages.ref(page) === 0));
-    return wrong === undefined ? undefined : found.wronglyListed(wrong, this.pages.ref(wrong));
-  }
-
   #allocate(): number {
     const { pages } = this;
     if (pages.freeList(1)?.pages.length === 0) {
@@ -221,13 +180,4 @@ export class Spaces implements Referee {
       this.callHomework({ name: "page_alloc", args: [CALL_OUT_ADDRESS] }, judge),
     )!;
   }
-}
-
-/** An entry that is in only one of the lists, or differs between them. */
-function firstChange(before: Entry[], after: Entry[]): Entry | undefined {
-  const lacking = (list: Entry[], other: Entry[]): Entry | undefined => {
-    const entries = new Map(other.map(({ entryAt, entry }) => [entryAt, entry]));
-    return list.find(({ entryAt, entry }) => entries.get(entryAt) !== entry);
-  };
-  return lacking(before, after) ?? lacking(after, before);
 }
