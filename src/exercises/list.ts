@@ -1,6 +1,10 @@
 import { LabError } from "../errors.ts";
 import { type Exercise, quoted } from "../judge/mod.ts";
 import buddy from "./buddy/exercise.ts";
+import lab1 from "./lab1/exercise.ts";
+import lab2 from "./lab2/exercise.ts";
+import lab3 from "./lab3/exercise.ts";
+import lab4 from "./lab4/exercise.ts";
 import malloc from "./malloc/exercise.ts";
 import pageConditionalRemove from "./page_conditional_remove/exercise.ts";
 import pageFilter from "./page_filter/exercise.ts";
@@ -12,6 +16,10 @@ const exercises: Exercise[] = [
   malloc,
   pageFilter,
   pageConditionalRemove,
+  lab1,
+  lab2,
+  lab3,
+  lab4,
 ];
 
 export function allExercises(): readonly Exercise[] {

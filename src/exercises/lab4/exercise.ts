@@ -1,0 +1,147 @@
+import type { Step } from "../../judge/mod.ts";
+import { PAGE_SIZE, UTOP } from "../../mos/mod.ts";
+import { defineLab, PERMISSIONS, text, UTEMP } from "../labs/mod.ts";
+import { PROGRAM_OPERATIONS } from "./programs.ts";
+import { SYSCALL_OPERATIONS } from "./syscalls.ts";
+
+/** Two pages of one table, and a page whose table no env has yet. */
+const [HERE, THERE, FAR] = [0x00a00000, 0x00a05000, 0x20000000];
+const ILLEGAL = [UTEMP - PAGE_SIZE, UTOP];
+/** Those on which `a` may not act. */
+const FORBIDDEN = ["b", "grandchild", "stale_id", "unused_id"];
+
+const each = (op: string, ...steps: Omit<Step, "op">[]): Step[] =>
+  steps.map((step) => ({ op, ...step }));
+
+/** A page with each kind of permission. */
+const PAGES = Object.keys(PERMISSIONS).map((perm, index) => ({
+  perm,
+  va: HERE + index * PAGE_SIZE,
+}));
+const pageWith = (wanted: string): number => PAGES.find(({ perm }) => perm === wanted)!.va;
+
+const OPERATIONS = { ...SYSCALL_OPERATIONS, ...PROGRAM_OPERATIONS };
+
+export default defineLab(
+  4,
+  text("Lab 4: system calls and fork", "Lab 4：系统调用与 fork"),
+  OPERATIONS,
+  [
+    ["msyscall", 4, [{ op: "msyscall" }]],
+    ["do_syscall", 7, each("do_syscall", {}, { number: "MAX_SYSNO" }, { number: "-1" })],
+    [
+      "envid2env",
+      7,
+      each(
+        "envid2env",
+        ...[0, 1].flatMap((checkperm) =>
+          ["0", "a", "child", ...FORBIDDEN].map((env) => ({ env, checkperm }))
+        ),
+        { by: "child", env: "a", checkperm: 1 },
+      ),
+    ],
+    ["sys_mem_alloc", 7, [
+      ...each("sys_mem_alloc", { va: HERE }, { va: HERE, env: "child", perm: "PTE_LIBRARY" }),
+      { op: "map", va: THERE },
+      ...each(
+        "sys_mem_alloc",
+        ...[THERE, UTEMP, UTOP - PAGE_SIZE, ...ILLEGAL].map((va) => ({ va })),
+        ...FORBIDDEN.map((env) => ({ va: HERE, env })),
+        { va: HERE, memory: "no page" },
+        { va: FAR, memory: "one page" },
+      ),
+    ]],
+    ["sys_mem_map", 7, [
+      ...each("map", { va: HERE }, { va: THERE, by: "child" }, { va: HERE, by: "b" }, {
+        va: HERE,
+        by: "grandchild",
+      }),
+      ...each(
+        "sys_mem_map",
+        { srcva: HERE, dstva: THERE, dst: "child", perm: "0" },
+        { srcva: THERE, src: "child", dstva: THERE + PAGE_SIZE },
+        { srcva: HERE, dstva: HERE, perm: "PTE_COW" },
+        { srcva: FAR, dstva: THERE },
+        ...ILLEGAL.flatMap((va) => [{ srcva: va, dstva: THERE }, { srcva: HERE, dstva: va }]),
+        ...FORBIDDEN.flatMap((
+          env,
+        ) => [{ srcva: HERE, dstva: THERE, src: env }, { srcva: HERE, dstva: THERE, dst: env }]),
+        { srcva: HERE, dstva: FAR, memory: "no page" },
+      ),
+    ]],
+    ["sys_mem_unmap", 5, [
+      ...each("map", { va: HERE }, { va: HERE, by: "child" }, { va: HERE, by: "b" }),
+      ...each(
+        "sys_mem_unmap",
+        { va: HERE, env: "child" },
+        ...[HERE, FAR, ...ILLEGAL].map((va) => ({ va })),
+        ...FORBIDDEN.map((env) => ({ va: HERE, env })),
+      ),
+    ]],
+    ["sys_yield", 4, each("sys_yield", {}, { by: "b" }, { by: "c" })],
+    [
+      "sys_ipc_recv",
+      6,
+      each("sys_ipc_recv", ...ILLEGAL.map((va) => ({ va })), { va: HERE }, { by: "b" }),
+    ],
+    ["sys_ipc_try_send", 9, [
+      ...each("sys_ipc_try_send", { env: "b" }, { env: "stale_id" }, { env: "unused_id" }),
+      { op: "receiving", by: "b" },
+      ...each("sys_ipc_try_send", { env: "b" }, { env: "b", value: 8 }),
+      ...each("map", { va: HERE }, { va: THERE, by: "b" }),
+      { op: "receiving", by: "b", va: THERE },
+      ...each("sys_ipc_try_send", ...ILLEGAL.map((va) => ({ env: "b", va })), {
+        env: "b",
+        va: HERE,
+        perm: "0",
+      }),
+      { op: "receiving", by: "b", va: THERE },
+      { op: "sys_ipc_try_send", env: "b", value: 9 },
+      { op: "receiving", by: "b", va: THERE },
+      { op: "sys_ipc_try_send", env: "b", va: FAR },
+      { op: "receiving", by: "child", va: FAR },
+      { op: "sys_ipc_try_send", env: "child", va: HERE, memory: "no page" },
+    ]],
+    ["sys_exofork", 7, each("sys_exofork", {}, { by: "c" }, { memory: "no page" })],
+    [
+      "sys_set_env_status",
+      6,
+      each(
+        "sys_set_env_status",
+        ...["ENV_RUNNABLE", "ENV_NOT_RUNNABLE", "ENV_NOT_RUNNABLE", "ENV_RUNNABLE", "ENV_FREE", "3"]
+          .map((status) => ({ env: "child", status })),
+        ...FORBIDDEN.map((env) => ({ env, status: "ENV_NOT_RUNNABLE" })),
+        { status: "ENV_RUNNABLE" },
+        { status: "ENV_NOT_RUNNABLE" },
+      ),
+    ],
+    [
+      "sys_set_tlb_mod_entry",
+      4,
+      ["0", "child", ...FORBIDDEN].map((env) => ({
+        op: "sys_set_tlb_mod_entry",
+        handler: 0x00400100,
+        env,
+      })),
+    ],
+    ["do_tlb_mod", 4, [{ op: "do_tlb_mod" }]],
+    [
+      "duppage",
+      7,
+      PAGES.flatMap(({ va, perm }) => [{ op: "map", va, perm }, { op: "duppage", va }]),
+    ],
+    ["cow_entry", 7, [
+      { op: "share", va: HERE },
+      ...each("write", { va: HERE + 0x124 }, { va: HERE + PAGE_SIZE - 4, by: "b" }),
+      { op: "map", va: THERE, perm: "0" },
+      { op: "write", va: THERE },
+    ]],
+    ["fork", 9, [
+      { op: "fork" },
+      ...each("map", ...PAGES, { va: UTEMP }, { va: 0x00bff000 }, { va: FAR }),
+      { op: "fork" },
+      ...each("write", { va: pageWith("PTE_D") }, { va: FAR, by: "forked" }),
+      { op: "fork", by: "forked" },
+    ]],
+  ],
+);

@@ -1,0 +1,168 @@
+// Lab 4: fork, and the copy on a write.
+import { hex } from "../../../hex.ts";
+import {
+  type Env,
+  ENV_RUNNABLE,
+  isDirectory,
+  kernelAddressOf,
+  mappingsOf,
+  PAGE_SIZE,
+  pageOfEntry,
+  PTE_COW,
+  PTE_D,
+  PTE_LIBRARY,
+  PTE_V,
+  USTACKTOP,
+  UTOP,
+} from "../../../mos/mod.ts";
+import {
+  type Check,
+  type Contract,
+  differs,
+  type Flaw,
+  flaw,
+  minor,
+  wrongBytes,
+} from "../flaws.ts";
+import type { Kernel } from "../kernel.ts";
+import { UCOW } from "../numbers.ts";
+import { wrongField } from "./envs.ts";
+import { unmapped, wrongFlags, wrongMapping } from "./page_tables.ts";
+import { lookUp } from "./syscall_path.ts";
+import { childFrom } from "./syscalls_envs.ts";
+
+const EXCEPTION_STACK = UTOP - PAGE_SIZE;
+
+function within(whose: "parent" | "child", found: Flaw | false | undefined): Flaw | undefined {
+  if (!found) return undefined;
+  const { en, zh } = found.text;
+  const text = {
+    en: `${en} in the ${whose}`,
+    zh: `在${whose === "child" ? "子" : "父"}进程中${zh}`,
+  };
+  return { ...found, text };
+}
+
+/** Whether the parent's own library may have written to the page since it was shared. */
+function isLibrarysOwn(kernel: Kernel, va: number): boolean {
+  return va >= USTACKTOP - 2 * PAGE_SIZE ||
+    kernel.image.program!.elf.segments.some(({ address, size }) =>
+      va + PAGE_SIZE > address && va < address + size
+    );
+}
+
+/** `before` is the parent's entry for `va`. */
+function wrongSharing(
+  kernel: Kernel,
+  [parent, child]: Env[],
+  va: number,
+  before: number,
+): Flaw | undefined {
+  const isPrivate = (before & (PTE_D | PTE_LIBRARY)) === PTE_D;
+  const perm = isPrivate ? before & ~PTE_D | PTE_COW : before;
+  const [parents, childs] = [parent, child].map(({ pgdir }) => kernel.entry(pgdir, va));
+  if (!(childs & PTE_V)) return within("child", unmapped(va));
+  const mayBeCopied = perm & PTE_COW && isLibrarysOwn(kernel, va);
+  const page = pageOfEntry(mayBeCopied ? childs : before);
+  const wasCopied = mayBeCopied && pageOfEntry(parents) !== page;
+  return within("child", wrongMapping(kernel, child, va, page, perm)) ??
+    within("parent", !wasCopied && wrongMapping(kernel, parent, va, page, perm));
+}
+
+/** For the current env's write to the copy-on-write page at `va`, which may yet have `stored`. */
+export function copyCheck(kernel: Kernel, va: number, stored?: number): Check | undefined {
+  const { pgdir = 0 } = kernel.current ?? {};
+  const before = kernel.entry(pgdir, va);
+  if (!(before & PTE_COW)) return undefined;
+  const start = va - va % PAGE_SIZE;
+  const shared = kernelAddressOf(pageOfEntry(before));
+  const contents = kernel.bytes(shared, PAGE_SIZE);
+  const isShared = contents.length > 0 && kernel.pages.ref(pageOfEntry(before)) > 1;
+  const due = contents.slice();
+  if (stored !== undefined) due.set(new Uint8Array(Uint32Array.of(stored).buffer), va - start);
+  return function* () {
+    const entry = kernel.entry(pgdir, va);
+    yield entry & PTE_V ? wrongFlags(start, entry, before & ~PTE_COW | PTE_D) : unmapped(start);
+    yield isShared && pageOfEntry(entry) === pageOfEntry(before) && flaw(
+      "copy",
+      `made ${hex(start)} writable, though another env still has that page`,
+      `使 ${hex(start)} 可写，但另一个进程仍在使用该物理页`,
+    );
+    yield wrongBytes("copy", start, kernel.bytes(start, PAGE_SIZE, pgdir), due);
+    yield (kernel.entry(pgdir, UCOW) & PTE_V) !== 0 &&
+      minor(flaw("scratch_page", "left UCOW mapped", "没有解除 UCOW 的映射"));
+  };
+}
+
+export const FORK: Record<string, Contract> = {
+  do_tlb_mod: {
+    begin(kernel, [frame]) {
+      const env = kernel.current;
+      const handler = env && kernel.envs.read(env.index, "env_user_tlb_mod_entry");
+      if (!handler) return undefined;
+      const epc = kernel.saved("cp0_epc", frame);
+      return function* () {
+        yield differs("handler", "tf->cp0_epc", kernel.saved("cp0_epc", frame), handler);
+        const copy = kernel.saved("regs[4]", frame);
+        yield differs(
+          "handler",
+          "cp0_epc in the handler's frame",
+          kernel.saved("cp0_epc", copy),
+          epc,
+        );
+      };
+    },
+  },
+
+  duppage: {
+    begin(kernel, [id, number]) {
+      const parent = kernel.current;
+      const child = parent && lookUp(kernel, id);
+      const va = number * PAGE_SIZE;
+      if (!child || child.refusal || id === 0 || va >= USTACKTOP) return undefined;
+      const before = kernel.entry(parent.pgdir, va);
+      if (!(before & PTE_V)) return undefined;
+      return ({ how }) =>
+        how === "switched" ? [] : [wrongSharing(kernel, [parent, child.env], va, before)];
+    },
+  },
+
+  cow_entry: {
+    until: ({ image }) => [image.address("sys_set_trapframe")],
+    begin: (kernel, [frame]) => copyCheck(kernel, kernel.saved("cp0_badvaddr", frame)),
+  },
+
+  fork: {
+    begin(kernel) {
+      const parent = kernel.current;
+      if (!parent || !isDirectory(parent.pgdir)) return undefined;
+      const older = kernel.envs.live();
+      const mappings = mappingsOf(kernel.machine.ram, parent.pgdir).filter(({ va }) =>
+        va < USTACKTOP
+      );
+      return function* ({ how, value }) {
+        if (how === "switched") return;
+        const child = childFrom(kernel, value, older);
+        if ("rule" in child) return yield child;
+        for (const { va, entry } of mappings) {
+          yield wrongSharing(kernel, [parent, child], va, entry);
+        }
+        const stack = kernel.entry(child.pgdir, EXCEPTION_STACK);
+        yield (stack & PTE_V) !== 0 && flaw(
+          "exception_stack",
+          "gave the child the parent's exception stack, which lies above USTACKTOP",
+          "把位于 USTACKTOP 之上的异常处理栈也映射给了子进程",
+        );
+        for (const env of [parent, child]) {
+          yield wrongField(
+            kernel,
+            env,
+            "env_user_tlb_mod_entry",
+            kernel.image.address("cow_entry"),
+          );
+        }
+        yield wrongField(kernel, child, "env_status", ENV_RUNNABLE);
+      };
+    },
+  },
+};

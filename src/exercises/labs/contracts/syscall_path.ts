@@ -1,0 +1,107 @@
+// Lab 4: from a program's call to the kernel's function, and from an id to an env.
+import { hex } from "../../../hex.ts";
+import { type Env, ENV_FREE, isRam } from "../../../mos/mod.ts";
+import {
+  applying,
+  type Contract,
+  differs,
+  E_BAD_ENV,
+  E_NO_SYS,
+  type Flaw,
+  flaw,
+  type Refusal,
+  showNumber,
+  wrongResult,
+} from "../flaws.ts";
+import type { Kernel } from "../kernel.ts";
+
+/** What `envid2env` must make of `id`. */
+export function lookUp(kernel: Kernel, id: number, checks = true): { env: Env; refusal?: Refusal } {
+  const caller = kernel.current!;
+  const env = id === 0 ? caller : kernel.envs.at(id % kernel.envs.count);
+  if (id !== 0 && (env.status === ENV_FREE || env.id !== id)) {
+    return {
+      env,
+      refusal: [E_BAD_ENV, `no env has the id ${hex(id)}`, `没有进程的 id 是 ${hex(id)} `],
+    };
+  }
+  const isOwn = env.index === caller.index ||
+    kernel.envs.read(env.index, "env_parent_id") === caller.id;
+  if (isOwn || !checks) return { env };
+  const en = "the env is neither the caller nor its child";
+  return { env, refusal: [E_BAD_ENV, en, "目标进程既不是调用者也不是其子进程"] };
+}
+
+export function syscallCount({ image }: Kernel): number {
+  image.address("syscall_table");
+  return image.elf.symbol("syscall_table")!.size / 4;
+}
+
+function handlerOf(kernel: Kernel, number: number): number {
+  return kernel.word(kernel.image.address("syscall_table") + 4 * number);
+}
+
+export function wrongArguments(found: number[], due: number[]): Flaw | false {
+  const index = due.findIndex((value, index) => found[index] !== value);
+  const [is, not] = [found[index], due[index]].map((value) => showNumber(value ?? 0));
+  return index >= 0 && flaw(
+    "arguments",
+    `passed ${is} as argument ${index + 1} of the system call, not ${not}`,
+    `把 ${is} 作为系统调用的第 ${index + 1} 个参数传入，应为 ${not}`,
+  );
+}
+
+/** Given code, which is followed only to see what `do_syscall` gives it and takes from it. */
+const FOLLOWED: Contract = { begin: () => () => [] };
+
+export const SYSCALL_PATH: Record<string, Contract> = {
+  moslab_probe: FOLLOWED,
+  sys_getenvid: FOLLOWED,
+
+  msyscall: {
+    begin: (kernel, [number, ...args]) =>
+      function* ({ how, value, inner = [] }) {
+        if (how !== "returned") return;
+        const entered = inner.find(({ address }) => address === kernel.image.find("do_syscall"));
+        yield !entered &&
+          flaw("syscall", "returned without a system call", "没有发起系统调用就返回了");
+        const handler = entered?.inner.find(({ address }) => address === handlerOf(kernel, number));
+        if (handler?.value === undefined) return;
+        yield wrongArguments(handler.args, args.slice(0, 5));
+        yield wrongResult({ how, value }, [], handler.value);
+      },
+  },
+
+  do_syscall: {
+    begin(kernel, [frame]) {
+      const saved = (field: string): number => kernel.saved(field, frame);
+      const [number, epc, sp] = ["regs[4]", "cp0_epc", "regs[29]"].map(saved);
+      if (number >= syscallCount(kernel)) {
+        const refusal: Refusal = [E_NO_SYS, "the number is no system call's", "系统调用号无效"];
+        return ({ how }) => [wrongResult({ how, value: saved("regs[2]") | 0 }, [refusal])];
+      }
+      const address = handlerOf(kernel, number);
+      const args = [5, 6, 7].map((index) => saved(`regs[${index}]`));
+      args.push(kernel.word(sp + 16), kernel.word(sp + 20));
+      return function* ({ how, inner }) {
+        if (how !== "returned" || address === kernel.image.find("sys_set_trapframe")) return;
+        yield differs("epc", "tf->cp0_epc", saved("cp0_epc"), epc + 4);
+        const handler = inner?.find((call) => call.address === address);
+        if (handler?.value === undefined) return;
+        yield wrongArguments(handler.args, args);
+        yield differs("result", "tf->regs[2]", saved("regs[2]"), handler.value >>> 0);
+      };
+    },
+  },
+
+  envid2env: {
+    begin(kernel, [id, out, checks]) {
+      if (!kernel.current || !isRam(out, 4)) return undefined;
+      const { env, refusal } = lookUp(kernel, id, checks !== 0);
+      return (end) => [
+        wrongResult(end, applying(refusal)),
+        !refusal && differs("result", "*penv", kernel.word(out), env.address),
+      ];
+    },
+  },
+};

@@ -1,0 +1,17 @@
+// What the four labs share: contracts, the calls that are held to them, and the blame.
+export * from "./calls.ts";
+export { copyCheck } from "./contracts/fork.ts";
+export { misplacedVector, wrongClock } from "./contracts/exceptions.ts";
+export { CONTRACTS } from "./contracts/mod.ts";
+export { NODE } from "./contracts/pages.ts";
+export { turnCheck, turnIsOver } from "./contracts/scheduling.ts";
+export { BUFFER_BYTES, layoutCheck } from "./contracts/start.ts";
+export { syscallCount, wrongArguments } from "./contracts/syscall_path.ts";
+export * as field from "./fields.ts";
+export { PERMISSIONS, text } from "./fields.ts";
+export { differs, flaw, showResult, wrongResult } from "./flaws.ts";
+export { CONVERSION, formatted } from "./format.ts";
+export type { Kernel } from "./kernel.ts";
+export { defineLab, labOperation } from "./lab.ts";
+export * from "./numbers.ts";
+export * from "./setup.ts";

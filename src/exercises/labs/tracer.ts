@@ -1,0 +1,103 @@
+// Follows the calls within a failed step and holds each to its contract. A callee ends before its
+// caller, so the first flaw is that of the function at fault.
+import { Breach } from "../../judge/mod.ts";
+import { labOf } from "./blanks.ts";
+import { CONTRACTS } from "./contracts/mod.ts";
+import type { Check, End, Flaw, InnerCall } from "./flaws.ts";
+import type { Kernel } from "./kernel.ts";
+
+interface Activation extends InnerCall {
+  name: string;
+  check: Check;
+  sp: number;
+  returnAddress?: number;
+  until: number[];
+  startedAt: number;
+}
+
+export class Tracer {
+  /** Minor flaws, each of which may be what a caller's flaw of the same rule comes from. */
+  readonly minors: Flaw[] = [];
+  readonly #entries = new Map<number, string>();
+  /** Outermost first. */
+  #open: Activation[] = [];
+
+  /** `hung` says that the step is known never to end, so that little of it need be followed. */
+  constructor(private readonly kernel: Kernel, readonly hung: boolean) {
+    for (const [name, { at = name }] of Object.entries(CONTRACTS)) {
+      const address = kernel.image.find(at) ?? kernel.image.findInProgram(at);
+      if (address !== undefined && (labOf(name) ?? 1) <= kernel.lab) {
+        this.#entries.set(address, name);
+      }
+    }
+  }
+
+  get breakpoints(): number[] {
+    const ends = this.#open.flatMap(({ returnAddress, until }) => returnAddress ?? until);
+    return [...this.#entries.keys(), ...ends];
+  }
+
+  /** The innermost of the student's functions that was already running at the time `since`. */
+  culprit(since = Infinity): string | undefined {
+    return this.#open.findLast(({ name, startedAt }) => labOf(name) && startedAt <= since)?.name;
+  }
+
+  reset(): void {
+    this.#open = [];
+  }
+
+  /** The machine has stopped at `pc`. Throws a `Breach` if a call that ends here has a flaw. */
+  visit(pc: number): void {
+    const { machine, image } = this.kernel;
+    const sp = machine.getRegister("sp");
+    const ending = this.#open.findLastIndex((call) =>
+      call.until.includes(pc) || call.returnAddress === pc && call.sp === sp
+    );
+    if (ending >= 0) {
+      const [call] = this.#open.splice(ending);
+      this.#finish(call, call.returnAddress === undefined ? "arrived" : "returned");
+    }
+    if (pc === image.find("env_pop_tf")) {
+      while (this.#open.length > 0) this.#finish(this.#open.pop()!, "switched");
+    }
+    const name = this.#entries.get(pc);
+    const innermost = this.#open.at(-1);
+    // A TLB miss on a function's first instruction brings the machine there twice.
+    if (name && !(innermost?.name === name && innermost.sp === sp)) this.#begin(name, pc, sp);
+  }
+
+  #begin(name: string, address: number, sp: number): void {
+    const { kernel } = this;
+    const { machine } = kernel;
+    const args = argumentsOf(kernel);
+    const contract = CONTRACTS[name];
+    const check = contract.begin(kernel, args);
+    if (!check) return;
+    const until = contract.until?.(kernel) ?? [];
+    const returnAddress = contract.until ? undefined : machine.getRegister("ra");
+    const startedAt = machine.instructions;
+    const call = { name, address, args, inner: [], check, sp, returnAddress, until, startedAt };
+    this.#open.at(-1)?.inner.push(call);
+    this.#open.push(call);
+  }
+
+  #finish(call: Activation, how: End["how"]): void {
+    const value = this.kernel.machine.getRegister("v0") | 0;
+    if (how === "returned") call.value = value;
+    for (const found of call.check({ how, value, inner: call.inner })) {
+      if (!found) continue;
+      const named = { function: call.name, ...found };
+      if (!found.minor) throw new Breach(named);
+      this.minors.push(named);
+    }
+  }
+}
+
+/** The first eight, at a function's first instruction. Under o32, four are in registers. */
+export function argumentsOf(kernel: Kernel): number[] {
+  const sp = kernel.machine.getRegister("sp");
+  return Array.from(
+    { length: 8 },
+    (_, index) => index < 4 ? kernel.machine.getRegister(4 + index) : kernel.word(sp + 4 * index),
+  );
+}
