@@ -9,7 +9,8 @@ import { linkerScript, requiredNames } from "../src/toolchain/kernel_files.ts";
 
 const ROOT = Deno.realPathSync(fileURLToPath(new URL("..", import.meta.url)));
 const [GCC, LD, AR] = ["gcc", "ld", "ar"].map((tool) => COMPILERS[0].replace(/gcc$/, tool));
-const [CORE, PROVIDED] = ["kernel/prebuilt/core.o", "kernel/prebuilt/provided.a"];
+const CORE = "kernel/prebuilt/core.o";
+const PROVIDED = "kernel/prebuilt/provided.a";
 
 const REPRODUCIBLE = [
   `-ffile-prefix-map=${ROOT}=.`,
@@ -95,12 +96,11 @@ class Builder {
 
     const script = join(this.scratch, "kernel.lds");
     await Deno.writeTextFile(script, await linkerScript(recipe));
-    await run(LD, [
-      ...[...LINK_FLAGS, ...requiredNames(recipe), `--build-id=0x${sourceDigest(recipe)}`],
-      ...["-T", script, "-o", this.#target(path(recipe.image!))],
-      ...[join(this.output, CORE), ...inputs, join(this.output, PROVIDED)],
-    ]);
-    await Deno.chmod(join(this.output, path(recipe.image!)), 0o644);
+    const image = this.#target(path(recipe.image!));
+    const options = ["-T", script, `--build-id=0x${sourceDigest(recipe)}`, "-o", image];
+    const linked = [this.#target(CORE), ...inputs, this.#target(PROVIDED)];
+    await run(LD, [...LINK_FLAGS, ...requiredNames(recipe), ...options, ...linked]);
+    await Deno.chmod(image, 0o644);
   }
 
   #compile(sources: string[], extra: string[]): Promise<string[]> {

@@ -12,6 +12,7 @@ export type Build =
   | { ok: false; diagnostics: Diagnostic[] };
 
 const MAX_NAME_LENGTH = 60;
+const PRELUDE = "../kernel/include/prelude.h";
 /** Our pmap.c. A checkout may have another struct Page, so it must bring its own. */
 const PROVIDED = "../kernel/prebuilt/provided.a";
 
@@ -42,40 +43,55 @@ export async function solutionOf(recipe: FunctionRecipe): Promise<SourceSubmissi
 
 /** The submission lies in src/, and our files in kernel/ beside it. */
 function buildScript(form: SourceSubmission["form"], main: string, recipe: FunctionRecipe): string {
-  const { headers = [], sources = [], fallbacks = [], prebuilt, optimisation = "0" } = recipe;
-  const given = (path: string): string => quote(`../${givenPath(path)}`);
-  const objectOf = (path: string): string => given(path.replace(/(\.o)?$/, ".o"));
-  const isObject = (path: string): boolean => path.endsWith(".o");
-  const compileGiven = (paths: string[]): string =>
-    paths.map((path) => `build -w ${given(path)} -o ${objectOf(path)}`).join("\n");
-
-  const alone = form === "file";
-  const includes = alone ? ["../kernel/include/prelude.h", ...headers.map(given)] : [];
-  const shortCut = alone && prebuilt !== undefined;
-  const linked = shortCut ? sources.filter(isObject) : sources;
-  const libraries = [...shortCut ? [given(prebuilt)] : [], ...alone ? [PROVIDED] : []];
-  const link = (...more: string[]): string =>
-    `link -T ../kernel/kernel.lds -o ../mos.elf ${requiredNames(recipe).map(quote).join(" ")} \\
-      ../kernel/prebuilt/core.o ../submission.o ${linked.map(objectOf).join(" ")} \\
-      --start-group ${[...more, ...libraries].join(" ")} --end-group`;
-  // A whole pmap.c seldom lacks anything, so the fallbacks are compiled only when a link fails.
-  const linkWithFallbacks = `(${link()}) 2> ../first_link || {
-    ${compileGiven(fallbacks)}
-    archive ../fallbacks.a ${fallbacks.map(objectOf).join(" ")}
-    ${link("../fallbacks.a")}
-  }`;
+  const { headers = [], optimisation = "0" } = recipe;
+  const included = form === "file" ? [PRELUDE, ...headers.map(given)] : [];
+  const options = [quote(`-O${optimisation}`), ...included.map((path) => `-include ${path}`)];
   return `
     cd src || exit
     build() {
       compile ${COMPILE_FLAGS.join(" ")} -Iinclude -I../kernel/exercise -I../kernel/include \\
         -ffile-prefix-map=../kernel=kernel "$@"
     }
-    build ${quote(`-O${optimisation}`)} ${includes.map((path) => `-include ${path}`).join(" ")} \\
-      ${quote(main)} -o ../submission.o
-    ${compileGiven(linked.filter((path) => !isObject(path)))}
-    ${shortCut || fallbacks.length === 0 ? link() : linkWithFallbacks}
+    build ${options.join(" ")} ${quote(main)} -o ../submission.o
+    ${linkSteps(form, recipe)}
     exec cat ../mos.elf
   `;
+}
+
+function linkSteps(form: SourceSubmission["form"], recipe: FunctionRecipe): string {
+  const { sources = [], fallbacks = [], prebuilt } = recipe;
+  if (form === "file" && prebuilt) {
+    return linkCommand(recipe, sources.filter(isObject), [given(prebuilt), PROVIDED]);
+  }
+  const libraries = form === "file" ? [PROVIDED] : [];
+  const link = linkCommand(recipe, sources, libraries);
+  if (fallbacks.length === 0) return `${compileGiven(sources)}\n${link}`;
+  // A whole pmap.c seldom lacks anything, so the fallbacks are compiled only when a link fails.
+  return `
+    ${compileGiven(sources)}
+    (${link}) 2> ../first_link || {
+      ${compileGiven(fallbacks)}
+      archive ../fallbacks.a ${fallbacks.map(objectOf).join(" ")}
+      ${linkCommand(recipe, sources, ["../fallbacks.a", ...libraries])}
+    }
+  `;
+}
+
+function linkCommand(recipe: FunctionRecipe, sources: string[], libraries: string[]): string {
+  return `link -T ../kernel/kernel.lds -o ../mos.elf ${
+    requiredNames(recipe).map(quote).join(" ")
+  } \\
+    ../kernel/prebuilt/core.o ../submission.o ${sources.map(objectOf).join(" ")} \\
+    --start-group ${libraries.join(" ")} --end-group`;
+}
+
+const given = (path: string): string => quote(`../${givenPath(path)}`);
+const isObject = (path: string): boolean => path.endsWith(".o");
+const objectOf = (path: string): string => given(isObject(path) ? path : `${path}.o`);
+
+function compileGiven(paths: string[]): string {
+  return paths.filter((path) => !isObject(path))
+    .map((path) => `build -w ${given(path)} -o ${objectOf(path)}`).join("\n");
 }
 
 /** A name that no tool takes for an option, and that cannot be mistaken in their messages. */

@@ -26,7 +26,7 @@ export interface BuildOutput {
 const REJECTED = 91;
 
 /** How a tool ends on an error, on gcc's "internal" one, and by SIGXCPU or SIGXFSZ. */
-const [ERROR, INTERNAL_ERROR, OUT_OF_TIME, OUT_OF_ROOM] = [1, 4, 128 + 24, 128 + 25];
+const STATUSES_OF_REJECTION = [1, 4, 128 + 24, 128 + 25];
 
 /** A line with a place in a file may quote the source, so it proves nothing about the tools. */
 const ABOUT_SOURCE = /^[^:]*:\d+:(?:\d+:)? (?:fatal error|error|warning|note):/i;
@@ -85,7 +85,7 @@ function prologue({ gcc, ld, ar, flags }: Compiler): string {
     tool() {
       "$@" && return
       status=$?
-      case $status in ${ERROR}|${INTERNAL_ERROR}|${OUT_OF_TIME}|${OUT_OF_ROOM}) exit ${REJECTED} ;; esac
+      case $status in ${STATUSES_OF_REJECTION.join("|")}) exit ${REJECTED} ;; esac
       echo "\${1##*/} ended with status $status" >&2
       exit $status
     }

@@ -43,12 +43,10 @@ export async function surveyHost(
 /** Binds file by file: /usr as a whole may hold an installed moslab, and so our solutions. */
 export function inJail(paths: string[]): RunScript {
   const files = [...new Set(paths.map((path) => normalize(path)))];
-  return runner("bwrap", [
-    ...ISOLATION,
-    ...files.flatMap((file) => ["--ro-bind", file, file]),
-    ...["--clearenv", "--setenv", "PATH", [...new Set(files.map(dirname))].join(":")],
-    ...["--dir", "/build", "--chdir", "/build"],
-  ]);
+  const binds = files.flatMap((file) => ["--ro-bind", file, file]);
+  const path = [...new Set(files.map(dirname))].join(":");
+  const place = ["--clearenv", "--setenv", "PATH", path, "--dir", "/build", "--chdir", "/build"];
+  return runner("bwrap", [...ISOLATION, ...binds, ...place]);
 }
 
 export const onHost: RunScript = runner("sh", ["-c", IN_TEMPORARY_FOLDER, "sh"]);

@@ -48,8 +48,9 @@ export function someFlags(random: Random): number {
 
 /** A half-open range of the window. */
 export function someRange(random: Random, boundary: number): [number, number] {
-  const [a, b] = [0, 0].map(() => near(random.below(2 * REACH + 1) - REACH, boundary));
-  return [Math.min(a, b), Math.max(a, b)];
+  const limit = (): number => near(random.below(2 * REACH + 1) - REACH, boundary);
+  const limits = [limit(), limit()];
+  return [Math.min(...limits), Math.max(...limits)];
 }
 
 /** Shorter ranges, the shortest first, for a failure to be plainer. */

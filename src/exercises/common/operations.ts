@@ -122,7 +122,8 @@ export const map: Operation<Spaces> = operation({
       throw notNow("full", `${MAX_MAPPINGS} pages are mapped already.`);
     }
 
-    const [pgdir, page] = [spaces.directory(space), spaces.frame(frame)];
+    const pgdir = spaces.directory(space);
+    const page = spaces.frame(frame);
     const right = spaces.pages.ref(page) + 1;
     const args = [pgdir, ASIDS[space], spaces.pages.pointerTo(page), va, perm];
     spaces.callHomework({ name: "page_insert", args }, (value) => {

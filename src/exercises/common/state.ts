@@ -36,7 +36,8 @@ export function readState({ ram }: Machine, pages: Pages, directories?: Director
   if (!directories) return { tables: [], mappings: [], refs: new Map() };
   const all = (list: typeof tablesOf): Entry[] =>
     SPACES.flatMap((space) => list(ram, directories[space]).map((entry) => ({ ...entry, space })));
-  const [tables, mappings] = [all(tablesOf), all(mappingsOf)];
+  const tables = all(tablesOf);
+  const mappings = all(mappingsOf);
   const used = [...tables, ...mappings].map(({ page }) => page).filter((page) => page < PAGE_COUNT);
   return { tables, mappings, refs: new Map(used.map((page) => [page, pages.ref(page)])) };
 }

@@ -12,7 +12,9 @@ export function compareBlocks(
   if (index < 0) {
     return actual.length > expected.length ? found.extraBlock(actual[expected.length]) : undefined;
   }
-  const [right, theirs, next] = [expected[index], actual[index], actual[index + 1]];
+  const right = expected[index];
+  const theirs = actual[index];
+  const next = actual[index + 1];
   if (theirs?.address !== right.address) return found.missingBlock(right, theirs);
 
   const nextRight = expected[index + 1];

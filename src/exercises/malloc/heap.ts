@@ -57,7 +57,8 @@ export class Heap implements Referee {
   }
 
   resync(): void {
-    const [size, free] = [this.struct.offset("size"), this.struct.offset("free")];
+    const size = this.struct.offset("size");
+    const free = this.struct.offset("free");
     this.#walk = walkList(this.#ram, this.head, {
       link: this.struct.offset("mb_link"),
       isNode: (address) => address >= HEAP_BEGIN && address + HEADER <= HEAP_END,
