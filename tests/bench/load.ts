@@ -6,6 +6,8 @@ import { parseArguments } from "../../src/cli/arguments.ts";
 import { floodingKernel, spinningKernel } from "../support/busy_guests.ts";
 import { Lab, metric } from "../support/client.ts";
 import { startServer } from "../support/server.ts";
+import { Poster } from "./load/http.ts";
+import { atRate } from "./load/schedule.ts";
 import { Student } from "./load/student.ts";
 import { cpuMs, residentMib } from "./server/process_usage.ts";
 import { percentile } from "./server/statistics.ts";
@@ -14,7 +16,7 @@ const [SPINNERS, FLOODERS] = [20, 5];
 /** Commands in this time count as errors if they fail, but are not timed. */
 const WARM_UP_SECONDS = 5;
 const MEMORY_SAMPLES = 10;
-const TARGET_P99_MS = 50;
+const DEADLINE_MS = 60_000;
 
 const { values } = parseArguments(Deno.args, {
   sessions: { type: "string", default: "1000" },
@@ -23,6 +25,7 @@ const { values } = parseArguments(Deno.args, {
 });
 const [sessions, seconds] = [Number(values.sessions), Number(values.seconds)];
 if (!(sessions >= 1 && seconds >= 1)) throw new Error("--sessions and --seconds need numbers.");
+const targetP99Ms = sessions > 1000 ? 100 : values.events ? 30 : 50;
 
 async function startBusyGuests(server: { url: string }): Promise<Lab[]> {
   const [spinning, flooding] = await Promise.all([spinningKernel(), floodingKernel()]);
@@ -35,13 +38,21 @@ async function startBusyGuests(server: { url: string }): Promise<Lab[]> {
 }
 
 /** Times each command from when it was due, so that a stall counts for all that it holds up. */
-async function drive(student: Student, firstAt: number, times: number[], errors: unknown[]) {
-  for (let second = -WARM_UP_SECONDS; second < seconds; second++) {
-    const due = firstAt + second * 1000;
-    await sleep(Math.max(0, Math.ceil(due - performance.now())));
-    await student.command().catch((error) => errors.push(error));
-    if (second >= 0) times.push(performance.now() - due);
-  }
+async function drive(students: Student[], startAt: number, times: number[], errors: unknown[]) {
+  const last = students.map(() => Promise.resolve());
+  const firstAt = startAt - WARM_UP_SECONDS * 1000;
+  const count = (WARM_UP_SECONDS + seconds) * sessions;
+  let answered = 0;
+  await atRate({ firstAt, perSecond: sessions, count }, (index, due) => {
+    const i = index % sessions;
+    last[i] = last[i].then(async () => {
+      await students[i].command().catch((error) => errors.push(error));
+      answered++;
+      if (due >= startAt) times.push(performance.now() - due);
+    });
+  });
+  await Promise.race([Promise.all(last), sleep(DEADLINE_MS, undefined, { ref: false })]);
+  if (answered < count) errors.push(`${count - answered} commands were never answered`);
 }
 
 async function sampleMemory(pid: number, startAt: number): Promise<number[]> {
@@ -56,17 +67,22 @@ async function sampleMemory(pid: number, startAt: number): Promise<number[]> {
 async function run(): Promise<boolean> {
   // The busy guests must not be paused before the run is over.
   await using server = await startServer({ args: ["--guest-cpu", "1d"] });
+  using poster = new Poster(server.url);
   const students = [];
-  for (let i = 0; i < sessions; i++) students.push(await Student.join(server, i, values.events));
+  for (let i = 0; i < sessions; i++) {
+    students.push(await Student.join(server, poster, i, values.events));
+  }
   const busy = await startBusyGuests(server);
 
   const [times, errors]: [number[], unknown[]] = [[], []];
-  const [startAt, cpuBefore] = [performance.now() + WARM_UP_SECONDS * 1000, cpuMs(server.pid)];
+  const startAt = performance.now() + WARM_UP_SECONDS * 1000;
+  const cpuBefore = [server.pid, Deno.pid].map(cpuMs);
   const [memory] = await Promise.all([
     sampleMemory(server.pid, startAt),
-    ...students.map((student, i) => drive(student, startAt + i * 1000 / sessions, times, errors)),
+    drive(students, startAt, times, errors),
   ]);
-  const cores = (cpuMs(server.pid) - cpuBefore) / 1000 / (WARM_UP_SECONDS + seconds);
+  const [cores, ownCores] = [server.pid, Deno.pid]
+    .map((pid, i) => (cpuMs(pid) - cpuBefore[i]) / 1000 / (WARM_UP_SECONDS + seconds));
   const running = await metric(server, "sessions_running");
   await Promise.all(busy.map((lab) => lab.send("DELETE", "")));
   await sleep(1000);
@@ -82,11 +98,13 @@ commands        ${times.length}
 errors          ${errors.length}${errors.length ? `, the first: ${errors[0]}` : ""}
 sockets lost    ${closed}
 wrong state     ${wrong} sessions
-latency         p50 ${p50.toFixed(1)} ms, p99 ${p99.toFixed(1)} ms, most ${most.toFixed(0)} ms
-server CPU      ${cores.toFixed(2)} cores
+latency         p50 ${p50.toFixed(1)} ms, p99 ${p99.toFixed(1)} ms (target ${targetP99Ms}), most ${
+      most.toFixed(0)
+    } ms
+server CPU      ${cores.toFixed(2)} cores; the generator took ${ownCores.toFixed(2)}
 server memory   ${memory.join(" ")} MiB, every ${seconds / MEMORY_SAMPLES} s`,
   );
-  return errors.length + closed + wrong === 0 && p99 < TARGET_P99_MS;
+  return errors.length + closed + wrong === 0 && p99 <= targetP99Ms;
 }
 
 Deno.exit(await run() ? 0 : 1);

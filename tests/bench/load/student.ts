@@ -1,43 +1,70 @@
 import { type Json, Lab, type Socket } from "../../support/client.ts";
 import { seededRandom } from "../../support/random.ts";
+import type { Poster } from "./http.ts";
 
-const ADDRESS = /0x03[c-f][0-9a-f]{2}000/g;
+const ADDRESS = /0x03[c-f][0-9a-f]{2}000/;
 const MAX_HELD = 16;
+
+const PROMPT = "mos> ";
+const decoder = new TextDecoder();
+
+/** Stands for a list of addresses, so that a long run leaves the generator no more to collect. */
+class Digest {
+  value = 1;
+
+  add(address: string): void {
+    this.value = (Math.imul(this.value, 1_000_003) + Number(address) / 4096) | 0;
+  }
+}
 
 /** One session in use as the web lab uses it, with a model of what its state must be. */
 export class Student {
   readonly #held = new Set<string>();
   readonly #random: ReturnType<typeof seededRandom>;
   /** The address of each command, in order, as the console must show them. */
-  #expected: string[] = [];
+  readonly #expected = new Digest();
+  readonly #shown = new Digest();
+  /** What the console has shown since its last prompt. */
+  #line = "";
+  #typing?: { echo: string; resolve(address: string): void };
   #pushed: Json;
 
-  private constructor(readonly lab: Lab, readonly sockets: Socket[], seed: number) {
+  private constructor(
+    readonly lab: Lab,
+    readonly sockets: Socket[],
+    private readonly poster: Poster,
+    seed: number,
+  ) {
     this.#random = seededRandom(seed);
+    sockets[0].raw.onmessage = ({ data }) => this.#read(decoder.decode(data));
     // Only the last update is read, so that the generator's own work stays small.
     if (sockets[1]) sockets[1].raw.onmessage = ({ data }) => this.#pushed = data;
   }
 
-  static async join(server: { url: string }, seed: number, events: boolean): Promise<Student> {
+  static async join(
+    server: { url: string },
+    poster: Poster,
+    seed: number,
+    events: boolean,
+  ): Promise<Student> {
     const lab = await Lab.create(server);
     const { consoleEnd } = await lab.get();
     const sockets = [await lab.socket(`/console?from=${consoleEnd}`)];
     if (events) sockets.push(await lab.socket("/events"));
-    return new Student(lab, sockets, seed);
+    return new Student(lab, sockets, poster, seed);
   }
 
   /** An alloc or a free. One in four is typed on the socket, and ends when its answer is there. */
   async command(): Promise<void> {
-    const [terminal] = this.sockets;
     const victim = [...this.#held][this.#random.below(MAX_HELD)];
     const size = 1 + this.#random.below(8192);
     let address = victim;
     if (this.#random.below(4) === 0) {
       const line = victim ? `free ${Number(victim)}` : `alloc ${size}`;
-      address = await this.#type(terminal, line);
-    } else if (victim) await this.lab.post("/free", { address });
-    else address = await this.lab.alloc(size);
-    this.#expected.push(address);
+      address = await this.#type(line);
+    } else if (victim) await this.#post("free", { address });
+    else address = await this.#post("alloc", { size });
+    this.#expected.add(address);
     if (victim) this.#held.delete(victim);
     else this.#held.add(address);
   }
@@ -47,18 +74,37 @@ export class Student {
     const views = [await this.lab.get("/buddy")];
     if (this.sockets[1]) views.push(JSON.parse(this.#pushed).buddy);
     const held = [...this.#held].sort().join();
-    const shown = this.sockets[0].text.split("mos> ").flatMap((it) => it.match(ADDRESS)?.[0] ?? []);
-    return shown.join() === this.#expected.join() &&
+    return this.#shown.value === this.#expected.value &&
       views.every(({ allocated }) =>
         allocated.map((it: Json) => it.address).sort().join() === held
       );
   }
 
-  async #type(terminal: Socket, line: string): Promise<string> {
-    const start = terminal.text.length;
-    const answer = () => terminal.text.slice(start).split(`${line}\r\n`)[1]?.match(ADDRESS)?.[0];
-    terminal.raw.send(`${line}\r`);
-    await terminal.until(answer);
-    return answer()!;
+  async #post(op: string, values: object): Promise<string> {
+    const path = `/api/sessions/${this.lab.id}/${op}`;
+    const { status, body } = await this.poster.post(path, JSON.stringify(values));
+    if (status !== 200) throw new Error(`${status}: ${body}`);
+    return JSON.parse(body).address;
+  }
+
+  #type(line: string): Promise<string> {
+    const [{ raw }] = this.sockets;
+    return new Promise((resolve, reject) => {
+      if (raw.readyState !== WebSocket.OPEN) reject(new Error("The console has closed."));
+      raw.onerror = reject;
+      this.#typing = { echo: `${line}\r\n`, resolve };
+      raw.send(`${line}\r`);
+    });
+  }
+
+  #read(text: string): void {
+    const commands = (this.#line + text).split(PROMPT);
+    this.#line = commands.pop()!;
+    for (const command of commands) {
+      const address = ADDRESS.exec(command)?.[0];
+      if (!address) continue;
+      this.#shown.add(address);
+      if (this.#typing && command.includes(this.#typing.echo)) this.#typing.resolve(address);
+    }
   }
 }
