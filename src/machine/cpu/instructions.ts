@@ -72,8 +72,7 @@ function multiply(widen: Unary, accumulate?: Binary): Form {
     const product = w.mul64(widen(x.rs), widen(x.rt));
     return [
       set(SCRATCH_64, accumulate?.(w.join64(x.hi, x.lo), product) ?? product),
-      x.setLo(w.low32(get(SCRATCH_64))),
-      x.setHi(w.high32(get(SCRATCH_64))),
+      x.setHiAndLo(w.high32(get(SCRATCH_64)), w.low32(get(SCRATCH_64))),
     ];
   });
 }
@@ -82,8 +81,8 @@ function multiply(widen: Unary, accumulate?: Binary): Form {
 function divide(quotient: Binary, isUndefined: Body): Form {
   return plain("rs,rt", (x) => [
     set(SCRATCH, w.select(isUndefined(x), i32(1), x.rt)),
-    x.setLo(w.tee(SCRATCH_2, quotient(x.rs, get(SCRATCH)))),
-    x.setHi(w.sub(x.rs, w.mul(get(SCRATCH_2), get(SCRATCH)))),
+    set(SCRATCH_2, quotient(x.rs, get(SCRATCH))),
+    x.setHiAndLo(w.sub(x.rs, w.mul(get(SCRATCH_2), get(SCRATCH))), get(SCRATCH_2)),
   ]);
 }
 

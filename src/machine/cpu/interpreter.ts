@@ -82,6 +82,7 @@ const operands: Operands = {
   lo: state(LO),
   setHi: (value) => setState(HI, value),
   setLo: (value) => setState(LO, value),
+  setHiAndLo: (hi, lo) => [setState(HI, hi), setState(LO, lo)],
   setRd: (value) => setRegister(11, value),
   setRt: (value) => setRegister(16, value),
   load: (width) => read(width, w.load(width, exact), width),

@@ -16,6 +16,7 @@ export interface Operands {
   readonly lo: Code;
   setHi(value: Code): Code;
   setLo(value: Code): Code;
+  setHiAndLo(hi: Code, lo: Code): Code;
   setRd(value: Code): Code;
   setRt(value: Code): Code;
   /** Accesses at rs + immediate. */

@@ -10,7 +10,7 @@ export interface Decoded {
   word: number;
   name: string;
   meaning: Meaning;
-  /** Sets of general registers, one bit each. Register 0 is never in them. */
+  /** Sets of general registers, one bit each. The bit of register 0 stands for HI and LO. */
   reads: number;
   writes: number;
   /** Set for an aligned access a short way above the stack pointer or the frame pointer. */
@@ -21,6 +21,7 @@ export interface Decoded {
 const MAX_FRAME_OFFSET = 512;
 const SYSTEM: Meaning = { kind: "system" };
 
+export const HI_LO = 1;
 export const bit = (register: number): number => 1 << register & ~1;
 export const rsOf = (word: number): number => word >>> 21 & 31;
 export const rtOf = (word: number): number => word >>> 16 & 31;
@@ -61,8 +62,6 @@ class Recorder implements Operands {
   readonly immediate = NOTHING;
   readonly unsignedImmediate = NOTHING;
   readonly shiftAmount = NOTHING;
-  readonly hi = NOTHING;
-  readonly lo = NOTHING;
 
   constructor(private readonly decoded: Decoded) {}
 
@@ -78,11 +77,25 @@ class Recorder implements Operands {
     return this.#read(rdOf(this.decoded.word));
   }
 
-  setHi(): Code {
+  get hi(): Code {
+    this.decoded.reads |= HI_LO;
     return NOTHING;
   }
 
+  get lo(): Code {
+    return this.hi;
+  }
+
+  setHi(): Code {
+    return this.setHiAndLo(this.lo);
+  }
+
   setLo(): Code {
+    return this.setHiAndLo(this.hi);
+  }
+
+  setHiAndLo(_: Code): Code {
+    this.decoded.writes |= HI_LO;
     return NOTHING;
   }
 

@@ -6,7 +6,7 @@ import { READ, WRITE } from "../memory/soft_tlb.ts";
 import { br, type Code, type Label, rarely } from "../wasm/code.ts";
 import * as w from "../wasm/ops.ts";
 import { add, get, i32, set, tee, type Width } from "../wasm/ops.ts";
-import { bit, type Decoded, rdOf, rsOf, rtOf } from "./decoded.ts";
+import { bit, type Decoded, HI_LO, rdOf, rsOf, rtOf } from "./decoded.ts";
 import type { Place } from "./page_reader.ts";
 import { isInlined } from "./region.ts";
 
@@ -31,8 +31,8 @@ export interface Surroundings {
 }
 
 function eachRegister(registers: number, emit: (register: number) => Code): Code {
-  const code: Code[] = [];
-  for (let rest = registers; rest !== 0; rest &= rest - 1) {
+  const code: Code[] = registers & HI_LO ? [emit(HI), emit(LO)] : [];
+  for (let rest = registers & ~HI_LO; rest !== 0; rest &= rest - 1) {
     code.push(emit(31 - Math.clz32(rest & -rest)));
   }
   return code;
@@ -48,9 +48,6 @@ export class Path implements Operands {
   dirty = 0;
   /** Base registers whose frame has been translated. */
   translated = 0;
-  /** Whether HI and LO are also in their locals. `cpu` always has them. */
-  hasHi = false;
-  hasLo = false;
   /** Instructions executed and not yet taken off the budget. */
   executed = 0;
   /** Where an exit resumes, and how many instructions before that point count as executed. */
@@ -108,7 +105,6 @@ export class Path implements Operands {
   /** After other code has run, no local can be trusted. */
   forget(): void {
     this.loaded = this.translated = 0;
-    this.hasHi = this.hasLo = false;
   }
 
   setRegister(register: number, value: Code): Code {
@@ -143,21 +139,25 @@ export class Path implements Operands {
   }
 
   get hi(): Code {
-    return this.hasHi ? valueOf(HI) : state(HI);
+    return valueOf(HI);
   }
 
   get lo(): Code {
-    return this.hasLo ? valueOf(LO) : state(LO);
+    return valueOf(LO);
   }
 
   setHi(value: Code): Code {
-    this.hasHi = true;
-    return setState(HI, tee(registerLocal(HI), value));
+    return this.setHiAndLo(value, this.lo);
   }
 
   setLo(value: Code): Code {
-    this.hasLo = true;
-    return setState(LO, tee(registerLocal(LO), value));
+    return this.setHiAndLo(this.hi, value);
+  }
+
+  setHiAndLo(hi: Code, lo: Code): Code {
+    this.loaded |= HI_LO;
+    this.dirty |= HI_LO;
+    return [set(registerLocal(HI), hi), set(registerLocal(LO), lo)];
   }
 
   setRd(value: Code): Code {
