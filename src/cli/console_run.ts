@@ -51,7 +51,7 @@ export async function runOnConsole(options: RunOptions): Promise<number> {
   const elf = readKernel(options.kernel);
   using opened = new DisposableStack();
   const disks = options.disks.map((disk) => disk && opened.use(new DiskFile(disk)));
-  using machine = Machine.boot(elf, { engine: options.engine, disks });
+  using machine = Machine.boot(elf, { engine: options.engine, disks, alone: true });
   machine.onDiskWrite = (drive, offset, bytes): void => disks[drive]?.write(offset, bytes);
   using log = options.exceptionLog && new ExceptionLog(options.exceptionLog.path);
   if (log) machine.onException = (exception): void => log.add(exception);

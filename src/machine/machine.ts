@@ -5,6 +5,7 @@ import { CAUSE, cpu, DELAY, TIMER_INTERRUPT } from "./cpu/state.ts";
 import { putEntry, tlbEntries, toPhysical } from "./cpu/tlb.ts";
 import type { DiskSource, DiskWriteListener, Drive } from "./devices/disk.ts";
 import { PAGE_BYTES, RAM_BYTES } from "./memory/arena.ts";
+import { homeFrames } from "./memory/frames.ts";
 import type { Ram } from "./memory/ram.ts";
 import { flushAll } from "./memory/soft_tlb.ts";
 import { allRegisters, getRegister, type Registers, setRegister } from "./registers.ts";
@@ -28,6 +29,8 @@ export interface MachineOptions {
 }
 
 export interface BootOptions extends MachineOptions {
+  /** Makes the thread's only machine faster. It sets 64 MiB of the thread's guest memory aside. */
+  alone?: boolean;
   /** The contents of up to four IDE drives. The machine works on copies. */
   disks?: readonly (Uint8Array | DiskSource | undefined)[];
 }
@@ -58,9 +61,10 @@ export class Machine {
     this.#runner = new Runner(this.#core);
   }
 
-  static boot(image: BootImage, { engine, disks = [] }: BootOptions = {}): Machine {
+  static boot(image: BootImage, { engine, disks = [], alone }: BootOptions = {}): Machine {
     const machine = new Machine(engine);
     try {
+      if (alone) machine.#core.ram.store.home = homeFrames();
       boot(machine.#active, image, disks);
       return machine;
     } catch (error) {

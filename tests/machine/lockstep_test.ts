@@ -23,7 +23,9 @@ describe("the engines in lockstep", () => {
     for (let seed = 0; seed < SEEDS; seed++) {
       const { below } = seededRandom(seed);
       const image = chaosImage(seed);
-      const [reference, ...others] = ENGINES.map((engine) => Machine.boot(image, { engine }));
+      const [reference, ...others] = ENGINES.map((engine) =>
+        Machine.boot(image, { engine, alone: seed % 2 === 1 && engine === "jit-forced" })
+      );
       for (let time = 0; time < LENGTH;) {
         time += 1 + below(below(2) ? 6000 : 60);
         runTo(reference, time);
@@ -49,7 +51,10 @@ describe("the engines in lockstep", () => {
   it("agree after one long slice, in which compiled code stays linked", () => {
     for (let seed = 100; seed < 100 + SEEDS; seed++) {
       using reference = Machine.boot(chaosImage(seed), { engine: "interpreter" });
-      using machine = Machine.boot(chaosImage(seed), { engine: "jit-forced" });
+      using machine = Machine.boot(chaosImage(seed), {
+        engine: "jit-forced",
+        alone: seed % 2 === 0,
+      });
       runTo(reference, LENGTH);
       runTo(machine, LENGTH);
       assertSameState(machine, reference, `seed ${seed}`);

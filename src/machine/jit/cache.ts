@@ -1,7 +1,7 @@
 /** The compiled regions of this thread. Any machine with the same words at the same address uses them. */
 import type { Core } from "../core.ts";
 import { environment, Slot } from "../cpu/generated.ts";
-import { cpu, PC, TABLES } from "../cpu/state.ts";
+import { cpu, KSEG0, PC, TABLES } from "../cpu/state.ts";
 import { toPhysical } from "../cpu/tlb.ts";
 import { halves, pageWords } from "../memory/arena.ts";
 import { hasCompiledCode, markCompiled, unbindSlots } from "../memory/code_pages.ts";
@@ -76,7 +76,9 @@ function compile(core: Core, key: number, page: Int32Array, slotAddress: number)
   const habits = habitsOf(slotAddress - careful - (cpu[PC] & 0xffc), cpu[PC]);
   const region = findRegion(page, cpu[PC], cpu[TABLES] === KERNEL_TABLES, habits);
   const { wordIndexes } = region;
-  const run = compileRegion(region, cpu[TABLES], careful !== 0);
+  const { home } = core.ram.store;
+  const likelyEntry = home && cpu[TABLES] === KERNEL_TABLES ? home - KSEG0 | 0 : undefined;
+  const run = compileRegion(region, { tables: cpu[TABLES], likelyEntry }, careful !== 0);
   const slot = freeSlots.pop() ?? unusedSlot++;
   environment.table.set(slot, run);
   const compiled = { key, slot, wordIndexes, words: Int32Array.from(wordIndexes, (i) => page[i]) };

@@ -10,7 +10,13 @@ import { get, i32, set } from "../wasm/ops.ts";
 import { type Decoded, linkRegister } from "./decoded.ts";
 import { analyse, instructionsOf, longestPath, type Node } from "./flow.ts";
 import { casesOf, type Ending, type Place } from "./page_reader.ts";
-import { BRANCH_VALUE, type FrameSpan, Path, type Surroundings } from "./path.ts";
+import {
+  type AddressSpace,
+  BRANCH_VALUE,
+  type FrameSpan,
+  Path,
+  type Surroundings,
+} from "./path.ts";
 import { isInlined, type Region } from "./region.ts";
 
 type Transfer = Extract<Ending, { branch: Decoded }>;
@@ -18,8 +24,8 @@ type Transfer = Extract<Ending, { branch: Decoded }>;
 let writer: ModuleWriter | undefined;
 
 /** A careful region translates every access by itself, and so works for any stack frame. */
-export function compileRegion(region: Region, tables: number, careful: boolean): HostFunction {
-  const body = new RegionCompiler(region, tables, careful).compile();
+export function compileRegion(region: Region, space: AddressSpace, careful: boolean): HostFunction {
+  const body = new RegionCompiler(region, space, careful).compile();
   const run = { name: "run", parameters: 2, locals: LOCALS - 2, body };
   writer ??= new ModuleWriter(g.environment);
   return instantiate(new WebAssembly.Module(writer.encode([run])), g.environment).run;
@@ -51,11 +57,15 @@ class RegionCompiler {
   /** No path between two budget checks is longer than this. */
   readonly #longestPath: number;
 
-  constructor(private readonly region: Region, tables: number, private readonly careful: boolean) {
+  constructor(
+    private readonly region: Region,
+    space: AddressSpace,
+    private readonly careful: boolean,
+  ) {
     this.#nodes = analyse(region);
     const instructions = this.#nodes.flatMap((node) => instructionsOf(node.block));
     const frames = careful ? new Map() : frameSpans(instructions);
-    this.#around = { tables, frames, slowExit: [{}, {}], carefulExit: [{}, {}] };
+    this.#around = { ...space, frames, slowExit: [{}, {}], carefulExit: [{}, {}] };
     this.#longestPath = longestPath(this.#nodes) + 1;
   }
 

@@ -20,9 +20,14 @@ export interface FrameSpan {
   stores: boolean;
 }
 
-export interface Surroundings {
+export interface AddressSpace {
   /** The soft TLB of the region's privilege mode. */
   tables: number;
+  /** What most of its entries hold, where RAM lies in order. */
+  likelyEntry?: number;
+}
+
+export interface Surroundings extends AddressSpace {
   /** Bases whose translation is checked once for all their accesses. Empty in a careful region. */
   frames: Map<number, FrameSpan>;
   /** Exits that go on at PC: in the interpreter, or in a careful region. The second is for inlined code. */
@@ -204,7 +209,19 @@ export class Path implements Operands {
   #translate(table: number, width: Width): Code {
     const address = tee(ADDRESS, add(this.rs, this.immediate));
     const entry = w.load(4, entryOffset(address, width), this.around.tables + table);
-    return [this.raiseIf(w.eqz(tee(ENTRY, entry))), add(get(ADDRESS), get(ENTRY))];
+    const { likelyEntry } = this.around;
+    if (likelyEntry === undefined) {
+      return [this.raiseIf(w.eqz(tee(ENTRY, entry))), add(get(ADDRESS), get(ENTRY))];
+    }
+    // The entry only decides a branch, so the host's processor does not wait for it.
+    return [
+      rarely(
+        w.ne(tee(ENTRY, entry), i32(likelyEntry)),
+        this.raiseIf(w.eqz(get(ENTRY))),
+        set(ADDRESS, add(get(ADDRESS), w.sub(get(ENTRY), i32(likelyEntry)))),
+      ),
+      add(get(ADDRESS), i32(likelyEntry)),
+    ];
   }
 
   /** Pages are not contiguous in the arena, so a frame across two of them needs the careful region. */

@@ -1,5 +1,5 @@
 import { LabError } from "../../errors.ts";
-import { bytes, FIRST_FRAME, PAGE_BYTES, ZERO_FRAME } from "./arena.ts";
+import { bytes, FIRST_FRAME, PAGE_BYTES, RAM_BYTES, ZERO_FRAME } from "./arena.ts";
 
 /** The arena address of a reference-counted page. */
 export type Frame = number;
@@ -8,24 +8,33 @@ const references = new Int32Array(bytes.length / PAGE_BYTES);
 const freed: Frame[] = [];
 let untouched: Frame = FIRST_FRAME;
 
-/** A new frame that holds a copy of `source`. */
-export function copyFrame(source: Frame): Frame {
-  const frame = freed.pop() ?? freshFrame();
+/** The first of a run of frames that is kept for RAM to lie in, in order; or 0. */
+let firstHome: Frame = 0;
+
+export function homeFrames(): Frame {
+  return firstHome ||= freshFrames(RAM_BYTES);
+}
+
+/** A new frame that holds a copy of `source`. It is the frame `home`, if that is given and free. */
+export function copyFrame(source: Frame, home: Frame = 0): Frame {
+  const frame = home && references[home >> 12] === 0
+    ? home
+    : freed.pop() ?? freshFrames(PAGE_BYTES);
   bytes.copyWithin(frame, source, source + PAGE_BYTES);
   references[frame >> 12] = 1;
   return frame;
 }
 
-function freshFrame(): Frame {
-  if (untouched + PAGE_BYTES > bytes.length) {
+function freshFrames(size: number): Frame {
+  if (untouched + size > bytes.length) {
     throw new LabError(
       "unavailable",
       "out_of_memory",
       `The machines of this worker fill its ${frameUsage().limitBytes >> 20} MiB. Try again soon.`,
     );
   }
-  untouched += PAGE_BYTES;
-  return untouched - PAGE_BYTES;
+  untouched += size;
+  return untouched - size;
 }
 
 export function retain(frame: Frame): void {
@@ -35,7 +44,8 @@ export function retain(frame: Frame): void {
 /** Returns whether that was the last reference. */
 export function release(frame: Frame): boolean {
   if (--references[frame >> 12] > 0) return false;
-  freed.push(frame);
+  const isHome = firstHome !== 0 && frame >= firstHome && frame < firstHome + RAM_BYTES;
+  if (!isHome) freed.push(frame);
   return true;
 }
 

@@ -35,6 +35,8 @@ export function eachPiece(
 export class PagedStore {
   readonly #frames: Int32Array;
   #used: number[] = [];
+  /** If set, the pages lie in order from this frame on, as far as they can. */
+  home: Frame = 0;
 
   constructor(readonly size: number) {
     this.#frames = new Int32Array(Math.ceil(size / PAGE_BYTES));
@@ -52,7 +54,7 @@ export class PagedStore {
   ownFrame(page: number): Frame {
     const old = this.frame(page);
     if (!isShared(old)) return old;
-    const copy = this.#frames[page] = copyFrame(old);
+    const copy = this.#frames[page] = copyFrame(old, this.home && this.home + page * PAGE_BYTES);
     if (old === ZERO_FRAME) {
       this.#used.push(page);
     } else {
