@@ -11,9 +11,26 @@ const UNMAP = "page_remove(owner->env_pgdir, owner->env_asid, va);";
 const NO_DECREF = [PMAP, "\tpage_decref(page);\n}", "}"];
 const NO_INVALIDATION = [PMAP, "*entry = 0;\n\ttlb_invalidate(asid, va);", "*entry = 0;"];
 const NO_INCREMENT = [PMAP, "\tpage->pp_ref++;\n", ""];
+/** No mistake: the course's order, in which a count that is one too high is right for a moment. */
+const COUNTED_LAST = [[
+  PMAP,
+  "\tpage->pp_ref++;\n\tif (*entry & PTE_V)\n\t\tpage_decref(pa2page(*entry));\n\t*entry = page2pa(page) | perm | PTE_PRESENT;",
+  "Pte old = *entry;\n*entry = page2pa(page) | perm | PTE_PRESENT;\npage->pp_ref++;\nif (old & PTE_V) page_decref(pa2page(old));",
+]];
 
 /** What is planted, and the rule, function and line that the first finding must name. */
 const BUGS = [
+  [
+    "a count that is raised before a right mapping",
+    [
+      [SYSCALLS, "int error = page_insert(", "page->pp_ref = 1;\nint error = page_insert("],
+      ...COUNTED_LAST,
+    ],
+    "page_ref",
+    "sys_mem_alloc",
+    SYSCALLS,
+    "pp_ref = 1",
+  ],
   [
     "a mapping that is not counted",
     [NO_INCREMENT],

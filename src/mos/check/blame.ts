@@ -49,9 +49,34 @@ export class Blame {
         return true;
       });
     }
+    const start = since ?? history.start;
+    for (let end = firstSeen;;) {
+      const guilty = yield* this.lastOnset(stands, words, start, end);
+      if (guilty === undefined || history.isCutAt(guilty + 1)) return undefined;
+      // A function that found the breach there, and only hid it for a moment, is not to blame.
+      const enteredAt = yield* this.toEntry(guilty, start);
+      if (enteredAt === undefined || !stands()) return guilty;
+      end = enteredAt;
+    }
+  }
+
+  *culpritAt(time: number): Motion<Culprit> {
+    yield* this.search.seek(time);
+    const frames = stackOf(this.target).map(describeFrame);
+    return { ...frames[0], instructions: this.target.machine.instructions, frames };
+  }
+
+  /** The last instruction before `end` that made the breach stand. */
+  private *lastOnset(
+    stands: () => boolean,
+    words: () => number[],
+    start: number,
+    end: number,
+  ): Motion<number | undefined> {
+    const { search, search: { history } } = this;
     let guilty = yield* this.onset(
-      since ?? history.start,
-      firstSeen,
+      start,
+      end,
       function* (): Motion<boolean> {
         return stands();
       },
@@ -59,23 +84,29 @@ export class Blame {
     if (guilty === undefined) return undefined;
     // That may have been a passing state. A later store that brought the breach back is the one.
     const watched = [];
-    for (const time of [firstSeen, guilty, guilty + 1]) {
+    for (const time of [end, guilty, guilty + 1]) {
       yield* search.seek(time);
       watched.push(...words());
     }
     const trap = { watchpoints: watching(watched), test: () => !stands() || undefined };
-    while ((yield* search.next(trap, firstSeen)).found) {
+    while ((yield* search.next(trap, end)).found) {
       const time = history.now;
       yield* search.next(NO_TRAP, time + 1);
       if (stands()) guilty = time;
     }
-    return history.isCutAt(guilty + 1) ? undefined : guilty;
+    return guilty;
   }
 
-  *culpritAt(time: number): Motion<Culprit> {
-    yield* this.search.seek(time);
-    const frames = stackOf(this.target).map(describeFrame);
-    return { ...frames[0], instructions: this.target.machine.instructions, frames };
+  /** Goes back to where the function that runs at `time` was entered. */
+  private *toEntry(time: number, earliest: number): Motion<number | undefined> {
+    const { search, target: { machine, kernel } } = this;
+    yield* search.seek(time);
+    const { address, offset } = kernel.elf.locate(machine.getRegister("pc"));
+    const hit = offset
+      ? yield* search.last({ breakpoints: [address - offset], test: () => true }, time, earliest)
+      : undefined;
+    if (hit) yield* search.seek(hit.at);
+    return hit?.at;
   }
 
   /** A time at which `holds` is false, and after which it is true, as it is at `end`. */
