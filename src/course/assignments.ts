@@ -71,7 +71,14 @@ export class Assignments {
       `INSERT INTO assignments VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8) ON CONFLICT DO UPDATE
        SET (exercise, opens_at, due_at, based_on, counts, feedback, cooldown_seconds)
          = (?2, ?3, ?4, ?5, ?6, ?7, ?8)`,
-      ...[name, exercise, opensAt, dueAt, basedOn, counts, feedback, cooldownSeconds],
+      name,
+      exercise,
+      opensAt,
+      dueAt,
+      basedOn,
+      counts,
+      feedback,
+      cooldownSeconds,
     );
   }
 
@@ -96,15 +103,7 @@ export class Assignments {
   }
 
   /** Null takes the extensions back. */
-  async extend(
-    { name, dueAt: due }: Assignment,
-    students: string[],
-    dueAt: number | null,
-  ): Promise<void> {
-    if (dueAt !== null && dueAt < (due ?? Infinity)) {
-      const deadline = due === null ? "is never due" : `is due at ${new Date(due).toISOString()}`;
-      throw badAssignment(`${name} ${deadline}, and an extension cannot end before that.`);
-    }
+  async extend({ name }: Assignment, students: string[], dueAt: number | null): Promise<void> {
     await this.tables.durably(() => {
       for (const student of students) {
         this.tables.run(
@@ -123,7 +122,8 @@ export class Assignments {
     const { extended } = this.tables.get<{ extended: number | null }>(
       `SELECT max(due_at) AS extended FROM extensions
        WHERE assignment = ?1 AND student = ifnull(?2, student)`,
-      ...[name, student ?? null],
+      name,
+      student ?? null,
     )!;
     return Math.max(dueAt ?? Infinity, extended ?? -Infinity);
   }

@@ -14,7 +14,8 @@ const IN_THE_MAKING =
 
 /** Copies a data folder, with its repositories, whether or not a server is using it. */
 export function backUpAll(data: string, target: string): Promise<void> {
-  const [from, to] = [new Repositories(data), new Repositories(target)];
+  const from = new Repositories(data);
+  const to = new Repositories(target);
   return backUp(data, target, async (source, copyDatabase) => {
     const firstUncopied = firstOpenMove(source);
     const copier = new Copier(from.folder, to.folder);
@@ -66,7 +67,8 @@ class Copier {
   constructor(private readonly from: string, private readonly to: string) {}
 
   copy(isWanted: (path: string) => boolean, path = ""): void {
-    const [from, to] = [join(this.from, path), join(this.to, path)];
+    const from = join(this.from, path);
+    const to = join(this.to, path);
     try {
       const { isDirectory } = Deno.statSync(from);
       if (isDirectory) {

@@ -30,10 +30,11 @@ export async function treeOf(
     new LabError(
       "too_large",
       "too_large",
-      `The commit holds more than ${TOOLCHAIN_LIMITS.entries} files. Commit only the source.`,
+      `The commit holds more than ${TOOLCHAIN_LIMITS.entries} files and folders. Commit only the source.`,
     );
+  // Folders are listed too, or a few objects could unfold to billions of them in silence.
   const most = { bytes: LISTING_BYTES, error: tooMany };
-  const entries = (await git(folder, ["ls-tree", "-r", "-l", "-z", commit], { most }))
+  const entries = (await git(folder, ["ls-tree", "-r", "-t", "-l", "-z", commit], { most }))
     .toString().split("\0");
   if (entries.length - 1 > TOOLCHAIN_LIMITS.entries) throw tooMany();
   const [sizes, blobs] = [new Map<string, number>(), new Map<string, string>()];

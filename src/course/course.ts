@@ -156,7 +156,8 @@ export class Course {
   async #sweep(): Promise<void> {
     try {
       await this.moves.settleAll();
-      const [since, now] = [this.#openedAt, Date.now()];
+      const since = this.#openedAt;
+      const now = Date.now();
       const opens = (it: Assignment): boolean => hasOpened(it, now) && !hasOpened(it, since);
       if (now - since > FULL_SWEEP_MS || this.assignments.all().some(opens)) {
         this.#openedAt = now;

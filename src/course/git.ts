@@ -83,7 +83,9 @@ export function startGit(
       cwd: folder,
       clearEnv: true,
       env: { ...ENVIRONMENT, GIT_DIR: ".", GIT_PROTOCOL: protocol },
-      ...{ stdin: "piped", stdout: "piped", stderr: "piped" },
+      stdin: "piped",
+      stdout: "piped",
+      stderr: "piped",
     }).spawn();
   } catch (error) {
     throw gitFailure(`Git cannot be started (${(error as Error).message}); is it installed?`);

@@ -85,7 +85,9 @@ export class GitService {
     onHead: (head: PushHead) => void,
   ): Promise<Push> {
     const pieces: Uint8Array[] = [];
-    let [head, receivedAt, length]: [PushHead | undefined, number, number] = [undefined, 0, 0];
+    let head: PushHead | undefined;
+    let receivedAt = 0;
+    let length = 0;
     let problem: LabError | undefined;
     for await (const piece of body) {
       // A refused push is read to its end, since git listens only after it has sent everything.

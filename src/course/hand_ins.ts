@@ -62,12 +62,16 @@ export class HandIns {
       }
       await checkRoom(repository, changes.length);
       const target = await makeCommit(repository, {
-        ...{ parent, changes, author: person.name || person.id },
+        parent,
+        changes,
+        author: person.name || person.id,
         message: message?.trim() || `Hand in ${name}`,
       });
       const arrival = { receivedAt, retry, paths: alone ? Object.keys(files) : undefined };
       const [moved] = await this.moves.record(
-        ...[repository, [{ ref, target }], arrival],
+        repository,
+        [{ ref, target }],
+        arrival,
         () => git(repository.path, ["update-ref", ref, target, parent ?? ""]),
       );
       return moved.submission!;

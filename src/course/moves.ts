@@ -71,8 +71,14 @@ export class Moves {
         const assignment = open.find(({ name }) => branchRef(name) === ref)?.name ?? null;
         tables.run(
           "INSERT INTO moves VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, FALSE)",
-          ...[repository.owner, ref, target, receivedAt, assignment],
-          ...[paths ? JSON.stringify(paths) : null, retry?.key ?? null, retry?.digest ?? null],
+          repository.owner,
+          ref,
+          target,
+          receivedAt,
+          assignment,
+          paths ? JSON.stringify(paths) : null,
+          retry?.key ?? null,
+          retry?.digest ?? null,
         );
       }
     });
@@ -93,7 +99,8 @@ export class Moves {
     await this.#settle(repository);
     const move = this.parts.tables.get<{ id: number; digest: string }>(
       "SELECT id, retry_digest AS digest FROM moves WHERE repository = ? AND retry_key = ? AND done",
-      ...[repository.owner, retry.key],
+      repository.owner,
+      retry.key,
     );
     if (move) checkRetry(retry, move.digest);
     return move && this.parts.submissions.ofMove(move.id);
@@ -145,7 +152,12 @@ export class Moves {
     if (!target || !move.assignment) return { owner: student, ref, target };
     const assignment = assignments.get(move.assignment);
     const submission = submissions.add({
-      ...{ move: id, student, assignment: assignment.name, commit: target, paths, receivedAt },
+      move: id,
+      student,
+      assignment: assignment.name,
+      commit: target,
+      paths,
+      receivedAt,
       coolingUntil: rules.coolingUntil(student, assignment, receivedAt),
     });
     return { owner: student, ref, target, submission };

@@ -48,7 +48,7 @@ function starterLine({ assignments, openings }: Course, ref: string): string {
   const name = shortName(ref);
   if (!assignments.find(name)) return `${name} will be the starter of an assignment of that name.`;
   const given = openings.branches(name);
-  const kept = given > 0 ? ` ${given} repositories have that branch already, and keep theirs.` : "";
+  const kept = given > 0 ? ` Those who have that branch already (${given}) keep theirs.` : "";
   return `This is now the starter of ${name}.${kept}`;
 }
 

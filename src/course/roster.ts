@@ -65,8 +65,11 @@ export class Roster {
           `INSERT INTO people VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT (id) DO UPDATE
            SET name = ?2, group_name = ?3, role = ?4, token_hash = ifnull(token_hash, ?5)
            RETURNING ${COLUMNS}`,
-          ...[id, name, (group === undefined ? known?.group : group) || null],
-          ...[role ?? known?.role ?? "student", token ? hashOf(token) : null],
+          id,
+          name,
+          (group === undefined ? known?.group : group) || null,
+          role ?? known?.role ?? "student",
+          token ? hashOf(token) : null,
         )!;
         return { ...person, token };
       });
@@ -76,7 +79,8 @@ export class Roster {
   }
 
   async renewToken(id: string): Promise<Person & { token: string }> {
-    const [person, token] = [this.get(id), newToken()];
+    const person = this.get(id);
+    const token = newToken();
     await this.#setHash(person, hashOf(token));
     return { ...person, token };
   }
@@ -107,7 +111,8 @@ function checkRows(rows: RosterRow[]): void {
   if (rows.length === 0) throw badRoster("The file names nobody. Give an id and a name a row");
   const seen = new Map<string, string>();
   for (const { row, sheet, id, name } of rows) {
-    const [key, shown] = [id.toLowerCase(), JSON.stringify(id.slice(0, 80))];
+    const key = id.toLowerCase();
+    const shown = JSON.stringify(id.slice(0, 80));
     if (/^\d+([.,]\d+)?e\+\d+$|^\d+[.,]\d+e\d+$/.test(key)) {
       throw badRoster(
         `a spreadsheet has turned the id into ${id}. Save that column as text`,

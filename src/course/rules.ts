@@ -62,7 +62,10 @@ export class Rules {
          SELECT received_at AS at FROM submissions
          WHERE student = ?1 AND assignment = ?2 AND cooling_until IS NULL AND unreadable IS NULL
          UNION ALL SELECT at FROM practice WHERE student = ?1 AND exercise = ?3 AND at >= ?4)`,
-      ...[student, name, exercise, opensAt ?? 0],
+      student,
+      name,
+      exercise,
+      opensAt ?? 0,
     )!;
     const until = (last ?? -Infinity) + Math.round(cooldownSeconds * 1000);
     return at < until ? until : null;
@@ -92,8 +95,17 @@ export class Rules {
     if (caller) this.tables.run(sql, caller.id, exercise);
   }
 
-  /** What staff should know: another assignment gives away what this one holds back. */
+  /** Settings that do not do what the staff may think. */
   warnings(assignment: Assignment): string[] {
+    const idle = this.assignments.extensions(assignment)
+      .filter(({ dueAt }) => dueAt < (assignment.dueAt ?? Infinity))
+      .map(({ student }) =>
+        `The extension of ${student} ends before the deadline, so it has no effect.`
+      );
+    return [...this.#waysRound(assignment), ...idle];
+  }
+
+  #waysRound(assignment: Assignment): string[] {
     const start = Math.max(assignment.opensAt ?? 0, Date.now());
     const end = this.assignments.deadline(assignment);
     return this.assignments.all().filter((other) =>

@@ -42,7 +42,13 @@ export class Submissions {
       `INSERT INTO submissions
        (move, student, assignment, commit_id, paths, received_at, cooling_until, wanted, graded)
        VALUES (?, ?, ?, ?, ?, ?, ?, 1, 0)`,
-      ...[it.move, it.student, it.assignment, it.commit, it.paths, it.receivedAt, it.coolingUntil],
+      it.move,
+      it.student,
+      it.assignment,
+      it.commit,
+      it.paths,
+      it.receivedAt,
+      it.coolingUntil,
     );
     return this.find(id)!;
   }
@@ -66,7 +72,10 @@ export class Submissions {
     const ofAssignment = assignment === null ? "?2 IS NULL" : "assignment = ?2";
     return this.tables.all(
       `${SELECT} WHERE ${ofStudent} AND ${ofAssignment} AND id < ?3 ORDER BY id DESC LIMIT ?4`,
-      ...[student, assignment, before, most],
+      student,
+      assignment,
+      before,
+      most,
     );
   }
 
@@ -86,7 +95,10 @@ export class Submissions {
     this.tables.together(() => {
       this.tables.run(
         "UPDATE submissions SET graded = ?, score = ?, unreadable = ?, fault = NULL WHERE id = ?",
-        ...[wanted, report?.score ?? null, "unreadable" in verdict ? verdict.unreadable : null, id],
+        wanted,
+        report?.score ?? null,
+        "unreadable" in verdict ? verdict.unreadable : null,
+        id,
       );
       if (!report) return;
       const sql = "INSERT INTO submission_reports VALUES (NULL, ?, ?, ?)";
@@ -103,7 +115,8 @@ export class Submissions {
     return this.tables.all<{ createdAt: number; report: string }>(
       `SELECT created_at AS createdAt, report FROM submission_reports WHERE submission = ?
        ORDER BY id DESC LIMIT ?`,
-      ...[id, most],
+      id,
+      most,
     ).map(({ createdAt, report }) => ({ createdAt, report: JSON.parse(report) }));
   }
 }

@@ -64,8 +64,14 @@ export class Views {
     const isWaiting = graded < wanted;
     const waitingAs = queue.isGrading(submission) ? "grading" : "queued";
     return {
-      ...{ id, student, assignment: assignment.name, commit, receivedAt: isoTime(receivedAt)! },
-      ...{ counts: !why, why, feedback },
+      id,
+      student,
+      assignment: assignment.name,
+      commit,
+      receivedAt: isoTime(receivedAt)!,
+      counts: !why,
+      why,
+      feedback,
       status: isWaiting ? waitingAs : unreadable === null ? "graded" : "unreadable",
       place: isWaiting ? queue.place(submission) : undefined,
       score: feedback === "none" ? null : score,

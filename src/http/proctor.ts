@@ -3,9 +3,10 @@
 import type { Report, ShownReport, Terms } from "../api/mod.ts";
 import { ADMIN, type Caller, type Course, cutDown } from "../course/mod.ts";
 import { LabError } from "../errors.ts";
-import { allExercises, DEFAULT_EXERCISE } from "../exercises/mod.ts";
+import { DEFAULT_EXERCISE } from "../exercises/mod.ts";
 import type { Exercise } from "../judge/mod.ts";
 import { exerciseOf, type SessionHandle } from "../sessions/mod.ts";
+import { HiddenCode, solutionHidden } from "./hidden_code.ts";
 import { STATUS } from "./respond.ts";
 import { bearerOf, isOneOf } from "./tokens.ts";
 
@@ -89,11 +90,12 @@ export class Proctor {
   ): Promise<number> {
     const { kernel, epoch } = await session.run("state", []);
     if ((kind ?? kernel.kind) !== "builtin") return epoch;
-    const { unsolved } = await this.ask({ token });
-    if (!unsolved.some((id) => solves(exerciseOf(session.entry), id))) return epoch;
-    const message =
-      "Our own solution is hidden until its assignment's last deadline. Boot your own code.";
-    throw new LabError("forbidden", "solution_hidden", message);
+    if ((await this.hidden(token)).isInBuiltIn(exerciseOf(session.entry))) throw solutionHidden();
+    return epoch;
+  }
+
+  async hidden(token?: string): Promise<HiddenCode> {
+    return new HiddenCode((await this.ask({ token })).unsolved);
   }
 
   /** Runs a grade that is no hand-in. It is refused inside a cool-down, and starts the next. */
@@ -146,10 +148,4 @@ export class Proctor {
     const cause = `This needs the node that owns the course. ${message}`;
     throw new LabError("unavailable", "course_down", cause, { retryAfter: 2 });
   }
-}
-
-/** Our kernel for one lab has the labs before it solved, and an exam's is built on lab 2. */
-function solves(exercise: Exercise, id: string): boolean {
-  return exercise.id === id ||
-    allExercises().some((it) => it.id === id && it.build.kind !== "functions");
 }

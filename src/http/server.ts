@@ -61,6 +61,8 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     warnings: toolchain.status.reason ? [toolchain.status.reason] : [],
     async stop() {
       sessions.announceClosing();
+      // So that pushes which wait for their reports are told, and end well.
+      course.queue.close();
       await withDeadline(server.shutdown(), DRAIN_MS);
       await stopServices();
     },
@@ -88,14 +90,25 @@ async function startServices(options: ServerOptions): Promise<Services> {
     builtinKernel().then((builtinKernel) => Sessions.open({ ...options, builtinKernel })),
   ]);
   const grader = new Grader({ toolchain, workers, maxQueue: gradeQueue });
-  const course = new Course({ data, database: sessions.database, grader, workers });
+  const metrics = new Metrics();
+  const grade: Grader["grade"] = async (submission, options) => {
+    const report = await grader.grade(submission, options);
+    metrics.countGrade(report.status);
+    return report;
+  };
+  const course = new Course({ data, database: sessions.database, grader: { grade }, workers });
   const proctor = new Proctor(course, { adminToken, courseAt });
   const roleOf = async (token: string): Promise<string | undefined> =>
     (await proctor.ask({ token })).caller?.role;
   return {
-    ...{ sessions, toolchain, grader, course, proctor, publicUrls },
+    sessions,
+    toolchain,
+    grader,
+    course,
+    proctor,
+    publicUrls,
     tokens: new Tokens({ classToken, adminToken, exposed, roleOf }),
-    metrics: new Metrics(),
+    metrics,
     limits: {
       sessions: options.maxSessions,
       expireAfterSeconds: options.expireAfterMs / 1000,

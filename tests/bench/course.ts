@@ -88,7 +88,8 @@ async function run(): Promise<boolean> {
     students.slice(0, pushers),
     (_, index) => Student.join(server, index, true),
   );
-  const [times, errors]: [number[], string[]] = [[], []];
+  const times: number[] = [];
+  const errors: string[] = [];
   const startAt = performance.now();
   const commands = sessions.map(async (session) => {
     for (let due = random.below(COMMAND_EVERY_MS); due < seconds * 1000; due += COMMAND_EVERY_MS) {

@@ -24,7 +24,8 @@ async function startClass(server: { url: string }, size: number) {
     const acknowledged: string[] = [];
     let pending: string | undefined;
     return {
-      ...{ student, acknowledged },
+      student,
+      acknowledged,
       prepare: async () => pending ??= await clone.commit({ count: String(acknowledged.length) }),
       /** A commit is pushed until that succeeds, so each is the tip of the branch once. */
       async push() {
@@ -63,7 +64,9 @@ describe("a course's work", needs("git", "gcc"), () => {
       const pushAll = () => Promise.all(pushers.map((it) => it.push()));
       const prepareAll = () => Promise.all(pushers.map((it) => it.prepare()));
       await pushAll();
-      let [seed, cutShort, span] = [1, 0, 100];
+      let seed = 1;
+      let cutShort = 0;
+      let span = 100;
       for (let kills = 0; kills < KILLS; kills++) {
         await prepareAll();
         const pushes = pushAll();

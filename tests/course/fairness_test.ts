@@ -3,11 +3,13 @@ import { assert, before, describe, it } from "../support/bdd.ts";
 import { assertError, bodyOf, form, Lab, request } from "../support/client.ts";
 import { sharedServer } from "../support/server.ts";
 import { needs } from "../support/tools.ts";
+import { CHECKOUT, zip } from "../toolchain/samples.ts";
 import { Clone, ENV, inSeconds, Member, RIGHT, WRONG } from "./support.ts";
 
 describe("an exam", needs("git", "gcc"), () => {
   const server = sharedServer({ env: { ...ENV, MOSLAB_CLASS_TOKEN: "class" } });
-  const [admin, anybody] = [Member.admin(server), new Member(server, "", "class")];
+  const admin = Member.admin(server);
+  const anybody = new Member(server, "", "class");
   let ann: Member, bo: Member, ta: Member;
   const close = (name: string) => admin.assign(name, { feedback: "none", dueAt: inSeconds(0) });
   const grade = (who: Member, query = "", headers = {}) =>
@@ -202,6 +204,37 @@ describe("an exam", needs("git", "gcc"), () => {
     ]);
     await admin.send("DELETE", "admin/assignments/last");
     assert.deepEqual(await statuses(ours), [200, 200, 200]);
+  });
+
+  it("hides our homework inside the kernels and headers of other exercises", async () => {
+    const open = async (query: string, body?: FormData) =>
+      new Lab(server, bodyOf(await ann.send("POST", `sessions${query}`, body)).id);
+    const builtIn = [await open(""), await open("?exercise=lab3")];
+    const loneFile = await open("", form({ source: RIGHT }));
+    const checkout = await open("", form({ source: zip(CHECKOUT) }, "mos.zip"));
+    const statuses = async () => {
+      const asked = [
+        ...builtIn.map((lab) => lab.send("GET", "/memory?address=page_alloc")),
+        ...[loneFile, checkout].flatMap((lab) =>
+          ["/kernel", "/disassembly?address=page_alloc", "/disassembly?address=buddy_alloc"]
+            .map((path) => lab.send("GET", path))
+        ),
+      ];
+      return (await Promise.all(asked)).map(({ status }) => status).join(" ");
+    };
+    const queue = async () => (await ann.get("exercises/buddy/headers")).headers["include/queue.h"];
+    const whole = await queue();
+
+    await admin.assign("memory", { exercise: "lab2" });
+    assert.equal(await statuses(), "403 403 403 403 200 200 200 200");
+    assert.match(
+      await queue(),
+      /define LIST_INSERT_AFTER\([^)]*\) \/\* Homework: not shown. \*\/\n(?!\t)/,
+    );
+    assert.match(await queue(), /define LIST_REMOVE[^]*le_prev/);
+    await admin.send("DELETE", "admin/assignments/memory");
+    assert.equal(await statuses(), "200 200 200 200 200 200 200 200");
+    assert.equal(await queue(), whole);
   });
 
   it("keeps an exercise to the staff until its assignment opens", async () => {

@@ -4,6 +4,7 @@ import { gzipSync } from "node:zlib";
 import { COURSE_LIMITS } from "../../src/course/mod.ts";
 import { assert, before, describe, it } from "../support/bdd.ts";
 import { request, until } from "../support/client.ts";
+import { ConsoleProcess } from "../support/console_process.ts";
 import { scratchFolder } from "../support/guest.ts";
 import { sharedServer } from "../support/server.ts";
 import { needs } from "../support/tools.ts";
@@ -85,6 +86,22 @@ describe("git over HTTP", needs("git", "gcc"), () => {
     assert.doesNotMatch(said, /Score/);
   });
 
+  it("does not unfold a tree of billions of folders", async () => {
+    const [, clone] = await newStudent();
+    let tree = await clone.git("rev-parse", `${await clone.commit()}^{tree}`);
+    for (let depth = 0; depth < 12; depth++) {
+      const entries = [..."abcdefghij"].map((name) => `040000 tree ${tree}\t${name}\n`);
+      const maker = new ConsoleProcess(["git", "mktree"], { cwd: clone.folder });
+      await maker.type(entries.join(""));
+      await maker.endInput();
+      await maker.reaches(() => maker.code !== undefined);
+      tree = maker.output.trim();
+    }
+    const commit = await clone.git("commit-tree", "-m", "Nest", tree);
+    const said = await clone.git("push", "origin", `${commit}:refs/heads/lab`);
+    assert.match(said, /does not count\. The commit holds more than 20000 files/);
+  });
+
   it("grades the commit itself, whatever replaces it later", async () => {
     const [student, clone] = await newStudent();
     const wrong = await clone.commit({ "buddy.c": WRONG });
@@ -118,7 +135,7 @@ describe("git over HTTP", needs("git", "gcc"), () => {
     await admin.assign("next");
     const staff = await admin.clone();
     await staff.commit({ README: "starter" });
-    assert.match(await staff.push("next"), /1 repositories have that branch already/);
+    assert.match(await staff.push("next"), /have that branch already \(1\) keep theirs/);
     assert.equal((await early.get("assignments/next/files")).commit, commit);
     assert.deepEqual((await waiting.get("assignments/next/files")).files, { README: "starter" });
     assert.deepEqual((await (await newStudent())[0].get("assignments/next/files")).files, {

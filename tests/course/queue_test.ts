@@ -22,16 +22,26 @@ async function openCourse(data = scratchFolder()) {
     ["a", "b", "c"].map((id, row) => ({ id, name: id, row })),
   );
   const assignment = {
-    ...{ name: "lab", exercise: "buddy", opensAt: null, dueAt: null, basedOn: null },
-    ...{ counts: "last", feedback: "full", cooldownSeconds: 0 } as const,
-  };
+    name: "lab",
+    exercise: "buddy",
+    opensAt: null,
+    dueAt: null,
+    basedOn: null,
+    counts: "last",
+    feedback: "full",
+    cooldownSeconds: 0,
+  } as const;
   await course.setAssignment(assignment);
   const next = async (owner: string) => {
     await until(() => asked.some((it) => it.owner === owner));
     return asked.splice(asked.findIndex((it) => it.owner === owner), 1)[0];
   };
   return {
-    ...{ data, course, asked, assignment, next },
+    data,
+    course,
+    asked,
+    assignment,
+    next,
     handIn: async (id: string) => {
       const handIn = { files: { "buddy.c": RIGHT }, alone: false, receivedAt: Date.now() };
       return (await course.handIns.commit(people.find((it) => it.id === id)!, assignment, handIn))

@@ -92,7 +92,9 @@ export class Clone {
         GIT_TERMINAL_PROMPT: "0",
         ...env,
       },
-      ...{ stdin: "null", stdout: "piped", stderr: "piped" },
+      stdin: "null",
+      stdout: "piped",
+      stderr: "piped",
     }).spawn();
   }
 

@@ -127,7 +127,8 @@ describe("a term", needs("git", "gcc"), () => {
     const { commit: base } = await cy.get("assignments/lab2/files");
     const body = { files: { 'a "b".h': "", README: null }, message: "Tidy", base };
     const send = () => cy.send("POST", path, body, { "idempotency-key": "key" });
-    const [first, second] = [bodyOf(await send()), bodyOf(await send())];
+    const first = bodyOf(await send());
+    const second = bodyOf(await send());
     assert.deepEqual([second.id, first.report.graded.files], [first.id, ["buddy.c"]]);
     assertError(await cy.send("POST", path, body), 409, "branch_moved");
     assertError(await cy.send("POST", path, { files: { "../x": "" } }), 400, "bad_path");
@@ -192,6 +193,8 @@ describe("a term", needs("git", "gcc"), () => {
     await refuses("x", { exercise: "none" }, "no_exercise", /buddy/);
     await refuses("x", { basedOn: "../s2.git/refs/heads/lab2" }, "bad_assignment", /basedOn/);
     await refuses("a..b", {}, "bad_assignment", /branch/);
+    const idle = await admin.put("admin/assignments/lab2/extensions/s2", { dueAt: inSeconds(1) });
+    assert.match(idle.warnings.join(), /s2 ends before the deadline/);
     assertError(await admin.send("DELETE", "admin/assignments/lab2"), 409, "assignment_in_use");
   });
 });

@@ -156,7 +156,8 @@ describe("two nodes behind HAProxy", needs("haproxy"), () => {
   it("acts once on a key, whichever node goes and returns", async () => {
     const newKeys = () => Array.from({ length: 24 }, () => crypto.randomUUID());
     const createWith = (key: string) => create({ "idempotency-key": key });
-    const [early, late] = [newKeys(), newKeys()];
+    const early = newKeys();
+    const late = newKeys();
     const earlyIds = (await Promise.all(early.map(createWith))).map(({ id }) => id);
     assert.deepEqual(new Set(earlyIds.map((id) => id[0])), new Set("ab"));
 

@@ -46,7 +46,8 @@ describe("moslab backup", () => {
   });
 
   it("overwrites nothing, and says what is wrong with its arguments", async () => {
-    const [data, used] = [scratchFolder(), scratchFolder()];
+    const data = scratchFolder();
+    const used = scratchFolder();
     const refuses = async (args: string[], says: RegExp) => {
       const { code, error } = await backup(...args);
       assert.equal(code, 2);

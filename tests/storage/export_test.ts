@@ -19,7 +19,8 @@ describe("the export of grades", needs("gcc"), () => {
   let elf: Uint8Array;
 
   before(async () => {
-    const [ours, theirs] = [await Lab.create(server), await Lab.create(server, { source: RIGHT })];
+    const ours = await Lab.create(server);
+    const theirs = await Lab.create(server, { source: RIGHT });
     elf = await download(`sessions/${theirs.id}/kernel`);
     await grade(`student=idle&session=${ours.id}`);
     await grade("student=copier", form({ kernel: await builtinKernel() }));

@@ -2,6 +2,7 @@
 import { randomBytes } from "node:crypto";
 import { join } from "node:path";
 import { backUp, openDataFolder, SessionStore, transaction } from "../../src/storage/mod.ts";
+import { ENV, Member } from "../course/support.ts";
 import { assert } from "../support/bdd.ts";
 import { assertError, form, Lab, request, until } from "../support/client.ts";
 import { scratchFolder } from "../support/guest.ts";
@@ -99,6 +100,25 @@ const SCENES: Record<string, () => Promise<void>> = {
     assert.equal(store.steps.newest(1), undefined);
     for (let count = 0; count < 50; count++) append(2);
     await folder.close();
+  },
+
+  async pushedTo() {
+    await using server = await startServer({ data, env: ENV });
+    const admin = Member.admin(server);
+    const [student] = await admin.enrol("ann");
+    await admin.assign("lab");
+    const clone = await student.clone();
+    const commit = await clone.commit({ README: "text" });
+    takeEveryByte();
+    const { success, text } = await clone.tryGit("push", "origin", "HEAD:refs/heads/lab");
+    assert.deepEqual([success, /remote: The server's storage is full/.test(text)], [false, true]);
+    const handIn = await student.send("POST", "assignments/lab/submissions", { files: {} });
+    assertError(handIn, 503, "storage_full");
+    Deno.removeSync(join(disk, "other"));
+    await clone.push("lab");
+    assert.deepEqual((await student.get("submissions")).submissions.map((it) => it.commit), [
+      commit,
+    ]);
   },
 
   async backedUp() {

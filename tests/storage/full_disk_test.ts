@@ -10,9 +10,20 @@ async function onSmallDisk(scene: string, mebibytes: number) {
   const disk = scratchFolder();
   const { success, stderr, stdout } = await new Deno.Command(toolPath("bwrap")!, {
     args: [
-      ...["--dev-bind", "/", "/", "--die-with-parent"],
-      ...["--size", String(mebibytes << 20), "--tmpfs", disk],
-      ...[Deno.execPath(), "run", "-A", SCENES, scene, disk],
+      "--dev-bind",
+      "/",
+      "/",
+      "--die-with-parent",
+      "--size",
+      String(mebibytes << 20),
+      "--tmpfs",
+      disk,
+      Deno.execPath(),
+      "run",
+      "-A",
+      SCENES,
+      scene,
+      disk,
     ],
   }).output();
   assert.ok(success, new TextDecoder().decode(stderr));
@@ -24,5 +35,10 @@ describe("a disk that is really full", needs("bwrap"), () => {
   it("lets the server start and delete when no byte is left", () =>
     onSmallDisk("filledByOthers", 8));
   it("lets a history go that is larger than the room left", () => onSmallDisk("longHistory", 12));
+  it(
+    "refuses a push by name, and takes it once there is room",
+    needs("git"),
+    () => onSmallDisk("pushedTo", 8),
+  );
   it("is backed up whole after a kill", () => onSmallDisk("backedUp", 8));
 });

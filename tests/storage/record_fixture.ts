@@ -13,7 +13,9 @@ const [format, checkout = fileURLToPath(new URL("../../", import.meta.url))] = D
 const folder = scratchFolder();
 const start = (name: string) =>
   startServer({
-    ...{ data: join(folder, name), env: ENV, args: NEVER_EXPIRE },
+    data: join(folder, name),
+    env: ENV,
+    args: NEVER_EXPIRE,
     command: [
       "run",
       "-A",

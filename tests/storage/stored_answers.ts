@@ -58,9 +58,7 @@ async function courseAnswers(admin: Member) {
   for (const { id } of body.students) {
     histories.push(await (await admin.clone(id)).git("log", "--all", "--format=%H"));
   }
-  const [assignments, gradebook] = [
-    await admin.get("admin/assignments"),
-    await admin.get("admin/gradebook"),
-  ];
+  const assignments = await admin.get("admin/assignments");
+  const gradebook = await admin.get("admin/gradebook");
   return { roster: body, assignments, gradebook, submissions, histories };
 }

@@ -30,6 +30,9 @@ const ExportQuery = z.object({
 });
 const OfReport = z.object({ report: wholeNumber(0).describe("Its id in the export.") });
 
+const REPORT_COLUMNS = ["id", "time", "student", "name", "viewId", "status", "score"];
+const GRADED_COLUMNS = ["exercise", "graded", "files", "sha256"];
+
 const FORMATS: Record<"json" | "csv", Format> = {
   json: {
     type: "application/x-ndjson",
@@ -41,24 +44,16 @@ const FORMATS: Record<"json" | "csv", Format> = {
     type: "text/csv; charset=utf-8",
     name: "grades.csv",
     // Without the byte order mark, Excel reads Chinese names as Latin-1.
-    header: () =>
-      "\ufeff" + csvLine([
-        ...["id", "time", "student", "name", "viewId", "status", "score"],
-        ...pointIds().map((id) => `point${id}`),
-        ...["exercise", "graded", "files", "sha256"],
-      ]),
+    header() {
+      const points = pointIds().map((id) => `point${id}`);
+      return `\ufeff${csvLine([...REPORT_COLUMNS, ...points, ...GRADED_COLUMNS])}`;
+    },
     line({ id, createdAt, student, name, viewId }, { status, score, points, exercise, graded }) {
       const time = new Date(createdAt).toISOString();
-      return csvLine([
-        ...[id, time, student ?? "", name, viewId ?? "", status, score ?? ""],
-        ...pointIds().map((id) => points?.find((it) => it.id === id)?.score ?? ""),
-        ...[
-          exercise ?? "",
-          graded?.form ?? "",
-          graded?.files.join(" ") ?? "",
-          graded?.sha256 ?? "",
-        ],
-      ]);
+      const scores = pointIds().map((id) => points?.find((it) => it.id === id)?.score);
+      const what = [exercise, graded?.form, graded?.files.join(" "), graded?.sha256];
+      const cells = [id, time, student, name, viewId, status, score, ...scores, ...what];
+      return csvLine(cells.map((cell) => cell ?? ""));
     },
   },
 };

@@ -10,6 +10,7 @@ import { headersOf } from "../../toolchain/mod.ts";
 import { json } from "../respond.ts";
 import type { Route } from "../route.ts";
 import type { Services } from "../services.ts";
+import { bearerOf } from "../tokens.ts";
 
 const EXERCISE_ID = z.object({ exercise: z.string().meta({ example: DEFAULT_EXERCISE.id }) });
 
@@ -32,12 +33,10 @@ export const getExercise = ({ proctor }: Services): Route => ({
   params: EXERCISE_ID,
   answer: { description: "Its statement, skeleton, operations and points." },
   errors: [404],
-  handle: async (c) =>
-    json(
-      await describeExercise(
-        await proctor.unsealed(c.req.raw, findExercise(c.req.param("exercise"))),
-      ),
-    ),
+  async handle(c) {
+    const exercise = await proctor.unsealed(c.req.raw, findExercise(c.req.param("exercise")));
+    return json(await describeExercise(exercise));
+  },
 });
 
 export const getHeaders = ({ proctor }: Services): Route => ({
@@ -47,10 +46,11 @@ export const getHeaders = ({ proctor }: Services): Route => ({
   params: EXERCISE_ID,
   answer: { description: "Each by its path in a checkout. A whole tree brings its own." },
   errors: [404],
-  handle: async (c) =>
-    json({
-      headers: await headersOf(
-        (await proctor.unsealed(c.req.raw, findExercise(c.req.param("exercise")))).build,
-      ),
-    }),
+  async handle(c) {
+    const { build } = await proctor.unsealed(c.req.raw, findExercise(c.req.param("exercise")));
+    const hidden = await proctor.hidden(bearerOf(c.req.raw));
+    const headers = Object.entries(await headersOf(build))
+      .map(([path, text]) => [path, hidden.redact(text)]);
+    return json({ headers: Object.fromEntries(headers) });
+  },
 });

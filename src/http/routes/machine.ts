@@ -3,6 +3,7 @@ import { Binary } from "../../api/mod.ts";
 import { DRIVES } from "../../machine/mod.ts";
 import { LIMITS } from "../../sessions/mod.ts";
 import { parseWith, Place, wholeNumber } from "../fields.ts";
+import { solutionHidden } from "../hidden_code.ts";
 import { download, json } from "../respond.ts";
 import type { Route } from "../route.ts";
 import type { Services } from "../services.ts";
@@ -54,7 +55,7 @@ export const getMemory = ({ sessions }: Services): Route => ({
   },
 });
 
-export const getDisassembly = ({ sessions }: Services): Route => ({
+export const getDisassembly = ({ sessions, proctor }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/disassembly",
   showsCode: true,
@@ -66,11 +67,14 @@ export const getDisassembly = ({ sessions }: Services): Route => ({
   async handle(c) {
     const { session } = readable(sessions, c);
     const { address, count } = parseWith(DisassemblyQuery, c.req.query());
-    return json(await session.run("disassembly", [address, count]));
+    const answer = await session.run("disassembly", [address, count]);
+    const hidden = await proctor.hidden(bearerOf(c.req.raw));
+    if (answer.instructions.some(({ file }) => hidden.isInFile(file))) throw solutionHidden();
+    return json(answer);
   },
 });
 
-export const getKernel = ({ sessions }: Services): Route => ({
+export const getKernel = ({ sessions, proctor }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/kernel",
   showsCode: true,
@@ -81,6 +85,7 @@ export const getKernel = ({ sessions }: Services): Route => ({
   },
   async handle(c) {
     const { elf } = await readable(sessions, c).session.run("image", []);
+    if ((await proctor.hidden(bearerOf(c.req.raw))).isInKernel(elf)) throw solutionHidden();
     return download(elf, "application/octet-stream", "kernel.elf");
   },
 });
