@@ -12,6 +12,9 @@ export interface GradebookParts {
 }
 
 export class Gradebook {
+  /** The staff's page asks every few seconds, and most of a term no longer changes. */
+  readonly #columns = new Map<string, { madeFrom: string; grades: Grade[] }>();
+
   constructor(private readonly parts: GradebookParts) {}
 
   gradeOf(student: string, assignment: Assignment): Grade {
@@ -63,10 +66,18 @@ export class Gradebook {
 
   #column(students: Person[], assignment: Assignment): Grade[] {
     const { assignments, submissions } = this.parts;
-    const all = Map.groupBy(submissions.list({ assignment: assignment.name }), (it) => it.student);
-    return students.map(({ id }) =>
+    const { name } = assignment;
+    const ids = students.map(({ id }) => id);
+    const extensions = assignments.extensions(assignment);
+    const madeFrom = JSON.stringify([assignment, extensions, submissions.version(name), ids]);
+    const known = this.#columns.get(name);
+    if (known?.madeFrom === madeFrom) return known.grades;
+    const all = Map.groupBy(submissions.list({ assignment: name }), (it) => it.student);
+    const grades = ids.map((id) =>
       gradeFrom(id, assignment, all.get(id) ?? [], assignments.deadline(assignment, id))
     );
+    this.#columns.set(name, { madeFrom, grades });
+    return grades;
   }
 }
 

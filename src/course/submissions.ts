@@ -35,9 +35,17 @@ const SELECT = `
   FROM submissions`;
 
 export class Submissions {
+  readonly #versions = new Map<string, number>();
+
   constructor(private readonly tables: Tables) {}
 
+  /** Differs after any change to an assignment's submissions or their reports. */
+  version(assignment: string): number {
+    return this.#versions.get(assignment) ?? 0;
+  }
+
   add(it: NewSubmission): Submission {
+    this.#change(it.assignment);
     const id = this.tables.run(
       `INSERT INTO submissions
        (move, student, assignment, commit_id, paths, received_at, cooling_until, wanted, graded)
@@ -85,12 +93,14 @@ export class Submissions {
 
   /** Returns how many there are. */
   wantAgain({ name }: Assignment): number {
+    this.#change(name);
     const sql = "UPDATE submissions SET wanted = wanted + 1 WHERE assignment = ? RETURNING id";
     return this.tables.together(() => this.tables.all(sql, name).length);
   }
 
   /** `submission` is as it was when grading began: a regrade asked for since then is still due. */
-  record({ id, wanted }: Submission, verdict: Verdict): void {
+  record({ id, assignment, wanted }: Submission, verdict: Verdict): void {
+    this.#change(assignment);
     const report = "report" in verdict ? verdict.report : undefined;
     this.tables.together(() => {
       this.tables.run(
@@ -118,5 +128,9 @@ export class Submissions {
       id,
       most,
     ).map(({ createdAt, report }) => ({ createdAt, report: JSON.parse(report) }));
+  }
+
+  #change(assignment: string): void {
+    this.#versions.set(assignment, this.version(assignment) + 1);
   }
 }
