@@ -200,7 +200,9 @@ export class History {
     if (this.logBytes <= MAX_LOG_BYTES) return;
     this.returnToPresent();
     this.dropCheckpoints(0);
-    [this.changes, this.changesApplied, this.logBytes] = [[], 0, 0];
+    this.changes = [];
+    this.changesApplied = 0;
+    this.logBytes = 0;
     this.checkpoint();
   }
 

@@ -37,7 +37,8 @@ function timerMayMatter({ clock }: Core): boolean {
 
 /** A 64-bit hash of the registers and RAM. Pages of zeros add nothing, so they need no frames. */
 function fingerprint({ ram }: Core): string {
-  let [first, second] = [0, 0];
+  let first = 0;
+  let second = 0;
   const mix = (words: Int32Array, start: number): void => {
     for (let i = 0; i < words.length; i++) {
       if (words[i] === 0) continue;

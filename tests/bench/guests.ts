@@ -1,6 +1,11 @@
 /** Times whole runs of a kernel, from the start of the process to its end, here and on QEMU. */
-import { MOSLAB, runProcess } from "../support/console_process.ts";
+import { runProcess } from "../support/console_process.ts";
 import { courseFlags, QEMU } from "../support/qemu.ts";
+
+export interface Command {
+  path: string;
+  env: Record<string, string>;
+}
 
 export interface Timing {
   /** Median wall-clock seconds. */
@@ -13,19 +18,21 @@ export function median(values: number[]) {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
-async function timeRun(emulator: string[], kernel: string, input = "") {
+async function timeRun(emulator: string[], kernel: string, env: Command["env"]) {
   const started = performance.now();
-  const { code, output, errors } = await runProcess([...emulator, ...courseFlags(kernel)], input);
+  const command = [...emulator, ...courseFlags(kernel)];
+  const { code, output, errors } = await runProcess(command, "", { env });
   if (code !== 0) throw new Error(`${emulator.join(" ")} failed on ${kernel}: ${errors}`);
   return { seconds: (performance.now() - started) / 1000, output };
 }
 
 /** The two take turns, so that a disturbance meets both. */
-export async function timeKernel(kernel: string, runs: number): Promise<Timing> {
-  const [ours, qemu] = [[], []] as { seconds: number; output: string }[][];
+export async function timeKernel(moslab: Command, kernel: string, runs: number): Promise<Timing> {
+  const ours = [];
+  const qemu: { seconds: number; output: string }[] = [];
   for (let run = 0; run < runs; run++) {
-    qemu.push(await timeRun([QEMU], kernel));
-    ours.push(await timeRun([...MOSLAB, "qemu"], kernel));
+    qemu.push(await timeRun([QEMU], kernel, moslab.env));
+    ours.push(await timeRun([moslab.path, "qemu"], kernel, moslab.env));
   }
   return {
     ours: median(ours.map(({ seconds }) => seconds)),

@@ -1,19 +1,27 @@
 // Measures moslab beside its peers and prints Markdown tables:
-// `deno task bench [--runs N] [--only guests|server] [KERNEL]...`
+// `deno task bench [--runs N] [--only guests|server] [--short KERNEL]... [--ipc KERNEL]...
+// [KERNEL]...`
 import { fileURLToPath } from "node:url";
 import { findCommand, TOOLS } from "../../scripts/tools.ts";
 import { parseArguments } from "../../src/cli/arguments.ts";
 import { startQemu } from "../support/qemu.ts";
 import { median, timeKernel, type Timing } from "./guests.ts";
+import { installMoslab } from "./installed.ts";
 import { buildPrograms } from "./programs/mod.ts";
 import { measureServer } from "./server.ts";
 
 const OUR_KERNEL = fileURLToPath(new URL("../../kernel/mos.elf", import.meta.url));
 const BOOTS = 11;
+/** Our short runs are the programs at the course's -O0, with this share of their work. */
+const SHORT_SCALE = 0.005;
+/** A short run is timed this many times as often, since any disturbance shows in it. */
+const SHORT_REPEATS = 5;
 
 const { values, positionals: ownKernels } = parseArguments(Deno.args, {
   runs: { type: "string", default: "3" },
   only: { type: "string" },
+  short: { type: "string", multiple: true, default: [] },
+  ipc: { type: "string", multiple: true, default: [] },
 });
 const runs = Number(values.runs);
 if (!Number.isInteger(runs) || runs < 1) throw new Error("--runs takes a positive whole number.");
@@ -21,7 +29,7 @@ if (![undefined, "guests", "server"].includes(values.only)) {
   throw new Error("--only takes guests or server.");
 }
 
-const missing = [TOOLS.gcc, TOOLS.qemu, { command: "wrk", packages: ["wrk"] }]
+const missing = [TOOLS.gcc, TOOLS.qemu, TOOLS.npm, { command: "wrk", packages: ["wrk"] }]
   .filter(({ command }) => !findCommand(command)).flatMap(({ packages }) => packages);
 if (missing.length > 0) throw new Error(`First, as root: apt-get install ${missing.join(" ")}`);
 
@@ -34,28 +42,59 @@ function printHeader(...titles: string[]) {
   printRow(...titles.map(() => "---"));
 }
 
+/** Returns how many times faster than QEMU that is. */
 function printTiming(name: string, { ours, qemu }: Timing) {
-  printRow(name, `${ours.toFixed(2)} s`, `${qemu.toFixed(2)} s`, times(qemu / ours));
+  printRow(name, `${ours.toFixed(3)} s`, `${qemu.toFixed(3)} s`, times(qemu / ours));
+  return qemu / ours;
 }
 
 async function measureGuests() {
-  const speeds = { compute: [] as number[], system: [] as number[] };
+  const moslab = await installMoslab();
   const programs = await buildPrograms();
+  const shortPrograms = (await buildPrograms(SHORT_SCALE)).filter(({ level }) => level === "O0");
+  // The first two runs fill the caches.
+  await timeKernel(moslab, shortPrograms[0].path, 2);
   printHeader("program", "moslab", "QEMU", "speed");
-  for (const { name, kind, level, path } of programs) {
-    const timing = await timeKernel(path, runs);
-    if (!timing.sameOutput) throw new Error(`${name} -${level} differs from QEMU in its output.`);
-    speeds[kind].push(timing.qemu / timing.ours);
-    printTiming(`${name} -${level}`, timing);
-  }
-  for (const kernel of ownKernels) printTiming(kernel, await timeKernel(kernel, runs));
-  const mean = speeds.compute.reduce((a, b) => a * b) ** (1 / speeds.compute.length);
-  const [slowest, system] = [Math.min(...speeds.compute), Math.min(...speeds.system)];
-  return [
-    speedRow("compute, geometric mean", mean, 1),
-    speedRow("compute, slowest program", slowest, 0.6),
-    speedRow("system calls, switches and refills, slower of -O0 and -O2", system, 2),
+
+  const ourSpeeds = async (chosen: typeof programs, count: number, remark = "") => {
+    const speeds = [];
+    for (const { name, level, path } of chosen) {
+      const timing = await timeKernel(moslab, path, count);
+      if (!timing.sameOutput) throw new Error(`${name} -${level} differs from QEMU in its output.`);
+      speeds.push(printTiming(`${name} -${level}${remark}`, timing));
+    }
+    return speeds;
+  };
+  // A panic's registers and the order of processes differ from run to run on QEMU.
+  const givenSpeeds = async (kernels: string[], count: number) => {
+    const speeds = [];
+    for (const path of kernels) {
+      speeds.push(printTiming(path, await timeKernel(moslab, path, count)));
+    }
+    return speeds;
+  };
+
+  const short = await ourSpeeds(shortPrograms, SHORT_REPEATS * runs, ", short");
+  const shortTests = await givenSpeeds(values.short, SHORT_REPEATS * runs);
+  const compute = await ourSpeeds(programs.filter(({ kind }) => kind === "compute"), runs);
+  const system = await ourSpeeds(programs.filter(({ kind }) => kind === "system"), runs);
+  const ipc = await givenSpeeds(values.ipc, runs);
+  await givenSpeeds(ownKernels, runs);
+  const rows = [
+    speedRow("short runs of our programs, geometric mean", geometricMean(short), 1),
+    speedRow("compute, geometric mean", geometricMean(compute), 1.6),
+    speedRow("compute, slowest program", Math.min(...compute), 1.1),
+    speedRow("system calls, switches and refills, slower of -O0 and -O2", Math.min(...system), 2),
   ];
+  if (shortTests.length > 0) {
+    rows.push(speedRow("MOS's short tests, geometric mean", geometricMean(shortTests), 1));
+  }
+  if (ipc.length > 0) rows.push(speedRow("MOS's IPC test, slowest", Math.min(...ipc), 3));
+  return rows;
+}
+
+function geometricMean(speeds: number[]) {
+  return speeds.reduce((a, b) => a * b) ** (1 / speeds.length);
 }
 
 function speedRow(measure: string, speed: number, least: number) {

@@ -58,8 +58,15 @@ describe("gdb-multiarch on moslab qemu", needs("gcc", "gdb"), () => {
     const [target] = /target remote \S+/.exec(machine.errors)!;
     const { output } = await runProcess(gdbCommand(
       path,
-      ...[target, "break main", "continue", "next 40", "p/x $cause & 0x8000"],
-      ...["reverse-next 30", "next 35", "backtrace", "continue"],
+      target,
+      "break main",
+      "continue",
+      "next 40",
+      "p/x $cause & 0x8000",
+      "reverse-next 30",
+      "next 35",
+      "backtrace",
+      "continue",
     ));
     assertInOrder(output, ["$1 = 0x8000", "#0  main ()", "exited normally"]);
     assert.doesNotMatch(output, /vector|save_frame/);

@@ -57,6 +57,13 @@ describe("the installed command", needs("npm", "git", "gcc"), () => {
     assert.match(ran.output, /alloc 5000: 0x03ffe000/, ran.errors);
     assert.equal(ran.code, 0);
 
+    const stoodIn = await runProcess(
+      [moslab, "qemu", "-kernel", "mos"],
+      "alloc 5000\nhalt\n",
+      options,
+    );
+    assert.deepEqual(stoodIn, ran);
+
     const graded = await runProcess([moslab, "grade", "--json", "work.zip"], "", options);
     assert.equal(graded.code, 0, graded.errors);
     assert.equal(JSON.parse(graded.output).score, 100);

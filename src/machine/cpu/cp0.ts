@@ -9,7 +9,8 @@ import { PROBE_FAILED, randomIndex, setEntryHi, TLB_ENTRIES } from "./tlb.ts";
 const { cpu, STATUS, STATUS_ERL, TABLES, UNWIND } = r;
 
 /** PageMask's Mask field. QEMU takes only a run of ones from its low end. */
-const [MASK_SHIFT, MASK_BITS] = [13, 0xffff];
+const MASK_SHIFT = 13;
+const MASK_BITS = 0xffff;
 
 /** Names for the registers that a debugger shows, with their indexes in `cpu`. */
 export const CP0_REGISTERS = {

@@ -20,7 +20,8 @@ const Vector = { refill: 0, general: 0x180, interrupt: 0x200 } as const;
 /** Where the vectors are while Status has BEV set. */
 const BOOT_VECTORS = 0xbfc00200;
 /** Context's BadVPN2 field holds an address's top 19 bits. */
-const [CONTEXT_PAGE_BITS, CONTEXT_PAGE_SHIFT] = [0x007ffff0, 9];
+const CONTEXT_PAGE_BITS = 0x007ffff0;
+const CONTEXT_PAGE_SHIFT = 9;
 
 export function faultHere(cause: string, address?: number): Fault {
   const pc = cpu[PC] >>> 0;

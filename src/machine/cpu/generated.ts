@@ -27,7 +27,8 @@ export const Slot = {
 } as const;
 
 /** An entry's place among the visit counters. The multiplier is 2^32 over the golden ratio. */
-export const [HASH_MULTIPLIER, HASH_SHIFT] = [0x9e3779b1, 15];
+export const HASH_MULTIPLIER = 0x9e3779b1;
+export const HASH_SHIFT = 15;
 export const JUMP_SITE_MASK = JUMP_SITES_BYTES - 4;
 
 export const environment: Environment = {

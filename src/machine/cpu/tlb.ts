@@ -22,15 +22,21 @@ export const PAIR_OFFSET = 0x1fff;
 export const PROBE_FAILED = 1 << 31;
 export const WRITABLE_ENTRY_HI = ~PAIR_OFFSET | ASID;
 // EntryLo's flags, and where its frame number starts.
-const [GLOBAL, VALID, DIRTY] = [1, 2, 4];
+const GLOBAL = 1;
+const VALID = 2;
+const DIRTY = 4;
 const FRAME_SHIFT = 6;
-const [HI, LO0, LO1, MASK] = [0, 1, 2, 3];
+const HI = 0;
+const LO0 = 1;
+const LO1 = 2;
+const MASK = 3;
 
 /** Malta shows RAM a second time at this physical address (QEMU's hw/mips/malta.c). */
 const HIGH_RAM = 0x80000000;
 
 // A linear congruential generator, with the constants of Numerical Recipes.
-const [RANDOM_MULTIPLIER, RANDOM_INCREMENT] = [1664525, 1013904223];
+const RANDOM_MULTIPLIER = 1664525;
+const RANDOM_INCREMENT = 1013904223;
 
 /** Whether an address is in kseg0 or kseg1. */
 export function isUnmapped(address: number): boolean {

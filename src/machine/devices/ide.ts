@@ -29,7 +29,13 @@ export interface IdeState {
 
 // Register offsets. Reading COMMAND or IDE_CONTROL gives the status.
 export const IDE_DATA = 0;
-const [ERROR, COUNT, LBA_LOW, LBA_MID, LBA_HIGH, DEVICE, COMMAND] = [1, 2, 3, 4, 5, 6, 7];
+const ERROR = 1;
+const COUNT = 2;
+const LBA_LOW = 3;
+const LBA_MID = 4;
+const LBA_HIGH = 5;
+const DEVICE = 6;
+const COMMAND = 7;
 export const IDE_CONTROL = 0x206;
 
 const Status = { failed: 0x01, wantsData: 0x08, seekDone: 0x10, ready: 0x40, busy: 0x80 } as const;
@@ -181,7 +187,9 @@ export class IdeChannel {
     }
     const next = ++transfer!.sector;
     r[COUNT] = --transfer!.left & 0xff;
-    [r[LBA_LOW], r[LBA_MID], r[LBA_HIGH]] = [next & 0xff, next >> 8 & 0xff, next >> 16 & 0xff];
+    r[LBA_LOW] = next & 0xff;
+    r[LBA_MID] = next >> 8 & 0xff;
+    r[LBA_HIGH] = next >> 16 & 0xff;
     this.#becomeBusy();
   }
 

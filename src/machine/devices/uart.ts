@@ -13,9 +13,19 @@ export interface UartState {
 }
 
 // Register offsets. Reading FCR gives IIR, which says what would cause an interrupt.
-const [DATA, IER, FCR, LCR, MCR, LSR, MSR, SCRATCH] = [0, 1, 2, 3, 4, 5, 6, 7];
+const DATA = 0;
+const IER = 1;
+const FCR = 2;
+const LCR = 3;
+const MCR = 4;
+const LSR = 5;
+const MSR = 6;
+const SCRATCH = 7;
 // What has no offset of its own. The last is set when a byte has gone, until IIR has reported it.
-const [DIVISOR_LOW, DIVISOR_HIGH, LAST_RECEIVED, SENT_UNREPORTED] = [8, 9, 10, 11];
+const DIVISOR_LOW = 8;
+const DIVISOR_HIGH = 9;
+const LAST_RECEIVED = 10;
+const SENT_UNREPORTED = 11;
 export const UART_REGISTERS = 12;
 
 const Ier = { received: 0x01, sent: 0x02, all: 0x0f } as const;

@@ -23,7 +23,8 @@ const WASM_PAGE_BYTES = 65536;
 /** Section ids, import kinds and type codes are in the WebAssembly specification, section 5.5. */
 const Section = { custom: 0, types: 1, imports: 2, functions: 3, exports: 7, code: 10 } as const;
 const Kind = { function: 0, table: 1, memory: 2 } as const;
-const [FUNCTION_TYPE, FUNCTION_REFERENCE] = [0x60, 0x70];
+const FUNCTION_TYPE = 0x60;
+const FUNCTION_REFERENCE = 0x70;
 const HEADER = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const UNLIKELY = [1, 0];
 
