@@ -33,5 +33,5 @@ function idOf(kernel: Kernel, caller: Env, name: string): number {
 
 /** A call as C spells it, and who makes it. */
 export function spelled(by: string, name: string, ...args: (string | number)[]): string {
-  return `${name}(${args.join(", ")}) in ${by}`;
+  return `${name}(${args.join(", ")}) in env ${by}`;
 }

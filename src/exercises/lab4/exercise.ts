@@ -40,18 +40,16 @@ export default defineLab(
         { by: "child", env: "a", checkperm: 1 },
       ),
     ],
-    ["sys_mem_alloc", 7, [
+    ["sys_mem_alloc", 6, [
       ...each("sys_mem_alloc", { va: HERE }, { va: HERE, env: "child", perm: "PTE_LIBRARY" }),
       { op: "map", va: THERE },
       ...each(
         "sys_mem_alloc",
         ...[THERE, UTEMP, UTOP - PAGE_SIZE, ...ILLEGAL].map((va) => ({ va })),
         ...FORBIDDEN.map((env) => ({ va: HERE, env })),
-        { va: HERE, memory: "no page" },
-        { va: FAR, memory: "one page" },
       ),
     ]],
-    ["sys_mem_map", 7, [
+    ["sys_mem_map", 6, [
       ...each("map", { va: HERE }, { va: THERE, by: "child" }, { va: HERE, by: "b" }, {
         va: HERE,
         by: "grandchild",
@@ -66,7 +64,6 @@ export default defineLab(
         ...FORBIDDEN.flatMap((
           env,
         ) => [{ srcva: HERE, dstva: THERE, src: env }, { srcva: HERE, dstva: THERE, dst: env }]),
-        { srcva: HERE, dstva: FAR, memory: "no page" },
       ),
     ]],
     ["sys_mem_unmap", 5, [
@@ -84,7 +81,7 @@ export default defineLab(
       6,
       each("sys_ipc_recv", ...ILLEGAL.map((va) => ({ va })), { va: HERE }, { by: "b" }),
     ],
-    ["sys_ipc_try_send", 9, [
+    ["sys_ipc_try_send", 8, [
       ...each("sys_ipc_try_send", { env: "b" }, { env: "stale_id" }, { env: "unused_id" }),
       { op: "receiving", by: "b" },
       ...each("sys_ipc_try_send", { env: "b" }, { env: "b", value: 8 }),
@@ -99,10 +96,8 @@ export default defineLab(
       { op: "sys_ipc_try_send", env: "b", value: 9 },
       { op: "receiving", by: "b", va: THERE },
       { op: "sys_ipc_try_send", env: "b", va: FAR },
-      { op: "receiving", by: "child", va: FAR },
-      { op: "sys_ipc_try_send", env: "child", va: HERE, memory: "no page" },
     ]],
-    ["sys_exofork", 7, each("sys_exofork", {}, { by: "c" }, { memory: "no page" })],
+    ["sys_exofork", 6, each("sys_exofork", {}, { by: "c" })],
     [
       "sys_set_env_status",
       6,
@@ -123,6 +118,18 @@ export default defineLab(
         handler: 0x00400100,
         env,
       })),
+    ],
+    [
+      text("System calls when no page is free", "没有空闲页时的系统调用"),
+      4,
+      each("sys_mem_alloc", { va: FAR, memory: "no page" }, { va: FAR, memory: "one page" }),
+      [{ op: "map", va: HERE }, { op: "sys_mem_map", srcva: HERE, dstva: FAR, memory: "no page" }],
+      [
+        { op: "map", va: HERE },
+        { op: "receiving", by: "b", va: FAR },
+        { op: "sys_ipc_try_send", env: "b", va: HERE, memory: "no page" },
+      ],
+      [{ op: "sys_exofork", memory: "no page" }],
     ],
     ["do_tlb_mod", 4, [{ op: "do_tlb_mod" }]],
     [

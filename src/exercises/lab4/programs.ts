@@ -168,7 +168,7 @@ export const PROGRAM_OPERATIONS = {
       }),
       by,
     },
-    describe: ({ by, va, value }) => `*(int *)${hex(va)} = ${value} in ${by}`,
+    describe: ({ by, va, value }) => `*(int *)${hex(va)} = ${value} in env ${by}`,
     run({ by, va, value }, kernel) {
       if (va % 4 !== 0) throw notNow("unaligned", `${hex(va)} is not the address of a word.`);
       const env = runToRest(kernel, by, "cow_entry");

@@ -1,10 +1,16 @@
 // The form of a contract, and the sentences that contracts share.
 import { hex } from "../../hex.ts";
-import { type Finding, finding } from "../../judge/mod.ts";
+import { type Finding, finding, type Lab } from "../../judge/mod.ts";
 import type { Kernel } from "./kernel.ts";
 
-/** A minor flaw leaves a kernel that works, so it counts only where its function is being judged. */
-export type Flaw = Finding & { minor?: true };
+export interface Flaw extends Finding {
+  /** It leaves a kernel that works, so it counts only where its function is being judged. */
+  minor?: true;
+  /** Does what the function should have done, so that a trace can see whether that was all. */
+  mend?(): void;
+  /** The lab that it belongs to, if not that of its function. */
+  lab?: Lab;
+}
 
 export interface End {
   /** A call has "switched" when it has reached `env_pop_tf`, and "arrived" at a place it was to. */
@@ -54,6 +60,10 @@ export function flaw(rule: string, en: string, zh: string): Flaw {
 
 export function minor(found: Flaw | false | undefined): Flaw | undefined {
   return found ? { ...found, minor: true } : undefined;
+}
+
+export function mendable(found: Flaw | false | undefined, mend: () => void): Flaw | undefined {
+  return found ? { ...found, mend } : undefined;
 }
 
 export function showResult(value: number): string {

@@ -36,7 +36,8 @@ export interface Progress {
 export const NEAR_PAGES = 64;
 
 export class Kernel implements Referee {
-  /** What its runs have taken. */
+  /** How often the present step has run the machine, and what that has taken. */
+  runs = 0;
   instructions = 0;
   /** Set while a failed step is taken again, to find the function at fault. */
   tracer: Tracer | undefined;

@@ -17,7 +17,7 @@ import {
 import { Machine } from "../../machine/mod.ts";
 import { labOf } from "./blanks.ts";
 import { park } from "./calls.ts";
-import { flaw } from "./flaws.ts";
+import { type Flaw, flaw } from "./flaws.ts";
 import { Image } from "./image.ts";
 import { Kernel, type Progress } from "./kernel.ts";
 import { recipeOf } from "./recipe.ts";
@@ -69,9 +69,9 @@ export function labOperation<A extends Arguments>(definition: LabOperation<A>): 
   return operation<Kernel, A>({
     ...definition,
     run(args, kernel, guest): Outcome {
-      if (!kernel.image.isWritten(subject)) {
-        throw new Breach(laidTo(kernel, subject, NOT_WRITTEN));
-      }
+      const call = definition.describe?.(args, kernel) ?? subject;
+      const breach = (found: Flaw): Breach => new Breach(laidTo(kernel, call, { function: subject, ...found }));
+      if (!kernel.image.isWritten(subject)) throw breach(NOT_WRITTEN);
       const { machine, lab, image } = kernel;
       const progress = kernel.save();
       using before = machine.snapshot();
@@ -87,38 +87,48 @@ export function labOperation<A extends Arguments>(definition: LabOperation<A>): 
 
         using twin = Machine.from(before);
         const traced = new Kernel(lab, twin, image, kernel.save());
-        const cause = causeOf(thrown.finding, traced, () => definition.run(args, traced));
+        const tracer = traced.tracer = new Tracer(
+          traced,
+          kernel.runs,
+          thrown.finding.rule === "hang",
+        );
+        const cause = causeOf(thrown.finding, tracer, () => definition.run(args, traced));
         kernel.instructions += traced.instructions;
-        throw new Breach(laidTo(kernel, subject, cause));
+        throw breach(cause);
       } finally {
         guest.instructions += kernel.instructions;
-        kernel.instructions = 0;
+        kernel.runs = kernel.instructions = 0;
       }
     },
   });
 }
 
-/** Takes the step again under a tracer. */
-function causeOf(seen: Finding, kernel: Kernel, step: () => void): Finding {
-  const tracer = kernel.tracer = new Tracer(kernel, seen.rule === "hang");
+/**
+ * Takes the step again under the tracer. A callee's flaw that the trace went past is the cause only
+ * if mending it helps or, where it cannot be mended, if the failure is of its kind.
+ */
+function causeOf(seen: Finding, { passed }: Tracer, step: () => void): Flaw {
+  let found: Finding | undefined;
   try {
     step();
-    return seen;
   } catch (thrown) {
     if (!(thrown instanceof Breach)) throw thrown;
-    const { finding } = thrown;
-    return tracer.minors.find(({ rule }) => rule === finding.rule) ?? finding;
+    found = thrown.finding;
   }
+  const alike = (flaws: Flaw[]): Flaw | undefined => flaws.find(({ rule }) => rule === seen.rule);
+  if (found) return alike(passed.filter(({ mend }) => !mend)) ?? found;
+  const mended = passed.filter(({ mend }) => mend);
+  return alike(mended) ?? mended.find(({ minor }) => !minor) ?? mended.at(-1) ?? seen;
 }
 
 const NOT_WRITTEN = flaw("not_written", "is not written yet", "尚未编写");
 
 /** Makes the flaw a sentence about the step's call, which names the blank at fault and its lab. */
-function laidTo({ image, lab }: Kernel, subject: string, found: Finding): Finding {
-  const name = found.function ?? subject;
+function laidTo({ image, lab }: Kernel, call: string, found: Flaw): Finding {
+  const name = found.function!;
   const { file, line, written = true } = image.notes[name] ?? {};
   const { rule, text, location, frames } = written ? found : NOT_WRITTEN;
-  const itsLab = rule === "vector" ? 3 : labOf(name) ?? lab;
+  const itsLab = found.lab ?? labOf(name) ?? lab;
   const because = {
     en: `failed, because ${name} ${text.en}`,
     zh: `失败，因为 ${name} ${text.zh}`,
@@ -127,13 +137,13 @@ function laidTo({ image, lab }: Kernel, subject: string, found: Finding): Findin
     en: `That mistake is in the homework of lab ${itsLab}.`,
     zh: `这个错误出在 lab ${itsLab} 的作业中。`,
   };
-  const isPlaced = location?.line !== undefined && !location.file?.startsWith(".moslab/");
+  
   return {
     rule,
     pages: [],
-    text: name === subject && written ? text : because,
+    text: call.match(/^[\w.]+/)?.[0] === name ? text : because,
     function: name,
-    location: isPlaced ? location : file ? { symbol: name, file, ...line && { line } } : undefined,
+    location: location?.line ? location : file ? { symbol: name, file, ...line && { line } } : undefined,
     ...itsLab < lab && { remark },
     ...frames && { frames },
   };

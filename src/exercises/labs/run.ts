@@ -5,6 +5,7 @@ import { misplacedVector } from "./contracts/exceptions.ts";
 import type { End } from "./flaws.ts";
 import type { Kernel } from "./kernel.ts";
 import { EXCEPTION_NAMES, exceptionCode, STATUS, UTEMP, VECTORS } from "./numbers.ts";
+import type { Tracer } from "./tracer.ts";
 import { panic, PANICS, wreck } from "./wrecks.ts";
 
 export interface Course {
@@ -25,19 +26,20 @@ const MAX_STOPS = 20_000;
 
 /** Throws a `Breach` if the kernel faults, panics, halts or hangs. */
 export function run(kernel: Kernel, course: Course): End {
-  const { machine, tracer } = kernel;
+  const { machine } = kernel;
   const start = machine.instructions;
+  const tracer = ++kernel.runs >= (kernel.tracer?.fromRun ?? 0) ? kernel.tracer : undefined;
   tracer?.reset();
   try {
-    return follow(kernel, course);
+    return follow(kernel, course, tracer);
   } finally {
     machine.setBreakpoints([]);
     kernel.instructions += machine.instructions - start;
   }
 }
 
-function follow(kernel: Kernel, course: Course): End {
-  const { machine, image, tracer } = kernel;
+function follow(kernel: Kernel, course: Course, tracer?: Tracer): End {
+  const { machine, image } = kernel;
   const { subject, ends, inUserMode, raises } = course;
   const start = machine.instructions;
   const limit = start + BUDGETS[tracer?.hung ? "hung" : inUserMode ? "user" : "kernel"];

@@ -51,12 +51,14 @@ export function bootFor(kernel: Kernel, stage: Stage): void {
   kernel.progress.booted++;
 }
 
-/** A page's number. */
+/** The number of a cleared page. */
 export function newPage(kernel: Kernel): number {
   boot(kernel, "page_init");
   const out = outWord(kernel);
   if (setUp(kernel, "page_alloc", [out]).value !== 0) throw notNow("E_NO_MEM", "No page is free.");
-  return kernel.pages.pageAt(kernel.word(out))!;
+  const page = kernel.pages.pageAt(kernel.word(out))!;
+  kernel.setBytes(kernelAddressOf(page), new Uint8Array(PAGE_SIZE));
+  return page;
 }
 
 /** Maps a new page, whose bytes differ from their neighbours and from those of other pages. */

@@ -16,14 +16,19 @@ interface Activation extends InnerCall {
 }
 
 export class Tracer {
-  /** Minor flaws, each of which may be what a caller's flaw of the same rule comes from. */
-  readonly minors: Flaw[] = [];
+  /** Flaws of callees that the trace has gone past, because they are minor or have been mended. */
+  readonly passed: Flaw[] = [];
   readonly #entries = new Map<number, string>();
   /** Outermost first. */
   #open: Activation[] = [];
 
-  /** `hung` says that the step is known never to end, so that little of it need be followed. */
-  constructor(private readonly kernel: Kernel, readonly hung: boolean) {
+  constructor(
+    private readonly kernel: Kernel,
+    /** The run that failed, as `Kernel.runs` counts. Those before it are not followed. */
+    readonly fromRun: number,
+    /** That run is known never to end, so little of it need be followed. */
+    readonly hung: boolean,
+  ) {
     for (const [name, { at = name }] of Object.entries(CONTRACTS)) {
       const address = kernel.image.find(at) ?? kernel.image.findInProgram(at);
       if (address !== undefined && (labOf(name) ?? 1) <= kernel.lab) {
@@ -87,8 +92,10 @@ export class Tracer {
     for (const found of call.check({ how, value, inner: call.inner })) {
       if (!found) continue;
       const named = { function: call.name, ...found };
-      if (!found.minor) throw new Breach(named);
-      this.minors.push(named);
+      const isCallee = this.#open.length > 0;
+      if (isCallee && found.mend) found.mend();
+      else if (!found.minor) throw new Breach(named);
+      if (isCallee) this.passed.push(named);
     }
   }
 }

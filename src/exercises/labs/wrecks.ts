@@ -1,7 +1,6 @@
 // Words for a run that went wrong, at the line of the function that is at fault.
-import { Breach, explainWreck, type Wreck } from "../../judge/mod.ts";
-import { KSEG0 } from "../../mos/mod.ts";
-import { CONTRACTS } from "./contracts/mod.ts";
+import { Breach, describePlace, describeWreck, type SourceLocation, type Wreck } from "../../judge/mod.ts";
+
 import { flaw } from "./flaws.ts";
 import { formatted } from "./format.ts";
 import type { Kernel } from "./kernel.ts";
@@ -21,15 +20,10 @@ export function wreck(
   culprit: string,
   { outcome, fault, pc }: Pick<Wreck, "outcome" | "fault" | "pc">,
 ): Breach {
-  const { elf, program } = kernel.image;
-  const site = siteIn(kernel, culprit, pc);
-  const there = { outcome, fault, pc: site, returnAddress: site + CALL_BYTES, stack: [] };
-  const found = explainWreck(
-    there,
-    site < KSEG0 && program ? program.elf : elf,
-    kernel.machine.ram,
-  );
-  return new Breach({ ...found, function: culprit });
+  const location = placeIn(kernel, culprit, pc);
+  const there = { outcome, fault, pc, returnAddress: 0, stack: [] };
+  const found = describeWreck(there, [], describePlace(location, pc), "");
+  return new Breach({ ...found, function: culprit, location, frames: [location] });
 }
 
 /** The machine is at the first instruction of one of `PANICS`. */
@@ -41,18 +35,22 @@ export function panic(kernel: Kernel, culprit: string, formatIndex: number): Bre
     letter === "s" ? text(values.shift() ?? 0) : values.shift() ?? 0;
   const said = formatted(text(format), next).trim().slice(0, LONGEST_TEXT);
   const caller = kernel.machine.getRegister("ra") - CALL_BYTES;
-  const { symbol, file, line } = kernel.image.locate(siteIn(kernel, culprit, caller));
-  const found = flaw("panic", `panicked: "${said}"`, `触发了 panic：“${said}”`);
-  const location = { symbol, file, line };
+  const location = placeIn(kernel, culprit, caller);
+  const { en, zh } = describePlace(location, caller);
+  const found = flaw("panic", `panicked ${en}: "${said}"`, `${zh}触发了 panic：“${said}”`);
   return new Breach({ ...found, function: culprit, location, frames: [location] });
 }
 
 /** The place in `name` from which the machine came to `pc`, if the stack shows one. */
-function siteIn(kernel: Kernel, name: string, pc: number): number {
+function placeIn(kernel: Kernel, name: string, pc: number): SourceLocation {
   const { machine, image } = kernel;
   const sp = machine.getRegister("sp");
   const stack = Array.from({ length: SEARCHED_STACK_WORDS }, (_, i) => kernel.word(sp + 4 * i));
   const sites = [machine.getRegister("ra"), ...stack].map((word) => (word - CALL_BYTES) >>> 0);
-  const symbol = CONTRACTS[name]?.at ?? name;
-  return [pc, ...sites].find((site) => image.locate(site).symbol === symbol) ?? pc;
+  const { symbol, file, line } = [pc, ...sites].map((site) => image.locate(site))
+    .find(({ symbol }) => symbol === name) ?? image.locate(pc);
+  const note = image.notes[name];
+  // A macro's code lies in the driver, of which a student knows nothing.
+  const isOurs = file === undefined || file.startsWith(".moslab/");
+  return isOurs && note ? { symbol: name, file: note.file, line: note.line } : { symbol, file, line };
 }

@@ -25,6 +25,7 @@ import {
   type End,
   type Flaw,
   flaw,
+  mendable,
   minor,
   NO_PAGE,
   showResult,
@@ -43,7 +44,15 @@ export function wrongField(
   due: number,
   rule = "field",
 ): Flaw | undefined {
-  return differs(rule, `envs[${env.index}].${field}`, kernel.envs.read(env.index, field), due);
+  const found = differs(
+    rule,
+    `envs[${env.index}].${field}`,
+    kernel.envs.read(env.index, field),
+    due,
+  );
+  return rule === "parent"
+    ? mendable(found, () => kernel.envs.write(env.index, field, due))
+    : found;
 }
 
 function envsInUse(kernel: Kernel): Env[] {

@@ -2,20 +2,41 @@
 import { hex } from "../../../hex.ts";
 import { type Contract, differs, type Flaw, flaw } from "../flaws.ts";
 import type { Kernel } from "../kernel.ts";
-import { CAUSE_IP7, EXCEPTION_NAMES, exceptionCode, VECTORS } from "../numbers.ts";
+import { CAUSE_IP7, EXCEPTION_NAMES, exceptionCode, KERNBASE, VECTORS } from "../numbers.ts";
 
 const EXCEPTION_CODES = 32;
+const LONGEST_SLIDE = 0x200;
 /** The skeleton's TIMER_INTERVAL is 500,000. Any other that a program can live with will do. */
 const SLICE_TICKS = { least: 1000, most: 100_000_000 };
 
-export function misplacedVector({ image }: Kernel): Flaw | undefined {
-  for (const [name, due] of Object.entries(VECTORS)) {
-    const found = image.find(name) ?? due;
-    if (found === due) continue;
-    const en = `puts ${name} at ${hex(found)}, but the CPU goes to ${hex(due)}`;
-    const zh = `把 ${name} 放在了 ${hex(found)}，但 CPU 会跳转到 ${hex(due)}`;
-    return { ...flaw("vector", en, zh), function: "kernel.lds" };
+/** A word of zeros is a `nop`, so an entry that lies a little past its vector is reached too. */
+function reaches(kernel: Kernel, vector: number, entries: (number | undefined)[]): boolean {
+  for (let address = vector; address < vector + LONGEST_SLIDE; address += 4) {
+    if (entries.includes(address)) return true;
+    if (kernel.word(address) !== 0) return entries[0] === undefined;
   }
+  return false;
+}
+
+export function misplacedVector(kernel: Kernel): Flaw | undefined {
+  const names = Object.keys(VECTORS) as (keyof typeof VECTORS)[];
+  const entries = names.map((name) => kernel.image.find(name));
+  // The first entry only jumps to the second, so the second serves for both.
+  const index = names.findIndex((name, index) =>
+    !reaches(kernel, VECTORS[name], entries.slice(index))
+  );
+  if (index < 0) return undefined;
+  const name = names[index];
+  const found = hex(entries[index] ?? 0);
+  const due = hex(VECTORS[name]);
+  const wrong = entries.every((address = KERNBASE) => address >= KERNBASE)
+    ? flaw("not_written", "does not place the exception entries yet", "尚未放置异常入口")
+    : flaw(
+      "vector",
+      `puts ${name} at ${found}, but the CPU goes to ${due}`,
+      `把 ${name} 放在了 ${found}，但 CPU 会跳转到 ${due}`,
+    );
+  return { ...wrong, function: "kernel.lds", lab: 3 };
 }
 
 function handlers(kernel: Kernel): number[] {

@@ -17,6 +17,7 @@ import {
   differs,
   type Flaw,
   flaw,
+  mendable,
   minor,
   NO_PAGE,
   wrongResult,
@@ -92,7 +93,8 @@ export const PAGE_TABLES: Record<string, Contract> = {
         const kept = differs("table", "the directory's entry", pde, before.pde);
         if (creates && free.length === 0) return yield* [wrongResult(end, [NO_PAGE]), kept];
         // The skeleton's own callers look only at the entry when they create nothing.
-        yield create ? wrongResult(end) : minor(wrongResult(end));
+        const result = mendable(wrongResult(end), () => kernel.machine.setRegister("v0", 0));
+        yield create ? result : minor(result);
         if (!creates) yield kept;
         else {
           yield pteAt === 0 && flaw("table", "made no valid page table", "没有建立有效的页表");
@@ -105,7 +107,8 @@ export const PAGE_TABLES: Record<string, Contract> = {
             differs("table", "the directory entry's flags", flags, PTE_C_CACHEABLE | PTE_V),
           );
         }
-        yield differs("entry", "*ppte", kernel.word(out), pteAt);
+        const entry = differs("entry", "*ppte", kernel.word(out), pteAt);
+        yield mendable(entry, () => kernel.setWord(out, pteAt));
       };
     },
   },

@@ -14,6 +14,7 @@ import {
   differs,
   type Flaw,
   flaw,
+  mendable,
   minor,
   NO_PAGE,
   wrongBytes,
@@ -31,13 +32,15 @@ const pageName = (page: number): string => `pages[${page}]`;
 /** A count that is too high only leaks the page. One that is too low frees it too soon. */
 export function wrongRef(kernel: Kernel, page: number, due: number): Flaw | undefined {
   const ref = kernel.pages.ref(page);
-  const found = differs("refs", `${pageName(page)}.pp_ref`, ref, due);
+  const wrong = differs("refs", `${pageName(page)}.pp_ref`, ref, due);
+  const found = mendable(wrong, () => kernel.pages.setRef(page, due));
   return ref > due ? minor(found) : found;
 }
 
 export function notCleared(kernel: Kernel, page: number): Flaw | undefined {
   const address = kernelAddressOf(page);
-  return wrongBytes("clear", address, kernel.bytes(address, PAGE_SIZE), ZEROS);
+  const found = wrongBytes("clear", address, kernel.bytes(address, PAGE_SIZE), ZEROS);
+  return mendable(found, () => kernel.setBytes(address, ZEROS));
 }
 
 /** `free` is the head of the free list from before the call. */
@@ -162,7 +165,7 @@ export const PAGES: Record<string, Contract> = {
         yield notFresh(kernel, page, free);
         yield badLinks(kernel.freePages());
         yield wrongRef(kernel, page, 0);
-        yield notCleared(kernel, page);
+        yield minor(notCleared(kernel, page));
       };
     },
   },

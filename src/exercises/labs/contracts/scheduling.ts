@@ -1,9 +1,15 @@
 // Lab 3: who runs next.
-import { type Env, ENV_RUNNABLE, isWellLinked } from "../../../mos/mod.ts";
+import { ENV_RUNNABLE, isWellLinked } from "../../../mos/mod.ts";
 import { type Check, type Contract, differs, type Flaw, flaw } from "../flaws.ts";
 import type { Kernel } from "../kernel.ts";
 
 const NOT_SWITCHED = flaw("switch", "returned, and ran no env", "返回了，没有运行任何进程");
+
+const NO_PANIC = flaw(
+  "empty_queue",
+  "did not panic, though no env can run",
+  "在没有可运行进程时没有 panic",
+);
 
 /** An env by the name that steps have for it. */
 function nameOf(kernel: Kernel, address: number | undefined): string {
@@ -46,14 +52,14 @@ export function turnIsOver(kernel: Kernel, yields: boolean): boolean | undefined
 
 /** Only the order of runs is judged: a queue may keep the running env at either end. */
 export function turnCheck(kernel: Kernel, yields: boolean): Check {
-  const { current, progress: { slices } } = kernel;
+  const { current } = kernel;
+  const [en, zh] = circumstances(kernel, yields);
   const isOver = turnIsOver(kernel, yields);
   const waiting = kernel.runQueue().nodes.filter((env) => env !== current?.address);
   const line = current?.status === ENV_RUNNABLE ? [...waiting, current.address] : waiting;
   return function* ({ how }) {
     if (line.length === 0) {
-      const en = "did not panic, though no env can run";
-      return yield how !== "panicked" && flaw("empty_queue", en, "在没有可运行进程时没有 panic");
+      return yield how !== "panicked" && NO_PANIC;
     }
     yield how !== "switched" && NOT_SWITCHED;
     const next = kernel.current?.address;
@@ -61,7 +67,7 @@ export function turnCheck(kernel: Kernel, yields: boolean): Check {
     const due = goesOn ? current!.address : line[0];
     if (next !== due) {
       const [ran, not] = [next, due].map((env) => nameOf(kernel, env));
-      const [en, zh] = reasonFor(kernel, current, yields, slices);
+
       yield flaw("turn", `ran ${ran}, not ${not}, ${en}`, `${zh}运行了 ${ran}，应为 ${not}`);
     }
     yield wrongQueue(kernel);
@@ -77,7 +83,8 @@ export function turnCheck(kernel: Kernel, yields: boolean): Check {
   };
 }
 
-function reasonFor(kernel: Kernel, last?: Env, yields?: boolean, slices?: number): string[] {
+function circumstances(kernel: Kernel, yields: boolean): string[] {
+  const { current: last, progress: { slices } } = kernel;
   if (!last) return ["when no env had run yet", "在还没有进程运行时"];
   const name = nameOf(kernel, last.address);
   if (last.status !== ENV_RUNNABLE) return [`when ${name} was blocked`, `在 ${name} 阻塞后`];

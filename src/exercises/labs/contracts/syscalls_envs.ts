@@ -162,6 +162,11 @@ export const ENV_CALLS: Record<string, Contract> = {
         yield wrongField(kernel, env, "env_ipc_value", value);
         yield wrongField(kernel, env, "env_ipc_from", sender.id);
         yield wrongField(kernel, env, "env_status", ENV_RUNNABLE);
+        yield kernel.runQueue().nodes.at(-1) !== env.address && flaw(
+          "queue_order",
+          "did not put the receiver at the tail of env_sched_list",
+          "没有把接收者插入 env_sched_list 的尾部",
+        );
         if (va === 0) return yield mappingChanged();
         // What becomes of a page that the receiver has no address for is left open.
         if (toVa === 0) return;

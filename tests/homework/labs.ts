@@ -1,0 +1,80 @@
+// The tests that every lab gets: our tree is right, and each planted mistake is laid to its blank.
+import { gradeKernel } from "../../src/grader/mod.ts";
+import { Bench, parseSteps } from "../../src/judge/mod.ts";
+import { Machine, parseElf } from "../../src/machine/mod.ts";
+import { assert, describe, it } from "../support/bdd.ts";
+import { needs } from "../support/tools.ts";
+import { kernelWith, treeWith } from "./trees.ts";
+import { sourcesOf } from "../../src/toolchain/mod.ts";
+
+export async function gradeWith(exercise, ...edits) {
+  const image = await kernelWith(exercise.build, ...edits);
+  const report = gradeKernel(image, { exercise });
+  const failures = report.points.flatMap(({ failure }) => failure ?? []);
+  return { image, score: report.score, failures };
+}
+
+/** An edit that leaves a C function of our tree with an empty body. */
+export function emptied(file, name) {
+  const [whole, head] = new RegExp(`(\\b${name}\\([^;{]*\\) \\{)[^]*?\\n\\}`)
+    .exec(sourcesOf(treeWith())[file]);
+  return [file, whole, `${head}\n}`];
+}
+
+/** Takes the steps as a session does, and gives the violations of the last. */
+export function replay(exercise, image, steps) {
+  const elf = parseElf(image);
+  using machine = Machine.boot(elf);
+  const bench = new Bench(exercise, machine, elf);
+  const parsed = parseSteps(exercise, steps);
+  for (const step of parsed.slice(0, -1)) bench.perform(step);
+  try {
+    return bench.perform(parsed.at(-1)).violations ?? [];
+  } catch (error) {
+    if (!error.details?.violations) throw error;
+    return error.details.violations;
+  }
+}
+
+/**
+ * `right` maps a description to the edits of another right solution. `wrong` maps one to
+ * `{edits, blames, rule, score}`, and perhaps the `steps` it takes and a pattern that it `says`.
+ */
+export function describeLab(exercise, { right = {}, wrong }) {
+  describe(exercise.id, needs("gcc"), () => {
+    it("gives our tree 100, and leaves out no step on the way", async () => {
+      const image = await kernelWith(exercise.build);
+      const takeAll = (steps) => assert.deepEqual(replay(exercise, image, steps), []);
+      const referee = { image: { isWritten: () => true } };
+      for (const { workloads } of exercise.points) {
+        for (const workload of workloads) workload({ referee, takeAll });
+      }
+      assert.equal(gradeKernel(image, { exercise }).score, 100);
+    });
+
+    for (const [what, edits] of Object.entries(right)) {
+      it(`gives 100 to a tree that ${what}`, async () => {
+        const { score, failures } = await gradeWith(exercise, ...edits);
+        assert.deepEqual(failures.map(({ message }) => message), []);
+        assert.equal(score, 100);
+      });
+    }
+
+    for (const [what, { edits, blames, rule, score, steps, says }] of Object.entries(wrong)) {
+      it(`blames ${blames} when ${what}`, async () => {
+        const graded = await gradeWith(exercise, ...edits);
+        const [first] = graded.failures;
+        assert.ok(first, "the tree scores 100");
+        for (const { function: name, message } of graded.failures) {
+          assert.equal(name, blames, message);
+        }
+        assert.equal(first.rule, rule, first.message);
+        assert.equal(graded.score, score, graded.failures.map(({ message }) => message).join("\n"));
+        assert.ok(first.location.file, first.message);
+        if (steps) assert.equal(first.steps.length, steps);
+        if (says) assert.match(first.message, says);
+        assert.equal(replay(exercise, graded.image, first.steps)[0]?.message, first.message);
+      });
+    }
+  });
+}
