@@ -90,7 +90,7 @@ export function explainWreck(
   return { ...explanation, location, frames, function: frames.find(isNamed)?.symbol };
 }
 
-function describeWreck(
+export function describeWreck(
   { fault, outcome }: Wreck,
   frames: SourceLocation[],
   { en, zh }: Text,
@@ -121,7 +121,7 @@ function panicMessage(console: string): string | undefined {
   return message && [...message].slice(0, LONGEST_PANIC).join("");
 }
 
-function describePlace({ symbol = "", file, line }: SourceLocation, pc: number): Text {
+export function describePlace({ symbol = "", file, line }: SourceLocation, pc: number): Text {
   const source = file && line ? `${file}:${line}` : undefined;
   if (symbol && source) {
     return { en: `in ${symbol} (${source})`, zh: `在 ${symbol}（${source}）中` };

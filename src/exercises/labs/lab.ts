@@ -70,7 +70,8 @@ export function labOperation<A extends Arguments>(definition: LabOperation<A>): 
     ...definition,
     run(args, kernel, guest): Outcome {
       const call = definition.describe?.(args, kernel) ?? subject;
-      const breach = (found: Flaw): Breach => new Breach(laidTo(kernel, call, { function: subject, ...found }));
+      const breach = (found: Flaw): Breach =>
+        new Breach(laidTo(kernel, call, { function: subject, ...found }));
       if (!kernel.image.isWritten(subject)) throw breach(NOT_WRITTEN);
       const { machine, lab, image } = kernel;
       const progress = kernel.save();
@@ -137,13 +138,17 @@ function laidTo({ image, lab }: Kernel, call: string, found: Flaw): Finding {
     en: `That mistake is in the homework of lab ${itsLab}.`,
     zh: `这个错误出在 lab ${itsLab} 的作业中。`,
   };
-  
+
   return {
     rule,
     pages: [],
     text: call.match(/^[\w.]+/)?.[0] === name ? text : because,
     function: name,
-    location: location?.line ? location : file ? { symbol: name, file, ...line && { line } } : undefined,
+    location: location?.line
+      ? location
+      : file
+      ? { symbol: name, file, ...line && { line } }
+      : undefined,
     ...itsLab < lab && { remark },
     ...frames && { frames },
   };

@@ -1,5 +1,11 @@
 // Words for a run that went wrong, at the line of the function that is at fault.
-import { Breach, describePlace, describeWreck, type SourceLocation, type Wreck } from "../../judge/mod.ts";
+import {
+  Breach,
+  describePlace,
+  describeWreck,
+  type SourceLocation,
+  type Wreck,
+} from "../../judge/mod.ts";
 
 import { flaw } from "./flaws.ts";
 import { formatted } from "./format.ts";
@@ -52,5 +58,7 @@ function placeIn(kernel: Kernel, name: string, pc: number): SourceLocation {
   const note = image.notes[name];
   // A macro's code lies in the driver, of which a student knows nothing.
   const isOurs = file === undefined || file.startsWith(".moslab/");
-  return isOurs && note ? { symbol: name, file: note.file, line: note.line } : { symbol, file, line };
+  return isOurs && note
+    ? { symbol: name, file: note.file, line: note.line }
+    : { symbol, file, line };
 }
