@@ -18,6 +18,8 @@ import {
 /** The driver's buffer holds the arguments, then the texts, then what is printed. */
 const [TEXTS_AT, PRINTED_AT] = [512, 2048];
 const LONGEST_FIELD = 200;
+/** Of text that is too long, this much more than is due shows the mistake. */
+const SHOWN_EXCESS = 16;
 const DONE = { how: "returned", value: 0, judged: true } as const;
 
 interface Printing {
@@ -47,6 +49,12 @@ function argumentsOf(step: Printing): (string | number)[] {
     if (Number.isInteger(number)) return number;
     throw notNow("bad_format", `The value ${quoted(value)} does not suit ${spelled}.`);
   });
+}
+
+/** A string literal in which stray bytes can be seen. */
+function inC(bytes: string): string {
+  const escape = (byte: string): string => `\\x${byte.charCodeAt(0).toString(16).padStart(2, "0")}`;
+  return `"${bytes.replace(/["\\]/g, "\\$&").replace(/[^ -~]/g, escape)}"`;
 }
 
 function print(kernel: Kernel, format: string, values: (string | number)[]): string {
@@ -128,8 +136,13 @@ export const OPERATIONS = {
       const values = argumentsOf(step);
       const printed = print(kernel, step.format, values);
       const due = formatted(step.format, () => values.shift()!);
-      const [is, not] = [printed.slice(0, LONGEST_FIELD), due].map((it) => JSON.stringify(it));
-      const wrong = flaw("text", `printed ${is}, not ${not}`, `输出了 ${is}，应为 ${not}`);
+      const is = inC(printed.slice(0, due.length + SHOWN_EXCESS)) +
+        (printed.length > due.length + SHOWN_EXCESS ? "..." : "");
+      const wrong = flaw(
+        "text",
+        `printed ${is}, not ${inC(due)}`,
+        `输出了 ${is}，应为 ${inC(due)}`,
+      );
       hold("vprintfmt", () => [printed !== due && wrong], DONE);
       return { printed };
     },

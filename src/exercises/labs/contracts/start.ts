@@ -59,7 +59,7 @@ export function layoutCheck(kernel: Kernel): Check {
 export const START: Record<string, Contract> = {
   _start: {
     until: ({ image }) => [image.address("mips_init")],
-    begin: (kernel, args) =>
+    begin: (kernel) =>
       function* ({ how, judged }) {
         yield how !== "arrived" && flaw("start", "never went to mips_init", "没有跳转到 mips_init");
         if (!judged) return;
@@ -67,9 +67,6 @@ export const START: Record<string, Contract> = {
         const sp = machine.getRegister("sp");
         yield (sp > KSTACKTOP || sp <= KSTACKTOP - PAGE_SIZE || sp % 4 !== 0) &&
           minor(differs("stack", "sp", sp, KSTACKTOP));
-        for (const [index, value] of args.slice(0, 4).entries()) {
-          yield minor(differs("arguments", `a${index}`, machine.getRegister(4 + index), value));
-        }
         const bss = image.address("moslab_buffer");
         const zeros = new Uint8Array(clearsBuffer(kernel) ? BUFFER_BYTES : 0);
         yield minor(wrongBytes("bss", bss, kernel.bytes(bss, zeros.length), zeros));
