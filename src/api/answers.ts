@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { COURSE_ANSWERS } from "./course.ts";
 import { CheckResult, DebugStop, ResolvedBreakpoint, Variable } from "./debug.ts";
 import { Draft, DraftVersion, Files } from "./drafts.ts";
 import { Instruction, Memory, Registers, TlbEntry } from "./machine.ts";
@@ -49,6 +50,7 @@ export const ANSWERS = {
   "GET /api/sessions/{id}/os": OsView,
   "GET /api/sessions/{id}/os/page-table": PageTableView,
   "GET /api/sessions/{id}/os/translate": TranslationView,
+  ...COURSE_ANSWERS,
   ...RELEASED_ANSWERS,
 };
 

@@ -141,3 +141,26 @@ export const Terms = z.object({
   feedback: z.record(z.string(), Feedback).describe("By exercise, where it is less than full."),
 });
 export type Terms = z.infer<typeof Terms>;
+
+export const COURSE_ANSWERS = {
+  "GET /api/me": Me,
+  "GET /api/submissions": z.object({
+    submissions: z.array(SubmissionView),
+    next: z.int().optional(),
+  }),
+  "GET /api/submissions/{submission}": SubmissionView,
+  "GET /api/submissions/{submission}/files": CommitFiles,
+  "GET /api/assignments/{name}/files": CommitFiles,
+  "POST /api/assignments/{name}/submissions": SubmissionView,
+  "GET /api/admin/roster": RosterAnswer,
+  "POST /api/admin/roster/{student}/token": Enrolled,
+  "GET /api/admin/assignments": z.object({ assignments: z.array(StaffAssignment) }),
+  "PUT /api/admin/assignments/{name}": StaffAssignment,
+  "PUT /api/admin/assignments/{name}/extensions": StaffAssignment,
+  "PUT /api/admin/assignments/{name}/extensions/{student}": StaffAssignment,
+  "DELETE /api/admin/assignments/{name}/extensions/{student}": StaffAssignment,
+  "POST /api/admin/assignments/{name}/regrade": z.object({ queued: z.int() }),
+  "GET /api/admin/assignments/{name}/mistakes": Mistakes,
+  "GET /api/admin/queue": z.object({ queue: z.array(SubmissionView), total: z.int() }),
+  "GET /api/admin/gradebook": GradeTable,
+};

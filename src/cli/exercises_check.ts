@@ -47,7 +47,9 @@ async function check(exercise: Exercise, grader: Grader): Promise<boolean> {
   console.log(`${exercise.id}: ${fileURLToPath(exercise.folder)}`);
   const specimens = specimensOf(exercise);
   const pending = specimens.map((specimen) => judge(specimen, exercise, grader));
-  const [failed, slipped, caught] = [[] as string[], [] as string[], new Set<number>()];
+  const failed: string[] = [];
+  const slipped: string[] = [];
+  const caught = new Set<number>();
   for (const [index, { name, isRight }] of specimens.entries()) {
     const { mark, text, report } = await pending[index];
     console.log(`  ${mark.padEnd(4)} ${printable(`${name}: ${text}`)}`);

@@ -19,6 +19,7 @@ const COMMANDS: Record<string, string> = {
   qemu: "the same, with qemu-system-mipsel's flags",
   grade: "grade submissions",
   exercises: "list the exercises, or check a course's own",
+  course: "run a course on a server: roster, assignments and grades",
   gdb: "connect gdb to a session on a server",
   backup: "copy a server's data while it runs",
 };

@@ -87,7 +87,10 @@ function peopleIn(rows: Row[], isText: boolean, sheet?: string): RosterRow[] {
   return body.flatMap((row, index): RosterRow[] => {
     // Headers come again after a page break, or for the next section, perhaps under a title.
     const again = columnsOf(row.cells);
-    if (again) [columns, width] = [again, row.cells.length];
+    if (again) {
+      columns = again;
+      width = row.cells.length;
+    }
     if (again || isTitle(row) && columnsOf(body[index + 1]?.cells ?? [])) return [];
     const cell = (field: Field): string | undefined =>
       columns[field] === undefined ? undefined : row.cells[columns[field]] ?? "";
@@ -104,7 +107,8 @@ function peopleIn(rows: Row[], isText: boolean, sheet?: string): RosterRow[] {
     }
     if (id === "") throw refuse("the id is missing", row);
     if (name === "") throw refuse(`${JSON.stringify(id.slice(0, 80))} has no name`, row);
-    const [group, written] = [cell("group"), cell("role")];
+    const group = cell("group");
+    const written = cell("role");
     const role = (["student", "ta"] as const).find((it) => ROLES[it].test(written ?? "?"));
     if (written !== undefined && !role) {
       throw refuse(

@@ -24,9 +24,10 @@ export interface WebAssetOptions {
 type Files = Record<string, string>;
 
 const PACKAGE_ROOT = fileURLToPath(new URL("../../", import.meta.url));
-const ENTRY_POINTS = ["static/lab.ts", "static/reference.ts"];
+const ENTRY_POINTS = ["static/lab.ts", "static/course.ts", "static/reference.ts"];
 const COPIED_FILES = {
   "/": "static/index.html",
+  "/course": "static/course.html",
   "/api.html": "static/api.html",
   "/assets/icon.svg": "static/icon.svg",
 };
@@ -37,7 +38,7 @@ const CONTENT_TYPES: Record<string, string> = {
 };
 const CACHE_FILE = /^web-[0-9a-f]+\.json$/;
 
-/** Never rejects: when the bundle cannot be built, the two pages say so and the API is unharmed. */
+/** Never rejects: when the bundle cannot be built, the pages say so and the API is unharmed. */
 export async function loadWebAssets(
   options: WebAssetOptions = {},
 ): Promise<(path: string) => WebAsset | undefined> {
@@ -46,7 +47,7 @@ export async function loadWebAssets(
       ? "It is not built, and this process may not build it. Run `deno task web`, then restart."
       : error.message;
     console.error(`The web lab is unavailable; the API still works. ${cause}`);
-    return { "/": UNAVAILABLE_PAGE, "/api.html": UNAVAILABLE_PAGE };
+    return { "/": UNAVAILABLE_PAGE, "/course": UNAVAILABLE_PAGE, "/api.html": UNAVAILABLE_PAGE };
   });
   const assets = new Map(Object.entries(files).map(([path, text]) => [path, toAsset(path, text)]));
   return (path) => assets.get(path);

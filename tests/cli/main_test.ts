@@ -18,7 +18,16 @@ describe("moslab", () => {
   it("lists its commands, and each has help of its own", async () => {
     const { output } = await moslab("--help");
     const commands = [...output.matchAll(/^ {2}(\w+)/gm)].map((match) => match[1]);
-    assert.deepEqual(commands, ["serve", "run", "qemu", "grade", "exercises", "gdb", "backup"]);
+    assert.deepEqual(commands, [
+      "serve",
+      "run",
+      "qemu",
+      "grade",
+      "exercises",
+      "course",
+      "gdb",
+      "backup",
+    ]);
     for (const command of commands) {
       assert.match((await moslab(command, "--help")).output, RegExp(`moslab \\[?${command}`));
     }

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { ANSWERS } from "../../src/api/mod.ts";
+import { ANSWERS, COURSE_ANSWERS } from "../../src/api/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { bodyOf, type Json, Lab, request } from "../support/client.ts";
 import { sharedServer } from "../support/server.ts";
@@ -40,6 +40,8 @@ describe("the OpenAPI document", () => {
     // Buddy has no page table. debug_test.ts holds that answer to its schema.
     endpoints.delete(`GET ${SESSION}/os/page-table`);
     endpoints.delete(`POST ${SESSION}/{op}`);
+    // These need a course. tests/web/exam_test.ts holds what is read of one to the schemas.
+    for (const endpoint of Object.keys(COURSE_ANSWERS)) endpoints.delete(endpoint);
     for (const endpoint of endpoints) {
       const [method, path] = endpoint.split(" ");
       const { responses } = document.paths[path][method.toLowerCase()];

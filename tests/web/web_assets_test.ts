@@ -12,9 +12,10 @@ function installedPackage() {
   const write = (name: string, content: string) =>
     Deno.writeTextFileSync(join(root, "static", name), content);
   Deno.mkdirSync(join(root, "static"), { recursive: true });
-  for (const name of ["index.html", "api.html", "icon.svg"]) write(name, name);
+  for (const name of ["index.html", "api.html", "course.html", "icon.svg"]) write(name, name);
   write("deno.json", "{}");
   write("reference.ts", "");
+  write("course.ts", "");
   write("lab.ts", 'const word: string = "first"; console.log(word);');
   return { root, write };
 }

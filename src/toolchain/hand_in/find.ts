@@ -126,7 +126,8 @@ class Search implements Found {
     const inside = size <= CLASS_LIMITS.submissionBytes && depth < MAX_NESTING &&
       await bytes().then((it) => this.#surveyArchive(handIn.name, it)).catch(() => undefined);
     if (!inside) return void this.handIns.push(handIn);
-    const [handIns, passedOver] = [this.handIns.length, this.passedOver.length];
+    const handIns = this.handIns.length;
+    const passedOver = this.passedOver.length;
     await this.#addAll(handIn.name, inside, depth + 1);
     if (this.handIns.length - handIns > 1) return;
     // One student's archive in an archive goes by the outer name.

@@ -54,7 +54,7 @@ export const renewToken = ({ course }: Services): Route => ({
   summary: "Give somebody a new token",
   token: "admin",
   params: OfStudent,
-  answer: { description: "The new token. The old one stops working.", content: asJson(Enrolled) },
+  answer: { description: "The new token. The old one stops working." },
   errors: [404],
   handle: async (c) => json(await course.roster.renewToken(c.req.param("student")!)),
 });

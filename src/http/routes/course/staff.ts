@@ -1,13 +1,6 @@
 import type { Context } from "hono";
 import { z } from "zod";
-import {
-  Counting,
-  Feedback,
-  GradeTable,
-  Mistakes,
-  StaffAssignment,
-  SubmissionView,
-} from "../../../api/mod.ts";
+import { Counting, Feedback, GradeTable, StaffAssignment } from "../../../api/mod.ts";
 import { type Assignment, type Course, gradeTableAsCsv } from "../../../course/mod.ts";
 import { allExercises } from "../../../exercises/mod.ts";
 import { parseWith } from "../../fields.ts";
@@ -20,7 +13,7 @@ import { csvAnswer, Format, readSettings, Time } from "./forms.ts";
 const ONE = "/api/admin/assignments/{name}";
 const OfAssignment = z.object({ name: z.string().describe("Also the name of its branch.") });
 const OfExtension = OfAssignment.extend({ student: z.string() });
-const ASSIGNMENT_ANSWER = { description: "The assignment.", content: asJson(StaffAssignment) };
+const ASSIGNMENT_ANSWER = { description: "The assignment." };
 
 const Seconds = z.number({ error: "Give seconds, from 0 up" }).min(0).max(1e9);
 const Settings = z.object({
@@ -45,7 +38,6 @@ export const listAssignments = ({ course }: Services): Route => ({
   token: "staff",
   answer: {
     description: "In the order in which they were made.",
-    content: asJson(z.object({ assignments: z.array(StaffAssignment) })),
   },
   handle: () => json({ assignments: course.assignments.all().map((it) => course.forStaff(it)) }),
 });
@@ -148,7 +140,7 @@ export const regrade = ({ course }: Services): Route => ({
   description: "Earlier reports are kept, and each counts until its new one is there.",
   token: "admin",
   params: OfAssignment,
-  answer: { description: "How many are queued.", content: asJson(z.object({ queued: z.int() })) },
+  answer: { description: "How many are queued." },
   errors: [404],
   handle: async (c) => json({ queued: await course.regrade(named(course, c)) }),
 });
@@ -159,7 +151,7 @@ export const getMistakes = ({ course }: Services): Route => ({
   summary: "Read the class's commonest mistakes",
   token: "staff",
   params: OfAssignment,
-  answer: { description: "The rules that students broke.", content: asJson(Mistakes) },
+  answer: { description: "The rules that students broke." },
   errors: [404],
   handle: async (c) => json(await course.gradebook.mistakes(named(course, c))),
 });
@@ -171,7 +163,6 @@ export const getQueue = (services: Services): Route => ({
   token: "staff",
   answer: {
     description: "Those that met a fault of ours, then the oldest, up to 1,000 of `total`.",
-    content: asJson(z.object({ queue: z.array(SubmissionView), total: z.int() })),
   },
   handle(c) {
     const { submissions, views } = services.course;

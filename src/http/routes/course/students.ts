@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { CommitFiles, Me, SubmissionView } from "../../../api/mod.ts";
+import { Me, SubmissionView } from "../../../api/mod.ts";
 import { ADMIN, type Caller, isStaff, STAFF } from "../../../course/mod.ts";
 import { LabError } from "../../../errors.ts";
 import { findExercise } from "../../../exercises/mod.ts";
@@ -31,7 +31,7 @@ export const getMe = (services: Services): Route => ({
   path: "/api/me",
   summary: "Read who you are, and your assignments",
   token: "person",
-  answer: { description: "The token's holder.", content: asJson(Me) },
+  answer: { description: "The token's holder." },
   handle(c) {
     const caller = callerOf(services, c);
     const me: Me = {
@@ -52,7 +52,6 @@ export const listSubmissions = (services: Services): Route => ({
   query: Filter,
   answer: {
     description: `The newest ${PAGE}, and \`next\` if there may be more.`,
-    content: asJson(z.object({ submissions: z.array(SubmissionView), next: z.int().optional() })),
   },
   handle(c) {
     const { submissions, views, roster } = services.course;
@@ -76,7 +75,7 @@ export const getSubmission = (services: Services): Route => ({
   token: "person",
   params: OfSubmission,
   query: Wait,
-  answer: { description: "The submission.", content: asJson(SubmissionView) },
+  answer: { description: "The submission." },
   errors: [404],
   async handle(c) {
     const { submission } = parseWith(OfSubmission, c.req.param());
@@ -91,7 +90,7 @@ export const getSubmissionFiles = (services: Services): Route => ({
   summary: "Read a submission's code",
   token: "person",
   params: OfSubmission,
-  answer: { description: "Its commit's files.", content: asJson(CommitFiles) },
+  answer: { description: "Its commit's files." },
   errors: [404, 429],
   async handle(c) {
     const { course } = services;
@@ -110,7 +109,7 @@ export const getBranchFiles = (services: Services): Route => ({
   summary: "Read your branch of an assignment",
   token: "person",
   params: OfAssignment,
-  answer: { description: "The files at its tip.", content: asJson(CommitFiles) },
+  answer: { description: "The files at its tip." },
   errors: [404, 429],
   async handle(c) {
     const { course } = services;
@@ -130,7 +129,7 @@ export const handIn = (services: Services): Route => ({
   params: OfAssignment,
   query: Wait,
   body: { ...asJson(Changes), "multipart/form-data": SubmissionFiles.pick({ source: true }) },
-  answer: { status: 201, description: "The submission.", content: asJson(SubmissionView) },
+  answer: { status: 201, description: "The submission." },
   errors: [403, 404, 409, 429, 503],
   async handle(c) {
     const { course } = services;

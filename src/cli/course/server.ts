@@ -1,0 +1,60 @@
+import { setTimeout } from "node:timers/promises";
+import { LabError } from "../../errors.ts";
+import { note } from "../stdio.ts";
+import { usageError } from "../usage.ts";
+
+/** The command before this one may have started the server just now. */
+const START_SECONDS = 15;
+
+/** A course's server, as one of its staff reaches it. */
+export class Server {
+  readonly url: URL;
+  readonly token: string;
+
+  constructor(address = Deno.env.get("MOSLAB_URL") || "http://127.0.0.1:8000") {
+    const url = URL.parse(address.replace(/(\/course|\/)?(#.*)?$/, "/"));
+    if (!url || !/^https?:$/.test(url.protocol)) {
+      throw usageError(`The server must be a URL such as http://127.0.0.1:8000, not "${address}".`);
+    }
+    this.url = url;
+    this.token = (Deno.env.get("MOSLAB_TOKEN") || Deno.env.get("MOSLAB_ADMIN_TOKEN") || "").trim();
+    if (!/^[ -~]+$/.test(this.token)) {
+      throw usageError("Set MOSLAB_ADMIN_TOKEN to the server's, or MOSLAB_TOKEN to a TA's token.");
+    }
+  }
+
+  async json<Answer>(method: string, path: string, content?: object): Promise<Answer> {
+    const text = await this.text(method, path, content && JSON.stringify(content));
+    return JSON.parse(text || "{}");
+  }
+
+  /** A byte-order mark stays, since Excel needs it. */
+  async text(method: string, path: string, body?: BodyInit): Promise<string> {
+    const headers = { authorization: `Bearer ${this.token}` };
+    const response = await this.#fetch(new URL(`api/${path}`, this.url), { method, headers, body });
+    const text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(await response.bytes());
+    const isOurs = !response.headers.get("content-type")?.includes("html");
+    if (response.ok && isOurs) return text;
+    const {
+      code = "no_server",
+      message = `${this.url} answers ${response.status}, and not as moslab does.`,
+    } = isOurs && text.startsWith("{") && JSON.parse(text).error || {};
+    throw new LabError("bad_input", code, message);
+  }
+
+  async #fetch(url: URL, request: RequestInit): Promise<Response> {
+    for (let waited = 0;; waited++) {
+      try {
+        return await fetch(url, request);
+      } catch (error) {
+        const cause = `${(error as Error).cause ?? error}`;
+        if (!/connection refused/i.test(cause) || waited === START_SECONDS) {
+          const message = `Cannot reach ${this.url}: ${cause.split(": ").at(-1)}. Check --server.`;
+          throw new LabError("unavailable", "no_connection", message);
+        }
+        if (waited === 0) note(`Waiting for the server at ${this.url}`);
+        await setTimeout(1000);
+      }
+    }
+  }
+}
