@@ -3,7 +3,9 @@ import { decode } from "../machine/mod.ts";
 import type { FrameRule } from "./dwarf/call_frames.ts";
 import type { Program, Target } from "./target.ts";
 
-export const [SP, FP, RA] = [29, 30, 31];
+export const SP = 29;
+export const FP = 30;
+export const RA = 31;
 /** A call returns to the instruction after its delay slot. */
 export const CALL_BYTES = 8;
 

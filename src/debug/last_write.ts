@@ -1,13 +1,14 @@
 import type { Watchpoint } from "../machine/mod.ts";
-import { type Motion, NO_TRAP, type Search } from "./search.ts";
+import { NO_TRAP, type Search } from "./search.ts";
 import { isKernelAddress, type Target } from "./target.ts";
+import type { Move } from "./travel.ts";
 
 const KSEG0 = 0x80000000;
 /** Of a larger object, this many bytes are watched. */
 const MAX_WATCHED_BYTES = 1 << 16;
 
 /**
- * Goes back to just before the last store to any of these bytes. It stays where it is and says no
+ * Goes back to just before the last store to any of these bytes. It stays where it is
  * if they got their value in another way: before the history began, or from the host.
  */
 export function* toLastWrite(
@@ -15,15 +16,13 @@ export function* toLastWrite(
   search: Search,
   address: number,
   size: number,
-): Motion<boolean> {
+): Move {
   const { history } = search;
   const from = history.now;
   const length = Math.min(Math.max(size, 1), MAX_WATCHED_BYTES);
-  const [value, space, physical] = [
-    target.read(address, length),
-    target.spaceOf(address),
-    target.physical(address),
-  ];
+  const value = target.read(address, length);
+  const space = target.spaceOf(address);
+  const physical = target.physical(address);
   const watchpoints: Watchpoint[] = [{ address, length, on: "write" }];
   // The kernel writes a process's memory through kseg0 too.
   if (!isKernelAddress(address) && physical !== undefined) {
@@ -49,5 +48,5 @@ export function* toLastWrite(
     explains = target.read(hit.found, length).every((byte, index) => byte === value[index]);
   }
   yield* search.seek(explains ? hit!.at : from);
-  return explains;
+  return explains ? "written" : "not_written";
 }

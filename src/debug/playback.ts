@@ -80,11 +80,17 @@ export class Playback {
     this.history.dispose();
   }
 
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+
   private proceed(stop: Stop): void {
     const { motion } = this;
     // A motion that throws is over.
     this.motion = undefined;
     const next = motion!.next(stop);
-    if (!next.done) [this.motion, this.wanted] = [motion, next.value];
+    if (next.done) return;
+    this.motion = motion;
+    this.wanted = next.value;
   }
 }

@@ -20,7 +20,9 @@ const SPARE_STACK = 0x803ff000;
 const UNSET_BYTE = 0xa5;
 const FILLED_STACK_BYTES = 16 << 10;
 /** The out-parameter, and a word for each argument, of which four come in registers. */
-const [OUT_BYTES, ARGUMENT_BYTES, REGISTER_ARGUMENTS] = [16, 32, 4];
+const OUT_BYTES = 16;
+const ARGUMENT_BYTES = 32;
+const REGISTER_ARGUMENTS = 4;
 /** No code is there, so a call stack ends at it. */
 const NOWHERE = 0xbfc0fff0;
 /** Status's IE, EXL, ERL and UM. */

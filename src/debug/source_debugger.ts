@@ -98,8 +98,11 @@ export class SourceDebugger {
   start(request: DebugRequest): void {
     if (this.running) this.playback.interrupt();
     else if (request.action === "pause") return;
-    [this.action, this.reason, this.returned] = [request.action, "paused", undefined];
-    if (request.action !== "pause") this.playback.start(this.perform(this.moveFor(request)));
+    const move = request.action === "pause" ? undefined : this.moveFor(request);
+    this.action = request.action;
+    this.reason = "paused";
+    this.returned = undefined;
+    if (move) this.playback.start(this.perform(move));
   }
 
   describe(): DebugStop {
@@ -184,13 +187,9 @@ export class SourceDebugger {
     return reason;
   }
 
-  private *lastWrite({ address, size, expression }: Value): Move {
-    if (address === undefined) {
-      throw badExpression(`${expression} is not in memory, so no store wrote it.`);
-    }
-    return (yield* toLastWrite(this.target, this.playback.search, address, size))
-      ? "written"
-      : "not_written";
+  private lastWrite({ address, size, expression }: Value): Move {
+    if (address !== undefined) return toLastWrite(this.target, this.playback.search, address, size);
+    throw badExpression(`${expression} is not in memory, so no store wrote it.`);
   }
 
   /** Stops at the last entry to the function, or else at the start of the host's last call. */

@@ -22,7 +22,8 @@ export function rowsAround(elf: Elf, address: number): LineRow[] {
   const start = startOfFunction(elf, address);
   const belongs = (row?: LineRow): boolean =>
     row !== undefined && startOfFunction(elf, row.start) === start;
-  let [first, end] = [index, index + 1];
+  let first = index;
+  let end = index + 1;
   while (belongs(rows[first - 1])) first--;
   while (belongs(rows[end])) end++;
   return rows.slice(first, end);

@@ -53,7 +53,8 @@ export class Stepping {
       if (reason !== "step") return reason;
       if (returned()) {
         const elf = this.target.programAt(this.pc)?.elf;
-        const [called, now] = [elf?.locate(this.pc - 1).line, elf?.locate(this.pc).line];
+        const called = elf?.locate(this.pc - 1).line;
+        const now = elf?.locate(this.pc).line;
         return now !== undefined && now === called ? yield* this.line(into) : reason;
       }
       if (starts.includes(this.pc)) return reason;
@@ -65,7 +66,8 @@ export class Stepping {
     const call = this.currentCall();
     if (!call) return yield* this.travel.reverseInstruction();
     const { rows, isCurrent, frame } = call;
-    const [entry, starts] = [rows[0].start, rows.map(({ start }) => start)];
+    const entry = rows[0].start;
+    const starts = rows.map(({ start }) => start);
     const body = bodyOf(frame.program!.elf, entry);
     const calls = into ? this.callsIn(call, rows) : [];
     const from = this.history.now;

@@ -27,7 +27,8 @@ export type Move = Motion<StopReason>;
 const LAST_VECTOR = 0x80000200;
 const STATUS_EXL = 2;
 /** Cause's ExcCode field, and its value after `syscall`. */
-const [CAUSE_CODE, CAUSE_SYSCALL] = [0x7c, 8 << 2];
+const CAUSE_CODE = 0x7c;
+const CAUSE_SYSCALL = 8 << 2;
 
 export class Travel {
   /** The user's. Every motion stops at them. */

@@ -73,7 +73,8 @@ export class Value {
   /** An element of an array, or of what a pointer points at. */
   element(index: number): Value | undefined {
     const { type } = this;
-    const [name, expression] = [`[${index}]`, `${this.operand}[${index}]`];
+    const name = `[${index}]`;
+    const expression = `${this.operand}[${index}]`;
     if (type.kind === "array") {
       return this.part({ name, offset: index * type.element.size, type: type.element }, expression);
     }

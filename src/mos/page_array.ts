@@ -47,9 +47,11 @@ export class Pages {
     const { offset, type, bits } = this.struct.field("pp_ref")!;
     const refs = new Int32Array(PAGE_COUNT);
     if (bits || offset % 4 + type.size > 4) return refs.map((_, page) => this.ref(page));
-    const [words, step] = [this.copy(), this.layout.stride >> 2];
+    const words = this.copy();
+    const step = this.layout.stride >> 2;
     const unused = 32 - 8 * type.size;
-    const [shift, signed] = [unused - 8 * (offset % 4), "signed" in type && type.signed];
+    const shift = unused - 8 * (offset % 4);
+    const signed = "signed" in type && type.signed;
     for (let page = 0, at = offset >> 2; page < PAGE_COUNT; page++, at += step) {
       refs[page] = signed ? words[at] << shift >> unused : words[at] << shift >>> unused;
     }
@@ -59,7 +61,9 @@ export class Pages {
   /** Marks the pages of a list, as quickly; undefined unless every link is right. */
   listed(head: number): Uint8Array | undefined {
     const { base, stride, link } = this.layout;
-    const [words, marks, origin] = [this.copy(), new Uint8Array(PAGE_COUNT), base | 0];
+    const words = this.copy();
+    const marks = new Uint8Array(PAGE_COUNT);
+    const origin = base | 0;
     for (let from = head | 0, node = readWord(this.ram, head) | 0; node !== 0;) {
       const offset = (node - origin) | 0;
       const page = (offset / stride) | 0;

@@ -18,7 +18,8 @@ export interface Abbreviation {
 export function readAbbreviations(reader: ByteReader): Map<number, Abbreviation> {
   const table = new Map<number, Abbreviation>();
   for (let code, left = MAX_ABBREVIATIONS; left > 0 && (code = reader.uleb()) !== 0; left--) {
-    const [tag, hasChildren] = [reader.uleb(), reader.u8() !== 0];
+    const tag = reader.uleb();
+    const hasChildren = reader.u8() !== 0;
     const shape: Abbreviation = { tag, hasChildren, attributes: [], forms: [], constants: [] };
     while (true) {
       const attribute = reader.uleb();

@@ -32,7 +32,8 @@ interface Item extends Range {
 export function rangesOf(entry: Entry): Range[] {
   const list = entry.number(AT.ranges);
   if (list !== undefined) return readList(entry.unit, RANGES, list);
-  const [start, high] = [entry.number(AT.lowPc), entry.number(AT.highPc)];
+  const start = entry.number(AT.lowPc);
+  const high = entry.number(AT.highPc);
   // The linker gives address 0 to what it has dropped.
   if (!start || high === undefined) return [];
   return [{ start, end: entry.form(AT.highPc) === FORM.addr ? high : start + high }];
@@ -62,7 +63,8 @@ function readList(unit: Unit, kinds: typeof RANGES, offset: number): Item[] {
   unlessDamaged(() => {
     for (let left = MAX_ITEMS; left > 0; left--) {
       if (!modern) {
-        const [start, end] = [reader.u32(), reader.u32()];
+        const start = reader.u32();
+        const end = reader.u32();
         if (start === 0 && end === 0) return;
         if (start === BASE_SELECTOR) base = end;
         else add(base + start, base + end);

@@ -50,7 +50,8 @@ export class CallFrames {
       const record = reader.take(Math.min(reader.u32(), reader.remaining));
       const commonAt = record.remaining >= 12 ? record.u32() : COMMON_ID;
       if (commonAt === COMMON_ID) continue;
-      const [start, length] = [record.u32(), record.u32()];
+      const start = record.u32();
+      const length = record.u32();
       const instructions = record.slice(record.remaining);
       if (start) descriptions.push({ start, end: start + length, commonAt, instructions });
     }
@@ -105,8 +106,10 @@ class FrameProgram {
     } else if (opcode === CFA.remember) {
       this.remembered.push({ ...rule, saved: new Map(rule.saved) });
     } else if (opcode === CFA.recall) this.rule = this.remembered.pop() ?? rule;
-    else if (opcode === CFA.define) [rule.base, rule.offset] = [code.uleb(), code.uleb()];
-    else if (opcode === CFA.defineRegister) rule.base = code.uleb();
+    else if (opcode === CFA.define) {
+      rule.base = code.uleb();
+      rule.offset = code.uleb();
+    } else if (opcode === CFA.defineRegister) rule.base = code.uleb();
     else if (opcode === CFA.defineOffset) rule.offset = code.uleb();
     else if (opcode !== CFA.nop) throw new RangeError(`Unknown frame instruction ${opcode}.`);
     return 0;

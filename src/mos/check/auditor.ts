@@ -9,7 +9,7 @@ import { addressIn } from "../pages.ts";
 import { ASID_MASK } from "../tlb.ts";
 import { type Breach, CHECK_RULES, type CheckRule, type Message } from "./breach.ts";
 import { EnvRules } from "./env_rules.ts";
-import { foreignCaller, foreignEnvList, holderOf } from "./extensions.ts";
+import { departuresOf, hasSecondPool, holderOf } from "./extensions.ts";
 import { PageRules } from "./page_rules.ts";
 import { staleEntries } from "./tlb_rule.ts";
 
@@ -21,7 +21,6 @@ export interface ChecksOff {
 
 const ALL_RULES = Object.keys(CHECK_RULES) as CheckRule[];
 const NEED_ENVS = ALL_RULES.filter((rule) => rule !== "free_list" && rule !== "free_page_in_use");
-const COMPLETENESS: CheckRule[] = ["page_leak", "env_leak", "env_not_queued"];
 
 /** Applies those rules that fit the kernel, at a moment when it is consistent. */
 export class Auditor {
@@ -58,10 +57,8 @@ export class Auditor {
     const { envs } = envRules;
     const strange = envs.live().find(({ status }) => status > ENV_NOT_RUNNABLE);
     if (strange) {
-      const [en, zh] = [
-        `an env has the status ${strange.status}, which MOS lacks`,
-        `有进程处于 MOS 没有的状态 ${strange.status}`,
-      ];
+      const en = `an env has the status ${strange.status}, which MOS lacks`;
+      const zh = `有进程处于 MOS 没有的状态 ${strange.status}`;
       this.turnOff([...NEED_ENVS, "free_page_in_use"], en, zh);
     }
     const count = (): ReturnType<PageRules["counts"]> =>
@@ -127,26 +124,18 @@ export class Auditor {
   /** At the entry of `page_insert` or `page_remove`. Gives the audit for when it returns. */
   aroundMapping(): () => Breach[] {
     const { machine, pageRules } = this;
-    const [pgdir, asid] = [machine.getRegister("a0"), machine.getRegister("a1") & ASID_MASK];
+    const pgdir = machine.getRegister("a0");
+    const asid = machine.getRegister("a1") & ASID_MASK;
     if (!pageRules || !isDirectory(pgdir)) return () => this.links();
     const stale = (): ReturnType<typeof staleEntries> =>
       staleEntries(machine, () => [{ asid, pgdir }]).filter(({ cached }) => !cached.global);
-    const [before, staleBefore] = [
-      pageRules.ledger([{ pgdir }]),
-      stale().map(({ cached }) => cached.va),
-    ];
+    const before = pageRules.ledger([{ pgdir }]);
+    const staleBefore = stale().map(({ cached }) => cached.va);
     return () =>
       this.heard([
-        ...pageRules.counts(() => [{ pgdir }], this.freesToOneList, before),
+        ...pageRules.counts(() => [{ pgdir }], !hasSecondPool(this.elf), before),
         ...stale().filter(({ cached }) => !staleBefore.includes(cached.va)),
       ]);
-  }
-
-  /** A kernel with a second pool may give a page back to that one. */
-  private get freesToOneList(): boolean {
-    return !this.elf.symbolNames().some((name) =>
-      /free.*list/.test(name) && !/^(page|env)_free_list$/.test(name)
-    );
   }
 
   private spaces(): Space[] {
@@ -168,40 +157,7 @@ export class Auditor {
         "它的 envs 与 MOS 的不同，或编译时没有 -g",
       );
     }
-    const lacks = (name: string, checks: CheckRule[]): void => {
-      if (addressIn(elf, name) === undefined) {
-        this.turnOff(checks, `it has no symbol ${name}`, `没有符号 ${name}`);
-      }
-    };
-    lacks("base_pgdir", ["page_leak"]);
-    lacks("env_free_list", ["env_free_list", "env_leak"]);
-    lacks("env_sched_list", ["run_queue", "env_not_queued"]);
-    const [list, envTaker, pageTaker] = [
-      foreignEnvList(elf),
-      foreignCaller(elf, "env_alloc"),
-      foreignCaller(elf, "page_alloc"),
-    ];
-    if (list) {
-      this.turnOff(
-        ["env_leak", "run_queue", "env_not_queued"],
-        `it also keeps envs on ${list}`,
-        `它还把进程放在 ${list} 中`,
-      );
-    }
-    if (envTaker) {
-      this.turnOff(
-        COMPLETENESS,
-        `${envTaker} takes envs for its own use`,
-        `${envTaker} 会自行申请进程`,
-      );
-    }
-    if (pageTaker) {
-      this.turnOff(
-        ["page_leak"],
-        `${pageTaker} takes pages for its own use`,
-        `${pageTaker} 会自行申请页面`,
-      );
-    }
+    for (const { rules, en, zh } of departuresOf(elf)) this.turnOff(rules, en, zh);
   }
 
   private heard(breaches: Breach[]): Breach[] {

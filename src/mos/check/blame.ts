@@ -116,7 +116,8 @@ export class Blame {
     holds: () => Motion<boolean>,
   ): Motion<number | undefined> {
     const { search } = this;
-    let [low, high] = [end, end];
+    let low = end;
+    let high = end;
     for (let leap = FIRST_LEAP; low === high; leap *= LEAP_GROWTH) {
       if (high <= start) return undefined;
       yield* search.seek(low = Math.max(high - leap, start));

@@ -43,7 +43,8 @@ export class EnvRules {
       const walk = list.walk(this.envs);
       if (!walk) return [];
       const { name, rules: [rule] } = list;
-      const [head, link] = [addressIn(this.elf, name)!, this.envs.struct.offset(list.link)];
+      const head = addressIn(this.elf, name)!;
+      const link = this.envs.struct.offset(list.link);
       const nameOf = (node: number): string => this.nameOf(this.envs.indexAt(node)!);
       return linkBreach(this.ram, { rule, name, head, link, walk, nameOf }) ??
         (members ? this.members(list, walk) : []);
@@ -57,7 +58,8 @@ export class EnvRules {
       const other = holders.get(env.asid) ?? env;
       holders.set(env.asid, other);
       if (other.pgdir === env.pgdir) continue;
-      const [a, b] = [hex(other.id), hex(env.id)];
+      const a = hex(other.id);
+      const b = hex(env.id);
       const message = {
         en: `The envs ${a} and ${b} are both alive with ASID ${env.asid}.`,
         zh: `存活的进程 ${a} 与 ${b} 的 ASID 都是 ${env.asid}。`,
@@ -80,7 +82,8 @@ export class EnvRules {
       const address = envs.addressOf(index);
       const listed = nodes.has(address);
       if (listed === belongs(index) || breaches.has(listed)) continue;
-      const [env, { name, statusName }] = [this.nameOf(index), list];
+      const env = this.nameOf(index);
+      const { name, statusName } = list;
       breaches.set(listed, {
         rule: list.rules[listed ? 0 : 1],
         message: listed

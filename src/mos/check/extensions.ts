@@ -5,19 +5,85 @@ import type { Elf } from "../../machine/mod.ts";
 import type { Envs } from "../envs.ts";
 import { isRam, kernelAddressOf, PAGE_SIZE, type Ram, readWord } from "../memory.ts";
 import type { Pages } from "../page_array.ts";
+import { addressIn } from "../pages.ts";
+import type { CheckRule, Message } from "./breach.ts";
 
 /** MOS's functions that take pages or envs, with those that a compiler may inline them into. */
 const MOS_CALLERS = new Set([
-  ...["pgdir_walk", "page_insert", "page_lookup", "page_remove", "passive_alloc", "_do_tlb_refill"],
-  ...["env_init", "map_segment", "env_setup_vm", "env_alloc", "load_icode_mapper", "env_create"],
-  ...["sys_mem_alloc", "sys_exofork"],
-  ...["physical_memory_manage_check", "page_check", "env_check", "envid2env_check"],
+  "pgdir_walk",
+  "page_insert",
+  "page_lookup",
+  "page_remove",
+  "passive_alloc",
+  "_do_tlb_refill",
+  "env_init",
+  "map_segment",
+  "env_setup_vm",
+  "env_alloc",
+  "load_icode_mapper",
+  "env_create",
+  "sys_mem_alloc",
+  "sys_exofork",
+  "physical_memory_manage_check",
+  "page_check",
+  "env_check",
+  "envid2env_check",
 ]);
 /** The opcodes of `j` and `jal`. */
 const JUMPS = [2, 3];
 const MOS_ENV_LISTS = ["env_free_list", "env_sched_list"];
 /** Copies of a page's address that hold no claim on it. */
 const IDLE_VARIABLES = /^(binary_|cur_pgdir$|freemem$|envs$)/;
+
+/** The rules that cannot be applied to a kernel, and why not. */
+interface Departure extends Message {
+  rules: CheckRule[];
+}
+
+const NEEDED_SYMBOLS: Record<string, CheckRule[]> = {
+  base_pgdir: ["page_leak"],
+  env_free_list: ["env_free_list", "env_leak"],
+  env_sched_list: ["run_queue", "env_not_queued"],
+};
+
+/** What the image alone shows of a kernel that has envs. */
+export function* departuresOf(elf: Elf): Generator<Departure> {
+  for (const [name, rules] of Object.entries(NEEDED_SYMBOLS)) {
+    if (addressIn(elf, name) !== undefined) continue;
+    yield { rules, en: `it has no symbol ${name}`, zh: `没有符号 ${name}` };
+  }
+  const list = foreignEnvList(elf);
+  if (list) {
+    yield {
+      rules: ["env_leak", "run_queue", "env_not_queued"],
+      en: `it also keeps envs on ${list}`,
+      zh: `它还把进程放在 ${list} 中`,
+    };
+  }
+  const envTaker = foreignCaller(elf, "env_alloc");
+  if (envTaker) {
+    yield {
+      rules: ["page_leak", "env_leak", "env_not_queued"],
+      en: `${envTaker} takes envs for its own use`,
+      zh: `${envTaker} 会自行申请进程`,
+    };
+  }
+  const pageTaker = foreignCaller(elf, "page_alloc");
+  if (pageTaker) {
+    yield {
+      rules: ["page_leak"],
+      en: `${pageTaker} takes pages for its own use`,
+      zh: `${pageTaker} 会自行申请页面`,
+    };
+  }
+}
+
+/** Such a kernel may give a page back to another list than `page_free_list`. */
+export function hasSecondPool(elf: Elf): boolean {
+  return elf.symbolNames().some((name) =>
+    /free.*list/.test(name) && !/^(page|env)_free_list$/.test(name)
+  );
+}
 
 /** Each instruction of the kernel's code, with its address. */
 export function* instructionsOf({ code }: Elf): Generator<[word: number, address: number]> {
@@ -28,7 +94,7 @@ export function* instructionsOf({ code }: Elf): Generator<[word: number, address
 }
 
 /** A caller of `callee` that is neither MOS's own nor a helper that only MOS's functions use. */
-export function foreignCaller(elf: Elf, callee: string): string | undefined {
+function foreignCaller(elf: Elf, callee: string): string | undefined {
   const nameAt = (address: number): string => elf.locate(address).symbol?.split(".")[0] ?? "??";
   const jumps = instructionsOf(elf).filter(([word]) => JUMPS.includes(word >>> 26));
   const byTarget = Map.groupBy(jumps, ([word, address]) => nameAt(jumpTarget(word, address)));
@@ -46,7 +112,7 @@ export function foreignCaller(elf: Elf, callee: string): string | undefined {
 }
 
 /** A variable that heads a list of envs, or an array of such lists, other than MOS's two. */
-export function foreignEnvList(elf: Elf): string | undefined {
+function foreignEnvList(elf: Elf): string | undefined {
   const byName = elf.symbolNames().find((name) =>
     /sched.*(list|queue)/.test(name) && name !== "env_sched_list"
   );

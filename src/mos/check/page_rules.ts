@@ -175,7 +175,8 @@ export class PageRules {
     sign: number,
     usesNow: (page: number) => PageUse[],
   ): PageBreach {
-    const [ref, expected] = [this.pages.ref(page), counted(uses) + held];
+    const ref = this.pages.ref(page);
+    const expected = counted(uses) + held;
     const { en, zh } = describeUses(uses);
     return {
       rule: "page_ref",

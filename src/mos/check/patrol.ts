@@ -30,8 +30,15 @@ const QUIET = 10_000;
 /** Before there are processes, the kernel is consistent around its outermost calls of these. */
 const MAPPING_CALLS = ["page_insert", "page_remove"];
 const BOOT_CALLS = [
-  ...["page_init", "page_alloc", "page_free", "page_decref", ...MAPPING_CALLS],
-  ...["env_init", "env_alloc", "env_create", "env_free"],
+  ...MAPPING_CALLS,
+  "page_init",
+  "page_alloc",
+  "page_free",
+  "page_decref",
+  "env_init",
+  "env_alloc",
+  "env_create",
+  "env_free",
 ];
 
 export class Patrol {
@@ -58,7 +65,10 @@ export class Patrol {
     for (let due = 0; auditor.hasWork && !outcome.end && history.now < until;) {
       const full = history.now >= due;
       yield* this.inspector.report(full ? auditor.full() : auditor.translations());
-      if (full) [this.auditedAt, due] = [history.now, history.now + this.stretch];
+      if (full) {
+        this.auditedAt = history.now;
+        due = history.now + this.stretch;
+      }
       outcome = yield* this.next(this.changeOfTables(), Math.min(due, until));
       if (!outcome.end && !moments.isNow()) outcome = yield* this.nextMoment(until);
     }
@@ -79,11 +89,9 @@ export class Patrol {
     while (true) {
       const entered = yield* reach(entries.keys(), () => entries.has(machine.getRegister("pc")));
       if (!entered.found || moments.isNow()) return entered;
-      const [name, ra, sp] = [
-        entries.get(machine.getRegister("pc"))!,
-        machine.getRegister("ra"),
-        machine.getRegister("sp"),
-      ];
+      const name = entries.get(machine.getRegister("pc"))!;
+      const ra = machine.getRegister("ra");
+      const sp = machine.getRegister("sp");
       const enteredAt = this.search.history.now;
       const looks = this.affords(COST.call);
       if (looks && !name.endsWith("_init")) yield* inspector.report(auditor.links());

@@ -31,7 +31,8 @@ export function staleEntries(
     tlbPages(machine.tlb()).filter(({ valid, va }) => valid && va < KSEG0);
   return valid().filter((cached) => isDenied(cached, known) && walks(cached, known).length > 0).map(
     (cached) => {
-      const [was, is] = [describe(cached.entry), describe(walks(cached, known)[0].pte ?? 0)];
+      const was = describe(cached.entry);
+      const is = describe(walks(cached, known)[0].pte ?? 0);
       const isCached = ({ va, asid, entry }: TlbPage): boolean =>
         va === cached.va && asid === cached.asid && entry === cached.entry;
       return {

@@ -19,7 +19,8 @@ const STATUS_NAMES: Record<number, EnvView["status"]> = {
 
 export function osView(machine: Machine, elf: Elf): OsView {
   const { ram } = machine;
-  const [pages, envs] = [Pages.of(ram, elf), findEnvs(machine, elf)];
+  const pages = Pages.of(ram, elf);
+  const envs = findEnvs(machine, elf);
   const live = envs?.live() ?? [];
   const spaces = spacesOf(ram, elf, live);
   const { pgdir } = MosTarget.of(machine, elf);
@@ -79,7 +80,8 @@ function envView(target: MosTarget, envs: Envs, env: Env, pages: number): EnvVie
   const field = (name: string): number | undefined =>
     envs.struct.has(name) ? envs.read(env.index, name) : undefined;
   const current = envs.current()?.index === env.index;
-  const [parent, receiving] = [field("env_parent_id"), field("env_ipc_recving")];
+  const parent = field("env_parent_id");
+  const receiving = field("env_ipc_recving");
   // The saved registers of the env that runs are those of its last switch.
   const pc = current ? stackOf(target).find(({ pc }) => pc < KSEG0)?.pc : undefined;
   const savedPc = pc ?? field("env_tf.cp0_epc");

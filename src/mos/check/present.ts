@@ -1,0 +1,65 @@
+import type { CheckResult } from "../../api/mod.ts";
+import { type Motion, Playback, type Scene, type Search } from "../../debug/mod.ts";
+import { type Elf, Machine } from "../../machine/mod.ts";
+import { Pages } from "../page_array.ts";
+import { Inspector } from "./inspector.ts";
+import { Patrol } from "./patrol.ts";
+
+const SLICE_INSTRUCTIONS = 500_000;
+/** How far a check looks ahead, and then back, for a consistent moment. */
+const LOOK_AHEAD = 2_000_000;
+const LOOK_BACK = 64_000_000;
+/** A check that has replayed this many slices gives what it has. */
+const MAX_SLICES = 20_000;
+
+/** The invariants that are broken now. It works on a copy, and yields to share its thread. */
+export function* checkKernel(
+  original: Machine,
+  elf: Elf,
+  past?: readonly Scene[],
+): Generator<void, CheckResult> {
+  const result: CheckResult = { checked: false, findings: [], off: [] };
+  using snapshot = original.snapshot();
+  using machine = Machine.from(snapshot);
+  using playback = new Playback(machine, { output: () => {}, past });
+  playback.start(checkPresent(machine, elf, playback.search, result));
+  for (let left = MAX_SLICES; playback.running && left > 0; left--) {
+    playback.run(SLICE_INSTRUCTIONS);
+    yield;
+  }
+  return result;
+}
+
+function* checkPresent(
+  machine: Machine,
+  elf: Elf,
+  search: Search,
+  result: CheckResult,
+): Motion<void> {
+  const inspector = new Inspector(machine, elf, search, {
+    found: (finding) => result.findings.push(finding),
+    off: (off) => result.off.push(off),
+  });
+  const { auditor, moments } = inspector;
+  const { history } = search;
+  const { now } = history;
+  if (!auditor.hasWork) return;
+  const { found: ahead, idle, end } = yield* moments.reach(now + LOOK_AHEAD);
+  const behind = ahead
+    ? undefined
+    : yield* search.last(moments.trap, now, Math.max(history.start, now - LOOK_BACK));
+  if (behind) yield* search.seek(behind.at);
+  if (ahead || behind) {
+    result.checked = true;
+    return yield* inspector.report(auditor.full());
+  }
+  // No process has run. The calls that the kernel made tell more than its lists do now.
+  yield* search.seek(history.start);
+  if (machine.instructions === 0) yield* new Patrol(machine, elf, search, inspector).run(now);
+  yield* search.seek(history.present);
+  const atRest = (idle || end) && Pages.of(machine.ram, elf);
+  result.checked = Boolean(atRest) || result.findings.length > 0;
+  if (!atRest) return;
+  auditor.initialised("pages");
+  yield* inspector.report(auditor.links());
+}

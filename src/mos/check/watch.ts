@@ -1,0 +1,38 @@
+import { Playback } from "../../debug/mod.ts";
+import type { Elf, Machine, Stop } from "../../machine/mod.ts";
+import { type CheckListener, Inspector } from "./inspector.ts";
+import { Patrol } from "./patrol.ts";
+
+/** The watch seldom goes back, so it takes few snapshots. */
+const CHECKPOINT_INTERVAL = 32_000_000;
+
+/** Runs a freshly booted machine under the check. Its owner goes through `run` and `type` here. */
+export class KernelWatch {
+  private readonly playback: Playback;
+
+  constructor(
+    private readonly machine: Machine,
+    elf: Elf,
+    options: CheckListener & { output(bytes: Uint8Array): void },
+  ) {
+    const { search } = this.playback = new Playback(machine, {
+      ...options,
+      checkpointInterval: CHECKPOINT_INTERVAL,
+    });
+    this.playback.start(
+      new Patrol(machine, elf, search, new Inspector(machine, elf, search, options)).run(),
+    );
+  }
+
+  run(budget: number): Stop {
+    return this.playback.running ? this.playback.run(budget) : this.machine.run(budget);
+  }
+
+  type(bytes: Uint8Array): void {
+    this.playback.history.type(bytes);
+  }
+
+  [Symbol.dispose](): void {
+    this.playback.dispose();
+  }
+}
