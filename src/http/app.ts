@@ -1,6 +1,7 @@
 import { OpenAPIHono } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { LabError } from "../errors.ts";
+import { overloaded } from "../sessions/mod.ts";
 import { VERSION } from "../version.ts";
 import type { OriginGuard } from "./origin_guard.ts";
 import { assetResponse } from "./pages.ts";
@@ -23,6 +24,7 @@ import * as server from "./routes/server.ts";
 import * as sessions from "./routes/sessions.ts";
 import * as timeline from "./routes/timeline.ts";
 import type { Services } from "./services.ts";
+import type { Shedding } from "./shedding.ts";
 import { loadWebAssets } from "./web_assets.ts";
 
 /** Each export of a module in routes/ gives a route, or several. */
@@ -46,6 +48,7 @@ const ROUTES: Record<string, Record<string, (services: Services) => Route | Rout
 export function createHandler(
   services: Services,
   guard: OriginGuard,
+  shedding: Shedding,
 ): (request: Request) => Promise<Response> {
   const app = createApp(services);
   // Not middleware: Hono calls a route directly when it is the only handler that matches.
@@ -53,6 +56,7 @@ export function createHandler(
     const started = performance.now();
     let response: Response;
     try {
+      if (shedding.refuses(request)) throw overloaded();
       guard.check(request);
       response = await app.fetch(request);
     } catch (error) {

@@ -8,6 +8,7 @@ import { Metrics } from "./metrics.ts";
 import { isLoopback, OriginGuard } from "./origin_guard.ts";
 import { Proctor } from "./proctor.ts";
 import type { Services } from "./services.ts";
+import { Shedding } from "./shedding.ts";
 import { Tokens } from "./tokens.ts";
 
 /** How long requests under way may take to finish when the server stops. */
@@ -40,9 +41,11 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   const services = await startServices(options);
   const { sessions, grader, toolchain, course } = services;
   const guard = new OriginGuard(options.host, options.publicUrls);
-  const handler = createHandler(services, guard);
+  const shedding = new Shedding();
+  const handler = createHandler(services, guard, shedding);
   const stopServices = async (): Promise<void> => {
     const closing = course.close();
+    shedding[Symbol.dispose]();
     grader.close();
     await withDeadline(closing, DRAIN_MS);
     await sessions.close();

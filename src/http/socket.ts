@@ -69,7 +69,7 @@ export function viewerOn<Message>(
 
 /**
  * Passes a socket's frames to `deliver`, in order. Frames that arrive meanwhile are joined, and
- * input past the session's rate waits its turn, so nothing is dropped short of closing the socket.
+ * input past the session's rate or the server's capacity waits its turn, so nothing is dropped short of closing the socket.
  */
 export function forwardFrames(
   socket: WebSocket,
@@ -85,7 +85,8 @@ export function forwardFrames(
         await deliver(bytes);
         waitingBytes -= bytes.length;
       } catch (error) {
-        const mayPass = error instanceof LabError && error.kind === "rate_limited";
+        const mayPass = error instanceof LabError &&
+          (error.kind === "rate_limited" || error.code === "overloaded");
         if (!mayPass || socket.readyState !== WebSocket.OPEN) return closeWithError(socket, error);
         waiting.unshift(bytes);
         await new Promise((resolve) => setTimeout(resolve, RESEND_MS));

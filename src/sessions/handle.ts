@@ -47,7 +47,7 @@ export class SessionHandle {
     }
     this.#queued++;
     try {
-      return await this.link.send(this.entry.number, name, args, retry) as ResultOf<Name>;
+      return await this.link.admit(this.entry.number, name, args, retry) as ResultOf<Name>;
     } finally {
       this.#queued--;
     }

@@ -1,5 +1,6 @@
 import { setImmediate } from "node:timers";
 import { LabError } from "../errors.ts";
+import { Backlog, overloaded } from "./backlog.ts";
 import type { Failure, FromWorker, Job, Notice, Retry, WorkerSettings } from "./protocol.ts";
 
 /** The worker starts on these while this thread reads more, so that the two overlap. */
@@ -7,6 +8,20 @@ const MAX_BATCH = 16;
 const RESTART_PAUSE_MS = 1000;
 /** Loading its modules on a busy computer takes a worker longer than any job does. */
 const START_GRACE_MS = 30_000;
+
+const QUICK_WORK = { patienceMs: 500, commands: 8192 };
+const LONG_WORK = { patienceMs: 3000, commands: 1024 };
+/** These may run a guest for millions of instructions, or carry much. */
+const LONG_COMMANDS = new Set([
+  "create",
+  "replaceKernel",
+  "reset",
+  "seek",
+  "debug",
+  "check",
+  "disk",
+]);
+const QUICK_BATCH_STEPS = 64;
 
 export interface LinkOptions {
   settings: Omit<WorkerSettings, "retired" | "unread">;
@@ -20,6 +35,8 @@ export interface LinkOptions {
 interface Waiter {
   resolve(result: unknown): void;
   reject(error: Error): void;
+  session: number;
+  backlog?: Backlog;
 }
 
 /** The HTTP thread's end of one worker. It batches jobs, and replaces the worker if it dies. */
@@ -34,16 +51,34 @@ export class WorkerLink {
   #lastId = 0;
   #restartTimer?: ReturnType<typeof setTimeout>;
   readonly #waiters = new Map<number, Waiter>();
+  readonly #quick = new Backlog(QUICK_WORK);
+  readonly #long = new Backlog(LONG_WORK);
 
   constructor(private readonly options: LinkOptions) {
     this.#start();
   }
 
-  send(session: number, command: string, args: unknown[], retry?: Retry): Promise<unknown> {
+  /** Sends a user's command, or throws at once if the worker is past its capacity. */
+  admit(session: number, command: string, args: unknown[], retry?: Retry): Promise<unknown> {
+    const isLong = LONG_COMMANDS.has(command) || this.#long.has(session) ||
+      (command === "batch" && (args[0] as unknown[]).length > QUICK_BATCH_STEPS);
+    if (isLong && this.#quick.isLate) throw overloaded();
+    const backlog = isLong ? this.#long : this.#quick;
+    backlog.enter(session);
+    return this.send(session, command, args, retry, backlog);
+  }
+
+  send(
+    session: number,
+    command: string,
+    args: unknown[],
+    retry?: Retry,
+    backlog?: Backlog,
+  ): Promise<unknown> {
     const id = ++this.#lastId;
     const job: Job = retry ? [id, session, command, args, retry] : [id, session, command, args];
     return new Promise((resolve, reject) => {
-      this.#waiters.set(id, { resolve, reject });
+      this.#waiters.set(id, { resolve, reject, session, backlog });
       // One message carries the requests that arrive in one turn of the event loop.
       const waiting = this.#batch.push(job);
       if (waiting === 1) setImmediate(() => this.#post());
@@ -90,6 +125,7 @@ export class WorkerLink {
     for (const [id, result, failure] of replies) {
       const waiter = this.#waiters.get(id);
       this.#waiters.delete(id);
+      waiter?.backlog?.leave(waiter.session);
       if (failure) waiter?.reject(toError(failure));
       else waiter?.resolve(result);
     }
@@ -126,7 +162,10 @@ export class WorkerLink {
         "acted. Try again; with the same Idempotency-Key it acts once.",
     );
     this.#batch = [];
-    for (const waiter of this.#waiters.values()) waiter.reject(error);
+    for (const { backlog, session, reject } of this.#waiters.values()) {
+      backlog?.leave(session);
+      reject(error);
+    }
     this.#waiters.clear();
   }
 }
