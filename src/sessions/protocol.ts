@@ -2,7 +2,7 @@
 import type { Diagnostic, KernelLabel } from "../api/mod.ts";
 import type { ErrorKind } from "../errors.ts";
 import type { SourceSubmission } from "../toolchain/mod.ts";
-import type { ConsoleOutput, Retry, SessionEntry } from "../storage/mod.ts";
+import type { ConsoleOutput, Retry, SessionEntry, Share } from "../storage/mod.ts";
 
 export type { BootMark, ConsoleOutput, Retry, SessionEntry } from "../storage/mod.ts";
 
@@ -31,6 +31,7 @@ export interface BootRequest {
 export interface WorkerSettings {
   databasePath: string;
   maxDataBytes?: number;
+  share: Share;
   builtinKernel: Uint8Array;
   /** The folders of all exercises, as URLs. */
   exercises: string[];

@@ -58,7 +58,7 @@ export class Sessions {
   #sweptAt = Date.now();
 
   private constructor(private readonly options: SessionsOptions, private folder: DataFolder) {
-    this.#links = Array.from({ length: options.workers }, () => this.#startWorker());
+    this.#links = Array.from({ length: options.workers }, (_, index) => this.#startWorker(index));
     for (const entry of folder.entries.splice(0)) {
       this.#lastNumber = Math.max(this.#lastNumber, entry.number);
       this.#register(this.#handleFor(entry));
@@ -176,7 +176,7 @@ export class Sessions {
       const keys = { number: ++this.#lastNumber, id: this.#newKey(), viewId: this.#newKey() };
       const { exercise } = boot;
       const session = this.#handleFor({ ...keys, exercise, createdAt: now, usedAt: now });
-      const state = await session.link.send(keys.number, "create", [session.entry, boot], retry);
+      const state = await session.link.admit(keys.number, "create", [session.entry, boot], retry);
       this.#register(session);
       return { session, state: state as SessionState };
     } finally {
@@ -212,13 +212,17 @@ export class Sessions {
     this.#byKey.set(id, { session, readOnly: false }).set(viewId, { session, readOnly: true });
   }
 
-  #startWorker(): WorkerLink {
+  #startWorker(index: number): WorkerLink {
     const { builtinKernel, unloadAfterMs, guestCpuMs, maxDataBytes, workers } = this.options;
     const link: WorkerLink = new WorkerLink({
       module: this.options.workerModule ?? new URL("./worker/main.ts", import.meta.url),
       silenceMs: this.#silenceMs,
       settings: {
-        ...{ builtinKernel, unloadAfterMs, guestCpuMs, maxDataBytes },
+        builtinKernel,
+        unloadAfterMs,
+        guestCpuMs,
+        maxDataBytes,
+        share: { index, of: workers },
         exercises: allExercises().map(({ folder }) => folder.href),
         databasePath: this.folder.databasePath,
         machineMemoryBytes: this.options.machineMemoryBytes / workers,

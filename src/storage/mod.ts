@@ -7,6 +7,7 @@ export { checkRetry, damaged, isFull, isStorageError, storageError } from "./err
 export { KEPT } from "./kept.ts";
 export { type NewReport, ReportStore, type StoredReport } from "./reports.ts";
 export { spareBytes } from "./room.ts";
+export type { Share } from "./recent_steps.ts";
 export { SessionStore } from "./session_store.ts";
 export {
   consoleStart,

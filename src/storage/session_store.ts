@@ -3,6 +3,7 @@ import { checkRetry } from "./errors.ts";
 import { KEPT } from "./kept.ts";
 import type { BootMark, ConsoleOutput, Retry, SessionEntry } from "./types.ts";
 import { BlobStore } from "./blobs.ts";
+import type { Share } from "./recent_steps.ts";
 import { StepStore } from "./steps.ts";
 import { roomOf, transaction } from "./transaction.ts";
 
@@ -11,12 +12,19 @@ const SHED_ROWS = 256;
 /** Everything stored about sessions. Writing methods expect the caller's transaction. */
 export class SessionStore {
   readonly blobs: BlobStore;
-  readonly steps: StepStore;
+  #steps?: StepStore;
   readonly #statements = new Map<string, StatementSync>();
 
-  constructor(private readonly database: DatabaseSync) {
+  constructor(
+    private readonly database: DatabaseSync,
+    private readonly share: Share = { index: 0, of: 1 },
+  ) {
     this.blobs = new BlobStore(database);
-    this.steps = new StepStore(database);
+  }
+
+  /** Only the worker that has a session may use this for it. */
+  get steps(): StepStore {
+    return this.#steps ??= new StepStore(this.database, this.share);
   }
 
   entries(): SessionEntry[] {

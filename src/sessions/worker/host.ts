@@ -97,7 +97,7 @@ export class Host {
   constructor(private readonly settings: WorkerSettings, post: (message: FromWorker) => void) {
     this.#database = openDatabase(settings.databasePath, settings.maxDataBytes);
     const outbox = new Outbox(this.#database, settings.retired, post, (it) => this.#isWanted(it));
-    const store = new SessionStore(this.#database);
+    const store = new SessionStore(this.#database, settings.share);
     const builtins = new Builtins();
     builtins.of(DEFAULT_EXERCISE, settings.builtinKernel);
     const watched = this.#watched.changed;
@@ -105,7 +105,7 @@ export class Host {
     this.#reports = new ReportStore(this.#database);
     this.#drafts = new DraftStore(this.#database);
     this.#scheduler = new Scheduler(outbox, settings.unread, () => {
-      store.steps.fileIfDue();
+      if (!Atomics.load(settings.retired, 0)) store.steps.fileIfDue();
       this.#relievePressure();
     });
     const { limitBytes } = frameUsage();
