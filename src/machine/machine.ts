@@ -248,7 +248,7 @@ export class Machine {
   /** A copy of a drive's contents, or of a part. */
   disk(drive: Drive, offset = 0, length = Infinity): Uint8Array | undefined {
     const disk = this.#core.board.disks[drive];
-    return disk?.read(offset, Math.min(length, disk.size - offset));
+    return disk?.read(offset, Math.max(0, Math.min(length, disk.size - offset)));
   }
 
   /** Told of each sector that the guest writes. */

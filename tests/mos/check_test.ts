@@ -319,13 +319,38 @@ describe("a check of the present", needs("gcc"), () => {
     ]]);
   });
 
-  it("says that all is off for a kernel without symbols", async () => {
-    using kernel = await bootTree(WORKERS);
-    const path = `${scratchFolder()}/mos`;
-    Deno.writeFileSync(path, kernel.elf.bytes);
-    await new Deno.Command("mipsel-linux-gnu-strip", { args: [path] }).output();
-    const { checked, off } = drain(checkKernel(kernel.machine, parseElf(Deno.readFileSync(path))));
-    assert.equal(checked, false);
-    assert.match(off[0].reason.en, /no symbol pages/);
+  it("says what is off for a kernel without DWARF, or without symbols", async () => {
+    using kernel = await bootTree(WORKERS, [
+      "include/env.h",
+      "struct Env {",
+      "struct Env {\nint more;",
+    ]);
+    kernel.machine.run(5e6);
+    const checkStripped = async (flag) => {
+      const path = `${scratchFolder()}/mos`;
+      Deno.writeFileSync(path, kernel.elf.bytes);
+      await new Deno.Command("mipsel-linux-gnu-strip", { args: [flag, path] }).output();
+      const { checked, findings, off } = drain(
+        checkKernel(kernel.machine, parseElf(Deno.readFileSync(path))),
+      );
+      return [
+        checked,
+        findings,
+        off.map(({ checks }) => checks.length),
+        off[0].reason.en.match(/because (.*):/)[1],
+      ];
+    };
+    assert.deepEqual(await checkStripped("--strip-debug"), [
+      true,
+      [],
+      [8],
+      "its envs are not MOS's, or it was built without -g",
+    ]);
+    assert.deepEqual(await checkStripped("--strip-all"), [
+      false,
+      [],
+      [10],
+      "it has no symbol pages",
+    ]);
   });
 });
