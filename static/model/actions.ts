@@ -1,9 +1,10 @@
 // What the buttons do. The results come back through the session's events, as they do for curl.
 import { api } from "../client/http.ts";
+import { debugCall, isDebugging } from "../debugger/state.ts";
 import { t } from "../text/mod.ts";
 import { hideToast, toast } from "../ui/toast.ts";
 import { type Code, isProject, matchPath } from "./code.ts";
-import { draft, draftIsBooted, formOf, replaceDraft, uploadName } from "./draft.ts";
+import { draft, draftIsBooted, formOf, hasCode, replaceDraft, uploadName } from "./draft.ts";
 import { syncDraft } from "./draft_sync.ts";
 import { showError } from "./errors.ts";
 import { classify } from "./files.ts";
@@ -11,10 +12,13 @@ import { chosenPath, ownPaths, showDiagnostics } from "./project.ts";
 import { shownReport } from "./reports.ts";
 import { ask, canControl, exercise, hasCompiler, session, sessionKey, sideTab } from "./state.ts";
 import { student } from "./student.ts";
+import { timeline } from "./timeline.ts";
 import { withToken } from "./token.ts";
 import { boot, work } from "./work.ts";
 
 export async function perform(op: string, content: object): Promise<void> {
+  // The debugger can follow a call only if it makes that call itself.
+  if (isDebugging.value) return await debugCall(timeline.value.position, { op, ...content });
   hideToast();
   await ask("POST /api/sessions/{id}/{op}", { op }, content).catch(showError);
 }
@@ -28,12 +32,13 @@ export function bootBuiltinKernel(): Promise<void> {
 }
 
 export async function run(): Promise<void> {
-  if (hasCompiler.value) await work("run", () => boot(draft.value));
+  if (hasCompiler.value && hasCode.value) await work("run", () => boot(draft.value));
 }
 
 /** Also boots what it graded, so that the terminal, the picture and a TA all see the same code. */
 export function grade(): Promise<void> {
   return work("grade", async () => {
+    if (!hasCode.value && !uploadName.value) return;
     const code = uploadName.value ? undefined : draft.value;
     const needsBoot = code && !draftIsBooted.value;
     const query = {

@@ -3,6 +3,7 @@ import { batch } from "@preact/signals-core";
 import { api, ApiError, apiUrl } from "../client/http.ts";
 import { ResilientSocket } from "../client/socket.ts";
 import type { Update } from "../client/types.ts";
+import { askedAssignment } from "./assignment.ts";
 import { draft } from "./draft.ts";
 import {
   draftKey,
@@ -36,7 +37,11 @@ import { receiveTimeline } from "./timeline.ts";
 import { withToken } from "./token.ts";
 
 const RETRY_MILLISECONDS = 10_000;
-const ASKED_EXERCISE = new URLSearchParams(location.search).get("exercise") ?? undefined;
+
+/** What the address asks for. The slot is where the browser remembers the session for that. */
+let asked: { slot?: string; exercise?: string } = {
+  exercise: new URLSearchParams(location.search).get("exercise") ?? undefined,
+};
 
 let hasOpenedDraft = false;
 
@@ -45,9 +50,10 @@ export async function connect(): Promise<void> {
     const [about, listed] = await Promise.all([api("GET /api/info"), api("GET /api/exercises")]);
     info.value = about;
     exercises.value = listed.exercises;
+    if (!location.hash) asked = await askedAssignment() ?? asked;
     adoptFirstFormat(exercises.value[0].id);
     const linked = location.hash.slice(1);
-    const key = linked || lastSession(ASKED_EXERCISE);
+    const key = linked || lastSession(asked.slot ?? asked.exercise);
     // A later try must not take away what was typed while the page waited.
     if (!hasOpenedDraft) openDraftOf(key ?? NO_SESSION);
     hasOpenedDraft = true;
@@ -82,7 +88,7 @@ export function switchExercise(id: string): void {
 }
 
 /** Without a session to say which, it is the one in the address, or else the server's default. */
-async function loadExercise(id = ASKED_EXERCISE ?? exercises.value[0].id): Promise<string> {
+async function loadExercise(id = asked.exercise ?? exercises.value[0].id): Promise<string> {
   exercise.value ??= await api("GET /api/exercises/{exercise}", { exercise: id });
   return exercise.value.id;
 }
@@ -91,8 +97,9 @@ async function create(beforeRemembering?: () => void): Promise<string> {
   const exercise = await loadExercise();
   const { id } = await withToken(() => api("POST /api/sessions", { exercise }));
   beforeRemembering?.();
-  rememberSession(exercise, id);
-  rememberAsLatest(id);
+  rememberSession(asked.slot ?? exercise, id);
+  // The bare address must not lead the next person at this computer into a student's assignment.
+  if (!asked.slot) rememberAsLatest(id);
   return id;
 }
 

@@ -23,7 +23,7 @@ export function diskLink(drive: number | string): HTMLElement {
 /** Whether the boot may go on. Disks that are to be kept are put into `form`. */
 export async function settleDisks(form: FormData | undefined): Promise<boolean> {
   const drives = session.value?.disks ?? [];
-  if (drives.length === 0) return true;
+  if (!session.value?.disksWritten) return true;
   const words = t().disks;
   const answer = await question(
     words.title,

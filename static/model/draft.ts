@@ -23,6 +23,9 @@ export const skeleton = computed(() => {
 export const draft = computed(() => edited.value ?? booted.value ?? skeleton.value);
 export const draftIsBooted = computed(() => sameCode(draft.value, booted.value));
 
+/** An exercise that is a whole tree has no skeleton, so the editor starts with nothing. */
+export const hasCode = computed(() => draft.value.name !== "");
+
 /** The name of the ELF or archive that the session runs, if the editor does not hold its source. */
 export const uploadName = computed(() => {
   const { kind, name = "" } = session.value?.kernel ?? {};

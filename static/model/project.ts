@@ -1,12 +1,12 @@
 // The files that the editor can show: the draft's, and the headers that the exercise gives.
-import { batch, computed, effect, signal } from "@preact/signals-core";
+import { computed, effect, signal } from "@preact/signals-core";
 import { api } from "../client/http.ts";
 import type { CodeLocation, Diagnostic, Files } from "../client/types.ts";
 import { isProject, matchPath } from "./code.ts";
 import { type Definition, definitionsIn } from "./definitions.ts";
 import { draft } from "./draft.ts";
 import { ignoreApiError } from "./errors.ts";
-import { exercise } from "./state.ts";
+import { exercise, session } from "./state.ts";
 
 const headers = signal<Files>({});
 
@@ -48,16 +48,21 @@ export function pathOf({ file, line }: CodeLocation): string | undefined {
   if (!file || !line) return undefined;
   // Our own kernel has files with the same names as a student's.
   const own = /^(kernel|src)\//.test(file) ? [] : ownPaths.value;
+  // A kernel that was built elsewhere has its own headers.
+  if (session.value?.kernel.kind === "elf") return matchPath(own, file);
   return matchPath(own, file) ?? matchPath(givenPaths.value, file) ??
     (file.endsWith(".h") ? matchPath(givenPaths.value, file.split("/").at(-1)!) : undefined);
 }
 
 export function reveal(location: CodeLocation & { column?: number }, focus = true): void {
   const path = pathOf(location);
-  if (!path) return;
-  // Two steps, because the editor must hold the file before it can scroll in it.
-  batch(() => chosenPath.value = path);
-  revealed.value = { line: location.line!, column: location.column, focus };
+  if (path) showLine(path, location.line!, location.column, focus);
+}
+
+export function showLine(path: string, line: number, column?: number, focus = true): void {
+  chosenPath.value = path;
+  // The editor must hold the file before it can scroll in it.
+  queueMicrotask(() => revealed.value = { line, column, focus });
 }
 
 export function showDiagnostics(all: Diagnostic[]): void {

@@ -1,6 +1,7 @@
 // Putting a report's failure on the timeline.
 import { computed, effect, signal } from "@preact/signals-core";
 import type { Failure } from "../client/types.ts";
+import { enterLastStep } from "../debugger/state.ts";
 import { t } from "../text/mod.ts";
 import { toast } from "../ui/toast.ts";
 import { draft, draftIsBooted, uploadName } from "./draft.ts";
@@ -13,10 +14,14 @@ import { afterGrading, boot, work } from "./work.ts";
 /** A long failure opens this many steps before its end, not at its start. */
 const LONGEST_WALK = 10;
 
+/** Call by call on the timeline, or line by line in the debugger. */
+type Way = "timeline" | "debugger";
+
 /** What a read-only page hands to its copy of the session, in the browser's history entry. */
 interface Handover {
   shown: ShownReport;
   failure?: Failure;
+  way?: Way;
 }
 
 const handover: Handover | undefined = history.state ?? undefined;
@@ -26,16 +31,22 @@ export const isCopy = handover !== undefined;
 export const walk = signal<{ epoch: number; breaksAt: number }>();
 
 /** Runs a failure's steps on the code as it is now, from the state that the judge started in. */
-export async function replay(failure: Failure): Promise<void> {
-  if (readOnly.value) return await replayInCopy(failure).catch(showError);
+export async function replay(failure: Failure, way: Way): Promise<void> {
+  if (readOnly.value) return await replayInCopy(failure, way).catch(showError);
   await afterGrading();
-  await work("replay", () => putOnTimeline(failure, !uploadName.value && !draftIsBooted.value));
+  await follow(failure, way, !uploadName.value && !draftIsBooted.value);
 }
 
-async function putOnTimeline({ steps }: Failure, needsBoot: boolean): Promise<void> {
-  const { epoch } = needsBoot
-    ? await boot(draft.value, "start")
-    : await ask("POST /api/sessions/{id}/reset", {}, { stopAt: "start" });
+function follow(failure: Failure, way: Way, needsBoot: boolean): Promise<void> {
+  return work("replay", async () => {
+    const booted = needsBoot ? await boot(draft.value, "start") : undefined;
+    if (way === "debugger") return await enterLastStep(failure.steps, failure.function);
+    const { epoch } = booted ?? await ask("POST /api/sessions/{id}/reset", {}, { stopAt: "start" });
+    await putOnTimeline(failure, epoch);
+  });
+}
+
+async function putOnTimeline({ steps }: Failure, epoch: number): Promise<void> {
   machineTab.value = "picture";
   const { results } = await ask("POST /api/sessions/{id}/batch", {}, { steps });
   const broken = results.findIndex(({ violations }) => violations?.length);
@@ -48,9 +59,9 @@ async function putOnTimeline({ steps }: Failure, needsBoot: boolean): Promise<vo
 }
 
 /** Whoever only watches must not move the owner's machine, so they get one of their own. */
-async function replayInCopy(failure: Failure): Promise<void> {
+async function replayInCopy(failure: Failure, way: Way): Promise<void> {
   const { id } = await withToken(() => ask("POST /api/sessions/{id}/fork", { stopAt: "start" }));
-  history.pushState({ shown: shownReport.value!, failure } satisfies Handover, "", `#${id}`);
+  history.pushState({ shown: shownReport.value!, failure, way } satisfies Handover, "", `#${id}`);
   location.reload();
 }
 
@@ -58,10 +69,10 @@ const canTakeOver = computed(() => isCopy && canControl.value);
 effect(() => {
   if (!canTakeOver.value) return;
   queueMicrotask(() => {
-    const { shown, failure }: Handover = history.state;
+    const { shown, failure, way }: Handover = history.state;
     history.replaceState({ shown }, "");
     shownReport.value ??= shown;
     sideTab.value = "report";
-    if (failure) work("replay", () => putOnTimeline(failure, false));
+    if (failure) follow(failure, way!, false);
   });
 });

@@ -27,10 +27,12 @@ export const obstacle = signal<Obstacle>();
 export const connected = signal(false);
 
 /** The slow action in progress. One runs at a time. */
-export const working = signal<"run" | "grade" | "replay" | "upload" | "reboot">();
+export const working = signal<
+  "run" | "grade" | "replay" | "upload" | "reboot" | "debug" | "handIn"
+>();
 
-export const sideTab = signal<"exercise" | "report" | "files">("exercise");
-export const machineTab = signal<"picture" | "cpu">("picture");
+export const sideTab = signal<"exercise" | "report" | "files" | "debug">("exercise");
+export const machineTab = signal<"picture" | "cpu" | "kernel">("picture");
 
 export const sessionKey = computed(() => session.value?.id);
 export const epoch = computed(() => session.value?.epoch);
@@ -51,18 +53,22 @@ export const phase = computed(() => {
   if (!current) return "connecting";
   if (!connected.value) return "reconnecting";
   if (BOOTING_WORK.includes(working.value)) return "booting";
+  if (current.debugging && (current.stop !== undefined || current.state !== "halted")) {
+    return "debugging";
+  }
   // The kernel answers a fault with a panic and a halt, and spins in a hang as if all were well.
   const lastRule = violations.value.at(-1)?.rule;
   if (current.state === "halted" && (lastRule === "fault" || lastRule === "panic")) {
     return "crashed";
   }
+  if (current.panic) return "panicked";
   if (current.state === "halted" || current.state === "crashed") return current.state;
-  if (current.debugging) return "debugging";
   if (current.paused) return "paused";
   if (current.diagnosis) return "stuck";
   if (current.rewound) return "rewound";
   if (current.held) return "held";
   if (lastRule === "hang" && current.bench !== "ready") return "stuck";
+  if (current.spinning) return "spinning";
   if (current.bench === "booting") return "booting";
   return current.state === "running" ? "running" : "ready";
 });

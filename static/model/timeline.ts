@@ -1,9 +1,9 @@
 // The session's calls, and moving the machine between them.
 import { computed, signal } from "@preact/signals-core";
-import type { Call, TimelineState, Update } from "../client/types.ts";
+import type { Call, Step, TimelineState, Update } from "../client/types.ts";
 import { ignoreApiError, showError } from "./errors.ts";
 import { latestOnly } from "./latest.ts";
-import { ask } from "./state.ts";
+import { ask, exercise } from "./state.ts";
 
 /** How many calls on each side of the present position are listed. */
 const REACH = 30;
@@ -37,6 +37,18 @@ export function seek(position: number): Promise<void> {
   if (target === shownPosition.value) return Promise.resolve();
   destination.value = target;
   return moveMachine(target);
+}
+
+/** What was given to the operation, as against what it gave. */
+export function fieldsOf(call: Call): object {
+  const fields = exercise.value?.operations.find(({ name }) => name === call.op)?.fields ?? [];
+  return Object.fromEntries(fields.map(({ name }) => [name, call[name]]));
+}
+
+/** The steps that repeat the calls before a position. */
+export async function stepsUpTo(position: number): Promise<Step[]> {
+  const { calls } = await ask("GET /api/sessions/{id}/timeline", { from: 0, limit: position });
+  return calls.map((call) => ({ op: call.op, ...fieldsOf(call) }));
 }
 
 const moveMachine = latestOnly(async (position: number) => {

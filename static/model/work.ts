@@ -29,7 +29,7 @@ export async function afterGrading(): Promise<void> {
 }
 
 /** Boots the editor's code, an upload, or else the built-in kernel. */
-export async function boot(what?: Code | FormData, stopAt?: "start"): Promise<Session> {
+export async function boot(what?: Code | FormData, stopAt?: "start" | "entry"): Promise<Session> {
   const code = what instanceof FormData ? undefined : what;
   const form = code ? formOf(code) : what as FormData | undefined;
   if (!await settleDisks(form)) throw new Cancelled();

@@ -7,13 +7,12 @@ import {
 import { syntaxTree } from "@codemirror/language";
 import { EditorState, type Extension } from "@codemirror/state";
 import { EditorView, keymap } from "@codemirror/view";
-import type { CodeLocation } from "../client/types.ts";
-import { allDefinitions, openPath, reveal } from "../model/project.ts";
+import { allDefinitions, openPath, showLine } from "../model/project.ts";
 import { t } from "../text/mod.ts";
 import { toast } from "../ui/toast.ts";
 
 /** Where each jump began, the latest last. */
-const trail: (CodeLocation & { column: number })[] = [];
+const trail: [path: string, line: number, column: number][] = [];
 
 export const codeNames: Extension = [
   EditorState.languageData.of(() => [{ autocomplete: complete }]),
@@ -56,13 +55,13 @@ function goToDefinition(state: EditorState, position: number): boolean {
   const target = found.find(({ kind }) => kind !== "declaration") ?? found[0];
   if (!target) return toast("error", t().editor.noDefinition(name)), true;
   const { number, from } = state.doc.lineAt(position);
-  trail.push({ file: openPath.value, line: number, column: position - from + 1 });
-  reveal(target);
+  trail.push([openPath.value, number, position - from + 1]);
+  showLine(target.file, target.line);
   return true;
 }
 
 function goBack(): boolean {
   const place = trail.pop();
-  if (place) reveal(place);
+  if (place) showLine(...place);
   return true;
 }

@@ -14,8 +14,9 @@ import { EditorView, keymap } from "@codemirror/view";
 import { effect, signal, untracked } from "@preact/signals-core";
 import { basicSetup } from "codemirror";
 import type { Diagnostic } from "../client/types.ts";
+import { breakpointGutter, debugMarks } from "../debugger/gutter.ts";
 import { grade, run } from "../model/actions.ts";
-import { editFile } from "../model/draft.ts";
+import { editFile, hasCode } from "../model/draft.ts";
 import { arrivals, edited } from "../model/draft_sync.ts";
 import {
   diagnostics,
@@ -26,7 +27,7 @@ import {
   revealed,
   textOf,
 } from "../model/project.ts";
-import { exercise, readOnly } from "../model/state.ts";
+import { readOnly } from "../model/state.ts";
 import { t } from "../text/mod.ts";
 import { theme } from "../ui/preferences.ts";
 import { codeNames } from "./code_names.ts";
@@ -37,6 +38,7 @@ const shortcut = (key: string, action: () => unknown): Extension =>
   Prec.highest(keymap.of([{ key, run: () => (action(), true) }]));
 
 const settings = new Compartment();
+const marks = new Compartment();
 
 const EXTENSIONS = [
   basicSetup,
@@ -49,6 +51,8 @@ const EXTENSIONS = [
   shortcut("Mod-s", run),
   shortcut("Mod-Shift-Enter", grade),
   settings.of([]),
+  breakpointGutter,
+  marks.of([]),
   EditorView.updateListener.of(({ docChanged, state }) =>
     untracked(() => {
       const text = docChanged ? state.doc.toString() : undefined;
@@ -61,11 +65,17 @@ export function codeView(): HTMLElement {
   const view = new EditorView();
   const swaps = followOpenFile(view);
   const onEachFile = (apply: () => void): unknown => effect(() => void (swaps.value && apply()));
-  onEachFile(() => view.dispatch({ effects: settings.reconfigure(currentSettings()) }));
+  const configure = (part: Compartment, extension: Extension): void =>
+    untracked(() => view.dispatch({ effects: part.reconfigure(extension) }));
+  onEachFile(() => configure(settings, currentSettings()));
+  // They are placed by line, so each edit places them again.
+  onEachFile(() => void (textOf(openPath.value), configure(marks, debugMarks(view.state.doc))));
   onEachFile(() => {
-    const marks = diagnostics.value.filter((one) => untracked(() => pathOf(one) === openPath.value))
+    const problems = diagnostics.value.filter((one) =>
+      untracked(() => pathOf(one) === openPath.value)
+    )
       .map((one) => toMark(view.state.doc, one));
-    untracked(() => view.dispatch(setDiagnostics(view.state, marks)));
+    untracked(() => view.dispatch(setDiagnostics(view.state, problems)));
   });
   effect(() => {
     if (!revealed.value) return;
@@ -122,7 +132,7 @@ function currentSettings(): Extension {
   return [
     EditorView.darkTheme.of(theme.value === "dark"),
     EditorState.readOnly.of(
-      readOnly.value || openIsGiven.value || (!exercise.value && !edited.peek()),
+      readOnly.value || openIsGiven.value || !hasCode.value,
     ),
     fullWidthMarks(t().editor.fullWidth),
     EditorState.phrases.of(t().editor.phrases),

@@ -13,10 +13,10 @@ export function commandForm(operations: Operation[]): HTMLElement {
   const chosen = signal(0);
   const inputs = operations.map(({ fields }) => fields.map(fieldInput));
   const content = (): object =>
-    Object.fromEntries(
-      inputs[chosen.value].filter(({ value }) => value.trim() !== "")
-        .map(({ name, value }) => [name, /^\d+$/.test(value) ? Number(value) : value.trim()]),
-    );
+    Object.fromEntries(operations[chosen.value].fields.map(({ name, kind }, index) => {
+      const { value } = inputs[chosen.value][index];
+      return [name, ["size", "integer"].includes(kind) && /^\d+$/.test(value) ? +value : value];
+    }));
   const submit = (event: Event): void => {
     event.preventDefault();
     perform(operations[chosen.value].name, content());
@@ -24,6 +24,7 @@ export function commandForm(operations: Operation[]): HTMLElement {
   const select = h("select", {
     id: "operation",
     "aria-label": () => t().commands.operation,
+    title: () => operations[chosen.value].summary[language.value],
     on: { change: () => chosen.value = select.selectedIndex },
   }, operations.map(({ name }) => h("option", {}, name)));
   return h(
@@ -51,14 +52,24 @@ export function commandForm(operations: Operation[]): HTMLElement {
   );
 }
 
-function fieldInput({ name, example, description }: Operation["fields"][number]): HTMLInputElement {
-  return h("input", {
+function fieldInput(field: Operation["fields"][number]): HTMLInputElement | HTMLSelectElement {
+  const { name, example, description, choices } = field;
+  const common = {
     name,
+    title: () => description[language.value],
+    disabled: () => !canControl.value,
+  };
+  if (choices) {
+    const option = (choice: string): HTMLElement =>
+      h("option", { selected: choice === example }, choice);
+    return h("select", common, choices.map(option));
+  }
+  const characters = Math.min(Math.max(String(example).length, field.kind === "size" ? 7 : 4), 30);
+  return h("input", {
+    ...common,
     value: example,
     autocomplete: "off",
     spellcheck: "false",
-    style: `width: calc(${Math.max(String(example).length, name.length - 2, 4)}ch + 20px)`,
-    title: () => description[language.value],
-    disabled: () => !canControl.value,
+    style: `width: calc(${characters}ch + 20px)`,
   });
 }

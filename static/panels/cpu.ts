@@ -1,5 +1,6 @@
 import type { Instruction, TlbEntry } from "../client/types.ts";
 import { cpu } from "../model/cpu.ts";
+import { describeError } from "../model/errors.ts";
 import { t } from "../text/mod.ts";
 import { type Child, h } from "../ui/dom.ts";
 import { exceptionState } from "./exception_state.ts";
@@ -9,8 +10,11 @@ const ENTRY_LO_FLAGS = [["D", 4], ["V", 2], ["G", 1]] as const;
 
 export function cpuView(): HTMLElement {
   return h("div", { class: "cpu" }, () => {
-    if (!cpu.value) return h("p", { class: "empty" }, t().phase.connecting);
-    const { registers: { pc, hi, lo, gpr, cp0 }, tlb, code, atEpc } = cpu.value;
+    const { value, refusal } = cpu.value;
+    if (!value) {
+      return h("p", { class: "empty" }, refusal ? describeError(refusal)[0] : t().phase.connecting);
+    }
+    const { registers: { pc, hi, lo, gpr, cp0 }, tlb, code, atEpc } = value;
     const words = t().cpu;
     return [
       exceptionState(cp0, atEpc),
@@ -25,10 +29,10 @@ export function cpuView(): HTMLElement {
   });
 }
 
-function codeList(code: Instruction[]): HTMLElement {
+export function codeList(code: Instruction[], id = "disassembly"): HTMLElement {
   const line = ({ address, text }: Instruction): HTMLElement =>
     h("li", {}, h("span", { class: "muted" }, address.slice(2)), text);
-  return h("ol", { id: "disassembly" }, code.map(line));
+  return h("ol", { id, class: "disassembly" }, code.map(line));
 }
 
 function registerList(id: string, values: Record<string, string>): HTMLElement {

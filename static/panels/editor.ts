@@ -1,7 +1,10 @@
 import type { Diagnostic } from "../client/types.ts";
+import { openDebugger } from "../debugger/state.ts";
+import { words as debugWords } from "../debugger/words.ts";
 import { grade, run } from "../model/actions.ts";
+import { handIn, openBranch } from "../model/assignment.ts";
 import { isProject } from "../model/code.ts";
-import { draft, formOf, replaceDraft, skeleton, uploadName } from "../model/draft.ts";
+import { draft, formOf, hasCode, replaceDraft, skeleton, uploadName } from "../model/draft.ts";
 import {
   browserKeepsUnsent,
   draftIsLoaded,
@@ -10,14 +13,23 @@ import {
   overtaken,
   saveError,
 } from "../model/draft_sync.ts";
-import { describeError } from "../model/errors.ts";
+import { describeError, showError } from "../model/errors.ts";
 import { chosenPath, diagnostics, mainPath, openIsGiven, openPath } from "../model/project.ts";
-import { canControl, hasCompiler, info, obstacle, readOnly, working } from "../model/state.ts";
+import {
+  canControl,
+  exercise,
+  hasCompiler,
+  info,
+  obstacle,
+  readOnly,
+  working,
+} from "../model/state.ts";
 import { t } from "../text/mod.ts";
 import { button } from "../ui/button.ts";
 import { type Child, h } from "../ui/dom.ts";
 import { question } from "../ui/question.ts";
 import { codeView } from "./code_view.ts";
+import { chooseFiles } from "./file_drop.ts";
 import { showHistory } from "./history.ts";
 import { locationLink } from "./location_link.ts";
 
@@ -27,6 +39,7 @@ export function editorPanel(): HTMLElement {
     { class: "panel editor-panel code", "aria-label": () => t().editor.title },
     toolbar(),
     h("div", { id: "editor-notices" }, notices),
+    assignmentBar(),
     codeView(),
     h(
       "ul",
@@ -37,6 +50,7 @@ export function editorPanel(): HTMLElement {
 }
 
 function toolbar(): HTMLElement {
+  const canBuild = (): boolean => hasCompiler.value && hasCode.value;
   const busy = (): boolean => !canControl.value || !!working.value;
   return h(
     "div",
@@ -57,10 +71,11 @@ function toolbar(): HTMLElement {
       unavailable: () => readOnly.value,
       action: startOver,
     }),
+    button({ label: () => debugWords().tab, icon: "bug", look: "icon", action: openDebugger }),
     button({
       label: () => t().editor.run,
       icon: "play",
-      unavailable: () => busy() || !hasCompiler.value,
+      unavailable: () => busy() || !canBuild(),
       attributes: {
         id: "run",
         title: () => t().editor.runHint,
@@ -72,13 +87,29 @@ function toolbar(): HTMLElement {
       label: () => uploadName.value ? t().editor.gradeUpload : t().editor.grade,
       icon: "grade",
       look: "primary",
-      unavailable: () => busy() || (!hasCompiler.value && !uploadName.value),
+      unavailable: () => busy() || (!canBuild() && !uploadName.value),
       attributes: {
         id: "grade",
         title: () => t().editor.gradeHint,
         "aria-busy": () => working.value === "grade",
       },
       action: grade,
+    }),
+  );
+}
+
+function assignmentBar(): HTMLElement {
+  const name = (): string | undefined => draft.value.origin?.assignment;
+  return h(
+    "p",
+    { id: "assignment", class: "notice", hidden: () => !name() || readOnly.value },
+    h("span", { class: "grow" }, () => t().assignment.of(name() ?? "")),
+    button({
+      label: () => t().assignment.handIn,
+      icon: "upload",
+      unavailable: () => !canControl.value || !!working.value || !hasCode.value,
+      attributes: { "aria-busy": () => working.value === "handIn" },
+      action: handIn,
     }),
   );
 }
@@ -96,6 +127,8 @@ function notices(): Child {
   const isStranded = (error || obstacle.value) && isSaving.value;
   return [
     !hasCompiler.value && notice("warning", words.noCompiler, [], info.value?.compiler.reason),
+    exercise.value && !hasCode.value && !uploadName.value &&
+    notice("", words.needsTree, button({ label: t().header.open, action: chooseFiles })),
     uploadName.value && notice("", words.runsUpload(uploadName.value)),
     overtaken.value &&
     notice("warning", words.overtaken, button({ label: words.compare, action: showHistory })),
@@ -138,7 +171,10 @@ function download(): void {
 
 async function startOver(): Promise<void> {
   const words = t().editor;
-  if (!await question(words.startOver, words.startOverWarning, { yes: words.replace })) return;
-  replaceDraft({ ...skeleton.value, origin: draft.value.origin }, "started_over");
+  const { origin } = draft.value;
+  const warning = origin ? t().assignment.startOver : words.startOverWarning;
+  if (!await question(words.startOver, warning, { yes: words.replace })) return;
+  if (origin) await openBranch(origin.assignment).catch(showError);
+  else replaceDraft(skeleton.value, "started_over");
   diagnostics.value = [];
 }

@@ -1,6 +1,6 @@
 import { reboot } from "../model/actions.ts";
 import { isCopy } from "../model/replay.ts";
-import { canControl, phase, readOnly, session, working } from "../model/state.ts";
+import { canControl, info, phase, readOnly, session, working } from "../model/state.ts";
 import { t } from "../text/mod.ts";
 import { button } from "../ui/button.ts";
 import { h } from "../ui/dom.ts";
@@ -54,6 +54,11 @@ export function header(): HTMLElement {
         look: "quiet",
         action: askForNewSession,
       }),
+    ),
+    h(
+      "a",
+      { class: "button quiet-look", href: "course", hidden: () => !info.value?.course },
+      () => t().header.course,
     ),
     h("a", { class: "button quiet-look", href: "api.html", target: "_blank" }, "API"),
     preferenceButtons(),

@@ -1,6 +1,12 @@
 import { effect, untracked } from "@preact/signals-core";
+import { debugView } from "../debugger/panel.ts";
+import { debuggerIsOpen } from "../debugger/state.ts";
+import { words as debugWords } from "../debugger/words.ts";
 import { picture } from "../model/picture.ts";
+import { holdsProject } from "../model/project.ts";
 import { exercise, fitsExercise, machineTab, sideTab } from "../model/state.ts";
+import { structuresView } from "../structures/panel.ts";
+import { words as structureWords } from "../structures/words.ts";
 import { t } from "../text/mod.ts";
 import { h } from "../ui/dom.ts";
 import { splitter } from "../ui/splitter.ts";
@@ -14,14 +20,18 @@ import { reportTabLabel, reportView } from "./report.ts";
 import { terminalPanel } from "./terminal.ts";
 import { timelinePanel } from "./timeline.ts";
 
-/** For a kernel that lacks the exercise, the stylesheet keeps only the terminal and the CPU. */
+/** For a kernel that lacks the exercise, the stylesheet keeps only the terminal and the machine. */
 export function workspace(): HTMLElement {
   effect(() => {
     machineTab.value = fitsExercise.value ? "picture" : "cpu";
+    if (!fitsExercise.value && debuggerIsOpen.peek()) sideTab.value = "debug";
   });
   return h(
     "main",
-    { "data-layout": () => fitsExercise.value ? "exercise" : "machine" },
+    {
+      "data-layout": () => fitsExercise.value ? "exercise" : "machine",
+      "data-debug": () => debuggerIsOpen.value && (holdsProject.value ? "with-source" : true),
+    },
     sidePanel(),
     splitter({ variable: "--side-width", edge: "left", initial: 23, min: 14, max: 36 }),
     h(
@@ -41,6 +51,11 @@ function sidePanel(): HTMLElement {
     exercise: { label: () => t().exercise, content: exerciseView() },
     report: { label: reportTabLabel, content: reportView() },
     files: { label: () => t().tree.tab, content: fileTree() },
+    debug: {
+      label: () => debugWords().tab,
+      content: debugView(),
+      hidden: () => !debuggerIsOpen.value,
+    },
   });
   return h("section", { class: "panel side-panel" }, h("div", { class: "bar" }, list), panels);
 }
@@ -49,6 +64,7 @@ function machinePanel(): HTMLElement {
   const { list, panels } = tabs(machineTab, {
     picture: { label: () => picture.value.title(), content: pictureView() },
     cpu: { label: () => t().cpu.tab, content: cpuView() },
+    kernel: { label: () => structureWords().tab, content: structuresView() },
   });
   return h(
     "section",

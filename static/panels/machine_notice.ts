@@ -1,6 +1,8 @@
 // Around the terminal: why the machine is not running, and its disks.
 import { computed } from "@preact/signals-core";
-import type { Diagnosis } from "../client/types.ts";
+import type { Diagnosis, Frame, Session } from "../client/types.ts";
+import { isDebugging, openDebugger, pauseNow } from "../debugger/state.ts";
+import { words as debugWords } from "../debugger/words.ts";
 import { bootBuiltinKernel, reboot } from "../model/actions.ts";
 import { diskLink } from "../model/disks.ts";
 import { canControl, fitsExercise, phase, session } from "../model/state.ts";
@@ -9,26 +11,53 @@ import { button } from "../ui/button.ts";
 import { type Child, h } from "../ui/dom.ts";
 import { locationLink } from "./location_link.ts";
 
+const FAILED = ["crashed", "stuck", "panicked"];
+const FRAMES_SHOWN = 12;
+
 export function machineNotice(): HTMLElement {
+  // As text, so that the notice is not drawn again with every update.
+  const facts = computed(() => {
+    const { diagnosis, panic, spinning } = session.value ?? {};
+    return JSON.stringify({ diagnosis, panic, spinning });
+  });
   return h("div", { id: "machine-notice", role: "status" }, () => {
     const name = phase.value;
-    const text = t().terminal.notices[name];
-    if (!text) return;
-    const failed = name === "crashed" || name === "stuck";
-    const diagnosis = failed && session.peek()!.diagnosis;
+    const { diagnosis, panic, spinning }: Partial<Session> = JSON.parse(facts.value);
+    const words = t().terminal;
+    const text = name === "spinning"
+      ? words.spins(spinning!.env, spinning!.program)
+      : words.notices[name];
+    if (!text || (name === "debugging" && isDebugging.value)) return;
+    const failed = FAILED.includes(name);
+    const frames = (failed || name === "spinning" || name === "paused") &&
+      (panic ?? spinning)?.frames;
     const canReboot = canControl.value && (failed || ["halted", "held", "paused"].includes(name));
+    const isWarning = name === "reconnecting" || name === "spinning";
     return h(
       "div",
-      { class: `notice ${failed ? "bad" : name === "reconnecting" ? "warning" : ""}` },
+      { class: `notice ${failed ? "bad" : isWarning ? "warning" : ""}` },
       h(
         "div",
         { class: "grow" },
         h(failed ? "strong" : "p", {}, text),
-        diagnosis && crashDetails(diagnosis),
+        failed && panic && h("p", { class: "panic-text" }, panic.text),
+        failed && diagnosis && crashDetails(diagnosis),
+        frames &&
+          h(
+            "ol",
+            { class: "call-stack", "aria-label": debugWords().stack },
+            frames.slice(0, FRAMES_SHOWN).map(frameItem),
+          ),
       ),
+      frames && canControl.value &&
+        button({ label: debugWords().tab, icon: "bug", action: pauseNow }),
       canReboot && button({ label: t().header.reboot, icon: "restart", action: reboot }),
     );
   });
+}
+
+function frameItem(frame: Frame): HTMLElement {
+  return h("li", {}, locationLink({ ...frame, symbol: frame.function }));
 }
 
 function crashDetails(diagnosis: Diagnosis): Child {
@@ -45,6 +74,8 @@ export function machineLinks(): HTMLElement {
   const drives = computed(() => session.value?.disks.join("") ?? "");
   return h("div", { class: "row" }, () => [
     [...drives.value].map(diskLink),
+    !fitsExercise.value &&
+    button({ label: debugWords().tab, icon: "bug", look: "quiet", action: openDebugger }),
     !fitsExercise.value && canControl.value &&
     button({ label: t().terminal.backToExercise, icon: "undo", action: bootBuiltinKernel }),
   ]);

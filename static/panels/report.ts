@@ -1,5 +1,7 @@
 import { effect } from "@preact/signals-core";
 import type { Failure } from "../client/types.ts";
+import { words as debugWords } from "../debugger/words.ts";
+import { handedIn } from "../model/assignment.ts";
 import { picture } from "../model/picture.ts";
 import { replay } from "../model/replay.ts";
 import { report, reportIsStale, showLatestReport, shownReport } from "../model/reports.ts";
@@ -12,6 +14,7 @@ import { timeOfDay } from "../ui/format.ts";
 import { icon } from "../ui/icons.ts";
 import { failureCard } from "../ui/failure_card.ts";
 import { reportBody } from "../ui/report_view.ts";
+import { recall } from "../ui/storage.ts";
 import { locationLink } from "./location_link.ts";
 
 export function reportView(): HTMLElement {
@@ -20,6 +23,7 @@ export function reportView(): HTMLElement {
     "div",
     {},
     studentField(),
+    h("div", { id: "handed-in", role: "status" }, handInNotice),
     h("div", { id: "earlier-report" }, earlierNotice),
     h(
       "p",
@@ -30,6 +34,24 @@ export function reportView(): HTMLElement {
       "div",
       attributes,
       () => report.value ? reportBody(report.value, showFailure) : placeholder(),
+    ),
+  );
+}
+
+function handInNotice(): Child {
+  if (!handedIn.value) return;
+  const { id, commit, why, place, report } = handedIn.value;
+  const words = t().assignment;
+  return h(
+    "div",
+    { class: why ? "notice warning" : "notice" },
+    h(
+      "div",
+      {},
+      h("p", {}, words.handedIn(commit.slice(0, 7)), " ", why ? words.why[why.code] : words.counts),
+      why && h("p", { class: "muted", lang: "en" }, why.message),
+      !report && place !== undefined && h("p", {}, words.waiting),
+      h("a", { href: `course#submission=${id}` }, words.onCoursePage),
     ),
   );
 }
@@ -55,7 +77,8 @@ function studentField(): HTMLElement {
   effect(() => {
     if (student.value !== input.value.trim()) input.value = student.value;
   });
-  const hidden = (): boolean => !info.value?.tokenRequired || readOnly.value;
+  const hidden = (): boolean =>
+    !info.value?.tokenRequired || readOnly.value || !!recall("student-token");
   return h(
     "label",
     { class: "row student", hidden },
@@ -77,12 +100,20 @@ function placeholder(): HTMLElement {
 
 function showFailure(failure: Failure): HTMLElement {
   const { describeStep, compare } = picture.value;
-  const actions = failure.steps.length > 0 && (canControl.value || readOnly.value) &&
+  const actions = (canControl.value || readOnly.value) && [
+    failure.steps.length > 0 &&
     button({
       label: t().report.replay,
       icon: "play",
       look: "primary",
-      action: () => replay(failure),
-    });
+      action: () => replay(failure, "timeline"),
+    }),
+    (failure.steps.length > 0 || !!failure.function) &&
+    button({
+      label: debugWords().failingCall,
+      icon: "bug",
+      action: () => replay(failure, "debugger"),
+    }),
+  ];
   return failureCard(failure, { actions, describeStep, compare, link: locationLink });
 }

@@ -1,10 +1,12 @@
 import { computed, effect } from "@preact/signals-core";
 import { curlCommand } from "../client/curl.ts";
 import type { Call } from "../client/types.ts";
+import { debugCall } from "../debugger/state.ts";
+import { words as debugWords } from "../debugger/words.ts";
 import { picture } from "../model/picture.ts";
 import { walk } from "../model/replay.ts";
-import { canControl, epoch, exercise, session, sessionPath } from "../model/state.ts";
-import { nearbyCalls, seek, shownPosition, timeline } from "../model/timeline.ts";
+import { canControl, epoch, session, sessionPath } from "../model/state.ts";
+import { fieldsOf, nearbyCalls, seek, shownPosition, timeline } from "../model/timeline.ts";
 import { t } from "../text/mod.ts";
 import { button } from "../ui/button.ts";
 import { copy } from "../ui/clipboard.ts";
@@ -18,6 +20,7 @@ const breaksAt = computed(() =>
   walk.value && walk.value.epoch === epoch.value ? walk.value.breaksAt : undefined
 );
 
+const canSeek = computed(() => canControl.value && !session.value?.debugging);
 const canCall = computed(() => canControl.value && session.value?.bench === "ready");
 
 export function timelinePanel(): HTMLElement {
@@ -63,7 +66,7 @@ function stepButton(name: "first" | "back" | "forward" | "last", to: () => numbe
     label: () => t().timeline[name],
     icon: name,
     look: "icon",
-    unavailable: () => !canControl.value || atEnd(),
+    unavailable: () => !canSeek.value || atEnd(),
     attributes: { id: `step-${name}` },
     action: () => seek(to()),
   });
@@ -74,7 +77,7 @@ function slider(): HTMLElement {
     type: "range",
     class: "grow",
     "aria-label": () => t().timeline.position,
-    disabled: () => !canControl.value || timeline.value.length === 0,
+    disabled: () => !canSeek.value || timeline.value.length === 0,
     on: { input: () => seek(input.valueAsNumber) },
   });
   effect(() => {
@@ -113,12 +116,19 @@ function row(position: number, content: Child, call?: Call): HTMLElement {
         type: "button",
         class: "call",
         tabindex: -1, // The slider reaches every position from the keyboard.
-        disabled: !canControl.value,
+        disabled: !canSeek.value,
         on: { click: () => seek(position) },
       },
       h("span", { class: "number muted" }, position),
       content,
     ),
+    call && canControl.value && button({
+      label: debugWords().thisCall,
+      icon: "bug",
+      look: "icon",
+      attributes: { "data-key": `debug-${position}`, tabindex: position === now ? 0 : -1 },
+      action: () => debugCall(position),
+    }),
     call && canControl.value && button({
       label: t().copyCurl,
       icon: "copy",
@@ -145,12 +155,6 @@ function describeCall(call: Call): Child {
     h("code", { class: "ellipsis", title: text }, text),
     call.error && !call.violations?.length && h("span", { class: "tag" }, call.error.code),
   ];
-}
-
-/** What was given to the operation, as against what it gave. */
-function fieldsOf(call: Call): object {
-  const fields = exercise.value?.operations.find(({ name }) => name === call.op)?.fields ?? [];
-  return Object.fromEntries(fields.map(({ name }) => [name, call[name]]));
 }
 
 function curlOf(call: Call): string {

@@ -30,6 +30,7 @@ export const en = {
     reboot: "Reboot",
     share: "Share",
     newSession: "New session",
+    course: "Course",
     readOnly: "Read-only",
     copy: "Your copy",
     copyHint: "A copy of the shared session. Nothing that you do here reaches its owner.",
@@ -48,10 +49,12 @@ export const en = {
     held: "Paused",
     rewound: "Paused",
     paused: "Out of CPU time",
-    debugging: "Under gdb",
+    debugging: "Debugging",
     halted: "Halted",
     crashed: "Crashed",
     stuck: "Stuck",
+    panicked: "Panicked",
+    spinning: "Spinning",
     expired: "Expired",
     offline: "No machine",
   },
@@ -118,6 +121,10 @@ export const en = {
     newBoot: "new boot",
     pasteTooLong: (most: number): string =>
       `Nothing was pasted: the terminal takes ${count(most, "character")} at a time.`,
+    spins: (env?: string, program?: string): string =>
+      `${
+        env ? `Env ${env}${program ? ` (${program})` : ""}` : "The kernel"
+      } goes round in a loop, and waits for no key.`,
     notices: {
       reconnecting: "The connection dropped. Your machine is kept, and this page is reconnecting.",
       held: "Paused before the local test, where the grader starts. Reboot to get the prompt back.",
@@ -127,6 +134,7 @@ export const en = {
       debugging: "gdb is in control of this machine.",
       halted: "The kernel has halted the machine.",
       crashed: "The kernel has crashed.",
+      panicked: "The kernel has panicked.",
       stuck: "The kernel is stuck in a loop.",
     } as Partial<Record<string, string>>,
   },
@@ -161,6 +169,7 @@ export const en = {
     overtaken:
       "Newer code came from another window or computer. What was typed here is in History.",
     compare: "Compare",
+    needsTree: "This exercise is a whole MOS tree. Open a zip or tar.gz of yours.",
     given: "A given header, for reading only.",
     backTo: (path: string): string => `Back to ${path}`,
     noDefinition: (name: string): string => `No header or file defines ${name} at its top level.`,
@@ -174,6 +183,29 @@ export const en = {
     oldLink: "This session stays at its link",
     along: "Take the code along",
     afresh: "Start afresh",
+  },
+  assignment: {
+    of: (name: string): string => `Assignment ${name}. Only what you hand in counts.`,
+    handIn: "Hand in",
+    commits: (name: string): string =>
+      `This commits these files to your branch ${name}, and has it graded.`,
+    unchanged: (name: string): string =>
+      `Your branch ${name} has this code already. Hand it in again?`,
+    overwrites:
+      "The branch has newer commits than this draft. The draft's files will replace theirs.",
+    handedIn: (commit: string): string => `Handed in as commit ${commit}.`,
+    counts: "It counts.",
+    why: {
+      late: "It is late, and does not count.",
+      cooldown: "It came within the cool-down, and does not count.",
+      unreadable: "It holds nothing to grade, and does not count.",
+    },
+    waiting: "It is waiting to be graded.",
+    onCoursePage: "See it on the course's page",
+    moved: "Your branch has newer commits",
+    openNewer: "Open them in place of the draft? History keeps the draft.",
+    open: "Open them",
+    startOver: "Replace your code with what your branch has? History keeps what you have now.",
   },
   tree: {
     tab: "Files",
@@ -250,7 +282,7 @@ export const en = {
       steps === 1 ? "The next step breaks a rule." : `Step forward: it breaks in ${steps} steps.`,
   },
   cpu: {
-    tab: "CPU and TLB",
+    tab: "CPU",
     next: "Next instructions",
     registers: "Registers",
     noException: "No exception yet",

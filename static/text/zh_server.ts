@@ -1,5 +1,6 @@
 // Chinese for what the server and the compiler say in English. Their own words follow on the page.
 import type { ServerWords } from "./en.ts";
+import { HEADINGS } from "./zh_reference.ts";
 
 const ERRORS: Record<string, string> = {
   E_NO_MEM: "内存不足：没有合适的空闲块（E_NO_MEM），请先释放一些内存。",
@@ -11,7 +12,7 @@ const ERRORS: Record<string, string> = {
   busy: "内核正忙，请稍后再试。如果一直如此，可能是代码陷入了死循环。",
   boot: "内核没有完成初始化就停止了，请查看终端的输出。",
   missing_symbol: "这个内核没有本题要求的函数，或者符号表已被去除。",
-  debugger_attached: "这台机器正由 gdb 控制，请先退出 gdb。",
+  debugger_attached: "这台机器正在调试中，请先结束调试或退出 gdb。",
   compile_error: "代码未能通过编译。",
   no_compiler: "这台服务器没有编译器。请自行编译内核，再拖入本页面。",
   no_sandbox: "这台服务器没有编译沙箱，不接受源代码。请自行编译内核，再拖入本页面。",
@@ -37,6 +38,35 @@ const ERRORS: Record<string, string> = {
   out_of_memory: "服务器内存不足，请稍后再试。",
   storage_full: "服务器的磁盘已满，请告知老师或助教。",
   storage_failed: "服务器无法保存数据，请告知老师或助教。",
+  bad_value: "参数的取值无效。",
+  bad_parameter: "参数有误。",
+  bad_steps: "步骤有误，无法执行。",
+  bad_breakpoint: "断点无效。请填写函数名、文件:行号或地址，最多 64 个。",
+  bad_expression: "无法求值。请填写此处可见的变量，如 *p、e->env_id，或一个地址。",
+  bad_frame: "调用栈里没有这一层。",
+  not_debugging: "这台机器当前不在调试中。",
+  no_env: "没有这个进程。",
+  no_page_table: "内核当前没有正在使用的页目录。",
+  no_symbol: "这不是地址，内核里也没有这个符号。",
+  unmapped_address: "这个地址没有映射。",
+  mapped: "这个地址已经有映射了。",
+  not_mapped: "这个地址没有映射。",
+  full: "映射的页数已达上限，请先解除一些映射。",
+  misaligned: "地址没有对齐，题目对这种情况不作规定。",
+  held: "机器停在初始化之前，请先重启。",
+  no_exercise: "这台服务器上没有这道题目。",
+  no_assignment: "没有这项作业，或者它还没有开放。",
+  not_open: "这道题目还没有开放。",
+  solution_hidden: "作业进行期间不显示参考实现。请先运行你自己的代码。",
+  sign_in: "请先在课程页面用你自己的口令登录。",
+  no_token: "需要口令，请向老师或助教索取，或在课程页面登录。",
+  bad_token: "口令不正确。",
+  cooldown: "距离上一次评测的时间太短，请等冷却时间结束。",
+  branch_moved: "你的分支刚刚有了新的提交，请再提交一次。",
+  over_quota: "你的仓库已超出容量限制，请告知老师或助教。",
+  bad_path: "文件路径无效。",
+  too_many_requests: "请求太频繁，请稍后再试。",
+  course_down: "课程服务暂时不可用，请稍后再试。",
   internal: "服务器内部出错。请重试，并告知老师或助教。",
 };
 
@@ -92,62 +122,48 @@ const DIAGNOSTICS: [RegExp, string][] = [
   [/^the kernel already defines '(\w+)'/, "内核已经定义了 $1，请改名或加上 static。"],
 ];
 
-const HEADINGS: Record<string, string> = {
-  "Sessions": "会话",
-  "Allocator": "分配器",
-  "Exercises": "题目",
-  "Console": "控制台",
-  "Timeline": "时间线",
-  "Machine": "机器",
-  "Grading": "评测",
-  "Admin": "管理",
-  "Server": "服务器",
-  "POST /api/sessions": "创建会话",
-  "GET /api/sessions/{id}": "读取会话状态",
-  "DELETE /api/sessions/{id}": "结束会话",
-  "POST /api/sessions/{id}/reset": "重新启动",
-  "PUT /api/sessions/{id}/kernel": "启动另一个内核",
-  "GET /api/sessions/{id}/source": "读取会话正在运行的 C 文件",
-  "POST /api/sessions/{id}/alloc": "分配一个块",
-  "POST /api/sessions/{id}/free": "释放一个块",
-  "POST /api/sessions/{id}/batch": "批量调用",
-  "GET /api/sessions/{id}/buddy": "读取空闲链表和已分配的块",
-  "GET /api/sessions/{id}/view": "读取题目的当前状态",
-  "POST /api/sessions/{id}/{op}": "执行题目的一个操作",
-  "GET /api/exercises": "列出题目",
-  "GET /api/exercises/{exercise}": "读取题面、初始框架和操作",
-  "GET /api/sessions/{id}/console": "读取控制台，或通过 WebSocket 接入",
-  "POST /api/sessions/{id}/console": "向控制台输入",
-  "GET /api/sessions/{id}/events": "订阅会话的变化（WebSocket）",
-  "GET /api/sessions/{id}/timeline": "列出历次调用",
-  "POST /api/sessions/{id}/timeline": "让机器回退或前进",
-  "GET /api/sessions/{id}/registers": "读取寄存器",
-  "GET /api/sessions/{id}/tlb": "读取 TLB",
-  "GET /api/sessions/{id}/memory": "读取内存",
-  "GET /api/sessions/{id}/disassembly": "反汇编",
-  "GET /api/sessions/{id}/kernel": "下载内核",
-  "GET /api/sessions/{id}/disks/0": "下载磁盘 0",
-  "GET /api/sessions/{id}/disks/1": "下载磁盘 1",
-  "GET /api/sessions/{id}/gdb": "连接 gdb（WebSocket）",
-  "POST /api/grade": "评测",
-  "GET /api/sessions/{id}/report": "读取会话最近的评测报告",
-  "GET /api/admin/sessions": "列出所有会话",
-  "DELETE /api/admin/sessions/{id}": "结束任意会话",
-  "GET /api/admin/grades": "导出成绩",
-  "GET /metrics": "读取 Prometheus 指标",
-  "GET /api/info": "读取服务器的版本、功能和限制",
-  "GET /healthz": "检查服务器是否存活",
-};
+/** What a message about a crash or from the compiler goes on to suggest. Every match counts. */
+const HINTS: [RegExp, string][] = [
+  [/a null pointer\?/, "可能是空指针。"],
+  [/a stack overflow\?/, "可能是栈溢出。"],
+  [/exception (repeats forever|keeps repeating)/, "同一个异常在反复发生。"],
+  [/does not put a valid entry/, "异常处理程序没有为该地址填入有效的 TLB 表项。"],
+  [/does not make that page writable/, "异常处理程序没有把该页在 TLB 中改为可写。"],
+  [/does not move EPC/, "异常处理程序没有让 EPC 越过 syscall 指令。"],
+  [/does not remove its cause/, "异常处理程序没有消除异常的起因。"],
+  [/handler was entered by/, "这是在处理另一个异常时发生的。"],
+  [/no exception handler at (0x\w+)/, "$1 处没有异常处理程序。"],
+  [/a jump or a return missing/, "是不是少了一条跳转或返回指令？"],
+  [/may yet get on/, "内核也许还能继续，所以仍在运行。"],
+  [/if you added it to pmap\.h/, "如果是你在 pmap.h 里添加的，请上传整个代码仓库。"],
+  [/private to pmap\.c/, "它只在 pmap.c 内部可见，请提交完整的 pmap.c。"],
+  [/need libgcc/, "64 位除法等运算需要 libgcc，而 MOS 没有链接它。"],
+  [/expands without end/, "编译超出了时间或内存限制，请检查是否有无限展开的宏或 #include。"],
+  [
+    /huge initialised array|^the code and variables/,
+    "代码和变量太大，请检查是否定义了巨大的数组。",
+  ],
+  [/^the tree has no (\S+),/, "代码树里缺少本实验需要的 $1。"],
+  [/met it in this macro/, "问题出在这个宏里。"],
+];
+
+function translate(message: string, [pattern, chinese]: [RegExp, string]): string | undefined {
+  const match = pattern.exec(message);
+  return match?.input && chinese.replace(/\$(\d)/g, (_, group) => match[group]);
+}
+
+function withHints(lead: string | undefined, message: string): string | undefined {
+  return [lead, ...HINTS.map((hint) => translate(message, hint))].join("") || undefined;
+}
 
 export const serverWords: ServerWords = {
   error: (code) => ERRORS[code] ?? "服务器拒绝了这个请求。",
-  diagnosis: ({ cause, address, pc }) =>
-    CAUSES[cause] && `${CAUSES[cause]}（${address ? `地址 ${address}，` : ""}pc ${pc}）。`,
-  diagnostic(message) {
-    for (const [pattern, chinese] of DIAGNOSTICS) {
-      const match = pattern.exec(message);
-      if (match) return chinese.replace(/\$(\d)/g, (_, group) => match[group]);
-    }
-  },
+  diagnosis: ({ cause, address, pc, message }) =>
+    withHints(
+      CAUSES[cause] && `${CAUSES[cause]}（${address ? `地址 ${address}，` : ""}pc ${pc}）。`,
+      message,
+    ),
+  diagnostic: (message) =>
+    withHints(DIAGNOSTICS.map((known) => translate(message, known)).find(Boolean), message),
   heading: (key) => HEADINGS[key],
 };

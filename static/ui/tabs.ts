@@ -4,6 +4,7 @@ import { type Child, h } from "./dom.ts";
 interface Tab {
   label: () => Child;
   content: HTMLElement;
+  hidden?: () => boolean;
 }
 
 /** A tab list, and the panels that it switches between. */
@@ -16,6 +17,7 @@ export function tabs<Name extends string>(
     h("button", {
       type: "button",
       role: "tab",
+      hidden: byName[name].hidden,
       id: `${name}-tab`,
       "aria-controls": `${name}-view`,
       "aria-selected": () => selected.value === name,
@@ -26,9 +28,9 @@ export function tabs<Name extends string>(
   const keydown = (event: KeyboardEvent): void => {
     const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
     if (!step) return;
-    const next = (names.indexOf(selected.value) + step + names.length) % names.length;
-    selected.value = names[next];
-    buttons[next].focus();
+    const shown = names.filter((_, index) => buttons[index].checkVisibility());
+    selected.value = shown[(shown.indexOf(selected.value) + step + shown.length) % shown.length];
+    buttons[names.indexOf(selected.value)].focus();
   };
   const panels = names.map((name) =>
     h("div", {

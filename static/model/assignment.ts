@@ -1,0 +1,116 @@
+// A course's assignment in the lab: the student's branch as the draft, and handing in as a commit.
+import { effect, signal, untracked } from "@preact/signals-core";
+import { request } from "../client/http.ts";
+import type { CommitFiles, Files, Me, SubmissionView } from "../client/types.ts";
+import { t } from "../text/mod.ts";
+import { h } from "../ui/dom.ts";
+import { question } from "../ui/question.ts";
+import { toast } from "../ui/toast.ts";
+import { isSourcePath } from "./archive.ts";
+import { type Code, isProject, matchPath, oneFile } from "./code.ts";
+import { draft, replaceDraft, skeleton } from "./draft.ts";
+import { draftIsLoaded, edited } from "./draft_sync.ts";
+import { showError } from "./errors.ts";
+import { showDiagnostics } from "./project.ts";
+import { shownReport } from "./reports.ts";
+import { withUnixLines } from "./source_text.ts";
+import { canControl, exercise, sideTab } from "./state.ts";
+import { work } from "./work.ts";
+
+const ASKED = new URLSearchParams(location.search).get("assignment");
+
+/** What the last hand-in from this page came to. */
+export const handedIn = signal<SubmissionView>();
+
+/** Where the browser keeps the session of the assignment in the address, and for which exercise. */
+export async function askedAssignment(): Promise<{ slot: string; exercise: string } | undefined> {
+  if (!ASKED) return undefined;
+  const me = await course<Me>("GET", "me").catch((error) => {
+    if (error.status !== 401) throw error;
+  });
+  const found = me?.assignments.find(({ name }) => name === ASKED);
+  if (found) return { slot: `${me!.id}/${ASKED}`, exercise: found.exercise };
+  // The course's page signs them in, and lists the assignments that there are.
+  location.replace("course");
+  return await new Promise(() => {});
+}
+
+/** Replaces the draft with the tip of the student's branch. */
+export async function openBranch(assignment: string): Promise<void> {
+  replaceDraft(codeAt(assignment, await tipOf(assignment)), "opened");
+}
+
+export function handIn(): Promise<void> {
+  return work("handIn", async () => {
+    const code = draft.value;
+    const { assignment, commit } = code.origin!;
+    const tip = await tipOf(assignment);
+    const own = filesFor(tip, code);
+    const paths = Object.keys(own).filter((path) => own[path] !== tip.files[path]);
+    const words = t().assignment;
+    const explanation = [
+      h("p", {}, paths.length > 0 ? words.commits(assignment) : words.unchanged(assignment)),
+      h("ul", { class: "data-list" }, paths.map((path) => h("li", {}, h("code", {}, path)))),
+      tip.commit !== commit && paths.length > 0 &&
+      h("p", { class: "notice warning" }, words.overwrites),
+    ];
+    if (!await question(words.handIn, explanation, { yes: words.handIn })) return;
+
+    const files = Object.fromEntries(paths.map((path) => [path, own[path]]));
+    const path = `assignments/${encodeURIComponent(assignment)}/submissions`;
+    const made = await course<SubmissionView>("POST", path, { files, base: tip.commit });
+    replaceDraft({ ...draft.value, origin: { assignment, commit: made.commit } }, "typed");
+    handedIn.value = made;
+    sideTab.value = "report";
+    shownReport.value = made.report && { report: made.report, files: code.files };
+    showDiagnostics(made.report?.diagnostics ?? []);
+    toast("success", words.handedIn(made.commit.slice(0, 7)));
+  });
+}
+
+/** A single file goes where the branch has one of its name. */
+function filesFor(tip: CommitFiles, code: Code): Files {
+  if (isProject(code)) return code.files;
+  return { [matchPath(Object.keys(tip.files), code.name) ?? code.name]: code.files[code.name] };
+}
+
+function codeAt(assignment: string, { commit, files }: CommitFiles): Code {
+  const entries = Object.entries(files);
+  const code = entries.length === 0
+    ? skeleton.value
+    : entries.length === 1 && !entries[0][0].includes("/")
+    ? oneFile(...entries[0])
+    : { name: `${assignment}.zip`, files };
+  return { ...code, origin: { assignment, commit } };
+}
+
+/** Only its sources, as the editor would hold them. */
+async function tipOf(assignment: string): Promise<CommitFiles> {
+  const tip = await course<CommitFiles>(
+    "GET",
+    `assignments/${encodeURIComponent(assignment)}/files`,
+  );
+  const sources = Object.entries(tip.files).filter(([path]) => isSourcePath(path))
+    .map(([path, text]) => [path, withUnixLines(text)]);
+  return { ...tip, files: Object.fromEntries(sources) };
+}
+
+async function course<Answer>(method: string, path: string, content?: object): Promise<Answer> {
+  return await (await request(method, path, content)).json();
+}
+
+async function catchUpWithBranch(assignment: string): Promise<void> {
+  const tip = await tipOf(assignment);
+  const words = t().assignment;
+  const origin = edited.value?.origin;
+  if (origin?.assignment === assignment && origin.commit === tip.commit) return;
+  if (edited.value && !await question(words.moved, words.openNewer, { yes: words.open })) return;
+  replaceDraft(codeAt(assignment, tip), "opened");
+  if (isProject(draft.value)) sideTab.value = "files";
+}
+
+const stopWaiting = effect(() => {
+  if (!ASKED || !draftIsLoaded.value || !canControl.value || !exercise.value) return;
+  untracked(() => catchUpWithBranch(ASKED).catch(showError));
+  stopWaiting();
+});

@@ -1,0 +1,34 @@
+// MOS's own structures, as the server reads them from the guest's memory.
+import { computed, signal } from "@preact/signals-core";
+import { ask, machineTab, session } from "../model/state.ts";
+import { whileShown } from "../model/while_shown.ts";
+
+const onShow = (): boolean => machineTab.value === "kernel";
+
+export const os = whileShown(onShow, () => ask("GET /api/sessions/{id}/os"));
+
+export const chosenEnv = signal<string>();
+/** The chosen env while it lives, and else the running one. */
+export const env = computed(() => {
+  const envs = os.value.value?.envs ?? [];
+  return (envs.find(({ id }) => id === chosenEnv.value) ?? envs.find(({ current }) => current))?.id;
+});
+
+export const showsPageTable = signal(false);
+export const pageTable = whileShown(
+  () => onShow() && showsPageTable.value && (env.value ?? true),
+  () => ask("GET /api/sessions/{id}/os/page-table", { env: env.value }),
+);
+
+export const address = signal("");
+export const translation = whileShown(
+  () => onShow() && address.value && `${address.value} ${env.value}`,
+  () => ask("GET /api/sessions/{id}/os/translate", { address: address.value, env: env.value }),
+);
+
+/** The check may replay the past to find the guilty line, so it runs only while its section is open. */
+export const showsCheck = signal(false);
+export const check = whileShown(
+  () => onShow() && showsCheck.value && !!session.value,
+  () => ask("GET /api/sessions/{id}/check"),
+);
