@@ -43,7 +43,7 @@ function variableRow(variable: Variable, outer: string[], extra?: Child): HTMLEl
   const key = [...outer, expression].join(" ");
   const content = [
     h("span", { class: "name" }, name),
-    " ",
+    h("span", { class: "muted" }, " = "),
     value === OPTIMISED_AWAY
       ? h("em", { class: "muted" }, words().optimisedAway)
       : h("span", { class: "value" }, value),

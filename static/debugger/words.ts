@@ -52,7 +52,7 @@ export const words = translated({
   remove: "Remove",
   optimisedAway: "optimised away",
   breakpoints: "Breakpoints",
-  breakpointHint: "A function, FILE:LINE or address",
+  breakpointHint: "Function or FILE:LINE",
   add: "Add",
   noCode: "no code here",
 }, {
@@ -106,7 +106,7 @@ export const words = translated({
   remove: "移除",
   optimisedAway: "已被优化掉",
   breakpoints: "断点",
-  breakpointHint: "函数名、文件:行号或地址",
+  breakpointHint: "函数名或 文件:行号",
   add: "添加",
   noCode: "此处没有代码",
 });

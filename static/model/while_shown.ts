@@ -4,8 +4,6 @@ import { ignoreApiError } from "./errors.ts";
 import { latestOnly } from "./latest.ts";
 import { connected, session } from "./state.ts";
 
-const REFRESH_MILLISECONDS = 500;
-
 export interface Reading<Value> {
   value?: Value;
   /** Why the server would not give it. */
@@ -20,11 +18,13 @@ const moment = computed(() => {
 
 /**
  * Something about the machine, read again after it has run, and only while it is on show.
- * `subject` says what is to be read, and is false while nothing is.
+ * `subject` says what is to be read, and is false while nothing is. The pause lies between
+ * readings of a machine that keeps running.
  */
 export function whileShown<Value>(
   subject: () => string | boolean | undefined,
   read: () => Promise<Value>,
+  pauseMilliseconds = 500,
 ): ReadonlySignal<Reading<Value>> {
   const reading = signal<Reading<Value>>({});
   const wanted = computed(() => connected.value && subject());
@@ -38,7 +38,7 @@ export function whileShown<Value>(
     if (JSON.stringify(next) !== JSON.stringify(reading.peek())) reading.value = next;
     const { state, stop } = session.peek()!;
     if (state !== "running" || stop !== undefined) return;
-    await new Promise((resolve) => setTimeout(resolve, REFRESH_MILLISECONDS));
+    await new Promise((resolve) => setTimeout(resolve, pauseMilliseconds));
     // A guest that computes in silence sends no updates.
     refresh();
   });

@@ -32,10 +32,13 @@ export async function showHistory(): Promise<void> {
     const pane = h("div", { class: "history-pane" });
     const show = async (): Promise<void> => {
       const entry = entries[list.selectedIndex];
+      // Restore must never act on the entry that was chosen before.
+      pane.inert = true;
       const version = await entry.load().catch(showError);
       if (!version || entry !== entries[list.selectedIndex]) return;
       for (const view of views.splice(0)) view.destroy();
       pane.replaceChildren(comparison(version, views), actions(version, close));
+      pane.inert = false;
     };
     const list = h(
       "select",

@@ -1,7 +1,7 @@
 // Around the terminal: why the machine is not running, and its disks.
 import { computed } from "@preact/signals-core";
 import type { Diagnosis, Frame, Session } from "../client/types.ts";
-import { isDebugging, openDebugger, pauseNow } from "../debugger/state.ts";
+import { debuggerIsOpen, isDebugging, openDebugger, pauseNow } from "../debugger/state.ts";
 import { words as debugWords } from "../debugger/words.ts";
 import { bootBuiltinKernel, reboot } from "../model/actions.ts";
 import { diskLink } from "../model/disks.ts";
@@ -41,7 +41,8 @@ export function machineNotice(): HTMLElement {
         { class: "grow" },
         h(failed ? "strong" : "p", {}, text),
         failed && panic && h("p", { class: "panic-text" }, panic.text),
-        failed && diagnosis && crashDetails(diagnosis),
+        failed && diagnosis &&
+          crashDetails(diagnosis, !frames || frames[0]?.line !== diagnosis.line),
         frames &&
           h(
             "ol",
@@ -60,21 +61,21 @@ function frameItem(frame: Frame): HTMLElement {
   return h("li", {}, locationLink({ ...frame, symbol: frame.function }));
 }
 
-function crashDetails(diagnosis: Diagnosis): Child {
+function crashDetails(diagnosis: Diagnosis, withPlace: boolean): Child {
   const translated = t().server.diagnosis(diagnosis);
   return [
     translated && h("p", {}, translated),
     h("p", { lang: "en", class: translated && "muted" }, diagnosis.message),
-    locationLink(diagnosis),
+    withPlace && locationLink(diagnosis),
   ];
 }
 
 export function machineLinks(): HTMLElement {
   // As text, so that the links are not rebuilt under the pointer with every update.
   const drives = computed(() => session.value?.disks.join("") ?? "");
-  return h("div", { class: "row" }, () => [
+  return h("div", { class: "row machine-links" }, () => [
     [...drives.value].map(diskLink),
-    !fitsExercise.value &&
+    !fitsExercise.value && !debuggerIsOpen.value &&
     button({ label: debugWords().tab, icon: "bug", look: "quiet", action: openDebugger }),
     !fitsExercise.value && canControl.value &&
     button({ label: t().terminal.backToExercise, icon: "undo", action: bootBuiltinKernel }),

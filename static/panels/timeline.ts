@@ -148,11 +148,15 @@ function describe(call: Call): Child {
 
 function describeCall(call: Call): Child {
   const known = [...CALL_FIELDS, ...Object.keys(fieldsOf(call))];
-  const results = Object.entries(call).filter(([name]) => !known.includes(name))
-    .map(([name, value]) => `${name} ${typeof value === "object" ? JSON.stringify(value) : value}`);
-  const text = [call.call ?? call.op, results.join(", ")].filter(Boolean).join(" → ");
+  const results = Object.entries(call).filter(([name]) => !known.includes(name));
+  const result = results.map(([name, value]) => {
+    const text = typeof value === "object" ? JSON.stringify(value) : value;
+    return results.length === 1 ? text : `${name} ${text}`;
+  }).join(", ");
+  const made = call.call ?? call.op;
   return [
-    h("code", { class: "ellipsis", title: text }, text),
+    h("code", { class: "ellipsis", title: made }, made),
+    result && h("code", { class: "ellipsis result", title: result }, ` → ${result}`),
     call.error && !call.violations?.length && h("span", { class: "tag" }, call.error.code),
   ];
 }

@@ -31,6 +31,12 @@ export function structuresView(): HTMLElement {
   return h(
     "div",
     { id: "structures" },
+    section(
+      "check",
+      () => words().check,
+      () => shown(state.check.value, findings),
+      state.showsCheck,
+    ),
     h("div", { hidden: () => !os.value.value?.envs }, envs),
     section(
       "page-table",
@@ -41,12 +47,6 @@ export function structuresView(): HTMLElement {
     section("page-owners", () => words().pages, () => shown(os.value, pages)),
     translation,
     section("tlb-entries", () => "TLB", () => shown(os.value, tlb)),
-    section(
-      "check",
-      () => words().check,
-      () => shown(state.check.value, findings),
-      state.showsCheck,
-    ),
   );
 }
 

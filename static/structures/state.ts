@@ -1,7 +1,9 @@
 // MOS's own structures, as the server reads them from the guest's memory.
 import { computed, signal } from "@preact/signals-core";
-import { ask, machineTab, session } from "../model/state.ts";
+import { ask, machineTab } from "../model/state.ts";
 import { whileShown } from "../model/while_shown.ts";
+
+const CHECK_PAUSE_MILLISECONDS = 5000;
 
 const onShow = (): boolean => machineTab.value === "kernel";
 
@@ -29,6 +31,7 @@ export const translation = whileShown(
 /** The check may replay the past to find the guilty line, so it runs only while its section is open. */
 export const showsCheck = signal(false);
 export const check = whileShown(
-  () => onShow() && showsCheck.value && !!session.value,
+  () => onShow() && showsCheck.value,
   () => ask("GET /api/sessions/{id}/check"),
+  CHECK_PAUSE_MILLISECONDS,
 );

@@ -127,7 +127,7 @@ export const en = {
       } goes round in a loop, and waits for no key.`,
     notices: {
       reconnecting: "The connection dropped. Your machine is kept, and this page is reconnecting.",
-      held: "Paused before the local test, where the grader starts. Reboot to get the prompt back.",
+      held: "Paused where the grader starts. Reboot to let the kernel run on.",
       rewound: "Paused at this step. A new command goes on from here and drops the later steps.",
       paused:
         "The kernel has run for a long time without a break, so it is paused. Press a key in the terminal to go on.",

@@ -4,10 +4,6 @@ import { type Lab, shell, useLabs } from "./lab.ts";
 
 const SCREENS = [[1280, 720], [1024, 768], [768, 1024]];
 
-/** Everything whose content is wider than itself, the page included. */
-const OVERFLOWING = `[...document.querySelectorAll("html, .top, .bar, .panel, .tab-panel")]
-  .filter((box) => box.scrollWidth > box.clientWidth).map((box) => box.className || box.tagName)`;
-
 const TERMINAL_FILLS_ITS_PANE = `Math.abs(document.querySelector("#terminal").clientWidth -
   document.querySelector(".xterm-screen").clientWidth - 15) <= 15`;
 
@@ -24,7 +20,7 @@ describe("the lab's appearance", needs("chromium", "curl"), () => {
       for (const [width, height] of SCREENS) {
         await lab.page.setViewportSize({ width, height });
         await lab.until(TERMINAL_FILLS_ITS_PANE);
-        assert.deepEqual(await lab.page.evaluate(OVERFLOWING), [], `${locale} at ${width}`);
+        assert.deepEqual(await lab.overflowing(), [], `${locale} at ${width}`);
         assert.equal(await lab.page.evaluate("document.documentElement.scrollHeight"), height);
       }
     }

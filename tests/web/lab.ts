@@ -138,13 +138,36 @@ export class Lab {
     return this.sees(`#map [data-address="${address}"][data-kind="${kind}"]`);
   }
 
+  /** Waits until the server has the draft. */
+  hasSaved() {
+    return this.sees('#saved[data-state="saved"]');
+  }
+
+  /** Restores the first entry of the history whose label matches. */
+  async restore(label: string | RegExp) {
+    await this.press("History");
+    const entry = await this.find("#history option", label).first().textContent();
+    const entries = await this.find("#history option").allTextContents();
+    await this.find("#history select").selectOption({ index: entries.indexOf(entry!) });
+    await this.press("Restore this code");
+  }
+
+  /** Whatever is wider than its box, the page included. */
+  overflowing() {
+    return this.page.evaluate(
+      `[...document.querySelectorAll("html, .top, .bar, .panel, .tab-panel")]
+      .filter((box) => box.scrollWidth > box.clientWidth).map((box) => box.id || box.className)`,
+    );
+  }
+
   isAt(position: number, length: number) {
     return this.sees("#position", new RegExp(`^${position} / ${length}$`));
   }
 
   /** Not by role, which Playwright would work out for every page of the map as well. */
   button(name: string) {
-    return this.find(`button[aria-label="${name}"]:visible, button:text-is("${name}")`).first();
+    return this.find(`button[aria-label="${name}"]:visible, button:text-is("${name}"):visible`)
+      .first();
   }
 
   press(name: string) {

@@ -40,7 +40,7 @@ describe("files dropped on the lab", needs("chromium", "gcc"), () => {
   it("boots an archive, and grades it even after a reload", async () => {
     const lab = await openWith({ "lab2.zip": zipSync({ "lab2/buddy.c": encode(SOURCE) }) });
     await lab.sees("#kernel-name", "lab2.zip");
-    await lab.sees("#saved", "Saved");
+    await lab.hasSaved();
     await lab.page.reload();
     await lab.reaches("ready");
     await lab.press("Grade");
@@ -81,6 +81,7 @@ describe("files dropped on the lab", needs("chromium", "gcc"), () => {
     await lab.prints("你好，世界");
     await lab.sees("#tlb tr", /^3\s*00402000\s*5\s*01234000 DV-/);
     await lab.sees("#cp0 div", "epcabcd1234");
+    await lab.sees("#exception-state tr", /Status.*Kernel mode · interrupts off/);
     await lab.sees("#registers div", /^sp82ff/);
     await lab.seesNo("#map");
 
@@ -99,7 +100,6 @@ describe("files dropped on the lab", needs("chromium", "gcc"), () => {
     await lab.command("q");
     await lab.reaches("halted");
     await lab.press("Back to the exercise");
-    await lab.press("Discard them");
     await lab.mapShows("0x03ffe000", "free8");
   });
 
@@ -110,7 +110,9 @@ describe("files dropped on the lab", needs("chromium", "gcc"), () => {
     await lab.reaches("crashed");
     await lab.sees("#machine-notice", /TLBS.*0x00000008.*main · guest\.c:2/);
     await lab.press("中文");
-    await lab.sees("#machine-notice", "写入了未映射的地址");
+    await lab.sees("#machine-notice", /写入了未映射的地址.*可能是空指针/);
+    await lab.sees("#exception-state tr", /Cause.*TLBS: 写入时 TLB 缺失 · BadVAddr 0x00000008/);
+    await lab.sees("#exception-state tr", /EPC.*main · guest\.c:2/);
 
     // The editor is not on show beside this kernel, so its list of errors is not either.
     lab.expectErrors(/status of 422/);
