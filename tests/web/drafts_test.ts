@@ -2,7 +2,7 @@
 import { Buffer } from "node:buffer";
 import { sourceOf } from "../solutions/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
-import { buildGuest } from "../support/guest.ts";
+import { buildGuest, scratchFolder } from "../support/guest.ts";
 import { startServer } from "../support/server.ts";
 import { needs } from "../support/tools.ts";
 import { type Lab, useLabs } from "./lab.ts";
@@ -24,6 +24,21 @@ const WRITES_DISK = `
     for (int i = 0; i < 128; i++) *(volatile u32 *)ide = words[i];`;
 const encode = (text: string) => new TextEncoder().encode(text);
 const draftOf = async (lab: Lab) => (await (await fetch(`${lab.sessionUrl}/draft`)).json()).files;
+
+/** Leaves in `data` a session that has expired with a draft. */
+async function expiredSession(data: string, files: object) {
+  await using server = await startServer({ data, args: ["--expire-after", "2s"] });
+  const sessions = `${server.url}/api/sessions`;
+  const { id } = await (await fetch(sessions, { method: "POST" })).json();
+  const body = JSON.stringify({ base: 0, name: "buddy.c", files });
+  assert.ok((await fetch(`${sessions}/${id}/draft`, { method: "PUT", body })).ok);
+  // Each look at it is a use, so they lie further apart than its life.
+  do await new Promise((resolve) => setTimeout(resolve, 3000)); while (
+    (await fetch(`${sessions}/${id}`)).ok
+  );
+  await server.stop();
+  return id;
+}
 
 describe("a student's work in the page", needs("chromium", "gcc"), () => {
   const labs = useLabs();
@@ -128,16 +143,11 @@ describe("a student's work in the page", needs("chromium", "gcc"), () => {
   });
 
   it("shows an expired session's own draft on any computer, or says that there is none", async () => {
-    await using server = await startServer({ args: ["--session-ttl", "1s"] });
-    const sessions = `${server.url}/api/sessions`;
-    const { id } = await (await fetch(sessions, { method: "POST" })).json();
-    const body = JSON.stringify({ base: 0, name: "buddy.c", files: { "buddy.c": "// expired\n" } });
-    await fetch(`${sessions}/${id}/draft`, { method: "PUT", body });
+    const data = scratchFolder();
+    const id = await expiredSession(data, { "buddy.c": "// expired\n" });
+    await using server = await startServer({ data });
     const lab = await openWith("// this computer's own\n", server.url);
     lab.expectErrors(/status of 404/);
-    do await new Promise((resolve) => setTimeout(resolve, 2500)); while (
-      (await fetch(`${sessions}/${id}`, { method: "HEAD" })).ok
-    );
 
     await lab.page.goto(`${server.url}/#${"0".repeat(32)}`);
     await lab.sees("#obstacle", "No draft of it is kept");
