@@ -12,8 +12,9 @@ import { sourceOf } from "../solutions/mod.ts";
 import { seededRandom } from "../support/random.ts";
 import { startServer } from "../support/server.ts";
 import { ALLOCATOR, CHECKOUT } from "../toolchain/samples.ts";
+import { Poster } from "./load/http.ts";
 import { Student } from "./load/student.ts";
-import { residentMib } from "./server/process_usage.ts";
+import { cpuMs, residentMib } from "./server/process_usage.ts";
 import { percentile } from "./server/statistics.ts";
 
 const TARGET = { openingSeconds: 10, reportSeconds: 10 };
@@ -84,13 +85,15 @@ async function run(): Promise<boolean> {
   };
   const openings = [await open("lab2"), await open("lab2-extra", { basedOn: "lab2" })];
 
+  using poster = new Poster(server.url);
   const sessions = await pLimit(8).map(
     students.slice(0, pushers),
-    (_, index) => Student.join(server, index, true),
+    (_, index) => Student.join(server, poster, index, true),
   );
   const times: number[] = [];
   const errors: string[] = [];
   const startAt = performance.now();
+  const cpuBefore = cpuMs(server.pid);
   const commands = sessions.map(async (session) => {
     for (let due = random.below(COMMAND_EVERY_MS); due < seconds * 1000; due += COMMAND_EVERY_MS) {
       await sleep(Math.max(0, startAt + due - performance.now()));
@@ -112,6 +115,7 @@ async function run(): Promise<boolean> {
     if (!success || !expected.test(text)) errors.push(text);
   });
   await Promise.all([...commands, ...pushes]);
+  const cpuEach = (cpuMs(server.pid) - cpuBefore) / pushers;
 
   const { grades } = await admin.get("admin/gradebook");
   const graded = grades.filter(({ score }) => score !== null).length;
@@ -123,6 +127,7 @@ async function run(): Promise<boolean> {
 pushes             ${pushers} in ${seconds} s, beside ${sessions.length} sessions; ${graded} in the gradebook
 errors             ${errors.length}${errors.length ? `, the first: ${errors[0]}` : ""}
 push to report     p50 ${p50.toFixed(1)} s, p95 ${p95.toFixed(1)} s, most ${most.toFixed(1)} s
+server CPU         ${Math.round(cpuEach)} ms a push, without git and the compiler
 server memory      ${Math.round(residentMib(server.pid))} MiB`,
   );
   return errors.length === 0 && graded === pushers && p95 < TARGET.reportSeconds &&

@@ -86,7 +86,10 @@ async function sentFile({ req: { raw } }: Context): Promise<Uint8Array> {
 function asCsv(people: Enrolled[], link?: string): Response {
   const header = ["id", "name", "group", "role", ...link ? ["token", "link"] : []];
   const rows = people.map(({ id, name, group, role, token = "" }) => [
-    ...[id, name, group ?? "", role],
+    id,
+    name,
+    group ?? "",
+    role,
     ...link ? [token, token && link + token] : [],
   ]);
   return csvAnswer(spreadsheet([header, ...rows]), link ? "tokens.csv" : "roster.csv");
