@@ -23,15 +23,19 @@ export const USER_TABLES = SOFT_TLB + 4 * TABLE_BYTES;
 const KSEG0_PAGE = 0x80000;
 const KSEG1_PAGE = 0xa0000;
 const KSEG2_PAGE = 0xc0000;
-const MAX_MAPPED = 4096;
+const BUCKETS = 32;
+const MAX_IN_BUCKET = 128;
 const MAX_UNMAPPED = 1 << 17;
 
 // The filled entries, as word indexes, so that a flush costs only what was filled.
-const mapped: number[] = [];
 const unmappedWrites: number[] = [];
 const unmappedOthers: number[] = [];
+/** Sorted by page pair, since each TLB refill flushes one. `usedBuckets` has a bit for each. */
+const mapped: number[][] = Array.from({ length: BUCKETS }, () => []);
+let usedBuckets = 0;
 
 const slotOf = (table: number, page: number): number => (table >> 2) + page;
+const bucketOf = (page: number): number => (page >> 1 ^ page >> 6 ^ page >> 11) & BUCKETS - 1;
 const pageOf = (slot: number): number => slot & 0xfffff;
 const tableOf = (slot: number): number => (slot & ~0xfffff) << 2;
 
@@ -44,8 +48,13 @@ export function fill(table: number, address: number, frame: number, tables = cpu
   const slot = slotOf(tables + table, page);
   if (words[slot] === 0) {
     const direct = page >= KSEG0_PAGE && page < KSEG2_PAGE;
-    const filled = !direct ? mapped : table === WRITE ? unmappedWrites : unmappedOthers;
-    if (filled.length >= (direct ? MAX_UNMAPPED : MAX_MAPPED)) flushAll();
+    const filled = !direct
+      ? mapped[bucketOf(page)]
+      : table === WRITE
+      ? unmappedWrites
+      : unmappedOthers;
+    if (filled.length >= (direct ? MAX_UNMAPPED : MAX_IN_BUCKET)) flushAll();
+    if (!direct) usedBuckets |= 1 << bucketOf(page);
     filled.push(slot);
   }
   words[slot] = table === CODE ? frame : frame - (page << 12);
@@ -56,7 +65,7 @@ function clear(slots: number[]): void {
 }
 
 export function flushAll(): void {
-  clear(mapped);
+  flushMapped();
   clear(unmappedWrites);
   clear(unmappedOthers);
   cpu[UNWIND] = 1;
@@ -64,14 +73,25 @@ export function flushAll(): void {
 
 /** Forgets the TLB-mapped pages whose number equals `page` outside the bits of `ignored`. */
 export function flushMapped(page = 0, ignored = -1): void {
+  const withinPair = ignored === 0 || ignored === 1;
+  let buckets = withinPair ? usedBuckets & 1 << bucketOf(page) : usedBuckets;
+  while (buckets !== 0) {
+    const bucket = 31 - Math.clz32(buckets);
+    buckets ^= 1 << bucket;
+    flushAmong(mapped[bucket], page, ignored);
+    if (mapped[bucket].length === 0) usedBuckets ^= 1 << bucket;
+  }
+}
+
+function flushAmong(slots: number[], page: number, ignored: number): void {
   const running = cpu[TABLES] + FETCH;
-  for (let i = mapped.length - 1; i >= 0; i--) {
-    const slot = mapped[i];
+  for (let i = slots.length - 1; i >= 0; i--) {
+    const slot = slots[i];
     if (((pageOf(slot) ^ page) & ~ignored) !== 0) continue;
     if (tableOf(slot) === running) cpu[UNWIND] = 1;
     words[slot] = 0;
-    const last = mapped.pop()!;
-    if (i < mapped.length) mapped[i] = last;
+    const last = slots.pop()!;
+    if (i < slots.length) slots[i] = last;
   }
 }
 
