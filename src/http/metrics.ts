@@ -24,7 +24,9 @@ export class Metrics {
   }
 
   async text(sessions: Sessions, grader: Grader): Promise<string> {
-    const [workers, { all }, now] = [await sessions.stats(), sessions, new Registry()];
+    const workers = await sessions.stats();
+    const { all } = sessions;
+    const now = new Registry();
     const sum = (field: keyof typeof workers[number]): number =>
       workers.reduce((total, worker) => total + worker[field], 0);
     const gauge = (name: string, help: string, value: number): void =>
@@ -32,7 +34,7 @@ export class Metrics {
     gauge("sessions", "Sessions stored.", all.length);
     gauge("sessions_loaded", "Sessions with a machine in memory.", sum("loaded"));
     gauge("sessions_running", "Machines that are using CPU.", sum("running"));
-    gauge("sockets", "Open WebSockets.", all.reduce((sum, it) => sum + it.viewers.length, 0));
+    gauge("sockets", "Open WebSockets.", all.reduce((sum, it) => sum + it.sockets, 0));
     gauge("machine_bytes", "Guest RAM and disks in memory.", sum("machineBytes"));
     gauge("resident_bytes", "The process's memory.", Deno.memoryUsage().rss);
     gauge("grades_queued", "Grades that are waiting.", grader.queued);

@@ -88,7 +88,11 @@ function describe(route: Route, tag: string): RouteConfig {
   const content = answer.content ?? (json && asJson(json));
   const failure = { content: mediaTypes(asJson(ErrorBody)) };
   return {
-    ...{ method, path, summary, description, tags: [tag] },
+    method,
+    path,
+    summary,
+    description,
+    tags: [tag],
     security: token && [{ token: [] }],
     request: {
       params: ofSession ? KEY.extend(route.params?.shape ?? {}) : route.params,

@@ -29,6 +29,11 @@ export class SessionHandle {
     return { reportAt, draftRevision };
   }
 
+  get sockets(): number {
+    const feeds = (this.#console?.viewers.size ?? 0) + (this.#updates?.viewers.size ?? 0);
+    return feeds + (this.#gdb ? 1 : 0);
+  }
+
   get viewers(): Viewer<never>[] {
     const feeds = [this.#console, this.#updates].flatMap((feed) => [...feed?.viewers.keys() ?? []]);
     return this.#gdb ? [...feeds, this.#gdb] : feeds;
@@ -96,9 +101,9 @@ export class SessionHandle {
   }
 
   checkRoomForViewer(readOnly: boolean): void {
-    const { length } = this.viewers;
-    if (length < LIMITS.socketsPerSession - (readOnly ? OWNER_SOCKETS : 0)) return;
-    const message = `This session already has ${length} sockets. Close one.`;
+    const { sockets } = this;
+    if (sockets < LIMITS.socketsPerSession - (readOnly ? OWNER_SOCKETS : 0)) return;
+    const message = `This session already has ${sockets} sockets. Close one.`;
     throw new LabError("rate_limited", "too_many_sockets", message);
   }
 

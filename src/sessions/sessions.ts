@@ -172,7 +172,8 @@ export class Sessions {
     }
     this.#creating++;
     try {
-      const [boot, now] = [await request(), Date.now()];
+      const boot = await request();
+      const now = Date.now();
       const keys = { number: ++this.#lastNumber, id: this.#newKey(), viewId: this.#newKey() };
       const { exercise } = boot;
       const session = this.#handleFor({ ...keys, exercise, createdAt: now, usedAt: now });
@@ -239,7 +240,7 @@ export class Sessions {
     const now = Date.now();
     const work = this.#links.map((link) => repeat(link, "sweep"));
     for (const session of this.#byNumber.values()) {
-      if (session.viewers.length > 0) session.entry.usedAt = now;
+      if (session.sockets > 0) session.entry.usedAt = now;
     }
     if (!this.#expiring) work.push(this.#expire());
     // Expiry is coarse, so the time of last use is stored seldom.

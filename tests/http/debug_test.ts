@@ -72,6 +72,10 @@ describe("debugging over HTTP", () => {
       assert.deepEqual([stop.inPast, local(stop, "npp")], [true, "1"]);
       const written = await act(lab, "last-write", { expression: "buddy_free_list[0].lh_first" });
       assert.deepEqual([written.reason, written.frames[0].function], ["written", "buddy_alloc"]);
+      await lab.send("DELETE", "/debug");
+      const { held, timeline } = await lab.get();
+      assert.deepEqual([held, timeline.length], [true, steps.length]);
+      await act(lab, "failing-call", { steps, function: name });
       await lab.post("/console", "\n");
       await before.kill();
       await using after = await startServer({ data });

@@ -34,6 +34,8 @@ describe("the exercises over HTTP", () => {
     place.url = before.url;
     const walked = [];
     for (const { id } of (await get("/exercises")).exercises) {
+      const resting = await (await Lab.create(place, undefined, `?exercise=${id}`)).get();
+      assert.deepEqual([resting.diagnosis, resting.spinning], [undefined, undefined], id);
       const lab = await Lab.create(place, undefined, `?exercise=${id}&stopAt=start`);
       const [session, blank] = [await lab.get(), await lab.get("/view")];
       assert.deepEqual([session.exercise, session.held, session.bench], [id, true, "ready"]);

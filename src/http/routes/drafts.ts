@@ -70,7 +70,8 @@ export const getDraftVersion = ({ sessions }: Services): Route => ({
 });
 
 function draftsOf(sessions: Sessions, c: Context): { store: DraftStore; viewId: string } {
-  const [store, key] = [new DraftStore(sessions.database), c.req.param("id")!];
+  const store = new DraftStore(sessions.database);
+  const key = c.req.param("id")!;
   return { store, viewId: store.viewIdOf(key) ?? sessions.find(key).session.entry.viewId };
 }
 

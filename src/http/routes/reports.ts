@@ -47,10 +47,8 @@ export const getReport = ({ sessions, proctor }: Services): Route => ({
   errors: [400],
   async handle(c) {
     const { viewId } = readable(sessions, c).session.entry;
-    const [store, id] = [
-      new ReportStore(sessions.database),
-      parseWith(ReportId, c.req.param()).report,
-    ];
+    const store = new ReportStore(sessions.database);
+    const id = parseWith(ReportId, c.req.param()).report;
     const stored = store.byId(id);
     if (stored?.viewId !== viewId) {
       const message = `This session has no report ${id}. GET .../reports lists its reports.`;

@@ -51,18 +51,20 @@ export interface Slice {
 
 /** A machine on its exercise's bench: the part of a session that replay reproduces. */
 export class Computer {
-  readonly bench: Bench;
-  readonly #progress: Progress;
+  #bench: Bench;
+  #progress: Progress;
+  /** How things stood when a debugger took the machine. */
+  #loan?: { instructions: number; pendingInput: number; saved: SavedComputer };
 
   private constructor(readonly machine: Machine, readonly kernel: Kernel, saved: SavedComputer) {
     this.#progress = saved.progress;
-    this.bench = new Bench(
+    this.#bench = new Bench(
       kernel.exercise,
       machine,
       kernel.elf,
       saved.bench ?? releasedBench(saved),
     );
-    if (saved.progress.unwatched) this.takeBack();
+    if (saved.progress.unwatched) this.takeBack({ edited: true });
   }
 
   static boot(kernel: Kernel, disks?: Disks, stopAt?: StopAt): Computer {
@@ -81,6 +83,10 @@ export class Computer {
     const saved = JSON.parse(new TextDecoder().decode(bytes.subarray(0, split)));
     using snapshot = Snapshot.fromBytes(bytes.subarray(split + 1));
     return Computer.from(snapshot, kernel, saved);
+  }
+
+  get bench(): Bench {
+    return this.#bench;
   }
 
   get held(): boolean {
@@ -141,12 +147,27 @@ export class Computer {
 
   /** Lets a debugger have the machine, until `takeBack`. */
   lend(): void {
+    const { instructions, pendingInput } = this.machine;
+    this.#loan = { instructions, pendingInput, saved: structuredClone(this.save()) };
     Object.assign(this.#progress, { unwatched: true, held: false });
   }
 
-  takeBack(): void {
-    this.#progress.unwatched = false;
-    this.bench.resync();
+  /** A machine that comes back as it went is still held, and its referee has missed nothing. */
+  takeBack({ edited }: { edited: boolean }): void {
+    const { machine, kernel } = this;
+    const loan = this.#loan;
+    this.#loan = undefined;
+    if (
+      !edited && loan?.instructions === machine.instructions &&
+      loan.pendingInput === machine.pendingInput
+    ) {
+      this.#bench.dispose();
+      this.#bench = new Bench(kernel.exercise, machine, kernel.elf, loan.saved.bench);
+      this.#progress = loan.saved.progress;
+    } else {
+      this.#progress.unwatched = false;
+      this.#bench.resync();
+    }
   }
 
   dispose(): void {
@@ -160,7 +181,8 @@ export class Computer {
 
   /** Returns whether this is where the timeline should start. */
   #followBoot(stop: Stop): boolean {
-    const [progress, { bench }] = [this.#progress, this];
+    const progress = this.#progress;
+    const bench = this.#bench;
     if (bench.status === "absent") {
       progress.phase = "up";
     } else if (progress.phase === "booting" && bench.status !== "booting") {

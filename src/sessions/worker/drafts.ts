@@ -21,8 +21,10 @@ export interface PlannedSave {
 }
 
 export function planSave(store: DraftStore, viewId: string, save: DraftSave): PlannedSave {
-  const [current, now] = [store.find(viewId), Date.now()];
-  const [currentRevision, revision] = [current?.revision ?? 0, store.lastRevision(viewId) + 1];
+  const current = store.find(viewId);
+  const now = Date.now();
+  const currentRevision = current?.revision ?? 0;
+  const revision = store.lastRevision(viewId) + 1;
   const { base, name, origin, reason } = save;
   const files = save.files ??
     changed(base === currentRevision ? current : store.find(viewId, base), save);
@@ -81,7 +83,8 @@ function continues(old: StoredDraft, next: StoredDraft): boolean {
 function lostCharacters(old: string, next = ""): number {
   if (old === next) return 0;
   const most = Math.min(old.length, next.length);
-  let [start, end] = [0, 0];
+  let start = 0;
+  let end = 0;
   while (start < most && old[start] === next[start]) start++;
   while (start + end < most && old.at(-1 - end) === next.at(-1 - end)) end++;
   return old.length - start - end;

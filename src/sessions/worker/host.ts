@@ -26,9 +26,9 @@ import { Builtins } from "./builtin.ts";
 import { type DraftSaved, planSave } from "./drafts.ts";
 import { firstAnswer } from "./first_answers.ts";
 import { Outbox, toFailure } from "./outbox.ts";
-import { Recording } from "./recording.ts";
 import { Scheduler } from "./scheduler.ts";
 import { Slot, type SlotContext } from "./slot.ts";
+import { storedSource } from "./stored_kernel.ts";
 
 /** One machine may grow by all of its RAM in a turn, so that much is kept free. */
 const HEADROOM_BYTES = 256 << 20;
@@ -58,7 +58,7 @@ export class Host {
   readonly commands = {
     console: (session: number, from: number): ConsoleOutput =>
       this.#context.store.console(session, from),
-    source: (session: number): string | undefined => Recording.source(this.#context.store, session),
+    source: (session: number): string | undefined => storedSource(this.#context.store, session),
     watch: (session: number, topic: Topic, on: boolean): void => {
       this.#watched[topic][on ? "add" : "delete"](session);
     },

@@ -2,22 +2,21 @@ import { Buffer } from "node:buffer";
 import type { Call, Diagnostic, KernelLabel, TimelineState } from "../../api/mod.ts";
 import {
   type BootMark,
-  packBlob,
   type PackedBlob,
   type SessionStore,
   type Step,
   type StepCounters,
 } from "../../storage/mod.ts";
-import { damaged, noSuchSession } from "../errors.ts";
+import { damaged, noSuchSession, parseStored } from "../errors.ts";
 import type { BootRequest, Notice, SessionEntry } from "../protocol.ts";
 import type { Call as JudgedCall } from "../../judge/mod.ts";
 import type { Input } from "./computer.ts";
 import { gapsBetween, type Keyframe, OPEN_END, withKeyframe } from "./keyframes.ts";
+import { packKernel, replaceKernelBlobs } from "./stored_kernel.ts";
 
 const MAX_BOOT_MARKS = 64;
 const RECENT_CALLS = 8;
 const PANIC_BYTES = 2048;
-const BLOBS = { kernel: "kernel", source: "source", submission: "submission" };
 /** Bounds on what lies between two keyframes, and so on the time that a replay takes. */
 const KEYFRAME_AFTER = { steps: 2048, calls: 2048, bytes: 512 << 10 };
 
@@ -53,9 +52,9 @@ export class Recording {
   #inputs: Input[] = [];
   #output: Uint8Array[] = [];
   #calls: JudgedCall[] = [];
-  /** The last calls before the timeline's position, which every update shows. */
-  #recent: JudgedCall[] = [];
-  /** The last two steps' output: a panic's text may straddle them. */
+  /** The last calls before the timeline's position, from when an update first asks for them. */
+  #recent?: JudgedCall[];
+  /** What the guest last printed by itself, in two pieces: a panic's text may straddle them. */
   #printed: Uint8Array[] = [];
 
   private constructor(readonly store: SessionStore, readonly session: number, record: object) {
@@ -79,23 +78,8 @@ export class Recording {
     const newest = store.steps.newest(session);
     if (newest && newest.seq > record.seq) Object.assign(record, newest);
     const recording = new Recording(store, session, record);
-    recording.#readRecent();
     recording.#printed = [store.steps.console(session, record.consoleEnd - PANIC_BYTES).bytes];
     return recording;
-  }
-
-  static source(store: SessionStore, session: number): string | undefined {
-    const bytes = store.blobs.find(session, BLOBS.source);
-    return bytes && new TextDecoder().decode(bytes);
-  }
-
-  /** What would boot the session's kernel again, but for the kernel itself. */
-  get request(): BootRequest {
-    const { store, session, record: { exercise, kernel, diagnostics } } = this;
-    const stored = store.blobs.find(session, BLOBS.submission);
-    const submission = stored &&
-      parseStored<BootRequest["submission"]>(new TextDecoder().decode(stored));
-    return { exercise, kernel, diagnostics, source: Recording.source(store, session), submission };
   }
 
   get record(): Readonly<SessionRecord> {
@@ -127,9 +111,15 @@ export class Recording {
     return { start: keyframes[0].firstCall, position: rewoundTo ?? length, length, revision };
   }
 
+  /** Whether `recentCalls` would read the database, and so needs all writes committed. */
+  get lacksRecentCalls(): boolean {
+    return this.#recent === undefined;
+  }
+
   get recentCalls(): Call[] {
-    const first = this.timeline.position - this.#recent.length;
-    return this.#recent.map((call, i) => ({ ...call, index: first + i }));
+    const { position } = this.timeline;
+    const recent = this.#recent ??= this.readCalls(position - RECENT_CALLS, position);
+    return recent.map((call, i) => ({ ...call, index: position - recent.length + i }));
   }
 
   get journalIsLong(): boolean {
@@ -143,11 +133,8 @@ export class Recording {
 
   /** `shared` is the stored form of a built-in kernel. */
   setKernel(request: BootRequest, shared?: PackedBlob): void {
-    const { store, session } = this;
-    const { kernel, elf, source, submission, diagnostics, disks = [] } = request;
-    const blobs = [shared ?? packBlob(BLOBS.kernel, elf!)];
-    if (source !== undefined) blobs.push(packBlob(BLOBS.source, Buffer.from(source)));
-    if (submission) blobs.push(packBlob(BLOBS.submission, Buffer.from(JSON.stringify(submission))));
+    const { kernel, diagnostics, disks = [] } = request;
+    const blobs = packKernel(request, shared);
     const drives = disks.flatMap((disk, drive) => disk ? [drive] : []);
     Object.assign(this.#record, {
       kernel,
@@ -156,10 +143,7 @@ export class Recording {
       disks: drives,
       disksWritten: false,
     });
-    this.write(() => {
-      for (const name of Object.values(BLOBS)) store.blobs.delete(session, name);
-      for (const blob of blobs) store.blobs.put(session, blob);
-    });
+    this.write(() => replaceKernelBlobs(this.store, this.session, blobs));
   }
 
   noteDiskWrite(): void {
@@ -177,20 +161,23 @@ export class Recording {
 
   add(output: Uint8Array, calls: JudgedCall[] = [], input?: Input): void {
     if (output.length > 0) this.#output.push(output);
+    if (output.length > 0 && !input) this.#printed = [...this.#printed.slice(-1), output];
     for (const call of calls) this.#calls.push(call);
     if (input) this.#inputs.push(input);
   }
 
   /** Writes what was added, if anything, as one step. */
   endStep(instructions: number): void {
-    const [inputs, pieces, calls] = [this.#inputs, this.#output, this.#calls];
+    const inputs = this.#inputs;
+    const pieces = this.#output;
+    const calls = this.#calls;
     if (inputs.length + pieces.length + calls.length === 0) return;
-    [this.#inputs, this.#output, this.#calls] = [[], [], []];
-    const [record, { session }] = [this.#record, this];
+    const record = this.#record;
+    const { session } = this;
     const output = pieces.length > 1 ? new Uint8Array(Buffer.concat(pieces)) : pieces[0] ?? null;
     if (output) {
-      this.#printed = [...this.#printed.slice(-1), output];
-      const [offset, boot] = [record.consoleEnd, record.boots.at(-1)];
+      const offset = record.consoleEnd;
+      const boot = record.boots.at(-1);
       const boots = boot?.offset === offset ? [boot] : undefined;
       this.notify({ type: "console", session, offset, bytes: output, boots });
     }
@@ -204,17 +191,21 @@ export class Recording {
       callEnd: record.callEnd += calls.length,
       calls: calls.length > 0 ? JSON.stringify(calls) : null,
     };
-    this.#recent = this.#recent.concat(calls).slice(-RECENT_CALLS);
+    this.#recent &&= this.#recent.concat(calls).slice(-RECENT_CALLS);
     this.#journalBytes += (step.inputs?.length ?? 0) + (output?.length ?? 0);
     this.write(() => this.store.steps.append(session, step));
+    this.#inputs = [];
+    this.#output = [];
+    this.#calls = [];
   }
 
   /** Makes `blob` the present state, after `position` calls, and drops any calls after that. */
   addKeyframe(blob: PackedBlob, position: number = this.timeline.position): void {
-    const [record, { session, store }] = [this.#record, this];
+    const record = this.#record;
+    const { session, store } = this;
     const before = record.keyframes;
     if (position < record.callEnd) record.revision++;
-    if (position === 0) this.#recent = [];
+    if (position === 0) this.#recent &&= [];
     Object.assign(record, { callEnd: position, rewoundTo: undefined });
     record.keyframes = withKeyframe(before, {
       after: ++record.seq,
@@ -235,10 +226,10 @@ export class Recording {
     this.#saveRecord();
   }
 
-  /** Without a position, back to the present. The calls before it must have been committed. */
+  /** Without a position, back to the present. */
   rewindTo(position?: number): void {
     this.#record.rewoundTo = position;
-    this.#readRecent();
+    this.#recent = undefined;
     this.#saveRecord();
   }
 
@@ -271,21 +262,8 @@ export class Recording {
     });
   }
 
-  #readRecent(): void {
-    const { position } = this.timeline;
-    this.#recent = this.readCalls(position - RECENT_CALLS, position);
-  }
-
   #saveRecord(): void {
     const text = JSON.stringify(this.#record);
     this.write(() => this.store.saveRecord(this.session, text));
-  }
-}
-
-export function parseStored<T>(text: string): T {
-  try {
-    return JSON.parse(text);
-  } catch {
-    throw damaged("one of its records is not readable");
   }
 }

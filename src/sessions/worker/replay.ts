@@ -1,11 +1,11 @@
 import { LabError } from "../../errors.ts";
 import { isStorageError, type JournalStep } from "../../storage/mod.ts";
-import { damaged } from "../errors.ts";
+import { damaged, parseStored } from "../errors.ts";
 import type { Call as JudgedCall } from "../../judge/mod.ts";
 import type { Builtins } from "./builtin.ts";
 import { Computer, type Input, type Kernel } from "./computer.ts";
 import { type Keyframe, keyframeBefore } from "./keyframes.ts";
-import { parseStored, type Recording } from "./recording.ts";
+import type { Recording } from "./recording.ts";
 import { SLICE_INSTRUCTIONS, type Task } from "./task.ts";
 
 /** The computer as it was after `position` calls, or as it was last left. */

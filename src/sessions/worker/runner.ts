@@ -75,7 +75,7 @@ export class Runner {
   }
 
   get spins(): boolean {
-    return this.pace.spins && this.#debugger?.running !== false;
+    return this.pace.spins && this.#debugger?.running !== false && !this.#isParked;
   }
 
   /** What a debugger or the kernel check can go back into. */
@@ -109,7 +109,8 @@ export class Runner {
   feed(input: Input): object | LabError | void {
     const { machine, bench } = this.#computer;
     const result = this.#computer.apply(input);
-    const [calls, refusal] = [bench.takeCalls(), result instanceof LabError ? result : undefined];
+    const calls = bench.takeCalls();
+    const refusal = result instanceof LabError ? result : undefined;
     if (calls.length > 0) this.#lastCallHung = refusal?.code === "hang";
     const acted = calls.length > 0 || !refusal;
     this.recording.add(machine.takeOutput(), calls, acted ? input : undefined);
@@ -179,8 +180,8 @@ export class Runner {
     if (!this.#debugger) return;
     this.#debugger.dispose();
     this.endStep();
+    this.#computer.takeBack({ edited: this.#debugger instanceof GdbStub });
     this.#debugger = undefined;
-    this.#computer.takeBack();
     this.#saveKeyframe();
     this.pace.wake();
     this.recording.notify({ type: "gdb_ended", session: this.recording.session });
@@ -223,14 +224,22 @@ export class Runner {
     this.#computer.dispose();
   }
 
+  /** A kernel that we build from a tree ends in a loop, where it waits for operations. */
+  get #isParked(): boolean {
+    const { kernel, bench } = this.#computer;
+    return kernel.exercise.build.kind === "tree" && bench.status === "ready" &&
+      this.pace.stop.reason === "idle";
+  }
+
   #runSlice(): void {
     const computer = this.#computer;
-    const [hadEnded, before] = [computer.ended, this.recording.outputBytes];
+    const hadEnded = computer.ended;
+    const before = this.recording.outputBytes;
     const { stop, atOrigin }: Slice = this.#debugger
       ? { stop: this.#debugger.run(SLICE_INSTRUCTIONS) }
       : computer.run(SLICE_INSTRUCTIONS);
-    const [output, calls] = [computer.machine.takeOutput(), computer.bench.takeCalls()];
-    this.recording.add(output, calls);
+    const calls = computer.bench.takeCalls();
+    this.recording.add(computer.machine.takeOutput(), calls);
     this.pace.stopped(stop, this.recording.outputBytes - before + calls.length * CALL_BYTES);
     // A call that comes with a stop is one that the guest is stuck in. Replay would miss that.
     const gotStuck = calls.length > 0 && stop.reason !== "budget";
@@ -242,7 +251,8 @@ export class Runner {
   #replace(computer: Computer): void {
     if (computer === this.#computer) return;
     this.dispose();
-    [this.#computer, this.#recorder] = [computer, undefined];
+    this.#computer = computer;
+    this.#recorder = undefined;
     this.#observe();
     this.#lastCallHung = false;
     this.pace.wake();

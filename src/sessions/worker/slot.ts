@@ -100,10 +100,8 @@ export class Slot implements Sender {
 
   #advanceJob(): void {
     if (!this.#task) {
-      const [, , name, , retry] = this.#jobs[0];
-      const quick = !retry && name in QUICK_COMMANDS && this.#runner?.recording.rewound === false;
       // This may fail this slot's earlier writes, and with them its waiting jobs.
-      if (!quick) this.context.outbox.commit();
+      if (this.#readsStore(this.#jobs[0])) this.context.outbox.commit();
       if (!this.hasJobs) return;
       this.#task = this.#perform(this.#jobs[0]);
     }
@@ -119,6 +117,12 @@ export class Slot implements Sender {
     this.#task = undefined;
     this.#jobs.shift();
     this.#send(reply);
+  }
+
+  #readsStore([, , name, , retry]: Job): boolean {
+    const recording = this.#runner?.recording;
+    if (!recording || recording.rewound || retry) return true;
+    return name === "update" ? recording.lacksRecentCalls : !(name in QUICK_COMMANDS);
   }
 
   *#perform([, , name, args, retry]: Job): Task<unknown> {

@@ -15,6 +15,7 @@ import { Computer, type Kernel } from "../computer.ts";
 import { Recording } from "../recording.ts";
 import { rebuild } from "../replay.ts";
 import { Runner, type RunnerSettings } from "../runner.ts";
+import { storedSource, storedSubmission } from "../stored_kernel.ts";
 import { BOOT_INSTRUCTIONS, type Task } from "../task.ts";
 import { state } from "./state.ts";
 
@@ -81,7 +82,10 @@ export function reset(runner: Runner, stopAt?: StopAt, latest?: Latest): Task<Bo
 
 /** The request that would boot this kernel in another session. */
 export function booted({ recording, computer }: Runner): BootRequest {
-  return { ...recording.request, elf: computer.kernel.elf.bytes };
+  const { store, session, record: { exercise, kernel, diagnostics } } = recording;
+  const source = storedSource(store, session);
+  const submission = storedSubmission(store, session);
+  return { exercise, kernel, diagnostics, source, submission, elf: computer.kernel.elf.bytes };
 }
 
 function bootRequested(

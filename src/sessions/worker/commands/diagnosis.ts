@@ -16,11 +16,11 @@ export function whatHappened(
 }
 
 function diagnosisOf(
-  { computer: { machine, kernel: { elf } }, pace }: Runner,
+  { computer: { machine, kernel: { elf } }, pace, spins }: Runner,
 ): Diagnosis | undefined {
   if (machine.crash) return explainCrash(machine.crash, elf);
   if (machine.warning) return explainWarning(machine.warning, elf);
-  const stuck = pace.stop.reason === "idle" && pace.stop.waitingFor === "nothing";
+  const stuck = spins && pace.stop.reason === "idle";
   if (!stuck && !pace.overCpuLimit) return undefined;
   const location = elf.locate(machine.getRegister("pc"));
   const where = describeLocation(location);

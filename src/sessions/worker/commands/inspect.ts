@@ -3,6 +3,7 @@ import { LabError } from "../../../errors.ts";
 import { hex } from "../../../hex.ts";
 import { disassemble, type Drive, REGISTER_NAMES } from "../../../machine/mod.ts";
 import type { Runner } from "../runner.ts";
+import { addressOf } from "./places.ts";
 
 export function registers({ computer }: Runner): Registers {
   const { pc, hi, lo, gpr, cp0 } = computer.machine.registers();
@@ -24,7 +25,7 @@ export function memory(
   start: number | string,
   length: number,
 ): Memory {
-  const address = resolve(runner, start);
+  const address = addressOf(runner.computer.kernel.elf, start);
   const bytes = read(runner, address, length);
   const physical = hex(runner.computer.machine.translate(address)!);
   return { address: hex(address), physical, length: bytes.length, bytes: bytes.toHex() };
@@ -36,11 +37,12 @@ export function disassembly(
   count: number,
 ): { instructions: Instruction[] } {
   const { machine, kernel: { elf } } = runner.computer;
-  const first = (resolve(runner, start ?? machine.getRegister("pc")) & ~3) >>> 0;
+  const first = (addressOf(elf, start ?? machine.getRegister("pc")) & ~3) >>> 0;
   const bytes = read(runner, first, count * 4);
   const words = new DataView(bytes.buffer, bytes.byteOffset);
   const instructions = Array.from({ length: bytes.length >> 2 }, (_, i) => {
-    const [address, word] = [first + i * 4, words.getUint32(i * 4, true)];
+    const address = first + i * 4;
+    const word = words.getUint32(i * 4, true);
     const text = disassemble(word, address, elf);
     return { ...elf.locate(address), address: hex(address), word: hex(word), text };
   });
@@ -56,13 +58,6 @@ export function disk({ computer }: Runner, drive: Drive): Uint8Array {
 
 export function image({ computer, recording }: Runner): { name: string; elf: Uint8Array } {
   return { name: recording.record.kernel.name, elf: computer.kernel.elf.bytes };
-}
-
-export function resolve({ computer }: Runner, start: number | string): number {
-  const address = typeof start === "number" ? start : computer.kernel.elf.symbol(start)?.address;
-  if (address !== undefined) return address;
-  const message = `The kernel has no symbol ${JSON.stringify(start)}. Give a symbol or an address.`;
-  throw new LabError("bad_input", "no_symbol", message);
 }
 
 function read({ computer }: Runner, address: number, length: number): Uint8Array {

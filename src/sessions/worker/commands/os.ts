@@ -1,7 +1,7 @@
 import type { OsView, PageTableView, TranslationView } from "../../../api/mod.ts";
 import { osView, pageTableView, translationView } from "../../../mos/mod.ts";
 import type { Runner } from "../runner.ts";
-import { resolve } from "./inspect.ts";
+import { addressOf } from "./places.ts";
 
 export function os({ computer: { machine, kernel } }: Runner): OsView {
   return osView(machine, kernel.elf);
@@ -13,5 +13,5 @@ export function pageTable({ computer: { machine, kernel } }: Runner, env?: numbe
 
 export function translation(runner: Runner, place: number | string, env?: number): TranslationView {
   const { machine, kernel } = runner.computer;
-  return translationView(machine, kernel.elf, resolve(runner, place), env);
+  return translationView(machine, kernel.elf, addressOf(kernel.elf, place), env);
 }
