@@ -1,5 +1,6 @@
 import { parseArguments, usageError } from "./arguments.ts";
-import { ACTIONS, OPTIONS } from "./course/actions.ts";
+import { OPTIONS } from "./course/action.ts";
+import { ACTIONS } from "./course/actions.ts";
 import { Server } from "./course/server.ts";
 
 export const usage = `Usage: moslab course ACTION [ARGUMENT]... [--server URL] [--json]

@@ -78,7 +78,8 @@ function specimensOf(exercise: Exercise): Specimen[] {
   return [
     { name: "the solution", isRight: true, read: () => solutionOf(exercise) },
     ...inside("right").map((name) => specimen(name, true)),
-    ...[...skeletons, ...inside("wrong")].map((name) => specimen(name, false)),
+    ...skeletons.map((name) => specimen(name, false)),
+    ...inside("wrong").map((name) => specimen(name, false)),
   ];
 }
 

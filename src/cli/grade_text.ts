@@ -140,7 +140,8 @@ function stepText({ op, step, ...fields }: Step, words: Words): string {
 /** Shows both versions of a list from just before the place where they part. */
 function listLines({ expected, found }: Failure, list: number, words: Words): string[] {
   if (!expected || !found) return [];
-  const [want, have] = [expected[list], found[list]];
+  const want = expected[list];
+  const have = found[list];
   let same = 0;
   while (same < want.length && want[same] === have[same]) same++;
   if (same === want.length && same === have.length) return [];

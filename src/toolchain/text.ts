@@ -12,7 +12,10 @@ export function decodeSource(bytes: Uint8Array): string | undefined {
 
 /** `text` with blanks for its comments, strings and `#if 0` parts. Everything keeps its place. */
 export function codeOnly(text: string): string {
-  return text.replace(NOT_CODE, (part) => part.replace(/[^\n]/g, " "));
+  return text.replace(
+    NOT_CODE,
+    (part) => part.includes("\n") ? part.replace(/[^\n]/g, " ") : " ".repeat(part.length),
+  );
 }
 
 const NOT_CODE =

@@ -3,6 +3,7 @@ import { dirname, join, relative } from "node:path";
 import { findHandIns, listSubmissions, readSubmissionPath } from "../../src/toolchain/mod.ts";
 import { after, assert, describe, it } from "../support/bdd.ts";
 import { MOSLAB, runProcess } from "../support/console_process.ts";
+import { seededRandom } from "../support/random.ts";
 import { encode, type Files, SKELETON, tarGz, under, zip } from "./samples.ts";
 
 const scratch = Deno.makeTempDirSync();
@@ -55,6 +56,10 @@ const CLASSES: Record<string, [Files, string[]]> = {
   "sections with numbers, and students without": [
     { "2306/al.c": WORK, "2306/bo.c": WORK, "2307/张三/pmap.c": WORK, "2307/李四/pmap.c": WORK },
     ["2306/al.c", "2306/bo.c", "2307/张三: pmap.c", "2307/李四: pmap.c"],
+  ],
+  "sections with a student called Bin, and one who lacks the functions": [
+    { "A/bin/a.c": WORK, "A/li/a.c": WORK, "2306/al/pmap.c": WORK, "2306/bo/pmap.c": HELPER },
+    ["2306/al: pmap.c", "2306/bo: pmap.c", "A/bin: a.c", "A/li: a.c"],
   ],
   "one file each, under any name": [
     { "1001.c": WORK, "1002.c.txt": WORK, "1003.cpp": WORK, "1004": WORK, "1005.c": HELPER },
@@ -170,6 +175,57 @@ describe("a class's hand-ins", () => {
       }
     });
   }
+
+  it("gives each student exactly one row, however a class is laid out", async () => {
+    const random = seededRandom(7);
+    const pick = <T>(items: T[]) => items[random.below(items.length)];
+    for (let round = 0; round < 60; round++) {
+      const label = pick([
+        (id: string) => id,
+        (id: string) => `${id}_张三`,
+        (id: string) => `Ann Lee_${id}_assignsubmission_file_`,
+      ]);
+      const works: string[] = [];
+      const section = () => {
+        const files: Files = random.below(2) ? { "index.csv": "a,b" } : {};
+        for (let count = 1 + random.below(3); count > 0; count--) {
+          const name = label(`${22371000 + works.length}`);
+          const work = `${WORK}// ${name}\n`;
+          works.push(work);
+          const own = pick<Files>([
+            { "pmap.c": work, "实验报告.pdf": "%PDF-" },
+            { "src/answer.txt": work, "src/test.c": HELPER },
+            { "os/kern/pmap.c": work, "os/lib/string.c": HELPER },
+          ]);
+          Object.assign(
+            files,
+            pick<Files>([
+              { [`${name}.c`]: work },
+              under(name, own),
+              { [`${name}.zip`]: zip(own) },
+              { [`${name}/lab2.zip`]: zip(under(name, own)) },
+            ]),
+          );
+        }
+        return files;
+      };
+      const files = {};
+      for (const name of pick([["."], ["A", "B"], ["230611", "230612", "重修"]])) {
+        Object.assign(
+          files,
+          random.below(2) || name === "."
+            ? under(name, section())
+            : { [`${name}.zip`]: zip(section()) },
+        );
+      }
+      const path = random.below(2)
+        ? folder(files)
+        : join(folder({ "all.zip": zip(files) }), "all.zip");
+      const read = await Promise.all((await findHandIns(path)).handIns.map((it) => it.read()));
+      const texts = read.map((it) => it.kind === "source" && it.text);
+      assert.deepEqual(texts.sort(), works.sort(), Object.keys(files).join("\n"));
+    }
+  });
 
   // 张 and 李, which are the same when read as UTF-8.
   const [ZHANG, LI] = [String.raw`\325\305`, String.raw`\300\356`];

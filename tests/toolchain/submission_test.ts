@@ -258,6 +258,8 @@ describe("submissions", () => {
     const names = Array.from({ length: TOOLCHAIN_LIMITS.entries + 1 }, (_, n) => [`f${n}`, ""]);
     await assert.rejects(source(zip(Object.fromEntries(names))), /more than 20000 files/);
 
+    await assert.rejects(source(zip({ [`${"a/".repeat(600)}a.c`]: SKELETON })), /1024 characters/);
+
     const zeros = new Uint8Array(TOOLCHAIN_LIMITS.unpackedBytes);
     const bomb = gzipSync(await tar({ zeros }), { level: 1 });
     await assert.rejects(source(bomb), /unpacks to more than 256 MiB/);

@@ -42,24 +42,30 @@ export function digest(files: [path: string, content: string | Uint8Array][]): s
 
 /** `main`, and those of `texts` that it includes, at any remove. */
 export function includedBy(main: string, texts: Record<string, string>): string[] {
-  const byName = Map.groupBy(Object.keys(texts), (path) => basename(path));
+  const unreached = Map.groupBy(Object.keys(texts), (path) => basename(path));
   const reached = new Set([main]);
   for (const path of reached) {
     for (const [, name] of texts[path].matchAll(INCLUDE)) {
-      for (const file of byName.get(basename(name)) ?? []) if (file !== path) reached.add(file);
+      for (const file of unreached.get(basename(name)) ?? []) reached.add(file);
+      unreached.delete(basename(name));
     }
   }
   return [...reached];
 }
 
 export function accountFor(paths: string[], files: string[], candidates: string[]): Account {
-  const rivals = candidates.filter((path) => !files.includes(path));
+  const rivals = candidates.filter((path) => !files.includes(path)).slice(
+    0,
+    TOOLCHAIN_LIMITS.sourceFiles,
+  );
   const foldersOf = (path: string): string[] =>
     [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index + 1));
-  const used = new Set([...files, ...[...files, ...rivals].flatMap(foldersOf)]);
-  const rest = paths.flatMap((path) =>
-    [...foldersOf(path), path].find((it) => !used.has(it)) ?? []
-  );
+  const entered = [...files, ...rivals].flatMap(foldersOf);
+  const used = new Set([...files, ...entered]);
+  const byFolder = Map.groupBy(paths, (path) => path.slice(0, path.lastIndexOf("/") + 1));
+  const rest = [...byFolder].flatMap(([folder, inside]) =>
+    foldersOf(folder).find((it) => !used.has(it)) ?? inside.filter((path) => !used.has(path))
+  ).sort();
   const passedOver = [...new Set([...rivals, ...rest])];
   const more = passedOver.splice(TOOLCHAIN_LIMITS.sourceFiles).length;
   return { files, passedOver: more > 0 ? [...passedOver, `(${more} more)`] : passedOver, rivals };

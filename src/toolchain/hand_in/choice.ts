@@ -21,7 +21,9 @@ export interface Choice {
 /** What a file is to the exercise: "solution" defines its functions, and "source" is other C. */
 export type Content = "solution" | "source" | "archive" | "kernel" | "other";
 
-const MAX_SNIFFED_BYTES = 8 * TOOLCHAIN_LIMITS.sourceBytes;
+const MAX_SNIFFED_BYTES = 2 * TOOLCHAIN_LIMITS.sourceBytes;
+/** With their backups. */
+const MAX_CHECKOUTS = 100;
 const C_NAME = /\.(c|cc|cpp|cxx|c\.txt)$/i;
 const ELF_MACHINE = { at: 18, mips: 8 };
 
@@ -45,6 +47,7 @@ export function contentOf(path: string, size: number, sought: Sought, bytes?: Ui
 export async function choose(name: string, tree: FileTree, sought: Sought): Promise<Choice> {
   const paths = [...tree.sizes.keys()].filter((path) => !isHidden(path)).sort();
   const roots = checkoutRoots(paths, sought.marks);
+  if (roots.length > MAX_CHECKOUTS) throw severalCheckouts(name, roots);
   const mainOf = (root: string): string =>
     sought.marks.find((mark) => tree.sizes.has(root + mark))!;
   const outermost = roots.filter((root) => roots.find((other) => root.startsWith(other)) === root);
@@ -67,11 +70,7 @@ export async function choose(name: string, tree: FileTree, sought: Sought): Prom
   const checkouts = outermost.filter((_, index) =>
     solutions.length === 0 || solutions.includes(mains[index])
   );
-  if (checkouts.length > 1) {
-    throw badSubmission(
-      `${name} holds more than one checkout (${listed(checkouts)}). Hand in each by itself.`,
-    );
-  }
+  if (checkouts.length > 1) throw severalCheckouts(name, checkouts);
   if (checkouts.length === 1) return chosen("checkout", checkouts[0], mainOf(checkouts[0]));
 
   if (solutions.length === 0 && checkoutRoots(paths).length > 0) {
@@ -124,10 +123,18 @@ function byName(paths: string[], { fileName }: Sought): string[] {
     (path: string) => /\.c$/i.test(path),
   ];
   const left = merits.reduce(best, paths);
-  const isCopyOf = (original: string, path: string): boolean =>
-    path.startsWith(stem(original)) && /^[ _(（-]/.test(path.slice(stem(original).length));
-  const original = left.find((it) => left.every((path) => path === it || isCopyOf(it, path)));
-  return original ? [original] : left;
+  const [shortest] = left.toSorted((a, b) => a.length - b.length);
+  const isCopy = (path: string): boolean =>
+    path.startsWith(stem(shortest)) && /^[ _(（-]/.test(path.slice(stem(shortest).length));
+  return left.every((path) => path === shortest || isCopy(path))
+    ? left.filter((path) => path === shortest)
+    : left;
+}
+
+function severalCheckouts(name: string, roots: string[]): Error {
+  return badSubmission(
+    `${name} holds more than one checkout (${listed(roots)}). Hand in each by itself.`,
+  );
 }
 
 function nothingFound(name: string, tree: FileTree, { wholeTree, advice }: Sought): Error {

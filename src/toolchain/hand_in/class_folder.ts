@@ -63,7 +63,10 @@ export function divide(
       const rests = paths.map((rest) => rest.slice(first.length));
       return entryAt(name, prefix + name, name === first ? undefined : rests);
     });
-    const content = BY_WEIGHT.find((it) => children.some((child) => child.content === it));
+    // A file of the name that was asked for is somebody's answer, even if it lacks the functions.
+    const content = children.some(({ name }) => name === "pmap.c" || name === sought.fileName)
+      ? "solution"
+      : BY_WEIGHT.find((it) => children.some((child) => child.content === it));
     const isGroup = holdsSeveral(name, children, eachCounts && path === "");
     return { ...entry, children, content: content ?? "other", isGroup };
   };
@@ -81,11 +84,19 @@ function holdsSeveral(name: string, children: Entry[], eachCounts: boolean): boo
   if (areNumbered(name, children)) return true;
   const complete = children.filter(isComplete);
   if (complete.length > (eachCounts ? 1 : MAX_VERSIONS)) return true;
+  const namesOnePerson = !eachCounts && idsIn(name).length > 0;
+  // "bin" beside "li" is a student too.
+  const folders = complete.filter(({ children }) => children);
+  if (!namesOnePerson && ownersOf(folders).size > 1) return true;
   // Other C beside a solution is the same student's, if a name says that this is one student.
   const isOnePerson = complete.length > 0 &&
-    (idsIn(name).length > 0 || complete.every(({ owner }) => owner.length === 0));
+    (namesOnePerson || complete.every(({ owner }) => owner.length === 0));
   const pieces = isOnePerson ? complete : children.filter(holdsWork);
-  return new Set(pieces.map(({ owner }) => owner.join(" ")).filter(Boolean)).size > 1;
+  return ownersOf(pieces.filter(({ owner }) => owner.length > 0)).size > 1;
+}
+
+function ownersOf(entries: Entry[]): Set<string> {
+  return new Set(entries.map(({ owner }) => owner.join(" ")));
 }
 
 /** Whether different ids of one length name the entries, even if only one of them is work. */

@@ -20,6 +20,7 @@ export interface TreeLimits {
 }
 
 const GIB = 1024 ** 3;
+const MAX_PATH_LENGTH = 1024;
 const MAX_LINK_HOPS = 8;
 const CLUTTER = /^(\.git.*|\._.*|\.DS_Store|\.vscode|\.idea|__MACOSX|Thumbs\.db|desktop\.ini)$/;
 
@@ -47,6 +48,9 @@ export function checkEntryCount(name: string, count: number, limits?: TreeLimits
 
 /** Where unzip would put an entry: it drops a leading `/` or `../`. Clutter gets "". */
 export function entryPath(name: string): string {
+  if (name.length > MAX_PATH_LENGTH) {
+    throw tooLarge(`The path ${name.slice(0, 40)}... has more than ${MAX_PATH_LENGTH} characters.`);
+  }
   const path = join("/", name.replaceAll("\\", "/")).replace(/^\/|\/$/g, "");
   return path.split("/").some(isClutter) ? "" : path;
 }
