@@ -23,7 +23,7 @@ Serves the web lab and its HTTP API.
   --machine-memory SIZE   guests' RAM and disks in memory; the least used leave past it (2G)
   --max-data SIZE         caps the database (no cap)
   --grade-queue N         grades that may wait (1024)
-  --workers N             threads for machines, and as many for grading (cores - 1, at most 8)
+  --workers N             threads for machines (cores - 1) and for grading (cores), by default up to 8
 
 TIME is like 90s, 10m, 12h or 7d. SIZE is like 512M or 2G.
 The tokens come from the environment: MOSLAB_CLASS_TOKEN and MOSLAB_ADMIN_TOKEN.`;
@@ -93,6 +93,10 @@ export function parseServeOptions(args: string[]): ServeOptions {
     maxDataBytes: values["max-data"] === undefined ? undefined : size("max-data"),
     gradeQueue: parseCount(values["grade-queue"], "grade-queue", 0, 1_000_000),
     workers: parseCount(values.workers ?? String(cores), "workers", 1, MAX_WORKERS.atAll),
+    // In an exam, grades come faster than one core makes them.
+    graders: values.workers
+      ? undefined
+      : Math.min(navigator.hardwareConcurrency, MAX_WORKERS.byDefault),
   };
 }
 

@@ -26,6 +26,8 @@ export interface ServerOptions extends Omit<SessionsOptions, "builtinKernel"> {
   /** Lets a server that others can reach run without a class token. */
   noToken: boolean;
   gradeQueue: number;
+  /** Threads for grading. Without it, as many as `workers`. */
+  graders?: number;
 }
 
 export interface RunningServer {
@@ -73,7 +75,8 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
 }
 
 async function startServices(options: ServerOptions): Promise<Services> {
-  const { host, publicUrls, adminToken, noToken, gradeQueue, courseAt, data, workers } = options;
+  const { host, publicUrls, adminToken, noToken, gradeQueue, courseAt, data } = options;
+  const workers = options.graders ?? options.workers;
   const exposed = ![host, ...publicUrls.map((url) => url.hostname)].every(isLoopback);
   const classToken = noToken ? undefined : options.classToken;
   if (exposed && classToken === undefined && !noToken) {

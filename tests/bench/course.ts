@@ -1,4 +1,5 @@
 // An exam night: deno task bench:course [--students N] [--seconds S] [--roster N] [--tree FOLDER]
+// With --all-right nobody makes a mistake, which is the most work: a grade stops at a failure.
 // It times the opening of an exam for a roster. Then students push whole trees with the real git, at
 // random moments, each beside an open session that sends a command every ten seconds.
 import { cpSync } from "node:fs";
@@ -26,6 +27,7 @@ const { values } = parseArguments(Deno.args, {
   students: { type: "string", default: "400" },
   seconds: { type: "string", default: "120" },
   roster: { type: "string", default: "1000" },
+  "all-right": { type: "boolean" },
   tree: { type: "string" },
 });
 const [pushers, seconds, enrolled] = [values.students, values.seconds, values.roster].map(Number);
@@ -33,6 +35,7 @@ if (!(pushers >= 1 && seconds >= 1 && enrolled >= pushers)) {
   throw new Error("Give numbers, with no more --students than --roster.");
 }
 const random = seededRandom(1);
+const isWrong = (index: number) => !values["all-right"] && index % 2 === 1;
 const WITHOUT_ALLOCATOR = String(CHECKOUT["kern/pmap.c"]).replace(ALLOCATOR, "");
 
 /** A lab 2 checkout, or `--tree`, which is one that lacks the exercise's two functions. */
@@ -58,7 +61,7 @@ async function writeSolutions(clone: Clone): Promise<void> {
   const pmap = Deno.readTextFileSync(join(clone.folder, "kern/pmap.c"));
   const mistakes = Object.values(COMMON_MISTAKES);
   for (let index = 0; index < pushers; index++) {
-    const variant = index % 2
+    const variant = isWrong(index)
       ? mistakes[(index >> 1) % mistakes.length]
       : { from: "list_scan" as const, edits: [] };
     const text = `${pmap}\nint student_${index} = ${index};\n${sourceOf(variant)}`;
@@ -111,7 +114,7 @@ async function run(): Promise<boolean> {
       `s${index}:lab2-extra`,
     );
     times.push((performance.now() - due) / 1000);
-    const expected = index % 2 ? /Score: \d\d?\/100[^]*First failure/ : /Score: 100\/100/;
+    const expected = isWrong(index) ? /Score: \d\d?\/100[^]*First failure/ : /Score: 100\/100/;
     if (!success || !expected.test(text)) errors.push(text);
   });
   await Promise.all([...commands, ...pushes]);
