@@ -75,8 +75,10 @@ export function readSubmissionFiles(
 }
 
 /** Reads a file as `readSubmission` does, or a folder as an archive of it would be read. */
-export function readSubmissionPath(path: string, recipe?: Recipe): Promise<Submission> {
-  return fromPath(path, soughtBy(recipe)).catch(explainUnreadable(path));
+export function readSubmissionPath(path: string, recipe?: Recipe | number): Promise<Submission> {
+  // A number is the index that `paths.map(readSubmissionPath)` passes.
+  const sought = soughtBy(typeof recipe === "number" ? undefined : recipe);
+  return fromPath(path, sought).catch(explainUnreadable(path));
 }
 
 export function sourcesOf({ path, text, headers }: SourceSubmission): Record<string, string> {

@@ -215,6 +215,11 @@ describe("submissions", () => {
     }
   });
 
+  it("reads paths as a callback of map", async () => {
+    const [read] = await Promise.all([folder({ "a.c": SKELETON })].map(readSubmissionPath));
+    assert.deepEqual(read.files, ["a.c"]);
+  });
+
   it("follows links that stay inside", async () => {
     const root = folder({ "real/mine.c": SKELETON, "real/inc/a.h": "int a;" });
     Deno.mkdirSync(join(root, "kern"));
