@@ -4,6 +4,7 @@ import { Grader } from "../grader/mod.ts";
 import { Sessions, type SessionsOptions } from "../sessions/mod.ts";
 import { builtinKernel, Toolchain } from "../toolchain/mod.ts";
 import { createHandler } from "./app.ts";
+import { Listener } from "./listener.ts";
 import { Metrics } from "./metrics.ts";
 import { isLoopback, OriginGuard } from "./origin_guard.ts";
 import { Proctor } from "./proctor.ts";
@@ -52,16 +53,16 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     await withDeadline(closing, DRAIN_MS);
     await sessions.close();
   };
-  let server: Deno.HttpServer<Deno.NetAddr>;
+  let server: Listener;
   try {
-    server = Deno.serve({ hostname: options.host, port: options.port, onListen() {} }, handler);
+    server = new Listener(options.host, options.port, handler);
   } catch (error) {
     await stopServices();
     throw cannotListen(options, error as Error);
   }
   const host = options.host.includes(":") ? `[${options.host}]` : options.host;
   return {
-    url: `http://${host}:${server.addr.port}`,
+    url: `http://${host}:${server.port}`,
     compiler: toolchain.compiler,
     warnings: toolchain.status.reason ? [toolchain.status.reason] : [],
     async stop() {
