@@ -1,110 +1,39 @@
-// A class in an exam: deno task bench:load [--sessions N] [--seconds S] [--events]
-// Each session holds its console open and sends one command a second, beside guests that spin and
-// flood. With --events, each also holds the socket through which the web lab's map is pushed.
-import { setTimeout as sleep } from "node:timers/promises";
+// The server under load: deno task bench:load [--seconds S]
+// One run by itself: --sessions N [--events], --finished, or --overload [--steps N]
 import { parseArguments } from "../../src/cli/arguments.ts";
-import { floodingKernel, spinningKernel } from "../support/busy_guests.ts";
-import { Lab, metric } from "../support/client.ts";
-import { startServer } from "../support/server.ts";
-import { Poster } from "./load/http.ts";
-import { atRate } from "./load/schedule.ts";
-import { Student } from "./load/student.ts";
-import { cpuMs, residentMib } from "./server/process_usage.ts";
-import { percentile } from "./server/statistics.ts";
+import { measureClass } from "./load/class_run.ts";
+import { measureFinished } from "./load/finished.ts";
+import { measureOverload } from "./load/overload.ts";
 
-const [SPINNERS, FLOODERS] = [20, 5];
-/** Commands in this time count as errors if they fail, but are not timed. */
-const WARM_UP_SECONDS = 5;
-const MEMORY_SAMPLES = 10;
-const DEADLINE_MS = 60_000;
+export interface Row {
+  measure: string;
+  ours: string;
+  target: string;
+  met: boolean;
+}
 
 const { values } = parseArguments(Deno.args, {
-  sessions: { type: "string", default: "1000" },
-  seconds: { type: "string", default: "600" },
+  sessions: { type: "string" },
+  seconds: { type: "string" },
   events: { type: "boolean", default: false },
+  finished: { type: "boolean", default: false },
+  overload: { type: "boolean", default: false },
+  steps: { type: "string", default: "8" },
 });
-const [sessions, seconds] = [Number(values.sessions), Number(values.seconds)];
-if (!(sessions >= 1 && seconds >= 1)) throw new Error("--sessions and --seconds need numbers.");
-const targetP99Ms = sessions > 1000 ? 100 : values.events ? 30 : 50;
-
-async function startBusyGuests(server: { url: string }): Promise<Lab[]> {
-  const [spinning, flooding] = await Promise.all([spinningKernel(), floodingKernel()]);
-  const kernels = [...Array(SPINNERS).fill(spinning), ...Array(FLOODERS).fill(flooding)];
-  return await Promise.all(kernels.map(async (kernel) => {
-    const lab = await Lab.create(server, { kernel });
-    (await lab.socket()).raw.onmessage = null;
-    return lab;
-  }));
+const oneClass = values.sessions !== undefined || values.events;
+const all = !oneClass && !values.finished && !values.overload;
+const sessions = Number(values.sessions ?? 1000);
+const seconds = Number(values.seconds ?? (oneClass ? 600 : 60));
+const steps = Number(values.steps);
+if (!(sessions >= 1 && seconds >= 1 && steps >= 2 && steps % 2 === 0)) {
+  throw new Error("--sessions and --seconds need numbers, and --steps an even one.");
 }
 
-/** Times each command from when it was due, so that a stall counts for all that it holds up. */
-async function drive(students: Student[], startAt: number, times: number[], errors: unknown[]) {
-  const last = students.map(() => Promise.resolve());
-  const firstAt = startAt - WARM_UP_SECONDS * 1000;
-  const count = (WARM_UP_SECONDS + seconds) * sessions;
-  let answered = 0;
-  await atRate({ firstAt, perSecond: sessions, count }, (index, due) => {
-    const i = index % sessions;
-    last[i] = last[i].then(async () => {
-      await students[i].command().catch((error) => errors.push(error));
-      answered++;
-      if (due >= startAt) times.push(performance.now() - due);
-    });
-  });
-  await Promise.race([Promise.all(last), sleep(DEADLINE_MS, undefined, { ref: false })]);
-  if (answered < count) errors.push(`${count - answered} commands were never answered`);
-}
-
-async function sampleMemory(pid: number, startAt: number): Promise<number[]> {
-  const samples = [];
-  for (let i = 0; i <= MEMORY_SAMPLES; i++) {
-    await sleep(Math.max(0, startAt + i * seconds * 1000 / MEMORY_SAMPLES - performance.now()));
-    samples.push(Math.round(residentMib(pid)));
-  }
-  return samples;
-}
-
-async function run(): Promise<boolean> {
-  // The busy guests must not be paused before the run is over.
-  await using server = await startServer({ args: ["--guest-cpu", "1d"] });
-  using poster = new Poster(server.url);
-  const students = [];
-  for (let i = 0; i < sessions; i++) {
-    students.push(await Student.join(server, poster, i, values.events));
-  }
-  const busy = await startBusyGuests(server);
-
-  const [times, errors]: [number[], unknown[]] = [[], []];
-  const startAt = performance.now() + WARM_UP_SECONDS * 1000;
-  const cpuBefore = [server.pid, Deno.pid].map(cpuMs);
-  const [memory] = await Promise.all([
-    sampleMemory(server.pid, startAt),
-    drive(students, startAt, times, errors),
-  ]);
-  const [cores, ownCores] = [server.pid, Deno.pid]
-    .map((pid, i) => (cpuMs(pid) - cpuBefore[i]) / 1000 / (WARM_UP_SECONDS + seconds));
-  const running = await metric(server, "sessions_running");
-  await Promise.all(busy.map((lab) => lab.send("DELETE", "")));
-  await sleep(1000);
-
-  let wrong = 0;
-  for (const student of students) wrong += Number(!await student.isIntact());
-  const closed = students.flatMap(({ sockets }) => sockets)
-    .filter(({ raw }) => raw.readyState !== WebSocket.OPEN).length;
-  const [p50, p99, most] = [50, 99, 100].map((percent) => percentile(times, percent));
-  console.log(
-    `${sessions} sessions for ${seconds} s, beside ${running} guests that spin or flood
-commands        ${times.length}
-errors          ${errors.length}${errors.length ? `, the first: ${errors[0]}` : ""}
-sockets lost    ${closed}
-wrong state     ${wrong} sessions
-latency         p50 ${p50.toFixed(1)} ms, p99 ${p99.toFixed(1)} ms (target ${targetP99Ms}), most ${
-      most.toFixed(0)
-    } ms
-server CPU      ${cores.toFixed(2)} cores; the generator took ${ownCores.toFixed(2)}
-server memory   ${memory.join(" ")} MiB, every ${seconds / MEMORY_SAMPLES} s`,
-  );
-  return errors.length + closed + wrong === 0 && p99 <= targetP99Ms;
-}
-
-Deno.exit(await run() ? 0 : 1);
+const rows: Row[] = [];
+if (oneClass) rows.push(await measureClass({ sessions, seconds, events: values.events }));
+if (all) rows.push(await measureClass({ sessions: 5000, seconds, events: false }));
+if (all) rows.push(await measureClass({ sessions: 1000, seconds, events: true }));
+if (all || values.finished) rows.push(await measureFinished());
+if (all || values.overload) rows.push(...await measureOverload(steps));
+console.table(rows);
+Deno.exit(rows.every(({ met }) => met) ? 0 : 1);

@@ -57,8 +57,8 @@ export async function measureServer(qemuBootMs: number): Promise<Row[]> {
     measure: "alloc and free over HTTP, 32 connections",
     ours: `${describeRate(ours)}: ${share.toFixed(2)} of the peer`,
     peer: `bare Hono: ${describeRate(bare)}`,
-    target: "at least 0.20",
-    met: share >= 0.2,
+    target: "at least 0.40",
+    met: share >= 0.4,
   }];
 }
 

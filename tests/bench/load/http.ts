@@ -1,6 +1,15 @@
 // Posts over kept-alive connections. `fetch` takes several times the CPU that the server does for a
 // command, and would measure the generator. This reads only answers that state their length.
-const [encoder, decoder] = [new TextEncoder(), new TextDecoder()];
+const encoder = new TextEncoder();
+const decoder = new TextDecoder();
+
+/** Past this, a request waits for a connection, as it does in a browser or a proxy. */
+const MAX_CONNECTIONS = 4096;
+
+interface Line {
+  connection: Deno.TcpConn;
+  buffer: Uint8Array;
+}
 
 export interface Reply {
   status: number;
@@ -9,7 +18,9 @@ export interface Reply {
 }
 
 export class Poster implements Disposable {
-  readonly #idle: { connection: Deno.TcpConn; buffer: Uint8Array }[] = [];
+  readonly #idle: Line[] = [];
+  readonly #waiting = new Set<(line: Line) => void>();
+  #opened = 0;
   readonly #url: URL;
 
   constructor(url: string) {
@@ -31,7 +42,7 @@ export class Poster implements Disposable {
       if (start < 4 || text.length - start < Number(/content-length: (\d+)/i.exec(text)![1])) {
         continue;
       }
-      this.#idle.push(line);
+      this.#release(line);
       return {
         status: Number(text.slice(9, 12)),
         head: text.slice(0, start),
@@ -44,7 +55,15 @@ export class Poster implements Disposable {
     for (const { connection } of this.#idle.splice(0)) connection.close();
   }
 
-  async #connect() {
+  #release(line: Line): void {
+    const [next] = this.#waiting;
+    if (this.#waiting.delete(next)) next(line);
+    else this.#idle.push(line);
+  }
+
+  async #connect(): Promise<Line> {
+    if (this.#opened === MAX_CONNECTIONS) return new Promise((next) => this.#waiting.add(next));
+    this.#opened++;
     const connection = await Deno.connect({ hostname: this.#url.hostname, port: +this.#url.port });
     connection.setNoDelay(true);
     return { connection, buffer: new Uint8Array(2048) };
