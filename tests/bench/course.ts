@@ -2,6 +2,7 @@
 // With --all-right nobody makes a mistake, which is the most work: a grade stops at a failure.
 // It times the opening of an exam for a roster. Then students push whole trees with the real git, at
 // random moments, each beside an open session that sends a command every ten seconds.
+import type { Json } from "../support/client.ts";
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -121,7 +122,7 @@ async function run(): Promise<boolean> {
   const cpuEach = (cpuMs(server.pid) - cpuBefore) / pushers;
 
   const { grades } = await admin.get("admin/gradebook");
-  const graded = grades.filter(({ score }) => score !== null).length;
+  const graded = grades.filter(({ score }: Json) => score !== null).length;
   const [p50, p95, most] = [50, 95, 100].map((percent) => percentile(times, percent));
   console.log(
     `opening for ${enrolled}   ${openings[1].toFixed(1)} s; ${

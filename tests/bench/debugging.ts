@@ -56,7 +56,7 @@ for (const [direction, times] of Object.entries(await timeSteps())) {
 }
 console.log("\n| kernel | plain | --check | ratio |\n| --- | --- | --- | --- |");
 for (const kernel of Deno.args) {
-  const runs = [];
+  const runs: number[][] = [];
   while (runs.length < RUNS) runs.push([await seconds(kernel), await seconds(kernel, "--check")]);
   const [plain, checked] = [0, 1].map((column) => median(runs.map((run) => run[column])));
   printRow(

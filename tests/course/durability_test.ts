@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { assert, describe, it } from "../support/bdd.ts";
-import { until } from "../support/client.ts";
+import { type Json, until } from "../support/client.ts";
 import { MOSLAB } from "../support/console_process.ts";
 import { scratchFolder } from "../support/guest.ts";
 import { startServer } from "../support/server.ts";
@@ -23,13 +23,15 @@ async function startClass(server: { url: string }, size: number) {
     const clone = await student.clone();
     const acknowledged: string[] = [];
     let pending: string | undefined;
+    const prepare = async () =>
+      pending ??= await clone.commit({ count: String(acknowledged.length) });
     return {
       student,
       acknowledged,
-      prepare: async () => pending ??= await clone.commit({ count: String(acknowledged.length) }),
+      prepare,
       /** A commit is pushed until that succeeds, so each is the tip of the branch once. */
       async push() {
-        const commit = await this.prepare();
+        const commit = await prepare();
         if (!(await clone.tryGit("push", student.remote(), "HEAD:lab")).success) return false;
         acknowledged.push(commit);
         pending = undefined;
@@ -47,7 +49,7 @@ async function assertGradedOnce(student: Member) {
   await clone.git("fsck", "--full");
   const commits = (await clone.git("rev-list", "HEAD")).split("\n").slice(0, -1);
   const { submissions } = await student.get("submissions");
-  assert.deepEqual(submissions.map(({ commit }) => commit), commits);
+  assert.deepEqual(submissions.map(({ commit }: Json) => commit), commits);
   for (const { id } of submissions) {
     const { report, earlierReports } = await admin.get(`submissions/${id}`);
     assert.deepEqual([report.status, earlierReports], ["compile_error", []]);

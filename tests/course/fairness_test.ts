@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { assert, before, describe, it } from "../support/bdd.ts";
-import { assertError, bodyOf, form, Lab, request } from "../support/client.ts";
+import { assertError, bodyOf, form, type Json, Lab, request } from "../support/client.ts";
 import { sharedServer } from "../support/server.ts";
 import { needs } from "../support/tools.ts";
 import { CHECKOUT, zip } from "../toolchain/samples.ts";
@@ -239,7 +239,7 @@ describe("an exam", needs("git", "gcc"), () => {
 
   it("keeps an exercise to the staff until its assignment opens", async () => {
     const statuses = async (who: Member) => [
-      (await who.get("exercises")).exercises.some(({ id }) => id === "malloc"),
+      (await who.get("exercises")).exercises.some(({ id }: Json) => id === "malloc"),
       (await who.send("GET", "exercises/malloc")).status,
       (await who.send("POST", "sessions?exercise=malloc")).status,
       (await grade(who, "?exercise=malloc")).status,

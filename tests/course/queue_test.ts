@@ -2,7 +2,7 @@ import { Course } from "../../src/course/mod.ts";
 import { LabError } from "../../src/errors.ts";
 import { openDataFolder } from "../../src/storage/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
-import { until } from "../support/client.ts";
+import { type Json, until } from "../support/client.ts";
 import { scratchFolder } from "../support/guest.ts";
 import { needs } from "../support/tools.ts";
 import { RIGHT } from "./support.ts";
@@ -13,7 +13,7 @@ const STAFF = { id: "admin", name: "admin", group: null, role: "admin" } as cons
 async function openCourse(data = scratchFolder()) {
   const folder = await openDataFolder(data);
   const asked: ({ owner: string } & PromiseWithResolvers<never>)[] = [];
-  const grade = (_, { owner }) => {
+  const grade = (_: unknown, { owner }: Json) => {
     asked.push({ owner: owner.at(-1), ...Promise.withResolvers<never>() });
     return asked.at(-1)!.promise;
   };

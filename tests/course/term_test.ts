@@ -1,6 +1,6 @@
 // One course from its roster to its export. Each test goes on from the one before.
 import { assert, before, describe, it } from "../support/bdd.ts";
-import { assertError, bodyOf, form, request, until } from "../support/client.ts";
+import { assertError, bodyOf, form, type Json, request, until } from "../support/client.ts";
 import { sharedServer } from "../support/server.ts";
 import { needs } from "../support/tools.ts";
 import { BROKEN, type Clone, ENV, inSeconds, Member, RIGHT, WRONG } from "./support.ts";
@@ -19,7 +19,10 @@ describe("a term", needs("git", "gcc"), () => {
 
   it("enrols again without new tokens, and drops nobody", async () => {
     const again = await admin.put("admin/roster", "id,name\n007,Anne\ns4,Di");
-    assert.deepEqual(again.students.map(({ token }) => typeof token), ["undefined", "string"]);
+    assert.deepEqual(again.students.map(({ token }: Json) => typeof token), [
+      "undefined",
+      "string",
+    ]);
     assert.deepEqual(again.notInFile, ["s2", "s3", "t1"]);
     const { name, group, repository } = await ann.get("me");
     assert.deepEqual([name, group, repository], ["Anne", "G1", `${server.url}/git/007.git`]);
@@ -30,7 +33,7 @@ describe("a term", needs("git", "gcc"), () => {
       /3/,
     );
     assert.equal((await admin.send("DELETE", "admin/roster/s4")).status, 204);
-    const ids = (await ta.get("admin/roster")).students.map(({ id }) => id);
+    const ids = (await ta.get("admin/roster")).students.map(({ id }: Json) => id);
     assert.deepEqual(ids, ["007", "s2", "s3", "t1"]);
   });
 
@@ -155,7 +158,7 @@ describe("a term", needs("git", "gcc"), () => {
     assert.deepEqual([queued, submissions.length], [5, 5]);
     for (const { id } of submissions) {
       const { report, earlierReports } = await ta.get(`submissions/${id}`);
-      assert.deepEqual(earlierReports.map((it) => it.report), [report]);
+      assert.deepEqual(earlierReports.map((it: Json) => it.report), [report]);
     }
     assert.deepEqual(await admin.get("admin/gradebook"), before);
   });
@@ -167,8 +170,8 @@ describe("a term", needs("git", "gcc"), () => {
       "id,name,group,lab2,lab2-extra\n007,Anne,G1,100,100\ns2,薄,G1,,100\ns3,Cy,G2,100,\n",
     );
     const { grades } = await admin.get("admin/gradebook?format=json");
-    assert.deepEqual(grades.map(({ score }) => score), [100, 100, null, 100, 100, null]);
-    assert.deepEqual((await bo.get("me")).assignments.map(({ score }) => score), [null, 100]);
+    assert.deepEqual(grades.map(({ score }: Json) => score), [100, 100, null, 100, 100, null]);
+    assert.deepEqual((await bo.get("me")).assignments.map(({ score }: Json) => score), [null, 100]);
     const roster = await admin.get("admin/roster");
     await admin.put("admin/roster", await admin.get("admin/roster?format=csv"));
     assert.deepEqual(await admin.get("admin/roster"), roster);
@@ -177,8 +180,8 @@ describe("a term", needs("git", "gcc"), () => {
   it("counts the students who made each mistake", async () => {
     const { students, mistakes } = await ta.get("admin/assignments/lab2/mistakes");
     assert.equal(students, 2);
-    assert.equal(mistakes.find(({ rule }) => rule === "compile_error").students, 1);
-    assert.equal(mistakes.find((it) => it.function === "buddy_alloc").students, 1);
+    assert.equal(mistakes.find(({ rule }: Json) => rule === "compile_error").students, 1);
+    assert.equal(mistakes.find((it: Json) => it.function === "buddy_alloc").students, 1);
   });
 
   it("refuses settings that it would misread", async () => {

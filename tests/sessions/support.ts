@@ -40,7 +40,8 @@ export async function alloc(session: SessionHandle, size = 8192) {
 }
 
 export async function allocated(session: SessionHandle) {
-  return (await session.run("view", [])).allocated.map(({ address }) => address).sort();
+  const allocated = (await session.run("view", [])).allocated as { address: string }[];
+  return allocated.map(({ address }) => address).sort();
 }
 
 export async function consoleText(session: SessionHandle) {

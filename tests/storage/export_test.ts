@@ -2,7 +2,7 @@ import { unzipSync } from "fflate";
 import { builtinKernel } from "../../src/toolchain/mod.ts";
 import { ADMIN_TOKEN, ENV, Member, RIGHT } from "../course/support.ts";
 import { assert, before, describe, it } from "../support/bdd.ts";
-import { assertError, bodyOf, form, Lab } from "../support/client.ts";
+import { assertError, bodyOf, form, type Json, Lab } from "../support/client.ts";
 import { sharedServer } from "../support/server.ts";
 import { needs } from "../support/tools.ts";
 import { CHECKOUT, zip } from "../toolchain/samples.ts";
@@ -42,13 +42,17 @@ describe("the export of grades", needs("gcc"), () => {
       .map((line: string) => line.split(","));
     const column = (line: string[], name: string) => line[header.indexOf(name)];
     assert.deepEqual(
-      lines.map((line) => ["student", "graded", "score"].map((it) => column(line, it))),
+      lines.map((line: Json) => ["student", "graded", "score"].map((it) => column(line, it))),
       expected,
     );
     assert.deepEqual([column(lines[0], "point1"), column(lines[0], "exercise")], ["", "buddy"]);
-    const rows = (await admin.get("admin/grades")).trim().split("\n").map((it) => JSON.parse(it));
+    const rows = (await admin.get("admin/grades")).trim().split("\n").map((it: Json) =>
+      JSON.parse(it)
+    );
     assert.deepEqual(
-      rows.map(({ student, report }) => [student, report.graded.form, String(report.score ?? "")]),
+      rows.map((
+        { student, report }: Json,
+      ) => [student, report.graded.form, String(report.score ?? "")]),
       expected,
     );
     assert.equal(await admin.get("admin/grades?exercise=other"), "");

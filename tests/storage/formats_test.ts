@@ -5,7 +5,7 @@ import { FORMAT_VERSION } from "../../src/storage/formats.ts";
 import { backUp, databaseIn, openDatabase } from "../../src/storage/mod.ts";
 import { ENV } from "../course/support.ts";
 import { assert, describe, it } from "../support/bdd.ts";
-import { Lab } from "../support/client.ts";
+import { type Json, Lab } from "../support/client.ts";
 import { scratchFolder } from "../support/guest.ts";
 import { startServer } from "../support/server.ts";
 import { needs } from "../support/tools.ts";
@@ -22,7 +22,7 @@ function unpack(format: number) {
 }
 
 /** `now` without the fields that `then` did not have. */
-function narrowed(now, then) {
+function narrowed(now: Json, then: Json): Json {
   if (!now || !then || typeof now !== "object") return now;
   if (Array.isArray(now)) return now.map((item, index) => narrowed(item, then[index]));
   return Object.fromEntries(Object.keys(then).map((key) => [key, narrowed(now[key], then[key])]));

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { backUp, openDataFolder, SessionStore, transaction } from "../../src/storage/mod.ts";
 import { ENV, Member } from "../course/support.ts";
 import { assert } from "../support/bdd.ts";
-import { assertError, form, Lab, request, until } from "../support/client.ts";
+import { assertError, form, type Json, Lab, request, until } from "../support/client.ts";
 import { scratchFolder } from "../support/guest.ts";
 import { startServer, type TestServer } from "../support/server.ts";
 
@@ -116,7 +116,7 @@ const SCENES: Record<string, () => Promise<void>> = {
     assertError(handIn, 503, "storage_full");
     Deno.removeSync(join(disk, "other"));
     await clone.push("lab");
-    assert.deepEqual((await student.get("submissions")).submissions.map((it) => it.commit), [
+    assert.deepEqual((await student.get("submissions")).submissions.map((it: Json) => it.commit), [
       commit,
     ]);
   },
