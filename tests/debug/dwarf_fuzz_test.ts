@@ -1,6 +1,6 @@
 import { DebugInfo, SourceDebugger, Target } from "../../src/debug/mod.ts";
 import { LabError } from "../../src/errors.ts";
-import { Machine, parseElf } from "../../src/machine/mod.ts";
+import { type Elf, Machine, parseElf } from "../../src/machine/mod.ts";
 import { Struct } from "../../src/mos/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { buildGuest } from "../support/guest.ts";
@@ -24,7 +24,7 @@ const SECTIONS = [
 ];
 
 /** Asks for all that a debugger can show. Returns how many variables that was. */
-function explore(machine, elf) {
+function explore(machine: Machine, elf: Elf) {
   using debug = new SourceDebugger(new Target(machine, elf), { output: () => {} });
   debug.setBreakpoints(["scale", "depth", "inspected.c:41"]);
   const { frames } = debug.describe();
@@ -45,7 +45,7 @@ function explore(machine, elf) {
 }
 
 describe("damaged DWARF", needs("gcc"), () => {
-  for (const [level, version] of [["O0", 5], ["O2", 5], ["O2", 4]]) {
+  for (const [level, version] of [["O0", 5], ["O2", 5], ["O2", 4]] as const) {
     it(`of version ${version} at -${level} never breaks the debugger`, async () => {
       const file = new URL("inspected.c", import.meta.url);
       const bytes = (await buildGuest({ file, level, flags: [`-gdwarf-${version}`] })).bytes
@@ -69,7 +69,7 @@ describe("damaged DWARF", needs("gcc"), () => {
 
   it("is given up on where types hold themselves, or entries have no end", async () => {
     const { bytes } = await buildGuest({ c: "void main(void) {}" });
-    const u32 = (value) => [...new Uint8Array(Uint32Array.of(value).buffer)];
+    const u32 = (value: number) => [...new Uint8Array(Uint32Array.of(value).buffer)];
     // 1: a file. 2: a variable with a name, type and place. 3: a pointer to a type. 4: an empty block.
     const abbreviations = [
       1,
@@ -120,12 +120,15 @@ describe("damaged DWARF", needs("gcc"), () => {
       3,
       ...u32(0x80001000),
     ]);
-    const sections = { ".debug_info": info, ".debug_abbrev": Uint8Array.from(abbreviations) };
+    const sections: Record<string, Uint8Array> = {
+      ".debug_info": info,
+      ".debug_abbrev": Uint8Array.from(abbreviations),
+    };
     const debugInfo = DebugInfo.of({
       ...parseElf(bytes),
       section: (name) => sections[name] ?? new Uint8Array(),
     });
     assert.equal(debugInfo.global("x")?.type.name, "? *");
-    assert.ok(debugInfo.section.units[0].root.children.length <= 200_000);
+    assert.ok(debugInfo.section.units[0].root!.children.length <= 200_000);
   });
 });

@@ -1,3 +1,4 @@
+import type { DebugStop, Frame } from "../../src/api/mod.ts";
 import { SourceDebugger, Target } from "../../src/debug/mod.ts";
 import { Machine, parseElf } from "../../src/machine/mod.ts";
 import { act, lineOf } from "../mos/kernels.ts";
@@ -10,10 +11,15 @@ import { gdbCommand } from "./support.ts";
 const SOURCE = new URL("inspected.c", import.meta.url);
 const REPORT_LINE = lineOf(Deno.readTextFileSync(SOURCE), "report(");
 const AWAY = "<optimised away>";
-const COLOURS = { RED: "0", GREEN: "5", BLUE: "-2" };
+const COLOURS: Record<string, string> = { RED: "0", GREEN: "5", BLUE: "-2" };
+
+interface GdbStop {
+  instructions: number;
+  frames: (Frame & { values: Record<string, string | null>; types: Record<string, string> })[];
+}
 
 /** gdb's stops when it repeats `command` from `main` on, and our debugger on the same program. */
-async function both(level, version, command) {
+async function both(level: "O0" | "O2", version: number, command: string) {
   const { path, bytes } = await buildGuest({ file: SOURCE, level, flags: [`-gdwarf-${version}`] });
   await using stub = new ConsoleProcess([...MOSLAB, "run", path, "--gdb", "0"]);
   await stub.waitFor("\n", "errors");
@@ -22,7 +28,7 @@ async function both(level, version, command) {
   const { output } = await runProcess(
     gdbCommand(path, /target remote \S+/.exec(stub.errors)![0], ...commands),
   );
-  const stops = [...output.matchAll(/^STOP (.*)/gm)].map(([, json]) => JSON.parse(json));
+  const stops: GdbStop[] = [...output.matchAll(/^STOP (.*)/gm)].map(([, json]) => JSON.parse(json));
   assert.ok(stops.length > 40, output);
   const elf = parseElf(bytes);
   const machine = Machine.boot(elf);
@@ -33,14 +39,14 @@ async function both(level, version, command) {
   return { stops, debug, machine, [Symbol.dispose]: () => [debug.dispose(), machine.dispose()] };
 }
 
-function numberIn(text) {
+function numberIn(text: string) {
   return text === AWAY
     ? null
     : COLOURS[text] ?? String(BigInt(text.replace("NULL", "0").split(" ")[0]));
 }
 
-const placesOf = (frames) => frames.map((frame) => `${frame.function}:${frame.line}`);
-const inC = ({ frames }) => frames.filter((frame) => frame.function !== "_start");
+const placesOf = (frames: Frame[]) => frames.map((frame) => `${frame.function}:${frame.line}`);
+const inC = ({ frames }: DebugStop) => frames.filter((frame) => frame.function !== "_start");
 
 for (const version of [4, 5]) {
   describe(`beside gdb-multiarch, with DWARF ${version}`, needs("gcc", "gdb"), () => {
@@ -105,7 +111,7 @@ describe("steps beside gdb-multiarch's", needs("gcc", "gdb"), () => {
   it("stop at the same instructions, and lead back through the same lines", async () => {
     using run = await both("O0", 5, "step");
     // After some calls gdb stops once more on the caller's line, where we go on to its next.
-    const returnsToCall = ({ frames }, index) =>
+    const returnsToCall = ({ frames }: GdbStop, index: number) =>
       String(placesOf(frames)) === String(placesOf(run.stops[index - 1]?.frames.slice(1) ?? []));
     const last = run.stops.findIndex(({ frames }) => frames[0].line === REPORT_LINE);
     const expected = run.stops.slice(0, last + 1).filter((stop, index) =>
@@ -119,11 +125,11 @@ describe("steps beside gdb-multiarch's", needs("gcc", "gdb"), () => {
       forward.map((stop) => stop.instructions),
       expected.map((stop) => stop.instructions),
     );
-    const back = [forward.at(-1)];
+    const back = [forward.at(-1)!];
     while (back[0].instructions > forward[0].instructions) {
       back.unshift(act(run.debug, "reverse-step"));
     }
-    const lines = (stops) => stops.map((stop) => placesOf(inC(stop)).join(" "));
+    const lines = (stops: DebugStop[]) => stops.map((stop) => placesOf(inC(stop)).join(" "));
     assert.deepEqual(lines(back), lines(forward));
   });
 });

@@ -1,10 +1,13 @@
+import type { CheckResult } from "../../src/api/mod.ts";
 import { Recorder } from "../../src/debug/mod.ts";
-import { Machine, parseElf } from "../../src/machine/mod.ts";
+import { type Elf, Machine, parseElf } from "../../src/machine/mod.ts";
 import { checkKernel, debugMos, KernelWatch, Pages } from "../../src/mos/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { scratchFolder } from "../support/guest.ts";
 import { needs } from "../support/tools.ts";
 import { act, bootTree, drain, lineInTree, MAPPING, WORKERS } from "./kernels.ts";
+
+type Findings = CheckResult["findings"];
 
 const [PMAP, ENV, SYSCALLS] = ["kern/pmap.c", "kern/env.c", "kern/syscall_all.c"];
 const UNMAP = "page_remove(owner->env_pgdir, owner->env_asid, va);";
@@ -19,7 +22,7 @@ const COUNTED_LAST = [[
 ]];
 
 /** What is planted, and the rule, function and line that the first finding must name. */
-const BUGS = [
+const BUGS: [string, string[][], string, string, string, string][] = [
   [
     "a count that is raised before a right mapping",
     [
@@ -146,8 +149,8 @@ const BUGS = [
   ],
 ];
 
-function watch({ machine, elf }) {
-  const seen = { findings: [], off: [], printed: "" };
+function watch({ machine, elf }: { machine: Machine; elf: Elf }) {
+  const seen = { findings: [] as Findings, off: [] as CheckResult["off"], printed: "" };
   using watch = new KernelWatch(machine, elf, {
     output: (bytes) => seen.printed += new TextDecoder().decode(bytes),
     found: (finding) => seen.findings.push(finding),
@@ -157,7 +160,7 @@ function watch({ machine, elf }) {
   return seen;
 }
 
-function assertBlames(finding, rule, name, line) {
+function assertBlames(finding: Findings[number], rule: string, name: string, line: number) {
   assert.deepEqual([finding?.rule, finding?.culprit?.function, finding?.culprit?.line], [
     rule,
     name,
@@ -248,13 +251,13 @@ describe("the kernel check", needs("gcc"), () => {
     using kernel = await bootTree(WORKERS, NO_DECREF);
     const path = `${scratchFolder()}/mos`;
     Deno.writeFileSync(path, kernel.elf.bytes);
-    const moslab = async (...args) => {
+    const moslab = async (...args: string[]) => {
       const main = new URL("../../main.ts", import.meta.url).pathname;
       const { code, stdout, stderr } = await new Deno.Command(Deno.execPath(), {
         args: ["run", "-A", main, ...args],
         stdin: "null",
       }).output();
-      return [code, ...[stdout, stderr].map((bytes) => new TextDecoder().decode(bytes))];
+      return [code, new TextDecoder().decode(stdout), new TextDecoder().decode(stderr)] as const;
     };
     for (const args of [["run", path, "--check"], ["qemu", "--check", "-kernel", path]]) {
       const [code, stdout, stderr] = await moslab(...args);
@@ -310,7 +313,7 @@ describe("a check of the present", needs("gcc"), () => {
     const { machine, elf } = kernel;
     using recorder = new Recorder(machine);
     machine.run(5e6);
-    Pages.of(machine.ram, elf).setRef(0x2000, 1);
+    Pages.of(machine.ram, elf)!.setRef(0x2000, 1);
     machine.run(1e6);
     const { findings } = drain(checkKernel(machine, elf, recorder.scenes()));
     assert.deepEqual(findings.map(({ rule, culprit }) => [rule, culprit]), [[
@@ -326,7 +329,7 @@ describe("a check of the present", needs("gcc"), () => {
       "struct Env {\nint more;",
     ]);
     kernel.machine.run(5e6);
-    const checkStripped = async (flag) => {
+    const checkStripped = async (flag: string) => {
       const path = `${scratchFolder()}/mos`;
       Deno.writeFileSync(path, kernel.elf.bytes);
       await new Deno.Command("mipsel-linux-gnu-strip", { args: [flag, path] }).output();
@@ -337,7 +340,7 @@ describe("a check of the present", needs("gcc"), () => {
         checked,
         findings,
         off.map(({ checks }) => checks.length),
-        off[0].reason.en.match(/because (.*):/)[1],
+        off[0].reason.en.match(/because (.*):/)![1],
       ];
     };
     assert.deepEqual(await checkStripped("--strip-debug"), [

@@ -1,5 +1,5 @@
 import { LabError } from "../../src/errors.ts";
-import { Machine } from "../../src/machine/mod.ts";
+import { type Elf, Machine } from "../../src/machine/mod.ts";
 import * as mos from "../../src/mos/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { seededRandom } from "../support/random.ts";
@@ -9,9 +9,9 @@ import { bootTree, drain, WORKERS } from "./kernels.ts";
 const CASES = Number(Deno.env.get("FUZZ_CASES") ?? 150);
 
 /** Looks at the kernel in every way. Returns the check's findings. */
-function inspect(machine, elf) {
+function inspect(machine: Machine, elf: Elf) {
   mos.diagnose(machine, elf);
-  for (const { id } of [{}, ...mos.osView(machine, elf).envs ?? []]) {
+  for (const { id } of [{ id: undefined }, ...mos.osView(machine, elf).envs ?? []]) {
     try {
       mos.translationView(machine, elf, mos.UTEXT, id);
       assert.ok(mos.pageTableView(machine, elf, id).mappings.length <= mos.MAX_LISTED_MAPPINGS);
@@ -33,7 +33,7 @@ describe("a kernel with damaged structures", needs("gcc"), () => {
     const { machine, elf } = kernel;
     machine.run(5e6);
     using snapshot = machine.snapshot();
-    const [pages, envs] = [mos.Pages.of(machine.ram, elf), mos.Envs.of(machine.ram, elf)];
+    const [pages, envs] = [mos.Pages.of(machine.ram, elf)!, mos.Envs.of(machine.ram, elf)!];
     const variables = [
       "pages",
       "npage",
@@ -45,10 +45,10 @@ describe("a kernel with damaged structures", needs("gcc"), () => {
       "env_free_list",
       "env_sched_list",
     ];
-    const wordsOf = (start, bytes) =>
+    const wordsOf = (start: number, bytes: number) =>
       Array.from({ length: bytes / 4 }, (_, index) => start + 4 * index);
     const places = [
-      variables.map((name) => elf.symbol(name).address),
+      variables.map((name) => elf.symbol(name)!.address),
       wordsOf(pages.pointerTo(0x3fe0), 32 * pages.layout.stride),
       [0, 1, 2].flatMap((index) => wordsOf(envs.addressOf(index), envs.struct.size).slice(38)),
       envs.live().flatMap(({ pgdir }) =>
@@ -83,7 +83,7 @@ describe("a kernel with damaged structures", needs("gcc"), () => {
     using kernel = await bootTree(WORKERS);
     const { machine, elf } = kernel;
     machine.run(5e6);
-    const envs = mos.Envs.of(machine.ram, elf);
+    const envs = mos.Envs.of(machine.ram, elf)!;
     for (let page = 0x2000; page < 0x2800; page++) {
       const entries = Uint32Array.from(
         { length: 1024 },
@@ -95,7 +95,7 @@ describe("a kernel with damaged structures", needs("gcc"), () => {
       envs.write(index, "env_status", mos.ENV_NOT_RUNNABLE);
       envs.write(index, "env_pgdir", mos.kernelAddressOf(0x2000 + index));
     }
-    const counted = mos.osView(machine, elf).envs.reduce((sum, { pages }) => sum + pages, 0);
+    const counted = mos.osView(machine, elf).envs!.reduce((sum, { pages }) => sum + pages, 0);
     assert.ok(counted > 100_000 && counted < 210_000, `${counted} mappings`);
   });
 });

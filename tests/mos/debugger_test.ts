@@ -1,18 +1,20 @@
+import type { DebugStop, OsView } from "../../src/api/mod.ts";
 import { Recorder } from "../../src/debug/mod.ts";
 import { CALL_OUT_ADDRESS } from "../../src/machine/mod.ts";
 import { debugMos, diagnose, osView, pageTableView, translationView } from "../../src/mos/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
+import type { Json } from "../support/client.ts";
 import { needs } from "../support/tools.ts";
 import { act, bootTree, lineInTree, lineOf, MAPPING, WORKERS } from "./kernels.ts";
 
 const PROGRAM = Deno.readTextFileSync(new URL("programs/workers.c", import.meta.url));
-const inProgram = (part) => lineOf(PROGRAM, part);
-const inPmap = (part) => lineInTree("kern/pmap.c", part);
-const placeOf = ({ frames: [frame] }) => [frame.function, frame.line];
-const localsOf = (frame) =>
+const inProgram = (part: string) => lineOf(PROGRAM, part);
+const inPmap = (part: string) => lineInTree("kern/pmap.c", part);
+const placeOf = ({ frames: [frame] }: DebugStop) => [frame.function, frame.line];
+const localsOf = (frame: DebugStop["frames"][number]) =>
   Object.fromEntries(frame.variables.map(({ name, value }) => [name, value]));
 
-async function stoppedAt(breakpoint) {
+async function stoppedAt(breakpoint: string) {
   const kernel = await bootTree(WORKERS);
   const debug = debugMos(kernel.machine, kernel.elf, { output: () => {} });
   debug.setBreakpoints([breakpoint]);
@@ -48,7 +50,10 @@ describe("the debugger on MOS", needs("gcc"), () => {
     assert.match(debug.value("curenv").value, /^env 0x00001001 \(0x8/);
     const queue = debug.value("env_sched_list");
     assert.equal(queue.value, "[env 0x00001001]");
-    assert.equal(debug.value(`(${queue.children.at(-1).expression})->env_parent_id`).value, "2048");
+    assert.equal(
+      debug.value(`(${queue.children.at(-1)!.expression})->env_parent_id`).value,
+      "2048",
+    );
     assert.match(debug.value("page_free_list").value, /^\[page 0x03\w{3}000, .* \d{5} in all\]$/);
     assert.equal(debug.value("total", 7).value, "0");
     assert.throws(() => debug.value("total"), /no variable called total/);
@@ -75,7 +80,7 @@ describe("the debugger on MOS", needs("gcc"), () => {
     act(debug, "next");
     assert.deepEqual(placeOf(act(debug, "step")), ["square", inProgram("int result")]);
     const { reason, returned } = act(debug, "finish");
-    assert.deepEqual([reason, returned.value], ["finished", "1"]);
+    assert.deepEqual([reason, returned?.value], ["finished", "1"]);
     assert.equal(act(debug, "reverse-step").frames[0].function, "square");
     assert.deepEqual(placeOf(act(debug, "reverse-finish")), ["work", inProgram("*SCRATCH =")]);
     assert.deepEqual(placeOf(act(debug, "last-write", "job")), [
@@ -96,7 +101,7 @@ describe("the debugger on MOS", needs("gcc"), () => {
 
   it("meets a line once in each process, forwards and backwards", async () => {
     using run = await stoppedAt(`workers.c:${inProgram("*SCRATCH =")}`);
-    const job = (action) => {
+    const job = (action: "continue" | "reverse-continue") => {
       const { reason, frames } = act(run.debug, action);
       return reason === "breakpoint" ? localsOf(frames[0]).job : reason;
     };
@@ -135,7 +140,8 @@ describe("the debugger on MOS", needs("gcc"), () => {
     using kernel = await bootTree(MAPPING);
     const { machine, elf } = kernel;
     machine.run(1e8);
-    const call = (name, ...args) => machine.call(elf.symbol(name).address, args);
+    const call = (name: string, ...args: number[]): Json =>
+      machine.call(elf.symbol(name)!.address, args);
     using recorder = new Recorder(machine);
     const page = call("page_alloc", CALL_OUT_ADDRESS).out;
     call("page_free", page);
@@ -175,7 +181,7 @@ describe("MOS's structures", needs("gcc"), () => {
   it("are shown for every env, and agree with the machine's own translation", async () => {
     using run = await stoppedAt("square");
     const { machine, elf } = run;
-    const { envs, runQueue, pages: { runs } } = osView(machine, elf);
+    const { envs, runQueue, pages: { runs } } = osView(machine, elf) as Required<OsView>;
     assert.deepEqual(
       envs.map((
         { id, status, current, program, receiving },
@@ -190,7 +196,7 @@ describe("MOS's structures", needs("gcc"), () => {
     );
     assert.deepEqual(runQueue, ["0x00001001"]);
     assert.equal(runs.reduce((sum, { count }) => sum + count, 0), 16384);
-    const ownerOf = (address) => runs.findLast(({ first }) => Number(first) <= address);
+    const ownerOf = (address?: number) => runs.findLast(({ first }) => Number(first) <= address!)!;
     const sp = machine.getRegister("sp");
     const stack = translationView(machine, elf, sp);
     assert.deepEqual([Number(stack.physical), stack.steps.map(({ valid }) => valid)], [
@@ -202,12 +208,16 @@ describe("MOS's structures", needs("gcc"), () => {
       "0x00001001",
     ]);
     assert.equal(ownerOf(machine.translate(machine.getRegister("pc"))).owner, "shared");
-    const scratchIn = (env) =>
+    const scratchIn = (env?: string) =>
       pageTableView(machine, elf, env).mappings.find(({ va }) => va === "0x10000000");
-    assert.deepEqual([scratchIn("0x800"), scratchIn("0x1001").flags, scratchIn().ref], [undefined, [
-      "V",
-      "D",
-    ], 1]);
+    assert.deepEqual([scratchIn("0x800"), scratchIn("0x1001")?.flags, scratchIn()?.ref], [
+      undefined,
+      [
+        "V",
+        "D",
+      ],
+      1,
+    ]);
     assert.equal(translationView(machine, elf, 0x10000000, 0x800).physical, undefined);
     assert.throws(() => pageTableView(machine, elf, 5), /No live env/);
   });
@@ -224,7 +234,7 @@ describe("MOS's structures", needs("gcc"), () => {
       undefined,
     ]);
     machine.run(1e9);
-    const ended = diagnose(machine, elf, new TextDecoder().decode(machine.takeOutput())).panic;
+    const ended = diagnose(machine, elf, new TextDecoder().decode(machine.takeOutput())).panic!;
     assert.match(ended.text, /^panic at .*no env can run$/);
     assert.deepEqual(ended.frames.slice(0, 3).map((frame) => frame.function), [
       "schedule",

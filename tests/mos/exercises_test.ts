@@ -1,7 +1,7 @@
 import { findExercise } from "../../src/exercises/mod.ts";
 import { edited, fileOf } from "../exams/support.ts";
 import { assert, describe, it } from "../support/bdd.ts";
-import { bodyOf, Lab, request } from "../support/client.ts";
+import { bodyOf, type Json, Lab, request } from "../support/client.ts";
 import { sharedServer } from "../support/server.ts";
 import { needs } from "../support/tools.ts";
 
@@ -20,7 +20,7 @@ describe("the debugger and the check in an exam's session", needs("gcc"), () => 
       const lab = await Lab.create(server, { source }, `?exercise=${id}`);
       assert.deepEqual(await lab.get("/check"), { checked: true, findings: [], off: [] });
       const { points } = bodyOf(await request("POST", `${server.url}/api/grade?session=${lab.id}`));
-      const { steps, function: name } = points.find(({ failure }) => failure).failure;
+      const { steps, function: name } = points.find(({ failure }: Json) => failure).failure;
       const first = await lab.post("/debug", { action: "failing-call", steps, function: name });
       assert.equal(first.frames[0].function, name);
       assert.ok(first.frames[0].variables.length > 0);

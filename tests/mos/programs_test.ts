@@ -12,8 +12,8 @@ const PROGRAM = Deno.readFileSync(new URL("../../kernel/mos.elf", import.meta.ur
 function diskImage() {
   const disk = new Uint8Array(128 * BLOCK);
   const view = new DataView(disk.buffer);
-  const setWord = (at, value) => view.setUint32(at, value, true);
-  const addFile = (at, name, size, type, blocks) => {
+  const setWord = (at: number, value: number) => view.setUint32(at, value, true);
+  const addFile = (at: number, name: string, size: number, type: number, blocks: number[]) => {
     disk.set(new TextEncoder().encode(name), at);
     setWord(at + 128, size);
     setWord(at + 132, type);
@@ -37,7 +37,7 @@ function diskImage() {
   return disk;
 }
 
-function programsOn(disk) {
+function programsOn(disk?: Uint8Array) {
   using machine = Machine.boot(parseElf(PROGRAM), { disks: [disk] });
   return diskPrograms(machine);
 }
