@@ -144,6 +144,9 @@ export default defineLab(
       { op: "write", va: THERE },
     ]],
     ["fork", 9, [
+      // A wrong copy would spoil the first child unseen, and the second would take the blame.
+      { op: "share", va: THERE },
+      { op: "write", va: THERE },
       { op: "fork" },
       ...each("map", ...PAGES, { va: UTEMP }, { va: 0x00bff000 }, { va: FAR }),
       { op: "fork" },

@@ -45,18 +45,15 @@ function probed(kernel: Kernel, name: string, call: () => number): Outcome["resu
 /** Calls a function of the current env's library, and holds it to its contract. */
 function callInProgram(kernel: Kernel, name: string, args: number[]): number {
   const caller = kernel.current!;
+  kernel.suspectRun = kernel.runs + 1;
   const check = CONTRACTS[name].begin(kernel, args);
   let end = resume(kernel, name, args, { at: name });
   // If it has yielded, another env has come to rest first.
   for (let yields = 0; kernel.current?.index !== caller.index && yields < 100; yields++) {
-    switchTo(kernel, nameOf(kernel, caller));
+    switchTo(kernel, kernel.nameOf(caller.address));
     end = resume(kernel, name);
   }
   return hold(name, check, { ...end, judged: true }).value;
-}
-
-function nameOf({ progress }: Kernel, { index }: Env): string {
-  return Object.keys(progress.envs).find((name) => progress.envs[name] === index)!;
 }
 
 function setHandler(kernel: Kernel, { index }: Env): void {

@@ -8,13 +8,18 @@ export interface Flaw extends Finding {
   minor?: true;
   /** Does what the function should have done, so that a trace can see whether that was all. */
   mend?(): void;
+  /** It lies in the arguments, so the caller answers for it. */
+  ofCaller?: true;
   /** The lab that it belongs to, if not that of its function. */
   lab?: Lab;
 }
 
 export interface End {
-  /** A call has "switched" when it has reached `env_pop_tf`, and "arrived" at a place it was to. */
-  how: "returned" | "switched" | "arrived" | "panicked";
+  /**
+   * A call has "switched" when it has reached `env_pop_tf`, and "arrived" at its contract's `until`.
+   * One that relays is also checked while it is "calling".
+   */
+  how: "returned" | "switched" | "arrived" | "panicked" | "calling";
   value: number;
   /** The function is the one that the step judges, so its minor flaws are worth looking for. */
   judged?: boolean;
@@ -37,6 +42,8 @@ export interface Contract {
   at?: string;
   /** Where it is over, for code that does not return. */
   until?(kernel: Kernel): number[];
+  /** It only hands its arguments on, so it does not answer for what comes of them. */
+  relays?: true;
   /** Called on entry. Undefined if the arguments make no sense, for which the caller answers. */
   begin(kernel: Kernel, args: number[]): Check | undefined;
 }

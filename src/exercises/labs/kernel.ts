@@ -39,6 +39,8 @@ export class Kernel implements Referee {
   /** How often the present step has run the machine, and what that has taken. */
   runs = 0;
   instructions = 0;
+  /** The first of those runs that a failure may come from, if it is not only the last. */
+  suspectRun: number | undefined;
   /** Set while a failed step is taken again, to find the function at fault. */
   tracer: Tracer | undefined;
   #pages: Pages | undefined;
@@ -56,20 +58,17 @@ export class Kernel implements Referee {
   }
 
   view(): object {
-    const { booted, envs: names } = this.progress;
-    const freePages = booted > 0 && Pages.of(this.machine.ram, this.image.elf)?.freeList();
-    const nameOf = (address: number): string =>
-      Object.keys(names).find((name) => this.env(name).address === address) ?? hex(address);
-    const envs = Object.keys(names).map((name) => {
+    const list = Pages.of(this.machine.ram, this.image.elf)?.freeList();
+    const memory = { freePages: list?.pages.length ?? null };
+    if (this.lab < 3) return this.lab === 2 ? memory : {};
+    const envs = Object.keys(this.progress.envs).map((name) => {
       const { id, asid, status } = this.env(name);
       return { name, id: hex(id), asid, status };
     });
-    const scheduling = envs.length > 0 && {
-      envs,
-      current: this.current ? nameOf(this.current.address) : null,
-      runQueue: this.runQueue().nodes.map(nameOf),
-    };
-    return { ...freePages && { freePages: freePages.pages.length }, ...scheduling };
+    if (envs.length === 0) return { ...memory, envs, current: null, runQueue: [] };
+    const current = this.current ? this.nameOf(this.current.address) : null;
+    const runQueue = this.runQueue().nodes.map((address) => this.nameOf(address));
+    return { ...memory, envs, current, runQueue };
   }
 
   get pages(): Pages {
@@ -86,6 +85,13 @@ export class Kernel implements Referee {
 
   env(name: string): Env {
     return this.envs.at(this.progress.envs[name]);
+  }
+
+  /** What steps call the env at `pointer`, or else its place in `envs`. */
+  nameOf(pointer = 0): string {
+    const index = this.envs.indexAt(pointer);
+    const name = Object.keys(this.progress.envs).find((it) => this.progress.envs[it] === index);
+    return name ?? (index === undefined ? "NULL" : `envs[${index}]`);
   }
 
   /** The env whose struct a pointer leads to. */

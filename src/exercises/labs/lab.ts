@@ -90,7 +90,7 @@ export function labOperation<A extends Arguments>(definition: LabOperation<A>): 
         const traced = new Kernel(lab, twin, image, kernel.save());
         const tracer = traced.tracer = new Tracer(
           traced,
-          kernel.runs,
+          kernel.suspectRun ?? kernel.runs,
           thrown.finding.rule === "hang",
         );
         const cause = causeOf(thrown.finding, tracer, () => definition.run(args, traced));
@@ -99,6 +99,7 @@ export function labOperation<A extends Arguments>(definition: LabOperation<A>): 
       } finally {
         guest.instructions += kernel.instructions;
         kernel.runs = kernel.instructions = 0;
+        kernel.suspectRun = undefined;
       }
     },
   });

@@ -53,6 +53,7 @@ function follow(kernel: Kernel, course: Course, tracer?: Tracer): End {
   const fixed = [...ends.keys(), ...panics.keys(), death, ...Object.values(VECTORS)]
     .filter((address) => address !== undefined);
   let awaiting = course.awaitsInterrupt;
+  let raised = false;
 
   for (let stops = 0; stops < MAX_STOPS && machine.instructions < limit; stops++) {
     if (tracer || stops === 0) machine.setBreakpoints([...fixed, ...tracer?.breakpoints ?? []]);
@@ -64,9 +65,10 @@ function follow(kernel: Kernel, course: Course, tracer?: Tracer): End {
     if (Object.values(VECTORS).includes(pc)) {
       awaiting &&= exceptionCode(kernel) !== 0;
       if (!raises) admitException(kernel, culprit);
-      else if (pc !== image.address("exc_gen_entry")) {
+      else if (!raised) {
+        raised = true;
         machine.setRegister("pc", image.address("exc_gen_entry"));
-        continue;
+        if (pc !== image.address("exc_gen_entry")) continue;
       }
     }
     tracer?.visit(pc);

@@ -8,12 +8,16 @@ import type { Kernel } from "./kernel.ts";
 
 interface Activation extends InnerCall {
   name: string;
-  check: Check;
+  /** Undefined if its arguments make no sense. */
+  check?: Check;
   sp: number;
   returnAddress?: number;
   until: number[];
   startedAt: number;
 }
+
+/** No sound kernel nests its blanks so deeply. An endless recursion is followed no further. */
+const DEEPEST = 24;
 
 export class Tracer {
   /** Flaws of callees that the trace has gone past, because they are minor or have been mended. */
@@ -42,9 +46,13 @@ export class Tracer {
     return [...this.#entries.keys(), ...ends];
   }
 
-  /** The innermost of the student's functions that was already running at the time `since`. */
-  culprit(since = Infinity): string | undefined {
-    return this.#open.findLast(({ name, startedAt }) => labOf(name) && startedAt <= since)?.name;
+  /** The innermost blank that answers for a crash, and was already running at the time `since`. */
+  culprit(since = Infinity, hasRelayed = false): string | undefined {
+    for (const { name, check, startedAt } of this.#open.toReversed()) {
+      if (startedAt > since) continue;
+      if (!check || !labOf(name)) hasRelayed = true;
+      else if (!(hasRelayed && CONTRACTS[name].relays)) return name;
+    }
   }
 
   reset(): void {
@@ -60,15 +68,16 @@ export class Tracer {
     );
     if (ending >= 0) {
       const [call] = this.#open.splice(ending);
-      this.#finish(call, call.returnAddress === undefined ? "arrived" : "returned");
+      this.#check(call, call.returnAddress === undefined ? "arrived" : "returned");
     }
     if (pc === image.find("env_pop_tf")) {
-      while (this.#open.length > 0) this.#finish(this.#open.pop()!, "switched");
+      while (this.#open.length > 0) this.#check(this.#open.pop()!, "switched");
     }
     const name = this.#entries.get(pc);
     const innermost = this.#open.at(-1);
     // A TLB miss on a function's first instruction brings the machine there twice.
-    if (name && !(innermost?.name === name && innermost.sp === sp)) this.#begin(name, pc, sp);
+    const isAgain = innermost?.name === name && innermost?.sp === sp;
+    if (name && !isAgain && this.#open.length < DEEPEST) this.#begin(name, pc, sp);
   }
 
   #begin(name: string, address: number, sp: number): void {
@@ -77,21 +86,24 @@ export class Tracer {
     const args = argumentsOf(kernel);
     const contract = CONTRACTS[name];
     const check = contract.begin(kernel, args);
-    if (!check) return;
     const until = contract.until?.(kernel) ?? [];
     const returnAddress = contract.until ? undefined : machine.getRegister("ra");
     const startedAt = machine.instructions;
     const call = { name, address, args, inner: [], check, sp, returnAddress, until, startedAt };
     this.#open.at(-1)?.inner.push(call);
+    for (const outer of this.#open.toReversed()) {
+      if (CONTRACTS[outer.name].relays) this.#check(outer, "calling");
+    }
     this.#open.push(call);
   }
 
-  #finish(call: Activation, how: End["how"]): void {
+  #check(call: Activation, how: End["how"]): void {
     const value = this.kernel.machine.getRegister("v0") | 0;
     if (how === "returned") call.value = value;
-    for (const found of call.check({ how, value, inner: call.inner })) {
+    for (const found of call.check?.({ how, value, inner: call.inner }) ?? []) {
       if (!found) continue;
-      const named = { function: call.name, ...found };
+      const name = found.ofCaller ? this.culprit(Infinity, true) ?? call.name : call.name;
+      const named = { function: name, ...found };
       const isCallee = this.#open.length > 0;
       if (isCallee && found.mend) found.mend();
       else if (!found.minor) throw new Breach(named);

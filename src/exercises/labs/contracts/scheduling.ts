@@ -11,12 +11,8 @@ const NO_PANIC = flaw(
   "在没有可运行进程时没有 panic",
 );
 
-/** An env by the name that steps have for it. */
-function nameOf(kernel: Kernel, address: number | undefined): string {
-  const index = kernel.envs.indexAt(address ?? 0);
-  const [name] = Object.entries(kernel.progress.envs).find(([, it]) => it === index) ?? [];
-  return name ? `"${name}"` : index === undefined ? "NULL" : `envs[${index}]`;
-}
+/** In quotes, because the name "a" would read as a word of the sentence. */
+const nameOf = (kernel: Kernel, pointer?: number): string => `"${kernel.nameOf(pointer)}"`;
 
 /** The run queue must hold each runnable env once, and no other. */
 export function wrongQueue(kernel: Kernel): Flaw | undefined {

@@ -57,38 +57,43 @@ const FOLLOWED: Contract = { begin: () => () => [] };
 export const SYSCALL_PATH: Record<string, Contract> = {
   moslab_probe: FOLLOWED,
   sys_getenvid: FOLLOWED,
+  sys_print_cons: FOLLOWED,
+  sys_env_destroy: FOLLOWED,
 
   msyscall: {
+    relays: true,
     begin: (kernel, [number, ...args]) =>
       function* ({ how, value, inner = [] }) {
-        if (how !== "returned") return;
         const entered = inner.find(({ address }) => address === kernel.image.find("do_syscall"));
+        const handler = entered?.inner.find(({ address }) => address === handlerOf(kernel, number));
+        if (how === "calling") yield handler && wrongArguments(handler.args, args.slice(0, 5));
+        if (how !== "returned") return;
         yield !entered &&
           flaw("syscall", "returned without a system call", "没有发起系统调用就返回了");
-        const handler = entered?.inner.find(({ address }) => address === handlerOf(kernel, number));
-        if (handler?.value === undefined) return;
-        yield wrongArguments(handler.args, args.slice(0, 5));
-        yield wrongResult({ how, value }, [], handler.value);
+        yield handler?.value !== undefined && wrongResult({ how, value }, [], handler.value);
       },
   },
 
   do_syscall: {
+    relays: true,
     begin(kernel, [frame]) {
       const saved = (field: string): number => kernel.saved(field, frame);
       const [number, epc, sp] = ["regs[4]", "cp0_epc", "regs[29]"].map(saved);
       if (number >= syscallCount(kernel)) {
         const refusal: Refusal = [E_NO_SYS, "the number is no system call's", "系统调用号无效"];
-        return ({ how }) => [wrongResult({ how, value: saved("regs[2]") | 0 }, [refusal])];
+        return (
+          { how },
+        ) => [how !== "calling" && wrongResult({ how, value: saved("regs[2]") | 0 }, [refusal])];
       }
       const address = handlerOf(kernel, number);
       const args = [5, 6, 7].map((index) => saved(`regs[${index}]`));
       args.push(kernel.word(sp + 16), kernel.word(sp + 20));
       return function* ({ how, inner }) {
+        const handler = inner?.find((call) => call.address === address);
+        if (how === "calling") yield handler && wrongArguments(handler.args, args);
         if (how !== "returned" || address === kernel.image.find("sys_set_trapframe")) return;
         yield differs("epc", "tf->cp0_epc", saved("cp0_epc"), epc + 4);
-        const handler = inner?.find((call) => call.address === address);
         if (handler?.value === undefined) return;
-        yield wrongArguments(handler.args, args);
         yield differs("result", "tf->regs[2]", saved("regs[2]"), handler.value >>> 0);
       };
     },

@@ -49,7 +49,9 @@ export function childFrom(kernel: Kernel, id: number, older: Env[]): Env | Flaw 
 }
 
 export const ENV_CALLS: Record<string, Contract> = {
-  sys_yield: { begin: (kernel) => kernel.current && turnCheck(kernel, true) },
+  sys_yield: {
+    begin: (kernel) => kernel.current && !wrongQueue(kernel) ? turnCheck(kernel, true) : undefined,
+  },
 
   sys_exofork: {
     begin(kernel) {
@@ -135,9 +137,8 @@ export const ENV_CALLS: Record<string, Contract> = {
       const waits = kernel.envs.read(env.index, "env_ipc_recving") !== 0;
       const early = applying(
         va !== 0 && illegal(va),
-        refusal,
-        !waits &&
-          [E_IPC_NOT_RECV, `${hex(env.id)} is not receiving`, `${hex(env.id)} 没有在等待消息`],
+        refusal ?? (!waits &&
+          [E_IPC_NOT_RECV, `${hex(env.id)} is not receiving`, `${hex(env.id)} 没有在等待消息`]),
       );
       const late = va === 0 ? [] : applying(
         nothingAt(kernel, sender.pgdir, va),

@@ -1,10 +1,11 @@
 // Lab 4: the system calls for memory.
 import { hex } from "../../../hex.ts";
-import { pageOfEntry, PTE_V, UTOP } from "../../../mos/mod.ts";
+import { pageOfEntry, PTE_FLAGS, PTE_V, UTOP } from "../../../mos/mod.ts";
 import {
   applying,
   type Contract,
   E_INVAL,
+  type Flaw,
   flaw,
   NO_PAGE,
   type Refusal,
@@ -27,10 +28,21 @@ export function nothingAt(kernel: Kernel, pgdir: number, va: number): Refusal | 
     [E_INVAL, `nothing is mapped at ${hex(va)}`, `${hex(va)} 没有映射`];
 }
 
+/** The address in it would be mixed into that of the new page, and spoil some other page. */
+function notPermission(perm: number): Flaw {
+  const found = flaw(
+    "permission",
+    `passed ${hex(perm)} as a permission, which has more than the low 12 bits`,
+    `把 ${hex(perm)} 作为权限位传入，它不只有低 12 位`,
+  );
+  return { ...found, ofCaller: true };
+}
+
 export const MEMORY_CALLS: Record<string, Contract> = {
   sys_mem_alloc: {
     begin(kernel, [id, va, perm]) {
       if (!kernel.current) return undefined;
+      if (perm > PTE_FLAGS) return () => [notPermission(perm)];
       const { env, refusal } = lookUp(kernel, id);
       const refusals = applying(
         illegal(va),
@@ -53,12 +65,12 @@ export const MEMORY_CALLS: Record<string, Contract> = {
 
   sys_mem_map: {
     begin(kernel, [fromId, fromVa, toId, toVa, perm]) {
-      if (!kernel.current) return undefined;
+      if (!kernel.current || perm > PTE_FLAGS) return undefined;
       const [from, to] = [fromId, toId].map((id) => lookUp(kernel, id));
       const refusals = applying(
         illegal(fromVa) || illegal(toVa),
         from.refusal ?? to.refusal,
-        nothingAt(kernel, from.env.pgdir, fromVa),
+        !from.refusal && nothingAt(kernel, from.env.pgdir, fromVa),
         lacksPages(kernel, to.env.pgdir, toVa) && NO_PAGE,
       );
       const page = pageOfEntry(kernel.entry(from.env.pgdir, fromVa));

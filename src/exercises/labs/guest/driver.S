@@ -1,4 +1,8 @@
 /* What the judge adds to a tree's kernel. It uses none of the tree's headers. */
+#define UART_DATA 0xb80003f8
+#define UART_STATUS 0xb80003fd
+#define UART_HAS_BYTE 1
+
 	.text
 
 /* The judge stops here all the time, and an emulator runs such a page slowly, so it holds no more. */
@@ -6,7 +10,12 @@
 	.globl	mips_init, moslab_return
 mips_init:
 	nop
+/* The kernel is parked here. It reads and drops keys, so it counts as waiting and not as stuck. */
 moslab_return:
+	lbu	$k0, UART_STATUS
+	andi	$k0, UART_HAS_BYTE
+	beqz	$k0, moslab_return
+	lbu	$k0, UART_DATA
 	b	moslab_return
 
 /* Each raises one exception. moslab_load takes the address in a0. */
