@@ -13,6 +13,8 @@ export type Build =
 
 const MAX_NAME_LENGTH = 60;
 const PRELUDE = "../kernel/include/prelude.h";
+const WALK_HEADER = "../kernel/include/pgdir_walk.h";
+const DECLARES_WALK = /\b(?:int|void)\s+pgdir_walk\s*\(|\*\s*pgdir_walk\s*\(/;
 /** Our pmap.c. A checkout may have another struct Page, so it must bring its own. */
 const PROVIDED = "../kernel/prebuilt/provided.a";
 
@@ -28,7 +30,7 @@ export async function compile(
       ...await supportFiles(recipe),
       ...theirs.map(([path, text]): [string, string] => [`src/${path}`, text]),
     ],
-    script: buildScript(submission.form, main, recipe),
+    script: buildScript(submission, main, recipe),
   });
   const diagnostics = readDiagnostics(stderr, submission, main, rejected, recipe.defines);
   return rejected ? { ok: false, diagnostics } : { ok: true, elf: stdout, diagnostics };
@@ -42,9 +44,15 @@ export async function solutionOf(recipe: FunctionRecipe): Promise<SourceSubmissi
 }
 
 /** The submission lies in src/, and our files in kernel/ beside it. */
-function buildScript(form: SourceSubmission["form"], main: string, recipe: FunctionRecipe): string {
+function buildScript(
+  { form, text }: SourceSubmission,
+  main: string,
+  recipe: FunctionRecipe,
+): string {
   const { headers = [], optimisation = "0" } = recipe;
   const included = form === "file" ? [PRELUDE, ...headers.map(given)] : [];
+  // Functions that were written inside pmap.c may call its static pgdir_walk.
+  if (form === "file" && !DECLARES_WALK.test(text)) included.push(WALK_HEADER);
   const options = [quote(`-O${optimisation}`), ...included.map((path) => `-include ${path}`)];
   return `
     cd src || exit
