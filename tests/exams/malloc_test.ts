@@ -26,6 +26,10 @@ const HEAD_AS_BLOCK = ours(
   "struct MBlock *prev = MBLOCK_PREV(block, mb_link); if (prev != NULL && prev->free == 1)",
 );
 
+const PREV = "MBLOCK_PREV(block, mb_link)";
+const headTest = (condition: string) => ours(NOT_FIRST, `if (${condition})`);
+const LOOKS_FIRST = `${PREV}->free && block != LIST_FIRST(&mblock_list)`;
+
 const BY_ADDRESS = `
 #define AFTER(b) ((struct MBlock *)((b)->data + (b)->size))
 #define EACH(b) for (struct MBlock *b = (void *)HEAP_BEGIN; (u_long)b < HEAP_BEGIN + HEAP_SIZE; b = AFTER(b))
@@ -93,10 +97,12 @@ describe("the malloc exam", needs("gcc"), () => {
     "our solution": OURS,
     "one that walks by address and relinks the list": BY_ADDRESS,
     "a recursive one that wipes dead headers and has variables after the head": RECURSIVE,
-    "one that reads the head as a block, and then sees that it is the head": ours(
-      NOT_FIRST,
-      "if (MBLOCK_PREV(block, mb_link)->free && block != LIST_FIRST(&mblock_list))",
-    ),
+    "one that reads the head as a block, and then sees that it is the head": headTest(LOOKS_FIRST),
+    "one that does so with variables of its own after the head": `
+      struct MBlock_list mblock_list;
+      u_int a, b, c, d, e;
+      ${headTest(`(${LOOKS_FIRST}) + a + b + c + d + e == 1`)}`,
+    "one that knows a header by its ptr": headTest(`${PREV}->ptr == ${PREV}->data`),
     "a whole pmap.c": PMAP + GIVEN + OURS,
     "a checkout": checkout(PMAP + GIVEN + OURS),
   });
@@ -156,6 +162,58 @@ describe("the malloc exam", needs("gcc"), () => {
       /null pointer/,
     ],
     "takes the list's head for a block": [HEAD_AS_BLOCK, 40, "head_as_block", "free", /mine.c:\d+/],
+    "takes the head for a block if its ptr is set": [
+      headTest(`${PREV}->ptr != NULL && ${PREV}->free == 1`),
+      40,
+      "head_as_block",
+      "free",
+    ],
+    "reaches the head's flag by arithmetic": [
+      headTest(`*(u_int *)((u_long)${PREV} + 16) == 1`),
+      40,
+      "head_as_block",
+      "free",
+    ],
+    "stores into the head": [
+      ours(NOT_FIRST, `${PREV}->padding = 0; ${NOT_FIRST}`),
+      40,
+      "head_as_block",
+      "free",
+    ],
+    "comes to the head after a join": [
+      ours(
+        JOIN_BACK,
+        `{ block = ${PREV}; join_with_next(block); if (block->free && ${PREV}->free == 1) ${JOIN_BACK} }`,
+      ),
+      40,
+      "head_as_block",
+      "free",
+    ],
+    "starts its search at the head": [
+      ours(
+        "LIST_FOREACH (block, &mblock_list, mb_link)",
+        "for (block = (void *)&mblock_list; block; block = LIST_NEXT(block, mb_link))",
+      ),
+      20,
+      "head_as_block",
+      "malloc",
+    ],
+    "looks at the head harmlessly, and leaves the first block in use": [
+      edited(
+        headTest(LOOKS_FIRST),
+        "block->free = 1;",
+        "block->free = block != LIST_FIRST(&mblock_list);",
+      ),
+      40,
+      "free_flag",
+      "free",
+    ],
+    "ignores a small block at the heap's end": [
+      ours("HEAP_BEGIN + HEAP_SIZE", "HEAP_BEGIN + HEAP_SIZE - MBLOCK_SIZE"),
+      40,
+      "free_flag",
+      "free",
+    ],
     "cuts off an empty block": [ours("MBLOCK_SIZE + 8", "MBLOCK_SIZE"), 20, "cut", "malloc"],
     "cuts only when 40 bytes remain": [
       ours(">= MBLOCK_SIZE + 8", "> MBLOCK_SIZE + 8"),
@@ -207,6 +265,8 @@ describe("the malloc exam", needs("gcc"), () => {
   it("judges a built kernel, at -O2 too", async () => {
     const optimised = { ...malloc.build, optimisation: "2" as const };
     assert.equal((await grade(malloc, await build(malloc, RECURSIVE, optimised))).score, 100);
+    const careful = await build(malloc, headTest(LOOKS_FIRST), optimised);
+    assert.equal((await grade(malloc, careful)).score, 100);
     const { points } = await grade(malloc, await build(malloc, HEAD_AS_BLOCK, optimised));
     assert.equal(points[3].failure?.rule, "head_as_block");
   });

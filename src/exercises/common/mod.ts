@@ -1,6 +1,6 @@
 // What exams on top of lab 2 share.
 export { wrongCount } from "./findings.ts";
-export { blameBoot, ofHomework } from "./homework.ts";
+export { blameBoot, type Call, ofHomework } from "./homework.ts";
 export * from "./layouts.ts";
 export * from "./operations.ts";
 export { ASIDS, type Entry, type Space, SPACES, type State } from "./state.ts";

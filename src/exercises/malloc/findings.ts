@@ -185,8 +185,9 @@ export function headAsBlock(first: Block, location: SourceLocation): Finding {
       `在 ${place} 中把链表头当成了块：第一个块的 MBLOCK_PREV 是 &mblock_list`,
     ),
     remark: {
-      en: "That reads other variables, and breaks the heap unless they happen to be zero.",
-      zh: "这会读到其他变量；除非它们恰好为零，否则堆会被破坏。",
+      en:
+        "Other variables lie there. Reading them works only while they happen to be zero, and writing spoils them.",
+      zh: "那里是其他变量：读取它们只在其恰好为零时才无害，写入则会破坏它们。",
     },
     location,
   };

@@ -69,13 +69,16 @@ export const OPERATIONS: Record<string, Operation<Heap>> = {
 
 function malloc(size: number, heap: Heap, guest: Guest): Outcome {
   const { blocks: before, isSound } = heap;
+  const fit = firstFit(before, size);
+  const headFinding = isSound && fit === before[0]
+    ? headAccess(heap, guest, { name: "malloc", args: [size] })
+    : undefined;
   const { value, written } = guest.call("malloc", [size]);
   heap.resync();
   const answer = answerOf(value >>> 0, size);
   if (!isSound) return answer;
 
-  const fit = firstFit(before, size);
-  const finding = compareAnswer(before, fit, value >>> 0) ??
+  const finding = headFinding ?? compareAnswer(before, fit, value >>> 0) ??
     heap.differenceFrom(fit ? afterTaking(before, fit, size) : before, before) ??
     heap.strayStore(before, written);
   if (fit && !finding) heap.fill(fit, size);
@@ -91,7 +94,10 @@ function free(address: number, heap: Heap, guest: Guest): Outcome {
   const { blocks: before, isSound } = heap;
   const block = before.find((block) => !block.free && payloadOf(block) === address);
   if (!block && isSound) refuseWhatIsLeftOpen(address, heap);
-  const headFinding = isSound && block === before[0] ? headAccess(heap, guest) : undefined;
+  const endsFirst = isSound && block === before[before[0].free ? 1 : 0];
+  const headFinding = block && endsFirst
+    ? headAccess(heap, guest, { name: "free", args: [address] })
+    : undefined;
   const { written } = guest.call("free", [address]);
   heap.resync();
   if (!isSound) return {};

@@ -33,7 +33,7 @@ const freeInOrder = (first: number, order: number[]): Workload<Heap> =>
 
 const ORDERS = [[0, 1, 2], [2, 1, 0], [0, 2, 1]];
 
-/** The last block ends the heap, less `rest` bytes that are too few for another block. */
+/** The last block ends the heap, less `rest` bytes. */
 const fillHeap = (rest: number): Step[] => [MIB, MIB, MIB, MIB - 4 * HEADER - rest].map(malloc);
 
 type Sizes = (random: Random) => number;
@@ -97,6 +97,7 @@ export const POINTS: PointPlan<Heap>[] = [
       steps(malloc(MIB), free(0), malloc(MIB)),
       steps(...fillHeap(0), malloc(1), free(3), malloc(MIB - 4 * HEADER)),
       steps(...fillHeap(24), free(2), free(3), malloc(MIB)),
+      steps(...fillHeap(HEADER + UNIT), malloc(UNIT), free(4)),
       churn(large, 600, 6),
     ],
     moves: [malloc(MIB), malloc(8), { op: "free" }],
