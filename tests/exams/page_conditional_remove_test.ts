@@ -63,6 +63,12 @@ describe("the page-conditional-remove exam", needs("gcc"), () => {
       "not_removed",
       NAME,
     ],
+    "drops the mask's cache bits": [
+      ours("& perm_mask)", "& perm_mask & 0x1ff)"),
+      50,
+      "not_removed",
+      NAME,
+    ],
     "includes the end": [ours("va < end_va", "va <= end_va"), 0, "mapping_changed", NAME],
     "ignores the start": [scan("va < begin || ", ""), 50, "mapping_changed", NAME],
     "leaves the entry": [removing(`page_decref(page); ${FORGET}`), 0, "not_removed", NAME],
@@ -143,7 +149,7 @@ describe("a page-conditional-remove session", () => {
     );
     assert.deepEqual(shown(), ["0x00400000 true", "0x00401000 true", "0x00402000 false"]);
     const step = { op: "remove", mask: "PTE_D | PTE_G", begin: "0x400000", end: "0x403000" };
-    assert.deepEqual(session.run(step, { ...step, begin: 0 }), [{ count: 2 }, {
+    assert.deepEqual(session.run(step, { ...step, begin: "0x404000" }), [{ count: 2 }, {
       code: "bad_range",
     }]);
     assert.deepEqual(shown(), ["0x00402000 false"]);

@@ -113,6 +113,7 @@ describe("the page-filter exam", needs("gcc"), () => {
       50,
       "wrong_count",
       "pgdir_walk",
+      /homework: it left \*ppte at 0x8000/,
     ],
     "is wrong itself, beside flaws of the homework that it never meets": [
       edited(NO_NULL, "page2kva(page), 0, PAGE_SIZE", "page2kva(page), 0, 12") +

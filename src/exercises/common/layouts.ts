@@ -1,4 +1,4 @@
-// Mappings for tests. They lie in a short window, because a right solution may step by bytes.
+// Mappings for tests. Most lie in a short window, because a right solution may step by bytes.
 import type { Random, Step, Trial } from "../../judge/mod.ts";
 import { PAGE_SIZE, PTE_COW, PTE_D, PTE_G, PTE_LIBRARY } from "../../mos/mod.ts";
 import type { Spaces } from "./spaces.ts";
@@ -22,6 +22,13 @@ export const mapStep = (va: number, frame: number, perm = 0, space: Space = "A")
   perm,
   space,
 });
+
+/** In pages from the boundary: it ends two pages into the third table. */
+export const LONG_RANGE = [-2, 1026] as const;
+
+/** For the long range, with a table in the middle and without one. The last page lies outside. */
+export const LONG_LAYOUTS: Step[][] = [[-2, 0, 500, 1023, 1025, 1026], [-2, 1024, 1026]]
+  .map((pages) => pages.map((page) => mapStep(near(page), 0, PTE_D)));
 
 export interface Layout {
   boundary: number;

@@ -78,11 +78,8 @@ export function spellFlags(bits: number, prefix = "PTE_", separator = " | "): st
 
 export const pgdirOf = (space: Space): string => `pgdir_${space}`;
 
-export function checkRange(from: number, to: number, mostPages = Infinity): void {
+export function checkRange(from: number, to: number): void {
   if (from > to) throw notNow("bad_range", `The range starts at ${hex(from)}, after its end.`);
-  if (to - from > mostPages * PAGE_SIZE) {
-    throw notNow("bad_range", `A range may have at most ${mostPages} pages.`);
-  }
 }
 
 const VA = pageField({ en: "A virtual page", zh: "虚拟页" }, "0x00400000", UTOP - PAGE_SIZE);

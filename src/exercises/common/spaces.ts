@@ -1,7 +1,15 @@
 // Two address spaces, built with the student's own lab 2, for exams on page tables.
 import { hex } from "../../hex.ts";
-import { Breach, type Finding, type Guest, type Outcome, type Referee } from "../../judge/mod.ts";
-import { CALL_OUT_ADDRESS } from "../../machine/mod.ts";
+import {
+  Breach,
+  type Finding,
+  type Guest,
+  notNow,
+  type Outcome,
+  type Referee,
+  UNSET_WORD,
+} from "../../judge/mod.ts";
+import { CALL_OUT_ADDRESS, Machine } from "../../machine/mod.ts";
 import {
   flagNames,
   kernelAddressOf,
@@ -44,6 +52,8 @@ const DECOY = new Uint8Array(new Uint32Array(TABLE_ENTRIES).fill(PAGE_SIZE | EVE
 /** A right solution may step a byte at a time, or look up every page that there is. */
 const PATIENCE = 4;
 const LEAST_BUDGET = 8_000_000;
+/** Over more bytes than this, a call that uses up its budget may be slow and yet right. */
+const SHORT_RANGE = 16 * PAGE_SIZE;
 
 export class Spaces implements Referee {
   readonly pages: Pages;
@@ -125,15 +135,20 @@ export class Spaces implements Referee {
   }
 
   /**
-   * Calls the exam's function and has `judge` look at its answer. Physical page 0, where a missing
-   * table seems to lie, is not blank meanwhile.
+   * Calls the exam's function on a range of `bytes`, and has `judge` look at its answer. Physical
+   * page 0, where a missing table seems to lie, is not blank meanwhile.
    */
-  callExam(call: Call, judge: (answer: number) => Finding | undefined): Outcome {
+  callExam(call: Call, bytes: number, judge: (answer: number) => Finding | undefined): Outcome {
+    const budget = Math.max(PATIENCE * this.guest.budget, LEAST_BUDGET);
+    if (bytes > SHORT_RANGE && this.#outlasts(call, budget)) {
+      const message =
+        `${call.name} takes over ${budget} instructions for this range. Give a shorter one.`;
+      throw notNow("too_slow", message);
+    }
     const { ram } = this.guest.machine;
     const vectors = ram.read(0, PAGE_SIZE).slice();
     ram.write(0, DECOY);
     try {
-      const budget = Math.max(PATIENCE * this.guest.budget, LEAST_BUDGET);
       const { value, finding } = this.#call(call, judge, budget);
       return { result: { count: value }, findings: [finding] };
     } finally {
@@ -146,6 +161,18 @@ export class Spaces implements Referee {
     const { out, finding } = this.#call(call, judge, this.guest.budget, true);
     if (finding) throw new Breach(finding);
     return out;
+  }
+
+  #outlasts({ name, args }: Call, budget: number): boolean {
+    using now = this.guest.machine.snapshot();
+    using copy = Machine.from(now);
+    copy.ram.write(0, DECOY);
+    const result = copy.call(this.guest.address(name), args, {
+      budget,
+      out: UNSET_WORD,
+      keepTlb: true,
+    });
+    return result.instructions >= budget;
   }
 
   #call(

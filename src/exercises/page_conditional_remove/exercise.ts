@@ -23,9 +23,6 @@ import { REMOVE_RECIPE } from "./recipe.ts";
 
 const NAME = "page_conditional_remove";
 
-/** Beyond this, a right solution that steps by bytes would be taken for hung. */
-const MOST_PAGES = 128;
-
 const remove = operation<Spaces, { mask: number; begin: number; end: number; space: Space }>({
   summary: { en: `Unmap pages with ${NAME}`, zh: `用 ${NAME} 解除映射` },
   function: NAME,
@@ -42,7 +39,7 @@ const remove = operation<Spaces, { mask: number; begin: number; end: number; spa
   describe: ({ mask, begin, end, space }) =>
     `${NAME}(${pgdirOf(space)}, ${ASIDS[space]}, ${spellFlags(mask)}, ${hex(begin)}, ${hex(end)})`,
   run({ mask, begin, end, space }, spaces) {
-    checkRange(begin, end, MOST_PAGES);
+    checkRange(begin, end);
     const pgdir = spaces.directory(space);
     const before = spaces.read();
     const doomed = before.mappings.filter(({ va, entry, ...mapping }) =>
@@ -50,6 +47,7 @@ const remove = operation<Spaces, { mask: number; begin: number; end: number; spa
     );
     return spaces.callExam(
       { name: NAME, args: [pgdir, ASIDS[space], mask, begin, end] },
+      end - begin,
       (count) =>
         spaces.differenceFrom(before, doomed) ??
           (count === doomed.length ? undefined : wrongCount(count, doomed)),

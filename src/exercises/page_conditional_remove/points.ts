@@ -1,9 +1,11 @@
 // The course has published no test points for this exam. These are ours.
 import type { PointPlan, Step, Workload } from "../../judge/mod.ts";
-import { PTE_COW, PTE_D, PTE_G, PTE_V } from "../../mos/mod.ts";
+import { PTE_C_CACHEABLE, PTE_COW, PTE_D, PTE_G, PTE_V } from "../../mos/mod.ts";
 import {
   BOUNDARIES,
   FLAGS,
+  LONG_LAYOUTS,
+  LONG_RANGE,
   mapStep as map,
   near,
   scatter,
@@ -13,6 +15,9 @@ import {
   SPACES,
   type Spaces,
 } from "../common/mod.ts";
+
+/** The bits of a mask that no entry has. */
+const UNUSED_FLAGS = 0x83c;
 
 /** The limits are pages away from the boundary. */
 const remove = (mask: number, from: number, to: number, space: Space = "A"): Step => (
@@ -55,6 +60,7 @@ export const POINTS: PointPlan<Spaces>[] = [
     workloads: [
       steps(...row(PTE_D, PTE_D, PTE_D), remove(PTE_D, 1, 1), remove(0, 0, 3), remove(PTE_V, 1, 2)),
       steps(...row(0, ...FLAGS), ...FLAGS.map((flag) => remove(flag, 0, 5))),
+      steps(...row(PTE_D, 0), remove(UNUSED_FLAGS, 0, 1), remove(PTE_C_CACHEABLE, 0, 1)),
     ],
   },
   {
@@ -66,6 +72,7 @@ export const POINTS: PointPlan<Spaces>[] = [
       steps(map(near(1), 0, PTE_D), map(near(3), 0), remove(PTE_D, 0, 4), remove(PTE_D, -2, 2)),
       steps(map(near(-3), 0), map(near(-2), 0, PTE_COW), remove(PTE_COW, -2, 2)),
       steps(map(near(-2), 0), map(near(-1), 0, PTE_D), ...row(PTE_D), remove(PTE_D, -1, 1)),
+      steps(...row(PTE_D, 0), remove(PTE_D, -2, 1)),
     ],
   },
   {
@@ -86,6 +93,7 @@ export const POINTS: PointPlan<Spaces>[] = [
     workloads: [
       steps(map(near(0), 0, PTE_D, "B"), touch(near(0), "B"), remove(PTE_D, 0, 1, "B")),
       steps(map(0, 0, PTE_D), touch(0), { ...remove(PTE_D, 0, 0), begin: 0, end: near(2, 0) }),
+      ...LONG_LAYOUTS.map((layout) => steps(...layout, remove(PTE_D, ...LONG_RANGE))),
       ...BOUNDARIES.map(atRandom),
     ],
     includes: [2, 3, 4],

@@ -77,6 +77,7 @@ const filter = operation<Spaces, Query>({
     const before = spaces.read();
     return spaces.callExam(
       { name: "page_filter", args: [pgdir, lower, upper, num] },
+      upper - lower,
       (count) => spaces.differenceFrom(before) ?? judgeAnswer(before, query, count),
     );
   },

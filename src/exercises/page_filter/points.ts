@@ -3,6 +3,8 @@ import type { PointPlan, Step, Workload } from "../../judge/mod.ts";
 import {
   BOUNDARIES,
   BOUNDARY,
+  LONG_LAYOUTS,
+  LONG_RANGE,
   mapStep as map,
   near,
   scatter,
@@ -54,7 +56,7 @@ export const POINTS: PointPlan<Spaces>[] = [
     workloads: [
       steps(map(near(1), 0), filter(0, 4, 1), filter(-2, 2, 1)),
       steps(map(near(-2), 0), filter(-2, 3, 1), filter(-3, 0, 0)),
-      steps(filter(0, 2, 0)),
+      steps(filter(0, 2, 0), map(near(0), 0), filter(-2, 1, 1)),
     ],
   },
   {
@@ -74,7 +76,7 @@ export const POINTS: PointPlan<Spaces>[] = [
     needs: [2, 3, 4],
     workloads: [
       steps(map(0, 0), map(near(0), 0), { ...filter(0, 0, 1), lower: 0, upper: near(2, 0) }),
-      steps(...[-2, 500, 1025].map((page) => map(near(page), 0)), filter(-2, 1026, 1)),
+      ...LONG_LAYOUTS.map((layout) => steps(...layout, filter(...LONG_RANGE, 1))),
       ...BOUNDARIES.map((boundary, index) => atRandom(30 + 15 * index, SPACES, boundary)),
     ],
     includes: [2, 3, 4],
