@@ -1,6 +1,9 @@
 import { recall } from "../ui/storage.ts";
 import type { Answer, Endpoint, ErrorBody } from "./types.ts";
 
+/** At three bytes a character, this stays under the 64 KiB that browsers allow such requests. */
+const KEEPALIVE_CHARACTERS = 20_000;
+
 /** Status 0 means that no answer came. */
 export class ApiError extends Error {
   constructor(
@@ -28,7 +31,12 @@ export async function request(method: string, path: string, content?: object): P
   if (isJson) headers.set("Content-Type", "application/json");
   const body = isJson ? JSON.stringify(content) : content as FormData | undefined;
 
-  const response = await fetch(apiUrl(path), { method, headers, body }).catch(unreachable);
+  // A draft is saved as its tab closes, and that request must outlive the tab.
+  const keepalive = method === "PUT" && typeof body === "string" &&
+    body.length < KEEPALIVE_CHARACTERS;
+  const response = await fetch(apiUrl(path), { method, headers, body, keepalive }).catch(
+    unreachable,
+  );
   if (response.ok) return response;
   // A proxy in front of the server answers with pages of its own.
   const { error } = await response.json().catch(() => ({}));

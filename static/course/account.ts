@@ -2,6 +2,7 @@
 import { signal } from "@preact/signals-core";
 import { api, ApiError, classToken } from "../client/http.ts";
 import type { Me } from "../client/types.ts";
+import { forgetPerson } from "../model/own_sessions.ts";
 import { recall, remember } from "../ui/storage.ts";
 
 /** The lab reads it too. */
@@ -46,6 +47,7 @@ export async function resume(fromLink: string | null): Promise<boolean> {
 
 export function signOut(): void {
   keep("", false);
+  forgetPerson();
   location.reload();
 }
 

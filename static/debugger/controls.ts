@@ -16,9 +16,8 @@ const MOVES = [
 export function moveButtons(): HTMLElement {
   addEventListener("keydown", onKey, { capture: true });
   const row = (direction: "forwards" | "backwards"): HTMLElement => {
-    const [prefix, shift] = direction === "forwards"
-      ? ["", ""] as const
-      : ["reverse-", "Shift+"] as const;
+    const prefix = direction === "forwards" ? "" : "reverse-";
+    const shift = direction === "forwards" ? "" : "Shift+";
     const buttons = MOVES.map(({ action, key, icon }) => {
       const label = (): string => words().moves[`${prefix}${action}`];
       return button({

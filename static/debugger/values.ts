@@ -1,11 +1,12 @@
 // The values that are read on request: the parts of a variable, the globals, and watches.
-import { effect, signal, untracked } from "@preact/signals-core";
+import { signal } from "@preact/signals-core";
 import type { ApiError } from "../client/http.ts";
 import type { Variable } from "../client/types.ts";
 import { ignoreApiError } from "../model/errors.ts";
 import { latestOnly } from "../model/latest.ts";
+import { openPath, textOf } from "../model/project.ts";
 import { ask } from "../model/state.ts";
-import { frame, frameIndex, isStopped } from "./state.ts";
+import { frame, frameIndex } from "./state.ts";
 
 type Value = Variable & { children: Variable[] };
 
@@ -27,7 +28,8 @@ export function toggleOpen(expression: string): void {
 }
 
 const readValues = latestOnly(async () => {
-  const [asked, inFrame] = [frame.peek(), { frame: frameIndex.peek() }];
+  const asked = frame.peek();
+  const inFrame = { frame: frameIndex.peek() };
   if (!asked) return;
   const read: Values["read"] = new Map();
   const readOpen = (variables: Variable[]): Promise<unknown> =>
@@ -46,13 +48,17 @@ const readValues = latestOnly(async () => {
     read.set(expression, value);
     if ("children" in value) await readOpen(value.children);
   };
-  const { variables: globals = [] } = showsGlobals.peek() &&
-      await ask("GET /api/sessions/{id}/debug/globals", inFrame).catch(ignoreApiError) || {};
+  const globals = showsGlobals.peek() ? await readGlobals(inFrame) : [];
   await Promise.all([readOpen([...asked.variables, ...globals]), ...watches.peek().map(readOne)]);
   if (asked === frame.peek()) values.value = { globals, read };
 });
 
-effect(() => {
-  void [frame.value, watches.value, opened.value, showsGlobals.value];
-  if (isStopped.value) untracked(readValues);
-});
+/** Those that the open file names come first. */
+async function readGlobals(inFrame: { frame: number }): Promise<Variable[]> {
+  const answer = await ask("GET /api/sessions/{id}/debug/globals", inFrame).catch(ignoreApiError);
+  const named = new Set(textOf(openPath.peek()).match(/\w+/g));
+  const rank = ({ name }: Variable): number => named.has(name) ? 0 : 1;
+  return answer?.variables.sort((a, b) => rank(a) - rank(b)) ?? [];
+}
+
+for (const subject of [frame, watches, opened, showsGlobals]) subject.subscribe(() => readValues());

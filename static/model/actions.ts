@@ -10,7 +10,7 @@ import { showError } from "./errors.ts";
 import { classify } from "./files.ts";
 import { chosenPath, ownPaths, showDiagnostics } from "./project.ts";
 import { shownReport } from "./reports.ts";
-import { ask, canControl, exercise, hasCompiler, session, sessionKey, sideTab } from "./state.ts";
+import { ask, exercise, hasCompiler, readOnly, session, sessionKey, sideTab } from "./state.ts";
 import { student } from "./student.ts";
 import { timeline } from "./timeline.ts";
 import { withToken } from "./token.ts";
@@ -59,7 +59,7 @@ export function grade(): Promise<void> {
 }
 
 export async function openFiles(files: File[]): Promise<void> {
-  if (files.length === 0 || !canControl.value) return;
+  if (files.length === 0 || readOnly.value) return;
   const dropped = await classify(files);
   if (dropped.kind === "refused") return toast("error", t().files[dropped.reason](dropped.name));
   if (dropped.kind === "upload") return work("upload", () => boot(dropped.form));

@@ -16,7 +16,8 @@ const CLUTTER = /(^|\/)(\.[^./]|__MACOSX\/)/;
 
 /** Undefined if it is damaged, too large or without C. The server can then say which. */
 export async function unpack(format: ArchiveFormat, bytes: Uint8Array): Promise<Files | undefined> {
-  let [count, total] = [0, 0];
+  let count = 0;
+  let total = 0;
   const wanted = (path: string, size: number): boolean => {
     if (!isSourcePath(withSlashes(path))) return false;
     if (++count > MAX_PROJECT_FILES || (total += size) > MAX_PROJECT_BYTES) throw new RangeError();

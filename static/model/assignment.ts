@@ -1,7 +1,7 @@
 // A course's assignment in the lab: the student's branch as the draft, and handing in as a commit.
 import { effect, signal, untracked } from "@preact/signals-core";
-import { request } from "../client/http.ts";
-import type { CommitFiles, Files, Me, SubmissionView } from "../client/types.ts";
+import { api } from "../client/http.ts";
+import type { CommitFiles, Files, SubmissionView } from "../client/types.ts";
 import { t } from "../text/mod.ts";
 import { h } from "../ui/dom.ts";
 import { question } from "../ui/question.ts";
@@ -25,7 +25,7 @@ export const handedIn = signal<SubmissionView>();
 /** Where the browser keeps the session of the assignment in the address, and for which exercise. */
 export async function askedAssignment(): Promise<{ slot: string; exercise: string } | undefined> {
   if (!ASKED) return undefined;
-  const me = await course<Me>("GET", "me").catch((error) => {
+  const me = await api("GET /api/me").catch((error) => {
     if (error.status !== 401) throw error;
   });
   const found = me?.assignments.find(({ name }) => name === ASKED);
@@ -57,8 +57,10 @@ export function handIn(): Promise<void> {
     if (!await question(words.handIn, explanation, { yes: words.handIn })) return;
 
     const files = Object.fromEntries(paths.map((path) => [path, own[path]]));
-    const path = `assignments/${encodeURIComponent(assignment)}/submissions`;
-    const made = await course<SubmissionView>("POST", path, { files, base: tip.commit });
+    const made = await api("POST /api/assignments/{name}/submissions", { name: assignment }, {
+      files,
+      base: tip.commit,
+    });
     replaceDraft({ ...draft.value, origin: { assignment, commit: made.commit } }, "typed");
     handedIn.value = made;
     sideTab.value = "report";
@@ -75,28 +77,21 @@ function filesFor(tip: CommitFiles, code: Code): Files {
 }
 
 function codeAt(assignment: string, { commit, files }: CommitFiles): Code {
-  const entries = Object.entries(files);
-  const code = entries.length === 0
-    ? skeleton.value
-    : entries.length === 1 && !entries[0][0].includes("/")
-    ? oneFile(...entries[0])
-    : { name: `${assignment}.zip`, files };
-  return { ...code, origin: { assignment, commit } };
+  const origin = { assignment, commit };
+  const [first, ...others] = Object.keys(files);
+  if (!first) return { ...skeleton.value, origin };
+  if (others.length === 0 && !first.includes("/")) {
+    return { ...oneFile(first, files[first]), origin };
+  }
+  return { name: `${assignment}.zip`, files, origin };
 }
 
 /** Only its sources, as the editor would hold them. */
 async function tipOf(assignment: string): Promise<CommitFiles> {
-  const tip = await course<CommitFiles>(
-    "GET",
-    `assignments/${encodeURIComponent(assignment)}/files`,
-  );
+  const tip = await api("GET /api/assignments/{name}/files", { name: assignment });
   const sources = Object.entries(tip.files).filter(([path]) => isSourcePath(path))
     .map(([path, text]) => [path, withUnixLines(text)]);
   return { ...tip, files: Object.fromEntries(sources) };
-}
-
-async function course<Answer>(method: string, path: string, content?: object): Promise<Answer> {
-  return await (await request(method, path, content)).json();
 }
 
 async function catchUpWithBranch(assignment: string): Promise<void> {

@@ -3,6 +3,7 @@ import { batch } from "@preact/signals-core";
 import { api, ApiError, apiUrl } from "../client/http.ts";
 import { ResilientSocket } from "../client/socket.ts";
 import type { Update } from "../client/types.ts";
+import { forget } from "../ui/storage.ts";
 import { askedAssignment } from "./assignment.ts";
 import { draft } from "./draft.ts";
 import {
@@ -70,7 +71,7 @@ export async function connect(): Promise<void> {
  */
 export async function startNewSession(goesOn: boolean): Promise<void> {
   await syncDraft();
-  const id = await create(goesOn ? undefined : forgetPerson);
+  const id = await create(goesOn ? undefined : forgetUser);
   if (goesOn) {
     await api("PUT /api/sessions/{id}/draft", { id }, {
       ...draft.value,
@@ -82,8 +83,15 @@ export async function startNewSession(goesOn: boolean): Promise<void> {
   location.hash = id;
 }
 
+function forgetUser(): void {
+  forgetPerson();
+  // On a course's server, what was typed for the class token may be a student's own.
+  if (info.value?.course) forget("token");
+}
+
 /** Each exercise has a session of its own. */
-export function switchExercise(id: string): void {
+export async function switchExercise(id: string): Promise<void> {
+  await syncDraft();
   location.assign(`?${new URLSearchParams({ exercise: id })}`);
 }
 

@@ -47,7 +47,8 @@ export function definitionsIn(text: string): Definition[] {
     },
   });
   const lines = text.split("\n");
-  let [line, lineEnd] = [1, lines[0].length];
+  let line = 1;
+  let lineEnd = lines[0].length;
   return found.sort(([a], [b]) => a - b).map(([offset, name, kind]) => {
     while (offset > lineEnd) lineEnd += lines[line++].length + 1;
     return { name, kind, line, summary: lines[line - 1].replace(/\s*[\\{]\s*$/, "").trim() };

@@ -6,6 +6,13 @@ export function lastSession(slot?: string): string | undefined {
   return recall(slot ? `session:${slot}` : "session");
 }
 
+export function ownSessions(): { slot: string; key: string }[] {
+  return keysFrom("session:").map((name) => ({
+    slot: name.slice("session:".length),
+    key: recall(name)!,
+  }));
+}
+
 export function rememberSession(slot: string, key: string): void {
   remember(`session:${slot}`, key);
 }

@@ -60,8 +60,10 @@ function label({ kind, at, score, isCurrent }: Entry): string {
 function comparison({ code }: Version, views: EditorView[]): HTMLElement {
   const words = t().history;
   if (!code) return h("p", { class: "empty" }, words.noCode);
-  const [now, then] = [draft.value.files, code.files];
-  const [nowPaths, thenPaths] = [Object.keys(now), Object.keys(then)];
+  const now = draft.value.files;
+  const then = code.files;
+  const nowPaths = Object.keys(now);
+  const thenPaths = Object.keys(then);
   // Two single files are compared whatever their names.
   const before = nowPaths.length === 1 && thenPaths.length === 1
     ? { [thenPaths[0]]: now[nowPaths[0]] }

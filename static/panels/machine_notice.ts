@@ -5,10 +5,12 @@ import { debuggerIsOpen, isDebugging, openDebugger, pauseNow } from "../debugger
 import { words as debugWords } from "../debugger/words.ts";
 import { bootBuiltinKernel, reboot } from "../model/actions.ts";
 import { diskLink } from "../model/disks.ts";
+import { pathOf } from "../model/project.ts";
 import { canControl, fitsExercise, phase, session } from "../model/state.ts";
 import { t } from "../text/mod.ts";
 import { button } from "../ui/button.ts";
 import { type Child, h } from "../ui/dom.ts";
+import { placeName } from "../ui/format.ts";
 import { locationLink } from "./location_link.ts";
 
 const FAILED = ["crashed", "stuck", "panicked"];
@@ -58,7 +60,10 @@ export function machineNotice(): HTMLElement {
 }
 
 function frameItem(frame: Frame): HTMLElement {
-  return h("li", {}, locationLink({ ...frame, symbol: frame.function }));
+  const symbol = frame.file || frame.function !== "??" ? frame.function : frame.address;
+  const file = pathOf(frame) ? frame.file : frame.file?.split("/").at(-1);
+  const place = { symbol, file, line: frame.line };
+  return h("li", {}, pathOf(frame) ? locationLink(place) : placeName(place));
 }
 
 function crashDetails(diagnosis: Diagnosis, withPlace: boolean): Child {

@@ -6,7 +6,7 @@ export interface ServerWords {
   diagnosis(diagnosis: Diagnosis): string | undefined;
   diagnostic(message: string): string | undefined;
   /** A group of the API reference by its tag, or an operation by its method and path. */
-  heading(key: string): string | undefined;
+  heading(key: string, english?: string): string | undefined;
 }
 
 const untranslated = (): undefined => undefined;
@@ -179,8 +179,9 @@ export const en = {
   },
   newSession: {
     text:
-      "Starting afresh leaves this session's code and student number behind, and this browser forgets them. Choose that on a shared computer.",
+      "Starting afresh makes this browser forget your sessions, their code, your student number and any sign-in. Choose that on a shared computer.",
     oldLink: "This session stays at its link",
+    others: "So do your others:",
     along: "Take the code along",
     afresh: "Start afresh",
   },
@@ -247,7 +248,7 @@ export const en = {
       perfect: "Every point passes. Well done.",
       failed: "Step through a failure to see where it breaks.",
       compile_error: "The code does not compile. The errors are listed under the editor.",
-      withheld: "The assignment holds back the rest of the report until its deadline.",
+      withheld: "The assignment's rules hold back the rest of this report for now.",
       boot_error: "The kernel does not get as far as the test.",
     },
     outcome: { passed: "Passed", failed: "Failed", blocked: "Not scored" },

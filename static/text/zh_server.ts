@@ -165,5 +165,5 @@ export const serverWords: ServerWords = {
     ),
   diagnostic: (message) =>
     withHints(DIAGNOSTICS.map((known) => translate(message, known)).find(Boolean), message),
-  heading: (key) => HEADINGS[key],
+  heading: (key, english) => HEADINGS[key] ?? english?.replace(/^Call /, "调用 "),
 };

@@ -7,12 +7,8 @@ export function hex(value: number): string {
 
 /** 40 B, 4 KiB or 3.99 MiB. It rounds down, so that nearly 4 MiB never reads as 4 MiB. */
 export function byteSize(bytes: number): string {
-  const [unit, name] = bytes >= 2 ** 20
-    ? [2 ** 20, "MiB"]
-    : bytes >= 1024
-    ? [1024, "KiB"]
-    : [1, "B"];
-  return `${Math.floor(100 * bytes / unit) / 100} ${name}`;
+  const power = bytes >= 2 ** 20 ? 2 : bytes >= 2 ** 10 ? 1 : 0;
+  return `${Math.floor(100 * bytes / 1024 ** power) / 100} ${["B", "KiB", "MiB"][power]}`;
 }
 
 export function placeName(

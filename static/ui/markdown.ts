@@ -36,7 +36,7 @@ function renderToken(token: MarkedToken): Child {
         token.items.map((item) => h("li", {}, render(item.tokens))),
       );
     case "code":
-      return h("pre", { tabindex: 0 }, token.text);
+      return h("pre", {}, token.text);
     case "codespan":
       return h("code", {}, token.text);
     case "table":

@@ -35,10 +35,13 @@ describe("the debugger in the page", needs("chromium", "gcc"), () => {
     await standsAt(lab, "LIST_REMOVE(buddy");
     await lab.page.keyboard.press("Shift+F10");
     await standsAt(lab, "if (buddy != NULL)");
-    assert.deepEqual(await lab.overflowing(), []);
+    for (const width of [1024, 1280]) {
+      await lab.page.setViewportSize({ width, height: 720 });
+      assert.deepEqual(await lab.overflowing(), [], `at ${width}`);
+    }
 
     await lab.find("summary", "Globals").click();
-    await lab.sees('#debug [data-name="buddy_free_list"]');
+    await lab.sees('#debug :first-child[data-name="buddy_free_list"]');
     for (const name of ["buddy", "pp_link"]) await variable(lab, name).locator(".grow").click();
     await variable(lab, "le_prev").getByLabel("Who last wrote this?").click();
     await lab.sees("#stop", "This line wrote it last.");

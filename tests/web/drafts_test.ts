@@ -2,6 +2,7 @@
 import { Buffer } from "node:buffer";
 import { sourceOf } from "../solutions/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
+import { until } from "../support/client.ts";
 import { buildGuest, scratchFolder } from "../support/guest.ts";
 import { startServer } from "../support/server.ts";
 import { needs } from "../support/tools.ts";
@@ -114,10 +115,18 @@ describe("a student's work in the page", needs("chromium", "gcc"), () => {
     await lab.restore("Typed");
     assert.equal(await lab.code(), "// typed\n");
     await lab.press("History");
-    const list = await lab.find("#history option").first().waitFor()
-      .then(() => lab.find("#history option").allTextContents());
+    await lab.sees("#history option");
+    const list = await lab.find("#history option").allTextContents();
     const kinds = list.map((label) => label.split(" · ")[1]).filter(Boolean);
     assert.deepEqual(kinds, ["Restored", "Started over", "Opened", "Opened", "Typed"]);
+  });
+
+  it("reaches the server when its tab is left straight after the last key", async () => {
+    const lab = await openWith("// saved\n");
+    const draftUrl = `${lab.sessionUrl}/draft`;
+    await lab.page.keyboard.insertText("// last");
+    await lab.page.goto("about:blank");
+    await until(async () => (await (await fetch(draftUrl)).text()).includes("// last"));
   });
 
   it("keeps every report with the code that earned it", async () => {
@@ -220,7 +229,7 @@ describe("a student's work in the page", needs("chromium", "gcc"), () => {
 
     await lab.find("#terminal").click();
     for (const key of ["Escape", "Escape", "Escape", "x"]) await lab.page.keyboard.press(key);
-    while (!sent.includes("x")) await lab.until("true");
+    await until(() => sent.includes("x"));
     assert.equal(sent.join(""), "\x1b\x1bx");
   });
 });

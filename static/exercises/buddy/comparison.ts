@@ -7,7 +7,8 @@ const ADDRESSES_SHOWN = 4;
 
 /** A list can hold 512 blocks, so each side shows its length and only what the other lacks. */
 export function listComparison(failure: Failure): HTMLElement {
-  const [expected, found] = [failure.expected, failure.found] as FreeLists[];
+  const expected = failure.expected as FreeLists;
+  const found = failure.found as FreeLists;
   const side = (list: string[], other: string[], look: string): HTMLElement => {
     const extra = without(list, other);
     return h(
