@@ -5,7 +5,7 @@ import type { DebugStop, Step } from "../client/types.ts";
 import { draft, draftIsBooted, uploadName } from "../model/draft.ts";
 import { ignoreApiError, showError } from "../model/errors.ts";
 import { latestOnly } from "../model/latest.ts";
-import { reveal } from "../model/project.ts";
+import { pathOf, reveal } from "../model/project.ts";
 import {
   ask,
   canControl,
@@ -83,7 +83,11 @@ export function move(action: string, expression?: string): void {
 
 /** Takes the machine where it is. */
 export function pauseNow(): Promise<void> {
-  return work("debug", () => attach({ action: "pause" }));
+  return work("debug", async () => {
+    await attach({ action: "pause" });
+    // A panic stops deep in the kernel's own code, and the student's is further out.
+    selectFrame(Math.max(0, stop.value?.frames.findIndex(pathOf) ?? 0));
+  });
 }
 
 export function runToBreakpoint(): Promise<void> {

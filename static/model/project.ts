@@ -16,6 +16,8 @@ export const ownPaths = computed(() => joinedPaths.value.split("\0"));
 export const givenPaths = computed(() =>
   Object.keys(headers.value).filter((path) => !ownPaths.value.includes(path)).sort()
 );
+/** MOS has an entry.S and an init.c both in the kernel and among its programs. */
+const userPaths = computed(() => ownPaths.value.filter((path) => !/^(kern|init)\//.test(path)));
 export const holdsProject = computed(() => isProject(draft.value));
 
 /** The file that the exercise is written in. */
@@ -44,10 +46,12 @@ export function textOf(path: string): string {
 }
 
 /** The file of the editor's that a location lies in. */
-export function pathOf({ file, line }: CodeLocation): string | undefined {
+export function pathOf(
+  { file, line, program }: CodeLocation & { program?: string },
+): string | undefined {
   if (!file || !line) return undefined;
   // Our own kernel has files with the same names as a student's.
-  const own = /^(kernel|src)\//.test(file) ? [] : ownPaths.value;
+  const own = /^(kernel|src)\//.test(file) ? [] : program ? userPaths.value : ownPaths.value;
   // A kernel that was built elsewhere has its own headers.
   if (session.value?.kernel.kind === "elf") return matchPath(own, file);
   return matchPath(own, file) ?? matchPath(givenPaths.value, file) ??

@@ -110,12 +110,35 @@ describe("the debugger in the page", needs("chromium", "gcc"), () => {
     await lab.sees("#machine-notice .panic-text", "no 42");
     await lab.find("#machine-notice .call-stack .link", "buddy_alloc").click();
     await lab.sees(".cm-activeLine", "panic(");
+    await lab.find("#machine-notice").getByLabel("Debug").click();
+    await lab.sees('#locals [data-name="size"]', "4096");
 
     await lab.find("#kernel-tab").click();
     await lab.sees("#page-owners .legend", /Kernel \d+.*Free \d+/);
     await lab.find("#translation input").fill("0x80001234");
     await lab.press("Translate");
     await lab.sees("#translation ol", /kseg0.*0x00001234/);
+  });
+
+  it("shows the envs, their page tables, a translation and the check", async () => {
+    const lab = await labs.open(`${labs.url()}/?exercise=lab4`);
+    await lab.sees("#editor-notices", "a whole MOS tree");
+    await lab.reaches("ready");
+    await lab.find("#operation").selectOption("map");
+    await lab.find('#commands [name="va"]:visible').fill("0x00a00000");
+    await lab.press("Call");
+    await lab.isAt(1, 1);
+    await lab.find("#kernel-tab").click();
+    await lab.find("#envs td .link", "0x800").click();
+    const mapping = await lab.find("#page-table tr", "0x00a00000").locator("td").nth(1).innerText();
+    await lab.find("#translation input").fill("0x00a00123");
+    await lab.press("Translate");
+    await lab.sees("#translation ol", "Directory index 2, table index 512, offset 0x123.");
+    await lab.sees("#translation strong", mapping.replace(/000$/, "123"));
+    await lab.sees("#run-queue", "0x800");
+    await lab.find("#check summary").click();
+    await lab.sees("#check", "No invariant is broken.");
+    assert.deepEqual(await lab.overflowing(), []);
   });
 
   it("says where a kernel spins, and steps it by instructions", async () => {

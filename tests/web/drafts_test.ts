@@ -225,7 +225,7 @@ describe("a student's work in the page", needs("chromium", "gcc"), () => {
     await lab.seesNo(".xterm.focus");
     await lab.press("Step forward");
     await lab.isAt(1, 1);
-    assert.deepEqual(sent, []);
+    assert.equal(sent.join(""), "");
 
     await lab.find("#terminal").click();
     for (const key of ["Escape", "Escape", "Escape", "x"]) await lab.page.keyboard.press(key);

@@ -32,6 +32,7 @@ describe("hints in Chinese", () => {
 
   it("go with the compiler's messages", async () => {
     const file = await submissionOf({ from: "list_scan", edits: [] });
+    assert.ok(file.kind === "source");
     const expected = [
       [
         explainMessage("'struct Page' has no member named 'order'", file),
