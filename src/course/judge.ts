@@ -20,7 +20,8 @@ export async function judge(
     const tree = await treeOf(repositories.of(student), commit, paths && JSON.parse(paths));
     const source = await readSubmissionFiles("The commit", tree, exercise.build);
     if (source.kind !== "source") return { unreadable: ONLY_SOURCE };
-    return { report: await grader.grade(source, { exercise, owner: `person ${student}` }) };
+    const report = await grader.grade(source, { exercise, owner: `person ${student}` });
+    return { report: source.rivals?.length ? { ...report, rivals: source.rivals } : report };
   } catch (error) {
     const isTheirs = error instanceof LabError && ["bad_input", "too_large"].includes(error.kind);
     if (isTheirs) return { unreadable: error.message };

@@ -4,12 +4,13 @@ import { describeDiagnostic, printable } from "../grader/mod.ts";
 import { hasOpened } from "./assignments.ts";
 import type { Course } from "./course.ts";
 import type { Narrator } from "./git_service.ts";
-import { STAFF } from "./repository.ts";
+import { branchRef, STAFF } from "./repository.ts";
 import type { Caller } from "./roster.ts";
 
 const NOT_YET = "It is not graded yet, and will be. There is no need to push again.";
 const SHOWN_STEPS = 12;
 const SHOWN_ERRORS = 5;
+const SHOWN_RIVALS = 3;
 
 /** Says what became of each ref, then waits for the reports for as long as anybody listens. */
 export function narrator(course: Course, caller: Caller, page: string): Narrator {
@@ -20,7 +21,9 @@ export function narrator(course: Course, caller: Caller, page: string): Narrator
       if (submission) yield asLines(receiptLines(viewOf(submission.id)));
       else if (target) yield asLines([(owner === STAFF ? starterLine : otherLine)(course, ref)]);
     }
-    for (const { id } of moved.flatMap(({ submission }) => submission ?? [])) {
+    const submissions = moved.flatMap(({ submission }) => submission ?? []);
+    for (const { id, assignment } of submissions) {
+      if (submissions.length > 1) yield [`Result of ${assignment}:`];
       const isDue = (): boolean => {
         const { graded, fault } = course.submissions.find(id)!;
         return graded === 0 && fault === null;
@@ -39,13 +42,13 @@ export function narrator(course: Course, caller: Caller, page: string): Narrator
 function otherLine({ assignments }: Course, ref: string): string {
   const open = assignments.all().filter((it) => hasOpened(it)).map(({ name }) => name);
   const hint = open.length > 0 ? ` Hand in on ${open.join(" or ")}.` : "";
-  return `${
-    shortName(ref)
-  } is stored, but does not count: it is not an open assignment's branch.${hint}`;
+  const name = ref.startsWith("refs/tags/") ? `The tag ${shortName(ref)}` : shortName(ref);
+  return `${name} is stored, but does not count: it is not an open assignment's branch.${hint}`;
 }
 
 function starterLine({ assignments, openings }: Course, ref: string): string {
   const name = shortName(ref);
+  if (ref !== branchRef(name)) return `${name} is stored. Only a branch can be a starter.`;
   if (!assignments.find(name)) return `${name} will be the starter of an assignment of that name.`;
   const given = openings.branches(name);
   const kept = given > 0 ? ` Those who have that branch already (${given}) keep theirs.` : "";
@@ -68,10 +71,18 @@ function resultLines(view: SubmissionView): string[] {
     return why?.code === "unreadable" ? [`It is stored, but does not count. ${why.message}`] : [];
   }
   if (!report) return [NOT_YET];
-  if (feedback === "none") return counts ? ["It is graded. Results come after the deadline."] : [];
+  if (feedback === "none") {
+    return counts ? ["It is graded. Results come after the deadline.", ...rivalLines(report)] : [];
+  }
   const score = `Score: ${report.score}/${report.total}${counts ? "" : " (does not count)"}`;
   const more = feedback === "score" ? ["The full report comes after the deadline."] : [];
-  return [score, ...problemLines(report), ...more];
+  return [score, ...rivalLines(report), ...problemLines(report), ...more];
+}
+
+function rivalLines({ graded, rivals = [] }: ShownReport): string[] {
+  if (!graded || rivals.length === 0) return [];
+  const others = rivals.slice(0, SHOWN_RIVALS).join(", ") + (rivals[SHOWN_RIVALS] ? ", ..." : "");
+  return [`${graded.files[0]} was graded, and not ${others}. Keep your answer in one file.`];
 }
 
 /** Users wrote much of it, and it must not drive a terminal. */

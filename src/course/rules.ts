@@ -11,8 +11,16 @@ const NO_TERMS: Terms = { sealed: [], unsolved: [], feedback: {}, rationed: [] }
 /** Names what it keeps, so that nothing which a report gains later slips through. */
 export function cutDown(report: Report, feedback: Feedback): ShownReport {
   if (feedback === "full") return report;
-  const { exercise, graded, status, score, total, diagnostics } = report;
-  const known = { feedback, exercise, graded, total, points: [], diagnostics: [] };
+  const { exercise, graded, rivals, status, score, total, diagnostics } = report;
+  const known = {
+    feedback,
+    exercise,
+    graded,
+    ...rivals && { rivals },
+    total,
+    points: [],
+    diagnostics: [],
+  };
   if (feedback === "none") return known;
   return { ...known, status, score, diagnostics: status === "compile_error" ? diagnostics : [] };
 }

@@ -113,6 +113,44 @@ describe("git over HTTP", needs("git", "gcc"), () => {
     assert.equal((await student.get(`submissions/${id}/files`)).files["buddy.c"], WRONG);
   });
 
+  it("says whose score each is, when a push moves several branches", async () => {
+    const [, clone] = await newStudent();
+    await admin.assign("second");
+    const wrong = await clone.commit({ "buddy.c": WRONG });
+    await clone.commit({ "buddy.c": RIGHT });
+    const said = await clone.git(
+      "push",
+      "origin",
+      "HEAD:refs/heads/lab",
+      `${wrong}:refs/heads/second`,
+    );
+    assert.match(said, /Result of lab:\s*remote: Score: 100\/100/);
+    assert.match(said, /Result of second:\s*remote: Score: 0\/100/);
+  });
+
+  it("does not call a tag a branch", async () => {
+    const [, clone] = await newStudent();
+    await clone.commit({ "buddy.c": RIGHT });
+    await clone.git("tag", "lab");
+    assert.match(await clone.git("push", "--tags"), /The tag lab is stored, but does not count/);
+    assert.match(
+      await clone.git("push", admin.remote(), "--tags"),
+      /Only a branch can be a starter/,
+    );
+  });
+
+  it("names the file that it graded when another could be meant, at any feedback", async () => {
+    const [student, clone] = await newStudent();
+    await admin.assign("quiet", { feedback: "none" });
+    await clone.commit({ "buddy.c": WRONG, "old/draft.c": RIGHT });
+    for (const name of ["lab", "quiet"]) {
+      assert.match(await clone.push(name), /buddy\.c was graded, and not old\/draft\.c/);
+      const [{ id }] = (await student.get("submissions")).submissions;
+      assert.deepEqual((await student.get(`submissions/${id}`)).report.rivals, ["old/draft.c"]);
+    }
+    await admin.assign("quiet");
+  });
+
   it("loses nothing to Ctrl-C", async () => {
     const [student, clone] = await newStudent();
     const commit = await clone.commit({ "buddy.c": `${RIGHT}/* not in the cache */` });
