@@ -8,6 +8,8 @@ import { COURSE_LIMITS } from "./limits.ts";
 const SETTINGS = {
   "core.hooksPath": "/dev/null",
   "core.fsync": "committed,reference",
+  // The only alternate is the repository itself, seen from a push. Listing it costs another git.
+  "core.alternateRefsCommand": "true",
   // A pack is one file to wait for, where loose objects are hundreds.
   "receive.unpackLimit": "1",
   "fastimport.unpackLimit": "0",
@@ -32,12 +34,16 @@ const ENVIRONMENT = {
 const OPTIONS = Object.entries(SETTINGS).flatMap(([name, value]) => ["-c", `${name}=${value}`]);
 
 /** Git mostly waits for the disk, and several at once share that wait. */
-const inTurn = pLimit(4 * navigator.hardwareConcurrency);
+export const GIT_TURNS = 4 * navigator.hardwareConcurrency;
+const inTurn = pLimit(GIT_TURNS);
+const inQuickTurn = pLimit(GIT_TURNS);
 
 export interface GitOptions {
   input?: Uint8Array | string;
   /** The Git-Protocol header of a client. */
   protocol?: string;
+  /** It is brief, and waits only for others that are. */
+  quick?: boolean;
   /** Past `bytes` of output, git is ended and `error` thrown. */
   most?: { bytes: number; error: () => LabError };
 }
@@ -56,7 +62,7 @@ export async function git(folder: string, args: string[], options?: GitOptions):
 }
 
 export function tryGit(folder: string, args: string[], options?: GitOptions): Promise<GitResult> {
-  return inTurn(async () => {
+  return (options?.quick ? inQuickTurn : inTurn)(async () => {
     const { child, ended } = startGit(folder, args, options);
     const pieces: Uint8Array[] = [];
     let length = 0;
@@ -94,7 +100,8 @@ export function startGit(
   const status = child.status.finally(() => clearTimeout(timer));
   const bytes = typeof input === "string" ? Buffer.from(input) : input;
   // Git may end without reading it all, and then says why.
-  const fed = ReadableStream.from([bytes]).pipeTo(child.stdin).catch(() => {});
+  const writer = child.stdin.getWriter();
+  const fed = writer.write(bytes).then(() => writer.close()).catch(() => {});
   const ended = Promise.all([status, new Response(child.stderr).text(), fed])
     .then(([{ success }, errors]) => ({ success, errors }));
   return { child, ended };

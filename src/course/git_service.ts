@@ -38,8 +38,10 @@ export class GitService {
 
   async advertise(owner: string, command: GitCommand, protocol = ""): Promise<Buffer> {
     const { path } = await this.openings.using(owner, (it) => Promise.resolve(it));
+    // A push cannot arrive before it has this answer, so a rush of others must not make it late.
     const refs = await git(path, [command, "--stateless-rpc", "--advertise-refs", "."], {
       protocol,
+      quick: command === "receive-pack",
     });
     if (command === "upload-pack" && protocol.split(":").includes("version=2")) return refs;
     return Buffer.concat([packet(`# service=git-${command}\n`), FLUSH, refs]);

@@ -64,7 +64,9 @@ export class Repository {
   /** Git waits for its files to reach the disk, but not for their names. */
   async flush(refs: string[]): Promise<void> {
     const paths = new Set(["objects/pack"]);
-    for (let path of refs) for (; path !== "."; path = dirname(path)) paths.add(path);
+    for (const ref of refs) {
+      for (let path = dirname(ref); path !== "."; path = dirname(path)) paths.add(path);
+    }
     const present = [...paths].map((path) => join(this.path, path)).filter(existsSync);
     await Promise.all(present.map(flushPath));
   }

@@ -1,3 +1,5 @@
+import { join } from "node:path";
+import { git, GIT_TURNS } from "../../src/course/git.ts";
 import { Course } from "../../src/course/mod.ts";
 import { LabError } from "../../src/errors.ts";
 import { openDataFolder } from "../../src/storage/mod.ts";
@@ -69,6 +71,22 @@ describe("the course's queue", needs("git"), () => {
     await until(() => lab.view(once).score === 70);
     assert.deepEqual(often.map((id) => lab.view(id).status), ["grading", "queued", "queued"]);
     assert.equal(lab.asked.length, 1);
+  });
+
+  it("lets a push begin, and so arrive, while other people's git takes every turn", async () => {
+    await using it = await openCourse();
+    const { path } = it.course.repositories.of("a");
+    const gate = join(it.data, "gate");
+    const wait = `alias.wait=!until [ -e ${gate} ]; do sleep 0.1; done`;
+    const others = Array.from({ length: GIT_TURNS }, () => git(path, ["-c", wait, "wait"]));
+    let hasBegun = false;
+    const beginning = it.course.git.advertise("b", "receive-pack").then(() => hasBegun = true);
+    try {
+      await until(() => hasBegun);
+    } finally {
+      Deno.writeTextFileSync(gate, "");
+      await Promise.all([...others, beginning]);
+    }
   });
 
   it("shows a fault of ours to staff, tries again, and never scores it", async () => {
