@@ -16,7 +16,7 @@ import { startServer } from "../support/server.ts";
 import { ALLOCATOR, CHECKOUT } from "../toolchain/samples.ts";
 import { Poster } from "./load/http.ts";
 import { Student } from "./load/student.ts";
-import { cpuMs, residentMib } from "./server/process_usage.ts";
+import { childrenCpuMs, computerCpuMs, cpuMs, residentMib } from "./server/process_usage.ts";
 import { percentile } from "./server/statistics.ts";
 
 const TARGET = { openingSeconds: 10, reportSeconds: 10 };
@@ -69,6 +69,18 @@ async function writeSolutions(clone: Clone): Promise<void> {
     await clone.git("checkout", "-b", `s${index}`, "tree");
     await clone.commit({ "kern/pmap.c": text });
   }
+  await clone.git("checkout", "-b", "exam", "tree");
+  await clone.commit({ "tests/lab2_buddy/init.c": "/* The exam's sample test. */\n" });
+  // Or each push would search the whole tree for deltas again: work for a student's computer, which
+  // here would be taken from the server's cores. The server gets the same objects and deltas.
+  await clone.git("repack", "-a", "-d");
+}
+
+const cpuOf = (pid: number) => [cpuMs(pid), childrenCpuMs(pid), computerCpuMs()];
+
+function cpuSince(before: number[], pid: number, count: number): string {
+  const [own, git, all] = cpuOf(pid).map((ms, index) => ((ms - before[index]) / count).toFixed(1));
+  return `${own} ms in the server, ${git} in its git; ${all} with the compiler, the clients and all else`;
 }
 
 async function run(): Promise<boolean> {
@@ -80,14 +92,18 @@ async function run(): Promise<boolean> {
     ...Array.from({ length: enrolled }, (_, index) => `s${index}`),
   );
 
-  const open = async (name: string, settings = {}) => {
-    await clone.git("push", admin.remote(), `tree:refs/heads/${name}`);
-    const started = performance.now();
+  const open = async (name: string, starter: string, settings = {}) => {
+    await clone.git("push", admin.remote(), `${starter}:refs/heads/${name}`);
+    const [started, before] = [performance.now(), cpuOf(server.pid)];
     const { branches } = await admin.assign(name, settings);
     if (branches !== enrolled) throw new Error(`${name} opened in only ${branches} repositories.`);
-    return (performance.now() - started) / 1000;
+    return {
+      seconds: (performance.now() - started) / 1000,
+      cpu: cpuSince(before, server.pid, enrolled),
+    };
   };
-  const openings = [await open("lab2"), await open("lab2-extra", { basedOn: "lab2" })];
+  const first = await open("lab2", "tree");
+  const exam = await open("lab2-extra", "exam", { basedOn: "lab2" });
 
   using poster = new Poster(server.url);
   const sessions = await pLimit(8).map(
@@ -97,7 +113,7 @@ async function run(): Promise<boolean> {
   const times: number[] = [];
   const errors: string[] = [];
   const startAt = performance.now();
-  const cpuBefore = cpuMs(server.pid);
+  const cpuBefore = cpuOf(server.pid);
   const commands = sessions.map(async (session) => {
     for (let due = random.below(COMMAND_EVERY_MS); due < seconds * 1000; due += COMMAND_EVERY_MS) {
       await sleep(Math.max(0, startAt + due - performance.now()));
@@ -119,23 +135,24 @@ async function run(): Promise<boolean> {
     if (!success || !expected.test(text)) errors.push(text);
   });
   await Promise.all([...commands, ...pushes]);
-  const cpuEach = (cpuMs(server.pid) - cpuBefore) / pushers;
+  const cpuEach = cpuSince(cpuBefore, server.pid, pushers);
 
   const { grades } = await admin.get("admin/gradebook");
   const graded = grades.filter(({ score }: Json) => score !== null).length;
   const [p50, p95, most] = [50, 95, 100].map((percent) => percentile(times, percent));
   console.log(
-    `opening for ${enrolled}   ${openings[1].toFixed(1)} s; ${
-      openings[0].toFixed(1)
+    `opening for ${enrolled}   ${exam.seconds.toFixed(1)} s; ${
+      first.seconds.toFixed(1)
     } s for the first, which makes the repositories
 pushes             ${pushers} in ${seconds} s, beside ${sessions.length} sessions; ${graded} in the gradebook
 errors             ${errors.length}${errors.length ? `, the first: ${errors[0]}` : ""}
 push to report     p50 ${p50.toFixed(1)} s, p95 ${p95.toFixed(1)} s, most ${most.toFixed(1)} s
-server CPU         ${Math.round(cpuEach)} ms a push, without git and the compiler
+CPU a branch       ${exam.cpu}
+CPU a push         ${cpuEach}
 server memory      ${Math.round(residentMib(server.pid))} MiB`,
   );
   return errors.length === 0 && graded === pushers && p95 < TARGET.reportSeconds &&
-    openings[1] < TARGET.openingSeconds;
+    exam.seconds < TARGET.openingSeconds;
 }
 
 Deno.exit(await run() ? 0 : 1);

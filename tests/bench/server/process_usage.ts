@@ -11,3 +11,16 @@ export function cpuMs(pid: number): number {
     .map((thread) => parseInt(readFileSync(`/proc/${pid}/task/${thread}/schedstat`, "utf8")));
   return nanoseconds.reduce((sum, each) => sum + each) / 1e6;
 }
+
+/** The CPU time of the programs that it has run to their end, but not of those in a sandbox. */
+export function childrenCpuMs(pid: number): number {
+  const fields = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ").at(-1)!.split(" ");
+  // cutime and cstime of proc(5), in hundredths of a second.
+  return 10 * (Number(fields[13]) + Number(fields[14]));
+}
+
+/** The CPU time of everything on this computer. */
+export function computerCpuMs(): number {
+  const [, user, nice, system] = readFileSync("/proc/stat", "utf8").split(/ +/, 4).map(Number);
+  return 10 * (user + nice + system);
+}
