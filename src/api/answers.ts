@@ -20,7 +20,7 @@ export const ANSWERS = {
   "POST /api/sessions": Session,
   "GET /api/sessions/{id}": Session,
   "POST /api/sessions/{id}/reset": Session,
-  "POST /api/sessions/{id}/fork": Session,
+  "POST /api/sessions/{id}/copy": Session,
   "PUT /api/sessions/{id}/kernel": Session,
   "POST /api/sessions/{id}/{op}": StepResult,
   "POST /api/sessions/{id}/batch": z.object({ results: z.array(StepResult) }),

@@ -60,7 +60,7 @@ async function putOnTimeline({ steps }: Failure, epoch: number): Promise<void> {
 
 /** Whoever only watches must not move the owner's machine, so they get one of their own. */
 async function replayInCopy(failure: Failure, way: Way): Promise<void> {
-  const { id } = await withToken(() => ask("POST /api/sessions/{id}/fork", { stopAt: "start" }));
+  const { id } = await withToken(() => ask("POST /api/sessions/{id}/copy", { stopAt: "start" }));
   history.pushState({ shown: shownReport.value!, failure, way } satisfies Handover, "", `#${id}`);
   location.reload();
 }

@@ -46,7 +46,7 @@ export const HEADINGS: Record<string, string> = {
   "GET /metrics": "读取 Prometheus 指标",
   "GET /api/info": "读取服务器的版本、功能和限制",
   "GET /healthz": "检查服务器是否存活",
-  "POST /api/sessions/{id}/fork": "复制会话",
+  "POST /api/sessions/{id}/copy": "复制会话",
   "GET /api/exercises/{exercise}/headers": "读取编译时使用的头文件",
   "GET /api/sessions/{id}/disks/2": "下载磁盘 2",
   "GET /api/sessions/{id}/disks/3": "下载磁盘 3",

@@ -193,7 +193,7 @@ describe("an exam", needs("git", "gcc"), () => {
     gdb.raw.send("$m80020000,40#00");
     assert.deepEqual([(await gdb.closed).code, gdb.bytes], [4403, 0]);
     assertError(await ours.send("POST", "/debug", { action: "step" }), 403, "solution_hidden");
-    const fork = new Lab(server, bodyOf(await ann.send("POST", `sessions/${ours.id}/fork`)).id);
+    const fork = new Lab(server, bodyOf(await ann.send("POST", `sessions/${ours.id}/copy`)).id);
     assert.deepEqual(await statuses(fork), [403, 403, 403]);
     assert.equal(await ours.alloc(1), "0x03ffe000");
     assert.deepEqual(await statuses(theirs), [200, 200, 200]);

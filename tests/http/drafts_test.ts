@@ -87,17 +87,17 @@ describe("a session's draft", () => {
     assertError(await deleted.send("GET", "/draft"), 404, "no_session");
   });
 
-  it("goes, with the kernel, into a fork that a read-only link makes", needs("gcc"), async () => {
+  it("goes, with the kernel, into a copy that a read-only link makes", needs("gcc"), async () => {
     const source = sourceOf({ from: "ref_marks", edits: [] });
     const lab = await Lab.create(server, { source });
     await put(lab, 0, "mine");
     const link = new Lab(server, (await lab.get()).viewId);
     assertError(await put(link, 1, "theirs"), 403, "read_only");
-    const fork = new Lab(server, (await link.post("/fork", { stopAt: "start" })).id);
-    await fork.alloc(1);
-    const [{ held, kernel }, copied] = [await fork.get(), await fork.get("/source")];
+    const copy = new Lab(server, (await link.post("/copy", { stopAt: "start" })).id);
+    await copy.alloc(1);
+    const [{ held, kernel }, copied] = [await copy.get(), await copy.get("/source")];
     assert.deepEqual([held, kernel.kind, copied], [true, "source", source]);
-    assert.deepEqual([await texts(fork), await lab.allocated()], [["mine"], []]);
+    assert.deepEqual([await texts(copy), await lab.allocated()], [["mine"], []]);
   });
 
   it("stands beside every report, each with its code", needs("gcc"), async () => {

@@ -27,6 +27,20 @@ describe("the exercises over HTTP", () => {
     }
   });
 
+  it("have no operation that another route hides", async () => {
+    const lab = await Lab.create(server);
+    const { exercises } = await get("/exercises");
+    const [, ...others] = await Promise.all(
+      exercises.map(({ id }: Json) => get(`/exercises/${id}`)),
+    );
+    const names = new Set<string>(
+      others.flatMap((it) => it.operations.map(({ name }: Json) => name)),
+    );
+    for (const name of names.difference(new Set(["alloc", "free"]))) {
+      assertError(await lab.send("POST", `/${name}`), 404, "no_operation");
+    }
+  });
+
   it("each boot our solution, take steps, and walk back after a crash", needs("gcc"), async () => {
     const data = scratchFolder();
     const place = { url: "" };

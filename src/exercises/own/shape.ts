@@ -9,17 +9,18 @@ export interface Flaw {
   message: string;
 }
 
-/** `POST /api/sessions/:id/NAME` means something else for these. */
+/** `POST /api/sessions/:id/NAME` means something else for these, and so does a journal for "type". */
 const SESSION_ROUTES = [
   "batch",
   "console",
+  "copy",
   "debug",
   "drafts",
-  "fork",
   "init",
   "kernel",
   "reset",
   "timeline",
+  "type",
 ];
 
 const code = z.custom((it) => typeof it === "function", "expected a function");

@@ -63,9 +63,9 @@ export const createSession = ({ sessions, toolchain, proctor }: Services): Route
     }),
 });
 
-export const forkSession = ({ sessions }: Services): Route => ({
+export const copySession = ({ sessions }: Services): Route => ({
   method: "post",
-  path: "/api/sessions/{id}/fork",
+  path: "/api/sessions/{id}/copy",
   summary: "Create a session like this one",
   description: "It boots the same kernel, without disks, and has the same source and draft. " +
     "The viewId will do, so a read-only link can step through a failure on a machine of its own.",
@@ -83,7 +83,7 @@ export const forkSession = ({ sessions }: Services): Route => ({
     });
     const { session, state } = await sessions.create(
       boot,
-      retryOf(c, () => ["fork", viewId, stopAt]),
+      retryOf(c, () => ["copy", viewId, stopAt]),
     );
     const draft = new DraftStore(sessions.database).find(viewId);
     if (draft && sessions.all.includes(session) && !session.entry.draftRevision) {
