@@ -8,7 +8,7 @@ if (!await installTools(Object.keys(TOOLS) as Tool[])) {
 }
 
 const report = await Deno.makeTempFile({ suffix: ".xml" });
-const args = ["test", "-A", "--no-check", "--parallel", `--junit-path=${report}`, ...Deno.args];
+const args = ["test", "-A", "--parallel", `--junit-path=${report}`, ...Deno.args];
 const { success } = await new Deno.Command(Deno.execPath(), { args }).spawn().status;
 const { passed, failed, skipped } = countTests(await Deno.readTextFile(report));
 await Deno.remove(report);
