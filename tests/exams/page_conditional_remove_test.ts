@@ -95,6 +95,12 @@ describe("the page-conditional-remove exam", needs("gcc"), () => {
     ],
     "forgets the TLB": [removing("*entry = 0; page_decref(page);"), 40, "stale_tlb", NAME],
     "uses ASID 0": [ours("pgdir, asid, va)", "pgdir, 0, va)"), 40, "stale_tlb", NAME],
+    "keeps six bits of the ASID": [
+      ours("pgdir, asid, va)", "pgdir, asid & 63, va)"),
+      60,
+      "stale_tlb",
+      NAME,
+    ],
     "uses cur_pgdir": [ours("page_remove(pgdir", "page_remove(cur_pgdir"), 60, "not_removed", NAME],
     "counts every mapped page": [
       ours("Pte *entry;", "Pte *entry; count += !!page_lookup(pgdir, va, NULL);", "count++;", ""),
@@ -118,6 +124,19 @@ describe("the page-conditional-remove exam", needs("gcc"), () => {
       ours(" != NULL && (*entry & perm_mask)", ", *entry & perm_mask"),
       30,
       "fault",
+      NAME,
+    ],
+    "damages the free list itself before page_free meets it": [
+      removing(`LIST_NEXT(LIST_FIRST(&page_free_list), pp_link)->pp_link.le_prev = NULL;
+        count += page->pp_ref == 1; page_remove(pgdir, asid, va);`),
+      40,
+      "wrong_count",
+      NAME,
+    ],
+    "damages the directory itself before pgdir_walk meets it": [
+      PMAP + removing("pgdir[PDX(va)] = ~0; page_remove(pgdir, asid, va);"),
+      0,
+      "panic",
       NAME,
     ],
     "has a page_free that does nothing": [

@@ -27,12 +27,29 @@ function frameAt({ machine }: Kernel, pgdir: number, va: number): number | null 
   return pageOfEntry(pte) < PAGE_COUNT ? pageOfEntry(pte) : undefined;
 }
 
+function hasSoundList(kernel: Kernel): boolean {
+  const { badBackLink, cycle, wildPointer } = kernel.freePages();
+  return (badBackLink ?? cycle ?? wildPointer) === undefined;
+}
+
+function hasSoundTables(kernel: Kernel, [pgdir, va]: number[]): boolean {
+  return frameAt(kernel, pgdir, va) !== undefined && hasSoundList(kernel);
+}
+
+/** The exam's code may have done damage before the call, for which the homework does not answer. */
+function homework(name: string, isSound: (kernel: Kernel, args: number[]) => boolean): Contract {
+  return {
+    begin: (kernel, args) =>
+      isSound(kernel, args) ? CONTRACTS[name].begin(kernel, args) : undefined,
+  };
+}
+
 /** A function comes after those that it calls. */
 export const RELIED_ON: Record<string, Contract> = {
-  page_alloc: CONTRACTS.page_alloc,
-  page_free: CONTRACTS.page_free,
+  page_alloc: homework("page_alloc", hasSoundList),
+  page_free: homework("page_free", hasSoundList),
   tlb_out: CONTRACTS.tlb_out,
-  pgdir_walk: CONTRACTS.pgdir_walk,
+  pgdir_walk: homework("pgdir_walk", hasSoundTables),
   page_lookup: {
     begin(kernel, [pgdir, va]) {
       const frame = frameAt(kernel, pgdir, va);

@@ -15,8 +15,8 @@ import * as found from "./findings.ts";
 export const SPACES = ["A", "B"] as const;
 export type Space = typeof SPACES[number];
 
-/** Neither is 0, which a solution may have written for `asid`. */
-export const ASIDS: Record<Space, number> = { A: 1, B: 2 };
+/** Neither is 0, which a solution may have written for `asid`. One needs all eight bits. */
+export const ASIDS: Record<Space, number> = { A: 1, B: 200 };
 
 export interface Entry extends Mapping {
   space: Space;
