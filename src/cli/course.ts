@@ -47,7 +47,9 @@ export async function main(args: string[]): Promise<number> {
   if (operands.length < least || operands.length > wanted.length && !takes.endsWith("...")) {
     throw usageError(`Write it as: moslab course ${name} ${takes}`.trim());
   }
-  const stray = Object.keys(values).find((it) => !["server", "json", ...options].includes(it));
+  const [stray] = Object.entries(values)
+    .find(([it, value]) => value !== undefined && !["server", "json", ...options].includes(it)) ??
+    [];
   if (stray) throw usageError(`"course ${name}" does not take --${stray}.`);
 
   const { answer, text } = await run(new Server(values.server), operands, values);
