@@ -1,4 +1,4 @@
-import { BLANKS_SECTION } from "../../src/judge/tree_recipe.ts";
+import { type Blank, BLANKS_SECTION, type TreeRecipe } from "../../src/judge/mod.ts";
 import { Machine, parseElf } from "../../src/machine/mod.ts";
 import { findCompilers } from "../../src/toolchain/compilers.ts";
 import { digestOf } from "../../src/toolchain/tree/blanks.ts";
@@ -6,9 +6,9 @@ import { buildTree } from "../../src/toolchain/tree/build.ts";
 import { ObjectCache } from "../../src/toolchain/tree/object_cache.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { needs } from "../support/tools.ts";
-import { kernelWith, toolchain, treeWith } from "./trees.ts";
+import { type Edit, kernelWith, toolchain, treeWith } from "./trees.ts";
 
-const FAMILY = {
+const FAMILY: TreeRecipe = {
   kind: "tree",
   lab: 4,
   base: import.meta.resolve("./programs/"),
@@ -16,25 +16,25 @@ const FAMILY = {
   programs: [{ name: "family", source: "family.c" }],
 };
 
-async function errorsOf(...edits) {
+async function errorsOf(...edits: Edit[]) {
   const build = await toolchain.build(treeWith(...edits), FAMILY);
   assert.equal(build.ok, false);
   return build.diagnostics.filter(({ severity }) => severity === "error");
 }
 
-async function notesOf(blanks, ...edits) {
+async function notesOf(blanks: Blank[], ...edits: Edit[]) {
   const elf = parseElf(await kernelWith({ ...FAMILY, blanks }, ...edits));
   return JSON.parse(new TextDecoder().decode(elf.section(BLANKS_SECTION)));
 }
 
 describe("the build of a whole tree", needs("gcc"), () => {
   it("gives our tree a kernel that forks and passes messages, with no warning", async () => {
-    const { elf, diagnostics } = await toolchain.build(treeWith(), FAMILY);
+    const { diagnostics } = await toolchain.build(treeWith(), FAMILY);
     assert.deepEqual(diagnostics, []);
-    using machine = Machine.boot(parseElf(elf));
+    using machine = Machine.boot(parseElf(await kernelWith(FAMILY)));
     assert.equal(machine.run(50_000_000).reason, "halted");
     const lines = new TextDecoder().decode(machine.takeOutput()).trim().split("\r\n");
-    assert.match(lines.pop(), /no env can run/);
+    assert.match(lines.pop()!, /no env can run/);
     assert.deepEqual(lines, [
       "child got 1 in turn 1",
       "parent got 2 in turn 1",
@@ -52,9 +52,10 @@ describe("the build of a whole tree", needs("gcc"), () => {
   it("compiles again exactly what a change can reach, and keeps the warnings", async () => {
     const { value: found } = await findCompilers().next();
     const cache = new ObjectCache();
-    const compiledAfter = async (...edits) => {
-      let script;
-      const run = (text, ...rest) => found.run(script = text, ...rest);
+    const compiledAfter = async (...edits: Edit[]) => {
+      let script = "";
+      const run: typeof found.run = (text: string, ...rest: unknown[]) =>
+        found.run(script = text, ...rest);
       const tree = treeWith(["kern/traps.c", "enum {", "static int idle;\nenum {"], ...edits);
       const { diagnostics } = await buildTree(tree, FAMILY, { ...found, run }, cache);
       assert.deepEqual(diagnostics.map(({ file }) => file), ["kern/traps.c"]);
@@ -70,14 +71,17 @@ describe("the build of a whole tree", needs("gcc"), () => {
   });
 
   it("names the place of a mistake in C, in assembly, in a link and in a script", async () => {
-    const places = async (edit) => (await errorsOf(edit)).map(({ file, line }) => [file, line]);
-    const planted = [
+    const places = async (edit: Edit) =>
+      (await errorsOf(edit)).map(({ file, line }) => [file, line]);
+    const planted: [string, string, string, number][] = [
       ["kern/sched.c", "slices_used++", "slices++", 9],
       ["kern/env_asm.S", "move\t$sp", "mover\t$sp", 7],
       ["kern/sched.c", "slices_used++", "count_slice()", 9],
       ["kernel.lds", "end = 0x80400000;", "end = ;", 18],
     ];
-    for (const edit of planted) assert.deepEqual(await places(edit), [[edit[0], edit[3]]]);
+    for (const [file, old, text, line] of planted) {
+      assert.deepEqual(await places([file, old, text]), [[file, line]]);
+    }
   });
 
   it("says which file the lab lacks", async () => {
@@ -86,7 +90,7 @@ describe("the build of a whole tree", needs("gcc"), () => {
   });
 
   it("knows a skeleton by its code, whatever its comments and spacing", async () => {
-    const blanks = [{ name: "sys_getenvid", file: "kern/syscall_all.c", skeletons: [] }];
+    const blanks: Blank[] = [{ name: "sys_getenvid", file: "kern/syscall_all.c", skeletons: [] }];
     const reworded = [
       "kern/syscall_all.c",
       "return curenv->env_id;",

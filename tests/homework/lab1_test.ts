@@ -6,7 +6,7 @@ const START = "init/start.S";
 const PRINT = "lib/print.c";
 const NEW_FIELD = "struct Field field = {.sink = sink, .context = context};";
 
-const inPrint = (old, text, score, says) => (
+const inPrint = (old: string | RegExp, text: string, score: number, says?: RegExp) => (
   { edits: [[PRINT, old, text]], blames: "vprintfmt", rule: "text", score, steps: 1, says }
 );
 

@@ -1,5 +1,6 @@
 import lab2 from "../../src/exercises/lab2/exercise.ts";
 import { describeLab, emptied } from "./labs.ts";
+import type { Edit } from "./trees.ts";
 
 const PMAP = "kern/pmap.c";
 const TLB = "kern/tlb_asm.S";
@@ -12,13 +13,18 @@ const NEXT = "(at)->link.le_next";
 const FORWARD = `(node)->link.le_next = ${NEXT}`;
 const BACK = `${NEXT}->link.le_prev = &(node)->link.le_next`;
 const JOIN = `${NEXT} = (node); (node)->link.le_prev = &${NEXT}`;
-const insertAfter = (body) => [
+const insertAfter = (body: string) => [
   "include/queue.h",
   /#define LIST_INSERT_AFTER.*/,
   `#define LIST_INSERT_AFTER(at, node, link) do { ${body}; } while (0)`,
 ];
 
-const mistake = (blames, rule, score, ...edits) => ({ edits, blames, rule, score });
+const mistake = (blames: string, rule: string, score: number, ...edits: Edit[]) => ({
+  edits,
+  blames,
+  rule,
+  score,
+});
 
 describeLab(lab2, {
   right: {

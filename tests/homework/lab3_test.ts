@@ -1,9 +1,12 @@
 import lab3 from "../../src/exercises/lab3/exercise.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { needs } from "../support/tools.ts";
-import { describeLab, emptied, gradeWith } from "./labs.ts";
+import { describeLab, emptied, gradeWith, wrong } from "./labs.ts";
+import type { Edit } from "./trees.ts";
 
-const [ENV, SCHED, PMAP] = ["kern/env.c", "kern/sched.c", "kern/pmap.c"];
+const ENV = "kern/env.c";
+const SCHED = "kern/sched.c";
+const PMAP = "kern/pmap.c";
 
 const NO_PARENT = [ENV, "env->env_parent_id = parent_id;", ""];
 const TABLE_AT_PAGE_0 = [PMAP, "*entry = *slot & PTE_V ?", "*entry = 1 ?"];
@@ -27,14 +30,6 @@ void schedule(int yield) {
 	env_run(next);
 }
 `;
-
-const wrong = (edit, blames, rule, score, more) => ({
-  edits: [edit],
-  blames,
-  rule,
-  score,
-  ...more,
-});
 
 describeLab(lab3, {
   right: {
@@ -183,7 +178,7 @@ describeLab(lab3, {
 });
 
 describe("the blame for a mistake", needs("gcc"), () => {
-  const blamed = async (...edits) =>
+  const blamed = async (...edits: Edit[]) =>
     (await gradeWith(lab3, ...edits)).failures.map((failure) => failure.function);
 
   it("passes over a callee whose own mistake did no harm", async () => {

@@ -1,15 +1,9 @@
 import lab4 from "../../src/exercises/lab4/exercise.ts";
-import { describeLab, emptied } from "./labs.ts";
+import { describeLab, emptied, wrong } from "./labs.ts";
 
-const [CALLS, ENV, FORK] = ["kern/syscall_all.c", "kern/env.c", "user/lib/fork.c"];
-
-const wrong = (edit, blames, rule, score, more) => ({
-  edits: [edit],
-  blames,
-  rule,
-  score,
-  ...more,
-});
+const CALLS = "kern/syscall_all.c";
+const ENV = "kern/env.c";
+const FORK = "user/lib/fork.c";
 
 describeLab(lab4, {
   right: {

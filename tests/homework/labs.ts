@@ -1,13 +1,42 @@
 // The tests that every lab gets: our tree is right, and each planted mistake is laid to its blank.
+import type { LabError } from "../../src/errors.ts";
 import { gradeKernel } from "../../src/grader/mod.ts";
-import { Bench, parseSteps } from "../../src/judge/mod.ts";
+import {
+  Bench,
+  type Exercise,
+  parseSteps,
+  Random,
+  type Step,
+  type Violation,
+} from "../../src/judge/mod.ts";
 import { Machine, parseElf } from "../../src/machine/mod.ts";
-import { assert, describe, it } from "../support/bdd.ts";
-import { needs } from "../support/tools.ts";
-import { kernelWith, treeWith } from "./trees.ts";
 import { sourcesOf } from "../../src/toolchain/mod.ts";
+import { assert, describe, it } from "../support/bdd.ts";
+import type { Json } from "../support/client.ts";
+import { needs } from "../support/tools.ts";
+import { type Edit, kernelWith, treeWith } from "./trees.ts";
 
-export async function gradeWith(exercise, ...edits) {
+export interface Mistake {
+  edits: Edit[];
+  blames: string;
+  rule: string;
+  score: number;
+  /** How many steps its first failure takes, and what that says. */
+  steps?: number;
+  says?: RegExp;
+}
+
+export function wrong(
+  edit: Edit,
+  blames: string,
+  rule: string,
+  score: number,
+  more?: Partial<Mistake>,
+) {
+  return { edits: [edit], blames, rule, score, ...more };
+}
+
+export async function gradeWith(exercise: Exercise, ...edits: Edit[]) {
   const image = await kernelWith(exercise.build, ...edits);
   const report = gradeKernel(image, { exercise });
   const failures = report.points.flatMap(({ failure }) => failure ?? []);
@@ -15,39 +44,40 @@ export async function gradeWith(exercise, ...edits) {
 }
 
 /** An edit that leaves a C function of our tree with an empty body. */
-export function emptied(file, name) {
+export function emptied(file: string, name: string) {
   const [whole, head] = new RegExp(`(\\b${name}\\([^;{]*\\) \\{)[^]*?\\n\\}`)
-    .exec(sourcesOf(treeWith())[file]);
+    .exec(sourcesOf(treeWith())[file])!;
   return [file, whole, `${head}\n}`];
 }
 
 /** Takes the steps as a session does, and gives the violations of the last. */
-export function replay(exercise, image, steps) {
+export function replay(exercise: Exercise, image: Uint8Array, steps: unknown[]): Violation[] {
   const elf = parseElf(image);
   using machine = Machine.boot(elf);
   const bench = new Bench(exercise, machine, elf);
   const parsed = parseSteps(exercise, steps);
   for (const step of parsed.slice(0, -1)) bench.perform(step);
   try {
-    return bench.perform(parsed.at(-1)).violations ?? [];
+    return bench.perform(parsed.at(-1)!).violations ?? [];
   } catch (error) {
-    if (!error.details?.violations) throw error;
-    return error.details.violations;
+    const violations = (error as LabError).details?.violations;
+    if (!violations) throw error;
+    return violations as Violation[];
   }
 }
 
-/**
- * `right` maps a description to the edits of another right solution. `wrong` maps one to
- * `{edits, blames, rule, score}`, and perhaps the `steps` it takes and a pattern that it `says`.
- */
-export function describeLab(exercise, { right = {}, wrong }) {
+/** Other right solutions and wrong ones, each by its description. */
+export function describeLab(
+  exercise: Exercise,
+  { right, wrong }: { right: Record<string, Edit[]>; wrong: Record<string, Mistake> },
+) {
   describe(exercise.id, needs("gcc"), () => {
     it("gives our tree 100, and leaves out no step on the way", async () => {
       const image = await kernelWith(exercise.build);
-      const takeAll = (steps) => assert.deepEqual(replay(exercise, image, steps), []);
-      const referee = { image: { isWritten: () => true } };
+      const takeAll = (steps: Step[]) => assert.deepEqual(replay(exercise, image, steps), []);
+      const trial: Json = { referee: { image: { isWritten: () => true } }, takeAll };
       for (const { workloads } of exercise.points) {
-        for (const workload of workloads) workload({ referee, takeAll });
+        for (const workload of workloads) workload(trial, new Random(1));
       }
       assert.equal(gradeKernel(image, { exercise }).score, 100);
     });
@@ -70,7 +100,7 @@ export function describeLab(exercise, { right = {}, wrong }) {
         }
         assert.equal(first.rule, rule, first.message);
         assert.equal(graded.score, score, graded.failures.map(({ message }) => message).join("\n"));
-        assert.ok(first.location.file, first.message);
+        assert.ok(first.location?.file, first.message);
         if (steps) assert.equal(first.steps.length, steps);
         if (says) assert.match(first.message, says);
         assert.equal(replay(exercise, graded.image, first.steps)[0]?.message, first.message);

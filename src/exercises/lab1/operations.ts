@@ -16,7 +16,8 @@ import {
 } from "../labs/mod.ts";
 
 /** The driver's buffer holds the arguments, then the texts, then what is printed. */
-const [TEXTS_AT, PRINTED_AT] = [512, 2048];
+const TEXTS_AT = 512;
+const PRINTED_AT = 2048;
 const LONGEST_FIELD = 200;
 /** Of text that is too long, this much more than is due shows the mistake. */
 const SHOWN_EXCESS = 16;

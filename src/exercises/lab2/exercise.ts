@@ -2,7 +2,10 @@ import { defineLab, text } from "../labs/mod.ts";
 import { OPERATIONS } from "./operations.ts";
 
 /** The two pages of one TLB entry, the last page of their table, and a page of another table. */
-const [EVEN, ODD, LAST, FAR] = [0x00a02000, 0x00a03000, 0x00bff000, 0x7f000000];
+const EVEN = 0x00a02000;
+const ODD = 0x00a03000;
+const LAST = 0x00bff000;
+const FAR = 0x7f000000;
 
 export default defineLab(2, text("Lab 2: memory", "Lab 2：内存管理"), OPERATIONS, [
   ["mips_detect_memory", 5, [64, 16].map((mebibytes) => ({ op: "mips_detect_memory", mebibytes }))],

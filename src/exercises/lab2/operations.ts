@@ -179,7 +179,7 @@ export const OPERATIONS = {
   }),
 
   load_tlb: labOperation({
-    function: "",
+    function: "tlbwi",
     summary: text(
       "Loads the TLB from the page tables, as an access would",
       "像访存那样，按页表装入 TLB",

@@ -30,7 +30,8 @@ function withShortage<Result>(kernel: Kernel, shortage: string, call: () => Resu
     return withMemory(kernel, shortage === "pages" ? "no page" : "plenty", call);
   }
   // ASIDs run out long before envs do, so the free ones are hidden.
-  const head = kernel.image.address("env_free_list");
+  const head = kernel.image.find("env_free_list");
+  if (head === undefined) throw notNow("no_list", "The kernel has no env_free_list to empty.");
   const first = kernel.word(head);
   kernel.setWord(head, 0);
   const result = call();

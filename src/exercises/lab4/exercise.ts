@@ -5,7 +5,9 @@ import { PROGRAM_OPERATIONS } from "./programs.ts";
 import { SYSCALL_OPERATIONS } from "./syscalls.ts";
 
 /** Two pages of one table, and a page whose table no env has yet. */
-const [HERE, THERE, FAR] = [0x00a00000, 0x00a05000, 0x20000000];
+const HERE = 0x00a00000;
+const THERE = 0x00a05000;
+const FAR = 0x20000000;
 const ILLEGAL = [UTEMP - PAGE_SIZE, UTOP];
 /** Those on which `a` may not act. */
 const FORBIDDEN = ["b", "grandchild", "stale_id", "unused_id"];
@@ -147,11 +149,11 @@ export default defineLab(
       // A wrong copy would spoil the first child unseen, and the second would take the blame.
       { op: "share", va: THERE },
       { op: "write", va: THERE },
-      { op: "fork" },
+      { op: "user_fork" },
       ...each("map", ...PAGES, { va: UTEMP }, { va: 0x00bff000 }, { va: FAR }),
-      { op: "fork" },
+      { op: "user_fork" },
       ...each("write", { va: pageWith("PTE_D") }, { va: FAR, by: "forked" }),
-      { op: "fork", by: "forked" },
+      { op: "user_fork", by: "forked" },
     ]],
   ],
 );

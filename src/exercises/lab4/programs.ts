@@ -32,7 +32,8 @@ const FIVE = [0x101, 0x102, 0x103, 0x104, 0x105];
 /** Makes `call` while system call 0 is the probe, and checks what that was given and gave back. */
 function probed(kernel: Kernel, name: string, call: () => number): Outcome["result"] {
   const table = kernel.image.address("syscall_table");
-  const [real, out] = [kernel.word(table), outWord(kernel)];
+  const real = kernel.word(table);
+  const out = outWord(kernel);
   kernel.setWord(table, kernel.image.address("moslab_probe"));
   const end = { how: "returned", value: call(), judged: true } as const;
   kernel.setWord(table, real);
@@ -183,7 +184,7 @@ export const PROGRAM_OPERATIONS = {
     },
   }),
 
-  fork: labOperation({
+  user_fork: labOperation({
     function: "fork",
     summary: text(
       'Forks, and runs the child, which steps then call "forked"',

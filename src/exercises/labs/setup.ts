@@ -124,7 +124,9 @@ export function allocatedEnv(kernel: Kernel): Env {
 /** One of the `CAST`, or what `fork` has made. */
 export function envNamed(kernel: Kernel, name: string): Env {
   if (name in kernel.progress.envs) return kernel.env(name);
-  if (!(name in CAST)) throw notNow("no_env", `There is no env "${name}" yet. Call fork first.`);
+  if (!(name in CAST)) {
+    throw notNow("no_env", `There is no env "${name}" yet. Take the step user_fork first.`);
+  }
   boot(kernel, "env_init");
   const { priority, parent } = CAST[name];
   const parentId = parent ? envNamed(kernel, parent).id : 0;

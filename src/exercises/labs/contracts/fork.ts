@@ -60,11 +60,12 @@ function wrongSharing(
 ): Flaw | undefined {
   const isPrivate = (before & (PTE_D | PTE_LIBRARY)) === PTE_D;
   const perm = isPrivate ? before & ~PTE_D | PTE_COW : before;
-  const [parents, childs] = [parent, child].map(({ pgdir }) => kernel.entry(pgdir, va));
-  if (!(childs & PTE_V)) return within("child", unmapped(va));
+  const inParent = kernel.entry(parent.pgdir, va);
+  const inChild = kernel.entry(child.pgdir, va);
+  if (!(inChild & PTE_V)) return within("child", unmapped(va));
   const mayBeCopied = perm & PTE_COW && isLibrarysOwn(kernel, va);
-  const page = pageOfEntry(mayBeCopied ? childs : before);
-  const wasCopied = mayBeCopied && pageOfEntry(parents) !== page;
+  const page = pageOfEntry(mayBeCopied ? inChild : before);
+  const wasCopied = mayBeCopied && pageOfEntry(inParent) !== page;
   return within("child", wrongMapping(kernel, child, va, page, perm)) ??
     within("parent", !wasCopied && wrongMapping(kernel, parent, va, page, perm));
 }

@@ -120,7 +120,8 @@ export const PAGE_TABLES: Record<string, Contract> = {
       if (!isDirectory(pgdir) || page === undefined || perm > PTE_FLAGS) return undefined;
       const entry = kernel.entry(pgdir, va);
       const old = entry & PTE_V ? pages.pageAt(pages.pointerTo(pageOfEntry(entry))) : undefined;
-      const [ref, oldRef] = [pages.ref(page), old === undefined ? 0 : pages.ref(old)];
+      const ref = pages.ref(page);
+      const oldRef = old === undefined ? 0 : pages.ref(old);
       const refusals = applying(lacksPages(kernel, pgdir, va) && NO_PAGE);
       return function* (end) {
         yield wrongResult(end, refusals);

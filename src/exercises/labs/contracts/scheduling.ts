@@ -22,8 +22,8 @@ export function wrongQueue(kernel: Kernel): Flaw | undefined {
   }
   const runnable = kernel.envs.live().filter(({ status }) => status === ENV_RUNNABLE)
     .map(({ address }) => address);
-  const [missing, extra] = [[runnable, queue.nodes], [queue.nodes, runnable]]
-    .map(([these, those]) => these.find((env) => !those.includes(env)));
+  const missing = runnable.find((env) => !queue.nodes.includes(env));
+  const extra = queue.nodes.find((env) => !runnable.includes(env));
   if ((missing ?? extra) === undefined) return undefined;
   const name = nameOf(kernel, missing ?? extra);
   return missing

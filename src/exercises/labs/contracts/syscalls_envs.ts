@@ -57,7 +57,8 @@ export const ENV_CALLS: Record<string, Contract> = {
     begin(kernel) {
       const parent = kernel.current;
       if (!parent) return undefined;
-      const [shortage, older] = [shortageOf(kernel), kernel.envs.live()];
+      const shortage = shortageOf(kernel);
+      const older = kernel.envs.live();
       const registers = INHERITED.map((field) => kernel.saved(field));
       return function* (end) {
         if (shortage) return yield ignoredShortage(end, shortage);

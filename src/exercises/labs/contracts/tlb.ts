@@ -99,10 +99,8 @@ export const TLB: Record<string, Contract> = {
   do_tlb_refill: {
     begin(kernel) {
       const { machine } = kernel;
-      const [va, asid] = [
-        machine.getRegister("badVAddr"),
-        machine.getRegister("entryHi") & ASID_MASK,
-      ];
+      const va = machine.getRegister("badVAddr");
+      const asid = machine.getRegister("entryHi") & ASID_MASK;
       const pgdir = refillingFrom(kernel, va);
       if (pgdir === undefined) return undefined;
       return function* () {
