@@ -125,7 +125,7 @@ export class Uart {
   }
 
   takeOutput(): Uint8Array {
-    if (this.#outputLength === 0) return new Uint8Array(0);
+    if (this.#outputLength === 0) return NOTHING;
     const output = this.#output.slice(0, this.#outputLength);
     this.#outputLength = 0;
     if (this.#output.length > 4096) this.#output = NOTHING;
