@@ -85,6 +85,12 @@ describeLab(lab4, {
       "shortage",
       96,
     ),
+    "a failed page_alloc goes unnoticed": wrong(
+      [CALLS, "try(page_alloc(&page));", "page_alloc(&page);"],
+      "sys_mem_alloc",
+      "fault",
+      96,
+    ),
     "the child gets stale registers": wrong(
       [CALLS, "env_tf = *USER_FRAME", "env_tf = curenv->env_tf"],
       "sys_exofork",

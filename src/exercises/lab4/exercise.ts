@@ -124,7 +124,10 @@ export default defineLab(
     [
       text("System calls when no page is free", "没有空闲页时的系统调用"),
       4,
-      each("sys_mem_alloc", { va: FAR, memory: "no page" }, { va: FAR, memory: "one page" }),
+      [
+        { op: "map", va: HERE },
+        ...each("sys_mem_alloc", { va: THERE, memory: "no page" }, { va: FAR, memory: "one page" }),
+      ],
       [{ op: "map", va: HERE }, { op: "sys_mem_map", srcva: HERE, dstva: FAR, memory: "no page" }],
       [
         { op: "map", va: HERE },

@@ -46,6 +46,7 @@ export function defineLab(
     referee: ({ machine, elf }, saved) =>
       new Kernel(lab, machine, Image.of(elf, machine), saved as Progress | undefined),
     operations,
+    blame: (found: Untraced) => found.trace?.() ?? found,
     points: points.map((point, index) => planOf(index + 1, point, operations)),
   });
 }
@@ -64,38 +65,36 @@ function planOf(
   return { id, names, max, needs: [], workloads };
 }
 
+/** A flaw as it was first seen. Tracing is slow, so it waits until the flaw is to be reported. */
+interface Untraced extends Finding {
+  /** The machine must still be as the step left it. */
+  trace?(): Finding;
+}
+
 export function labOperation<A extends Arguments>(definition: LabOperation<A>): Operation<Kernel> {
-  const subject = definition.function;
   return operation<Kernel, A>({
     ...definition,
     run(args, kernel, guest): Outcome {
-      const call = definition.describe?.(args, kernel) ?? subject;
-      const breach = (found: Flaw): Breach =>
-        new Breach(laidTo(kernel, call, { function: subject, ...found }));
-      if (!kernel.image.isWritten(subject)) throw breach(NOT_WRITTEN);
-      const { machine, lab, image } = kernel;
+      const { function: subject, describe } = definition;
+      const call = describe?.(args, kernel) ?? subject;
+      const laid = (found: Flaw): Finding => laidTo(kernel, call, { function: subject, ...found });
+      if (!kernel.image.isWritten(subject)) throw new Breach(laid(NOT_WRITTEN));
+
       const progress = kernel.save();
-      using before = machine.snapshot();
+      using before = kernel.machine.snapshot();
       try {
         const result = definition.run(args, kernel) ?? {};
         park(kernel);
         return { result };
       } catch (thrown) {
-        if (!(thrown instanceof Breach || thrown instanceof LabError)) throw thrown;
-        machine.restore(before);
+        kernel.machine.restore(before);
         kernel.progress = progress;
-        if (thrown instanceof LabError) throw thrown;
-
-        using twin = Machine.from(before);
-        const traced = new Kernel(lab, twin, image, kernel.save());
-        const tracer = traced.tracer = new Tracer(
-          traced,
-          kernel.suspectRun ?? kernel.runs,
-          thrown.finding.rule === "hang",
-        );
-        const cause = causeOf(thrown.finding, tracer, () => definition.run(args, traced));
-        kernel.instructions += traced.instructions;
-        throw breach(cause);
+        if (!(thrown instanceof Breach)) throw thrown;
+        const fromRun = kernel.suspectRun ?? kernel.runs;
+        const step = (twin: Kernel): unknown => definition.run(args, twin);
+        const trace = (): Finding => laid(causeOf(thrown.finding, kernel, fromRun, step));
+        const untraced: Untraced = { ...thrown.finding, trace };
+        throw new Breach(untraced);
       } finally {
         guest.instructions += kernel.instructions;
         kernel.runs = kernel.instructions = 0;
@@ -109,11 +108,22 @@ export function labOperation<A extends Arguments>(definition: LabOperation<A>): 
  * Takes the step again under the tracer. A callee's flaw that the trace went past is the cause only
  * if mending it helps or, where it cannot be mended, if the failure is of its kind.
  */
-function causeOf(seen: Finding, { passed }: Tracer, step: () => void): Flaw {
+function causeOf(
+  seen: Finding,
+  kernel: Kernel,
+  fromRun: number,
+  step: (twin: Kernel) => void,
+): Flaw {
+  using now = kernel.machine.snapshot();
+  using machine = Machine.from(now);
+  const twin = new Kernel(kernel.lab, machine, kernel.image, kernel.save());
+  const { passed } = twin.tracer = new Tracer(twin, fromRun, seen.rule === "hang");
   let found: Finding | undefined;
   try {
-    step();
+    step(twin);
   } catch (thrown) {
+    // With a flaw mended, the step goes further than before, and may find that it makes no sense.
+    if (thrown instanceof LabError) return seen;
     if (!(thrown instanceof Breach)) throw thrown;
     found = thrown.finding;
   }

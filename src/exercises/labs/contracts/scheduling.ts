@@ -12,7 +12,8 @@ const NO_PANIC = flaw(
 );
 
 /** In quotes, because the name "a" would read as a word of the sentence. */
-const nameOf = (kernel: Kernel, pointer?: number): string => `"${kernel.nameOf(pointer)}"`;
+const nameOf = (kernel: Kernel, pointer?: number): string =>
+  kernel.nameOf(pointer).replace(/^[a-z]+$/, '"$&"');
 
 /** The run queue must hold each runnable env once, and no other. */
 export function wrongQueue(kernel: Kernel): Flaw | undefined {
