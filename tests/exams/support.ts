@@ -133,6 +133,7 @@ export function itCatches(exercise: Exercise, mistakes: Record<string, Mistake>)
         first?.message,
       );
       assert.match(first.message, says);
+      assert.doesNotMatch(first.message + first.messages.zh, /\bit it\b|它它/);
       assert.match(first.messages.zh, /\p{Script=Han}/u);
       assert.equal(
         /homework/.test(first.message),

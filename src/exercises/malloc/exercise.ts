@@ -17,8 +17,8 @@ function blame(finding: Finding, guest: Guest): Finding {
     const result = copy.call(check, []);
     if (result.outcome !== "returned" || result.value === 0) {
       return ofHomework(finding, "LIST_INSERT_AFTER", {
-        en: "it must set all four links, also after the last element",
-        zh: "它必须设置好四个链接，在最后一个元素之后插入时也不例外",
+        en: "must set all four links, also after the last element",
+        zh: "必须设置好四个链接，在最后一个元素之后插入时也不例外",
       });
     }
   }
