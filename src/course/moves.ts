@@ -94,6 +94,11 @@ export class Moves {
     this.parts.tables.run(sql, owner, ref, target, Date.now());
   }
 
+  hasMoved({ owner }: Repository, ref: string): boolean {
+    const sql = "SELECT 1 FROM moves WHERE repository = ? AND ref = ? LIMIT 1";
+    return this.parts.tables.get(sql, owner, ref) !== undefined;
+  }
+
   /** The submission that an earlier request with this key made. */
   async retried(repository: Repository, retry: Retry): Promise<Submission | undefined> {
     await this.#settle(repository);

@@ -7,6 +7,10 @@ import { branchRef, type Repositories, type Repository, STAFF } from "./reposito
 import { Starters } from "./starters.ts";
 import type { Tables } from "./tables.ts";
 
+/** The values of the column has_branch. */
+const BRANCH = { none: 0, given: 1, theirOwn: 2 };
+const SHOWN_IDS = 20;
+
 export interface OpeningsParts {
   tables: Tables;
   repositories: Repositories;
@@ -69,13 +73,30 @@ export class Openings {
   }
 
   warnings(assignment: string): string[] {
-    return [...this.#faults.get(assignment) ?? []]
+    const faults = [...this.#faults.get(assignment) ?? []]
       .map(([student, fault]) => `${student} has no branch yet: ${fault}`);
+    return [...faults, ...this.#earlyBranches(assignment)];
   }
 
   stop(): Promise<void> {
     this.#stopped = true;
     return this.#passes(() => {});
+  }
+
+  /** Git tells such a student "Everything up-to-date", though nothing is handed in. */
+  #earlyBranches(assignment: string): string[] {
+    const ids = this.parts.tables.all<{ student: string }>(
+      `SELECT student FROM openings WHERE assignment = ?1 AND has_branch = ?2 AND NOT EXISTS (
+         SELECT 1 FROM submissions WHERE assignment = ?1 AND student = openings.student)`,
+      assignment,
+      BRANCH.theirOwn,
+    ).map(({ student }) => student);
+    if (ids.length === 0) return [];
+    const more = ids.length > SHOWN_IDS ? ` and ${ids.length - SHOWN_IDS} more` : "";
+    return [
+      `These had the branch before it opened: ${ids.slice(0, SHOWN_IDS).join(", ")}${more}. ` +
+      "They got no starter, and have handed in nothing until they push a new commit.",
+    ];
   }
 
   async #catchUp(repository: Repository): Promise<void> {
@@ -101,17 +122,24 @@ export class Openings {
   async #open(repository: Repository, assignment: Assignment): Promise<void> {
     const { tables, moves } = this.parts;
     const ref = branchRef(assignment.name);
-    const hadBranch = repository.tip(ref) !== null;
-    if (!hadBranch) await this.#makeBranch(repository, assignment);
+    const earlier = repository.tip(ref);
+    // A server that was killed may have made the branch, and written nothing down.
+    const isTheirOwn = earlier !== null && moves.hasMoved(repository, ref);
+    if (!earlier) await this.#makeBranch(repository, assignment);
     const target = repository.tip(ref);
     if (target) {
       await repository.adoptHead(ref);
       await repository.flush([ref]);
     }
     tables.together(() => {
-      if (target && !hadBranch) moves.noteMade(repository, { ref, target });
+      if (target && !isTheirOwn) moves.noteMade(repository, { ref, target });
       const sql = "INSERT INTO openings VALUES (?, ?, ?)";
-      tables.run(sql, assignment.name, repository.owner, Number(target !== null));
+      tables.run(
+        sql,
+        assignment.name,
+        repository.owner,
+        isTheirOwn ? BRANCH.theirOwn : target ? BRANCH.given : BRANCH.none,
+      );
     });
   }
 

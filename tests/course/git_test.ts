@@ -181,6 +181,17 @@ describe("git over HTTP", needs("git", "gcc"), () => {
     });
   });
 
+  it("tells staff whose branch was there before the opening, until they hand in", async () => {
+    const [student, clone] = await newStudent();
+    await clone.commit({ "buddy.c": WRONG });
+    await clone.push("early");
+    const { warnings } = await admin.assign("early", { basedOn: "lab" });
+    assert.match(warnings.join(), new RegExp(`before it opened: ${student.id}\\. `));
+    await clone.commit();
+    await clone.push("early");
+    assert.deepEqual((await admin.assign("early", { basedOn: "lab" })).warnings, []);
+  });
+
   it("tells staff of a branch that it cannot make, and makes it when it can", async () => {
     const [student, clone] = await newStudent();
     await clone.commit();
