@@ -51,6 +51,8 @@ describe("the page-conditional-remove exam", needs("gcc"), () => {
       if (--page->pp_ref == 0) LIST_INSERT_AFTER(LIST_FIRST(&page_free_list), page, pp_link);
       tlb_invalidate(asid, va), tlb_invalidate(asid, va + 2 * PAGE_SIZE);`),
     "a whole pmap.c": PMAP + OURS,
+    "one whose homework leaves a table's pp_ref at 0": PMAP.replaceAll("table->pp_ref = 1;", "") +
+      OURS,
     "a checkout": checkout(PMAP + OURS),
   });
 

@@ -73,9 +73,9 @@ function freeListFault({ refs }: State, pages: Pages): Finding | undefined {
   const list = pages.freeList();
   if (!list) return undefined;
   if ((list.cycle ?? list.wildPointer) !== undefined) return found.FREE_LIST_BROKEN;
-  const wrong = [...refs.keys()].find((page) =>
-    list.pages.includes(page) !== (pages.ref(page) === 0)
-  );
+  // The homework may never have counted a table, and the call does not answer for that.
+  const isFreed = (page: number): boolean => pages.ref(page) === 0 && refs.get(page)! > 0;
+  const wrong = [...refs.keys()].find((page) => list.pages.includes(page) !== isFreed(page));
   return wrong === undefined ? undefined : found.wronglyListed(wrong, pages.ref(wrong));
 }
 
