@@ -10,7 +10,7 @@ import { after, afterEach, assert, before } from "../support/bdd.ts";
 import { type ServerSetup, startServer, type TestServer } from "../support/server.ts";
 import { toolPath } from "../support/tools.ts";
 
-const DEADLINE_MS = Number(Deno.env.get("MOSLAB_PAGE_DEADLINE_MS") ?? 60_000);
+const DEADLINE_MS = 60_000;
 const QUIET_FLAGS = [
   "--disable-background-networking",
   "--disable-component-update",
