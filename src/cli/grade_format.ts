@@ -21,11 +21,13 @@ export interface Format {
 const ACCOUNT_WORDS = {
   en: {
     graded: (file: string): string => `Graded ${file}.`,
+    gradedTree: (count: number): string => `Graded a tree of ${count} source files.`,
     rivals: (files: string[]): string => `NOT graded, though it may be meant: ${listed(files)}.`,
     passedOver: (files: string[]): string => `Passed over ${listed(files)}.`,
   },
   zh: {
     graded: (file: string): string => `评测的是 ${file}。`,
+    gradedTree: (count: number): string => `评测的是含 ${count} 个源文件的代码目录。`,
     rivals: (files: string[]): string => `未评测，但也可能是答案：${listed(files, "zh")}。`,
     passedOver: (files: string[]): string => `已略过 ${listed(files, "zh")}。`,
   },
@@ -58,8 +60,10 @@ export function accountSentences(account: Account, language: Language): string[]
   const { files = [], passedOver = [], rivals = [] } = account;
   const words = ACCOUNT_WORDS[language];
   const rest = passedOver.filter((path) => !rivals.includes(path));
+  // Only a whole tree is built by its own linker script.
+  const isTree = files.some((path) => path.endsWith("kernel.lds"));
   return [
-    ...files.length > 0 ? [words.graded(files[0])] : [],
+    ...files.length > 0 ? [isTree ? words.gradedTree(files.length) : words.graded(files[0])] : [],
     ...rivals.length > 0 ? [words.rivals(rivals)] : [],
     ...rest.length > 0 ? [words.passedOver(rest)] : [],
   ];

@@ -119,6 +119,12 @@ describeLab(lab3, {
       "switch",
       94,
     ),
+    "the address space stays the same": wrong(
+      [ENV, "cur_pgdir = env->env_pgdir;", ""],
+      "env_run",
+      "switch",
+      72,
+    ),
     "all exceptions go to one handler": wrong(
       ["kern/entry.S", "0x7c", "0x00"],
       "exc_gen_entry",

@@ -38,6 +38,12 @@ describeLab(lab4, {
       "arguments",
       66,
     ),
+    "no handler is called": wrong(
+      [CALLS, /frame->regs\[REG_V0\] = call.*/, ""],
+      "do_syscall",
+      "dispatch",
+      66,
+    ),
     "EPC stays at the syscall": wrong([CALLS, "frame->cp0_epc += 4;", ""], "do_syscall", "epc", 66),
     "a number past the table is taken": wrong(
       [CALLS, ">= MAX_SYSNO", "> MAX_SYSNO"],
@@ -139,6 +145,12 @@ describeLab(lab4, {
     ),
     "a whole entry is passed as the permission": wrong(
       [FORK, "PTE_FLAGS(vpt[VPN(page)])", "vpt[VPN(page)]"],
+      "cow_entry",
+      "permission",
+      84,
+    ),
+    "the copy is mapped read-only": wrong(
+      [FORK, "shared ^ (PTE_COW | PTE_D)", "shared"],
       "cow_entry",
       "permission",
       84,

@@ -107,7 +107,7 @@ export function wrongResult(end: End, refusals: Refusal[] = [], success = 0): Fl
   return flaw(
     error === E_NO_MEM ? "shortage" : "refusal",
     `returned ${found}, but must return ${showResult(error)} when ${en}`,
-    `返回了 ${found}，但${zh}时应返回 ${showResult(error)}`,
+    `返回了 ${found}，应为 ${showResult(error)}（${zh}）`,
   );
 }
 

@@ -33,6 +33,15 @@ import { childFrom } from "./syscalls_envs.ts";
 
 const EXCEPTION_STACK = UTOP - PAGE_SIZE;
 
+const READ_ONLY_COPY: Flaw = {
+  ...flaw(
+    "permission",
+    "wrote to UCOW, which is mapped without PTE_D",
+    "写入了没有 PTE_D 权限的 UCOW",
+  ),
+  ofCaller: true,
+};
+
 function within(whose: "parent" | "child", found: Flaw | false | undefined): Flaw | undefined {
   if (!found) return undefined;
   const { en, zh } = found.text;
@@ -101,6 +110,8 @@ export const FORK: Record<string, Contract> = {
       const env = kernel.current;
       const handler = env && kernel.envs.read(env.index, "env_user_tlb_mod_entry");
       if (!handler) return undefined;
+      const va = kernel.saved("cp0_badvaddr", frame);
+      if (va - va % PAGE_SIZE === UCOW) return () => [READ_ONLY_COPY];
       const epc = kernel.saved("cp0_epc", frame);
       return function* () {
         yield differs("handler", "tf->cp0_epc", kernel.saved("cp0_epc", frame), handler);

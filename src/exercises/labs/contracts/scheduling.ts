@@ -67,6 +67,14 @@ export function turnCheck(kernel: Kernel, yields: boolean): Check {
 
       yield flaw("turn", `ran ${ran}, not ${not}, ${en}`, `${zh}运行了 ${ran}，应为 ${not}`);
     }
+    // No program could run, and the crash would come in some later call.
+    const pgdir = differs(
+      "switch",
+      "cur_pgdir",
+      kernel.variable("cur_pgdir"),
+      kernel.current?.pgdir ?? 0,
+    );
+    yield pgdir && { ...pgdir, function: "env_run" };
     yield wrongQueue(kernel);
     const [found, wanted] = [kernel.runQueue().nodes, line]
       .map((envs) =>

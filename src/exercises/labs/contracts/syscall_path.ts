@@ -1,6 +1,7 @@
 // Lab 4: from a program's call to the kernel's function, and from an id to an env.
 import { hex } from "../../../hex.ts";
 import { type Env, ENV_FREE, isRam } from "../../../mos/mod.ts";
+import { labOf } from "../blanks.ts";
 import {
   applying,
   type Contract,
@@ -22,7 +23,7 @@ export function lookUp(kernel: Kernel, id: number, checks = true): { env: Env; r
   if (id !== 0 && (env.status === ENV_FREE || env.id !== id)) {
     return {
       env,
-      refusal: [E_BAD_ENV, `no env has the id ${hex(id)}`, `没有进程的 id 是 ${hex(id)} `],
+      refusal: [E_BAD_ENV, `no env has the id ${hex(id)}`, `没有进程的 id 是 ${hex(id)}`],
     };
   }
   const isOwn = env.index === caller.index ||
@@ -93,6 +94,9 @@ export const SYSCALL_PATH: Record<string, Contract> = {
         if (how === "calling") yield handler && wrongArguments(handler.args, args);
         if (how !== "returned" || address === kernel.image.find("sys_set_trapframe")) return;
         yield differs("epc", "tf->cp0_epc", saved("cp0_epc"), epc + 4);
+        const name = kernel.image.locate(address).symbol ?? "";
+        yield inner && !handler && (name in SYSCALL_PATH || labOf(name) !== undefined) &&
+          flaw("dispatch", `did not call ${name}`, `没有调用 ${name}`);
         if (handler?.value === undefined) return;
         yield differs("result", "tf->regs[2]", saved("regs[2]"), handler.value >>> 0);
       };

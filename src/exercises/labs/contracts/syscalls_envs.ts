@@ -85,7 +85,7 @@ export const ENV_CALLS: Record<string, Contract> = {
       const { env, refusal } = lookUp(kernel, id);
       const isValid = status === ENV_RUNNABLE || status === ENV_NOT_RUNNABLE;
       const refusals = applying(
-        !isValid && [E_INVAL, `the status is ${status}`, `status 为 ${status} `],
+        !isValid && [E_INVAL, `the status is ${status}`, `status 为 ${status}`],
         refusal,
       );
       return (end) => [
