@@ -15,6 +15,7 @@ import {
   TOOLCHAIN_LIMITS,
 } from "../../src/toolchain/mod.ts";
 import { after, assert, describe, it } from "../support/bdd.ts";
+import { MOSLAB, runProcess } from "../support/console_process.ts";
 import { seededRandom } from "../support/random.ts";
 import {
   CHECKOUT,
@@ -274,6 +275,11 @@ describe("submissions", () => {
     const archive = Buffer.from(zip({ "a.c": "x".repeat(8 << 20) }));
     archive.writeUInt32LE(100, archive.lastIndexOf("PK\x01\x02") + 24);
     await assert.rejects(source(archive), /too many bytes/);
+    // Only a process of its own shows an error that nobody catches.
+    const path = join(folder({ "a.zip": archive }), "a.zip");
+    const { output, errors } = await runProcess([...MOSLAB, "grade", path]);
+    assert.match(output, /too many bytes/, errors);
+    assert.doesNotMatch(errors, /Uncaught/);
   });
 
   it("never misreads a damaged archive", async () => {

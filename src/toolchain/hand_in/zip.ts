@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import { buffer } from "node:stream/consumers";
-import { crc32 } from "node:zlib";
+import { promisify } from "node:util";
+import { crc32, inflateRaw } from "node:zlib";
 // @ts-types="@types/yauzl"
 import yauzl from "yauzl";
 import { badSubmission } from "../limits.ts";
@@ -11,6 +12,7 @@ import { checkEntryCount, entryPath, type FileTree, type TreeLimits } from "./fi
 // for a name in UTF-8 (4.6.9), which comes after a version and a checksum.
 const END = { signature: "PK\x05\x06", bytes: 22, commentLengthAt: 20, sizeAt: 12, offsetAt: 16 };
 const UNICODE_PATH = { id: 0x7075, nameAt: 5 };
+const METHOD = { stored: 0, deflated: 8 };
 const UNIX_LINK = 0xa;
 const MAX_LINK_BYTES = 4096;
 
@@ -27,7 +29,7 @@ export async function openZip(
     if (entry.isEncrypted()) {
       throw badSubmission(`${name} is protected by a password. Pack it again without one.`);
     }
-    const content = await buffer(await zip.openReadStreamPromise(entry));
+    const content = await unpack(zip, entry);
     if (crc32(content) !== entry.crc32) throw new Error(`${path} fails its checksum`);
     return content;
   };
@@ -54,6 +56,22 @@ export async function openZip(
   };
   const sizes = new Map([...entries].map(([path, entry]) => [path, entry.uncompressedSize]));
   return { sizes, links, others, read };
+}
+
+/** yauzl's own inflating throws where nobody can catch it when an entry is larger than it claims. */
+async function unpack(zip: yauzl.ZipFile, entry: yauzl.Entry): Promise<Uint8Array> {
+  const { compressionMethod, uncompressedSize } = entry;
+  if (!Object.values(METHOD).includes(compressionMethod)) {
+    throw new Error(`its compression method ${compressionMethod} is not deflate`);
+  }
+  const packed = await buffer(await zip.openReadStreamPromise(entry, { decodeFileData: false }));
+  if (compressionMethod === METHOD.stored) return packed;
+  return await promisify(inflateRaw)(packed, { maxOutputLength: Math.max(1, uncompressedSize) })
+    .catch((error) => {
+      throw error.code === "ERR_BUFFER_TOO_LARGE"
+        ? new Error("an entry has too many bytes")
+        : error;
+    });
 }
 
 /** Chinese Windows writes names in GBK, and macOS in UTF-8 without saying so. */
