@@ -9,14 +9,15 @@ import {
   describeCall,
   outcomeOfBreach,
   refusalOf,
+  reportCall,
   runStep,
-  violationsOf,
 } from "./calls.ts";
 import type { Exercise, Outcome, Referee } from "./exercise.ts";
-import { Breach, type Finding, toViolation, type Violation } from "./findings.ts";
-import { Guest, recentOutput, symbolInRam } from "./guest.ts";
+import { Breach, type Finding, THE_KERNEL, toViolation, type Violation } from "./findings.ts";
+import { Guest, recentOutput } from "./guest.ts";
 import { CALL_BUDGET } from "./limits.ts";
-import { showStep, type Step } from "./steps.ts";
+import { lacksSymbols, missingSymbols } from "./needed_symbols.ts";
+import type { Step } from "./steps.ts";
 import { wreckOfGuest } from "./wreck.ts";
 
 /** "busy" warns that a host call now would cut into the guest's own test or command. */
@@ -53,14 +54,8 @@ export interface SavedBench extends Progress {
 }
 
 export const MAX_VIOLATIONS = 16;
-export const THE_KERNEL = { en: "The kernel", zh: "内核" };
 /** A kernel that never rests is taken to be done with its own calls after this many instructions. */
 const QUIET_INSTRUCTIONS = 5_000_000;
-
-/** The symbols that the exercise needs and `elf` does not have in RAM. */
-export function missingSymbols({ init, symbols }: Exercise, elf: Elf): string[] {
-  return [...init ? [init] : [], ...symbols].filter((name) => symbolInRam(elf, name) === undefined);
-}
 
 export class Bench {
   readonly #guest: Guest;
@@ -250,14 +245,8 @@ export class Bench {
   }
 
   #record(origin: Call["origin"], step: Step, described: string, outcome: Outcome): Call {
-    const shown = showStep(this.exercise, step);
-    const call: Call = { ...shown, ...outcome.result, op: step.op, origin, call: described };
-    const violations = violationsOf(this.exercise, this.#guest, step, described, outcome);
-    const [first] = violations;
-    if (first) this.#remember(call.violations = violations);
-    if (outcome.refusal) {
-      call.error = first ? { code: first.rule, message: first.message } : outcome.refusal;
-    }
+    const call = reportCall(this.exercise, this.#guest, origin, step, described, outcome);
+    if (call.violations) this.#remember(call.violations);
     this.#calls.push(call);
     return call;
   }
@@ -318,16 +307,4 @@ export class Bench {
     if (this.#referee && !this.#watch!.current) return this.#referee;
     throw this.notReady();
   }
-}
-
-function lacksSymbols(names: string[]): Finding {
-  return {
-    rule: "boot",
-    pages: [],
-    text: { en: `lacks ${names.join(", ")}`, zh: `缺少符号 ${names.join("、")}` },
-    remark: {
-      en: "Use one that is built for this exercise and is not stripped.",
-      zh: "请使用为本题构建且未经 strip 的内核。",
-    },
-  };
 }

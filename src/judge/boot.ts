@@ -1,8 +1,8 @@
 // Brings a kernel to the moment the exercise's `init` returns, which is where every test starts.
-import { Bench, THE_KERNEL } from "./bench.ts";
+import { Bench } from "./bench.ts";
 import { accuse } from "./calls.ts";
 import type { Exercise, Referee } from "./exercise.ts";
-import { finding, toViolation, type Violation } from "./findings.ts";
+import { finding, THE_KERNEL, toViolation, type Violation } from "./findings.ts";
 import type { Guest } from "./guest.ts";
 import { GRADER_LIMITS } from "./limits.ts";
 import type { Transcript } from "./transcript.ts";

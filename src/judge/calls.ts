@@ -64,6 +64,25 @@ export function violationsOf(
     .map((finding) => accuse(exercise, guest, call, exercise.operations[op].function, finding));
 }
 
+export function reportCall(
+  exercise: Exercise,
+  guest: Guest,
+  origin: Call["origin"],
+  step: Step,
+  described: string,
+  outcome: Outcome,
+): Call {
+  const shown = showStep(exercise, step);
+  const call: Call = { ...shown, ...outcome.result, op: step.op, origin, call: described };
+  const violations = violationsOf(exercise, guest, step, described, outcome);
+  const [first] = violations;
+  if (first) call.violations = violations;
+  if (outcome.refusal) {
+    call.error = first ? { code: first.rule, message: first.message } : outcome.refusal;
+  }
+  return call;
+}
+
 /** The error with which a request fails when its call ended in `error`. */
 export function refusalOf({ error, violations }: Pick<Call, "error" | "violations">): LabError {
   const { code, message } = error!;

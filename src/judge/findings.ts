@@ -21,6 +21,9 @@ export interface Finding {
   frames?: SourceLocation[];
 }
 
+/** The subject of a finding that no one call is to blame for. */
+export const THE_KERNEL: Text = { en: "The kernel", zh: "内核" };
+
 /** Thrown to end an operation at once with a finding. */
 export class Breach {
   constructor(readonly finding: Finding) {}

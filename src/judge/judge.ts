@@ -2,11 +2,10 @@
 import type { Failure } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import { type Elf, type Engine, Machine, parseElf } from "../machine/mod.ts";
-import { THE_KERNEL } from "./bench.ts";
 import { boot } from "./boot.ts";
 import type { Exercise, PointPlan, Workload } from "./exercise.ts";
 import { describeFailure, describeInitFailure } from "./failure.ts";
-import { finding, toViolation, type Violation } from "./findings.ts";
+import { finding, THE_KERNEL, toViolation, type Violation } from "./findings.ts";
 import { Guest } from "./guest.ts";
 import { GRADER_LIMITS } from "./limits.ts";
 import { Random } from "./random.ts";

@@ -9,6 +9,7 @@ export * from "./findings.ts";
 export { Guest, type Returned, type Setting } from "./guest.ts";
 export * from "./judge.ts";
 export * from "./limits.ts";
+export { missingSymbols } from "./needed_symbols.ts";
 export { Random } from "./random.ts";
 export type * from "./recipe.ts";
 export * from "./steps.ts";

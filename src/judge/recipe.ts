@@ -9,7 +9,7 @@ export interface FunctionRecipe {
   kind: "functions";
   /** The functions that a hand-in must define. They also tell which of several C files is meant. */
   defines: string[];
-  /** What to call source that comes without a name, such as "buddy.c". */
+  /** What to call source that comes without a name, such as "answer.c". */
   fileName: string;
   /** The URL that the paths below are relative to: usually `import.meta.url`. */
   base: string;

@@ -1,5 +1,5 @@
 // Builds a kernel from functions that are added to lab 2, as the exercise's recipe says.
-import type { FunctionRecipe } from "../judge/recipe.ts";
+import type { FunctionRecipe } from "../judge/mod.ts";
 import type { Compiler } from "./compilers.ts";
 import { type Diagnostic, readDiagnostics } from "./diagnostics.ts";
 import { COMPILE_FLAGS } from "./flags.ts";

@@ -1,5 +1,5 @@
 import { basename } from "node:path/posix";
-import type { Recipe } from "../judge/recipe.ts";
+import type { Recipe } from "../judge/mod.ts";
 import { supportFiles } from "./kernel_files.ts";
 
 /** The headers that a lone file is compiled against, where a checkout has them. */

@@ -1,10 +1,10 @@
 // Reads what a build takes from our kernel and from an exercise's folder.
 import { basename } from "node:path/posix";
 import { LabError } from "../errors.ts";
-import { BUDDY_RECIPE } from "../exercises/buddy/recipe.ts";
-import type { FunctionRecipe, Recipe } from "../judge/recipe.ts";
+import { DEFAULT_EXERCISE } from "../exercises/mod.ts";
+import type { FunctionRecipe, Recipe } from "../judge/mod.ts";
 
-export const DEFAULT_RECIPE: FunctionRecipe = BUDDY_RECIPE;
+export const DEFAULT_RECIPE = DEFAULT_EXERCISE.build as FunctionRecipe;
 
 const KERNEL = new URL("../../kernel/", import.meta.url);
 

@@ -1,6 +1,6 @@
 // Tells what a student handed in from its content, and picks out the files that get compiled.
 import { LabError } from "../errors.ts";
-import type { Recipe } from "../judge/recipe.ts";
+import type { Recipe } from "../judge/mod.ts";
 import { isElf } from "../machine/elf/mod.ts";
 import { type Account, accountFor, digest, includedBy } from "./hand_in/account.ts";
 import { archiveFormat, hasMagic, MAX_NESTING, openArchive } from "./hand_in/archives.ts";

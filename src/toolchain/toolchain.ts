@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import pLimit, { type LimitFunction } from "p-limit";
 import { LabError } from "../errors.ts";
-import type { Recipe } from "../judge/recipe.ts";
+import type { Recipe } from "../judge/mod.ts";
 import { type Build, compile, solutionOf } from "./compile.ts";
 import type { Compiler } from "./compilers.ts";
 import { badRecipe, builtinKernel, DEFAULT_RECIPE } from "./kernel_files.ts";

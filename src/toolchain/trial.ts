@@ -1,6 +1,6 @@
 // Picks the first compiler that really builds our kernel, or says why source is refused.
 import { LabError } from "../errors.ts";
-import type { FunctionRecipe } from "../judge/recipe.ts";
+import type { FunctionRecipe } from "../judge/mod.ts";
 import { compile, solutionOf } from "./compile.ts";
 import { type Compiler, findCompilers } from "./compilers.ts";
 import type { Diagnostic } from "./diagnostics.ts";

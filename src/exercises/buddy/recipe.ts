@@ -1,4 +1,4 @@
-import type { FunctionRecipe } from "../../judge/recipe.ts";
+import type { FunctionRecipe } from "../../judge/mod.ts";
 
 export const BUDDY_RECIPE: FunctionRecipe = {
   kind: "functions",

@@ -1,6 +1,6 @@
 // Finds every student's hand-in under a path: in sections, in a site's export, in archives of archives.
 import { basename, join, resolve } from "node:path";
-import type { Recipe } from "../../judge/recipe.ts";
+import type { Recipe } from "../../judge/mod.ts";
 import {
   checkSubmissionSize,
   explainUnreadable,

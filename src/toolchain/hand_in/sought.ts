@@ -1,5 +1,5 @@
 // What a recipe makes the reader look for.
-import type { Recipe } from "../../judge/recipe.ts";
+import type { Recipe } from "../../judge/mod.ts";
 import { DEFAULT_RECIPE } from "../kernel_files.ts";
 import { codeOnly } from "../text.ts";
 

@@ -1,6 +1,6 @@
 // Finds the skeleton's blanks in a tree, and tells which are still as they were handed out.
 import { createHash } from "node:crypto";
-import type { Blank, BlankNote } from "../../judge/tree_recipe.ts";
+import type { Blank, BlankNote } from "../../judge/mod.ts";
 import { codeOnly } from "../text.ts";
 import type { Tree } from "./layout.ts";
 

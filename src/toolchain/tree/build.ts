@@ -7,7 +7,7 @@ import {
   BLANKS_SECTION,
   type TreeRecipe,
   type UserProgram,
-} from "../../judge/tree_recipe.ts";
+} from "../../judge/mod.ts";
 import { parseElf } from "../../machine/mod.ts";
 import { isRam } from "../../mos/mod.ts";
 import type { Build } from "../compile.ts";

@@ -1,5 +1,5 @@
 // Which files of a tree are built. Trees hold stray sources, so these are lists and not patterns.
-import type { Lab } from "../../judge/tree_recipe.ts";
+import type { Lab } from "../../judge/mod.ts";
 
 /** A tree's text files, by their path from its root. */
 export type Tree = Map<string, string>;
