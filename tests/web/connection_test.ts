@@ -97,6 +97,7 @@ describe("the page's connection", needs("chromium", "curl"), () => {
     await lab.reaches("ready");
     await lab.pasteCode("// mine\n");
     const old = lab.page.url();
+    lab.expectErrors(/status of 404.*\/draft$/);
     await shell(`curl -sf -X DELETE ${lab.sessionUrl}`);
     await lab.sees("#obstacle", "expired");
     await lab.page.reload();
@@ -124,6 +125,7 @@ describe("the page's connection", needs("chromium", "curl"), () => {
     await lab.page.goto(labs.url());
     await lab.reaches("ready");
     assert.equal(lab.page.url(), first);
+    lab.expectErrors(/status of 404.*\/draft$/);
     await shell(`curl -sf -X DELETE ${lab.sessionUrl}`);
     await lab.page.goto(labs.url());
     await lab.reaches("ready");

@@ -27,20 +27,24 @@ export function launchBrowser() {
   return chromium.launch({ executablePath, args: QUIET_FLAGS });
 }
 
-/** Call inside `describe`. Every test fails if one of its pages logged an unexpected error. */
+/** Call inside `describe`. The group fails if one of its pages logged an unexpected error. */
 export function useLabs(setup?: ServerSetup) {
   let browser: Browser;
   let server: TestServer;
   const labs: Lab[] = [];
+  const errors: string[] = [];
   before(async () => {
     [browser, server] = await Promise.all([launchBrowser(), startServer(setup)]);
   });
   afterEach(async () => {
-    const errors = labs.flatMap((lab) => lab.unexpectedErrors());
+    errors.push(...labs.flatMap((lab) => lab.unexpectedErrors()));
     await Promise.all(labs.splice(0).map((lab) => lab.page.context().close()));
+  });
+  // Deno's node:test ignores what an afterEach throws.
+  after(async () => {
+    await Promise.all([browser?.close(), server?.stop()]);
     assert.deepEqual(errors, []);
   });
-  after(() => Promise.all([browser?.close(), server?.stop()]));
   return {
     url: () => server.url,
     /** Each call is another person's browser. */
@@ -60,7 +64,8 @@ export function useLabs(setup?: ServerSetup) {
 
 export class Lab {
   readonly #errors: string[] = [];
-  readonly #expected: RegExp[] = [];
+  // A watch that is out of scope, and an EPC outside memory, are refused in the normal way.
+  readonly #expected: RegExp[] = [/status of 400.*\/(debug\/value|disassembly)\?/];
 
   static async open(browser: Browser, url: string, options: BrowserContextOptions = {}) {
     const viewport = { width: 1280, height: 720 };
@@ -74,7 +79,11 @@ export class Lab {
 
   constructor(readonly page: Page, host: string) {
     page.on("pageerror", (error) => this.#errors.push(String(error.stack)));
-    page.on("console", (entry) => entry.type() === "error" && this.#errors.push(entry.text()));
+    page.on(
+      "console",
+      (entry) =>
+        entry.type() === "error" && this.#errors.push(`${entry.text()} ${entry.location().url}`),
+    );
     page.on("request", (request) => {
       const url = new URL(request.url());
       if (url.host && url.host !== host) this.#errors.push(`A request left for ${url}`);
