@@ -75,8 +75,8 @@ export class Recorder implements MachineObserver {
     const scene = this.add({ snapshot: this.machine.snapshot(), length: 0 });
     const result = perform();
     this.changes = undefined;
-    // A call that fails is given the instruction at which it did.
-    scene.length = result.instructions + Number(result.outcome !== "returned");
+    // A call that fails is given the instruction at which it did. One that halts has run it.
+    scene.length = result.instructions + Number(!["returned", "halted"].includes(result.outcome));
     scene.call = {
       address,
       args: [...args],
