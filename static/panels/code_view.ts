@@ -93,7 +93,12 @@ function toMark(doc: Text, { severity, message, line, column }: Diagnostic): Mar
   const from = offsetOf(doc, line!, column);
   const rest = doc.sliceString(from, doc.lineAt(from).to);
   const length = column ? /^(\w+|.)?/.exec(rest)![0].length : rest.length;
-  return { from, to: from + length, severity: severity === "note" ? "info" : severity, message };
+  return {
+    from,
+    to: from + length,
+    severity: severity === "note" ? "info" : severity,
+    message: [t().server.diagnostic(message), message].filter(Boolean).join("\n"),
+  };
 }
 
 function offsetOf(doc: Text, line: number, column = 1): number {

@@ -87,6 +87,7 @@ export const CAUSES: Record<string, string> = {
   Tr: "执行了陷阱指令，通常是除以零",
   StackOverflow: "栈溢出，通常是无限递归或局部变量过大",
   endless_loop: "陷入了无法退出的死循环",
+  cpu_limit: "机器长时间运行而没有输入，已被暂停",
   NoCode: "跳转到了没有代码的内存",
 };
 
@@ -94,6 +95,16 @@ export const CAUSES: Record<string, string> = {
 const DIAGNOSTICS: [RegExp, string][] = [
   [/^'(\w+)' undeclared.*did you mean '(\w+)'/, "$1 未声明，是不是想写 $2？"],
   [/^'(\w+)' undeclared/, "$1 未声明。"],
+  [
+    /character (.+) \((U\+\w+)\) is not C; type (\S+) instead/,
+    "字符“$1”（$2）不是 C 的符号，请改用半角的“$3”。",
+  ],
+  [/character (.+) \((U\+\w+)\) is not C/, "字符“$1”（$2）不是 C 的符号，请删除。"],
+  [/^the build failed/, "构建失败。"],
+  [/^The code is nested so deeply/, "代码嵌套太深，编译器的栈不够用。"],
+  [/^The compiler was stopped after (\w+) s/, "编译用时超过 $1 秒，已被终止。"],
+  [/^The compiler needed more than (.+?) of memory/, "编译所需的内存超过了 $1。"],
+  [/^The compiled code is larger than (\w+(?: MiB)?)/, "编译结果超过了 $1。"],
   [/not ASCII|full-width/, "代码里有非 ASCII 字符，请检查是否误用了全角标点或全角空格。"],
   [/^expected '(.)' before/, "这里缺少“$1”。"],
   [/^expected .* at end of input/, "文件意外结束，可能少了“}”。"],
@@ -116,7 +127,7 @@ const DIAGNOSTICS: [RegExp, string][] = [
   [/^suggest parentheses around assignment/, "条件里是赋值“=”，是不是想写“==”？"],
   [/^suggest parentheses/, "请注意运算符的优先级，建议加上括号。"],
   [/clause does not guard/, "缩进与实际的逻辑不符，可能漏了花括号。"],
-  [/^(\S+): No such file/, "找不到 $1。这里没有 C 标准库；自己的头文件请随代码仓库一起打包。"],
+  [/^(\S+): No such file/, "找不到 $1。"],
   [/must define '(\w+)'/, "必须定义 $1，且不能是 static。"],
   [/^undefined reference to '(\w+)'/, "$1 没有定义。"],
   [/^the kernel already defines '(\w+)'/, "内核已经定义了 $1，请改名或加上 static。"],
@@ -131,14 +142,19 @@ const HINTS: [RegExp, string][] = [
   [/does not make that page writable/, "异常处理程序没有把该页在 TLB 中改为可写。"],
   [/does not move EPC/, "异常处理程序没有让 EPC 越过 syscall 指令。"],
   [/does not remove its cause/, "异常处理程序没有消除异常的起因。"],
-  [/handler was entered by/, "这是在处理另一个异常时发生的。"],
+  [/was entered by/, "这是在处理另一个异常时发生的。"],
   [/no exception handler at (0x\w+)/, "$1 处没有异常处理程序。"],
   [/a jump or a return missing/, "是不是少了一条跳转或返回指令？"],
+  [/has run into the kernel's own code/, "栈已经覆盖到内核自己的代码。"],
+  [/The last call was at (.+?)\.(?: |$)/, "最后一次调用在 $1。"],
+  [/Reset it to boot again/, "请重启机器。"],
+  [/Type anything to let it go on/, "在终端里按任意键即可继续。"],
+  [/there is no C library/, "这里没有 C 标准库；自己的头文件请随代码仓库一起打包。"],
   [/may yet get on/, "内核也许还能继续，所以仍在运行。"],
   [/if you added it to pmap\.h/, "如果是你在 pmap.h 里添加的，请上传整个代码仓库。"],
   [/private to pmap\.c/, "它只在 pmap.c 内部可见，请提交完整的 pmap.c。"],
   [/need libgcc/, "64 位除法等运算需要 libgcc，而 MOS 没有链接它。"],
-  [/expands without end/, "编译超出了时间或内存限制，请检查是否有无限展开的宏或 #include。"],
+  [/expands without end/, "请检查是否有无限展开的宏或 #include。"],
   [
     /huge initialised array|^the code and variables/,
     "代码和变量太大，请检查是否定义了巨大的数组。",
@@ -160,7 +176,9 @@ export const serverWords: ServerWords = {
   error: (code) => ERRORS[code] ?? "服务器拒绝了这个请求。",
   diagnosis: ({ cause, address, pc, message }) =>
     withHints(
-      CAUSES[cause] && `${CAUSES[cause]}（${address ? `地址 ${address}，` : ""}pc ${pc}）。`,
+      `${CAUSES[cause] ?? `发生了异常 ${cause}`}（${
+        address ? `地址 ${address}，` : ""
+      }pc ${pc}）。`,
       message,
     ),
   diagnostic: (message) =>
