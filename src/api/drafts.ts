@@ -4,7 +4,7 @@ import { Count } from "./values.ts";
 export const Files = z.record(z.string(), z.string()).describe("Text by path.");
 export type Files = z.infer<typeof Files>;
 
-const REASONS = ["typed", "opened", "restored", "started_over"] as const;
+const REASONS = ["typed", "opened", "restored", "started_over", "moved_file"] as const;
 
 const Origin = z.object({ assignment: z.string().max(200), commit: z.string().max(64).nullable() })
   .describe("The assignment that the files came from. It is only stored and given back.");

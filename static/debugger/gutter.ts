@@ -54,6 +54,8 @@ function lineInOpenFile(place: string): number | undefined {
 
 /** A breakpoint stays with its line when others are added or removed above it. */
 function followEdit({ startState: { doc }, state, changes }: ViewUpdate): void {
+  // Where the whole text is replaced, there is no line to follow.
+  if (changes.mapPos(0, 1) === state.doc.length && changes.mapPos(doc.length, -1) === 0) return;
   const moved = breakpoints.value.map((place) => {
     const line = lineInOpenFile(place);
     if (!line || line > doc.lines) return place;

@@ -32,7 +32,7 @@ export function stack(): Child {
 }
 
 export function breakpointList(): Child {
-  const row = (place: string): HTMLElement =>
+  const row = (place: string, index: number): HTMLElement =>
     h(
       "li",
       { class: "variable" },
@@ -43,6 +43,7 @@ export function breakpointList(): Child {
         label: words().remove,
         icon: "close",
         look: "icon",
+        attributes: { "data-key": `remove ${index}` },
         action: () => debug.toggleBreakpoint(place),
       }),
     );

@@ -11,13 +11,20 @@ import {
   canControl,
   connected,
   exercise,
+  fitsExercise,
   session,
+  sessionKey,
   sessionPath,
   sideTab,
 } from "../model/state.ts";
-import { stepsUpTo } from "../model/timeline.ts";
+import { stepsUpTo, timeline } from "../model/timeline.ts";
 import { boot, work } from "../model/work.ts";
+import { rescueFocus } from "../ui/focus.ts";
+import { forget, recallJson, remember } from "../ui/storage.ts";
 import { hideToast } from "../ui/toast.ts";
+
+const PANIC = "_panic";
+const REPLAY_SECONDS = 10;
 
 /** Undefined unless the page's debugger has the machine. */
 export const stop = signal<DebugStop>();
@@ -35,6 +42,15 @@ export const breakpoints = signal<string[]>([]);
 /** Those at which the server found no code. */
 export const idleBreakpoints = signal<string[]>([]);
 
+effect(() => {
+  if (!sessionKey.value) return;
+  const name = `breakpoints:${sessionKey.value}`;
+  breakpoints.value = recallJson(name) ?? [];
+  return breakpoints.subscribe((places) =>
+    places.length > 0 ? remember(name, JSON.stringify(places)) : forget(name)
+  );
+});
+
 export function openDebugger(): void {
   batch(() => {
     debuggerIsOpen.value = true;
@@ -50,6 +66,7 @@ export async function closeDebugger(): Promise<void> {
     debuggerIsOpen.value = false;
     if (sideTab.value === "debug") sideTab.value = "exercise";
   });
+  rescueFocus('[role="tab"][aria-selected="true"]');
 }
 
 export function toggleBreakpoint(place: string): void {
@@ -85,9 +102,35 @@ export function move(action: string, expression?: string): void {
 export function pauseNow(): Promise<void> {
   return work("debug", async () => {
     await attach({ action: "pause" });
-    // A panic stops deep in the kernel's own code, and the student's is further out.
-    selectFrame(Math.max(0, stop.value?.frames.findIndex(pathOf) ?? 0));
+    selectOwnFrame();
   });
+}
+
+/**
+ * Stops where the kernel panicked. An exercise's machine records no past, so it boots
+ * again and goes the same way under the debugger.
+ */
+export function debugFailure(): Promise<void> {
+  const { start, position } = timeline.value;
+  if (!fitsExercise.value || start > 0) return pauseNow();
+  return work("debug", async () => {
+    if (position > 0) await act({ action: "failing-call", steps: await stepsUpTo(position) });
+    else await ask("POST /api/sessions/{id}/reset", {}, { stopAt: "entry" });
+    await act({ action: "continue", wait: REPLAY_SECONDS });
+    // From its first line, one step back leads to the caller.
+    const panics = stop.value?.frames.some((frame) => frame.function === PANIC);
+    await attach(
+      panics
+        ? { action: "failing-call", function: PANIC, wait: REPLAY_SECONDS }
+        : { action: "pause" },
+    );
+    selectOwnFrame();
+  });
+}
+
+/** A panic stops deep in the kernel's own code, and the student's is further out. */
+function selectOwnFrame(): void {
+  selectFrame(Math.max(0, stop.value?.frames.findIndex(pathOf) ?? 0));
 }
 
 export function runToBreakpoint(): Promise<void> {
@@ -120,9 +163,9 @@ async function attach(action: object): Promise<void> {
   if (breakpoints.value.length > 0) await sendBreakpoints();
 }
 
-/** It does not wait for a stop that is far off: the session's events tell of that. */
+/** Unless told to, it does not wait for a stop that is far off: the session's events tell of that. */
 async function act(action: object): Promise<void> {
-  arriveAt(await ask("POST /api/sessions/{id}/debug", {}, { ...action, wait: 0 }));
+  arriveAt(await ask("POST /api/sessions/{id}/debug", {}, { wait: 0, ...action }));
   // The event of that stop may have overtaken this answer.
   if (!isStopped.value) fetchStop();
 }
@@ -139,7 +182,10 @@ let arrivalCount = 0;
 function arriveAt(next: DebugStop | undefined): void {
   arrivalCount++;
   if (JSON.stringify(next) === JSON.stringify(stop.peek())) return;
-  if (next && !stop.peek()) openDebugger();
+  if (next && !stop.peek()) {
+    openDebugger();
+    rescueFocus('#debug [aria-keyshortcuts="F10"]');
+  }
   batch(() => {
     stop.value = next;
     frameIndex.value = 0;

@@ -17,12 +17,13 @@ export function variableList(variables: Variable[], outer: string[] = []): HTMLE
 }
 
 export function watchList(): HTMLElement {
-  const row = (expression: string): Child => {
+  const row = (expression: string, index: number): Child => {
     const value = values.value.read.get(expression);
     const remove = button({
       label: words().remove,
       icon: "close",
       look: "icon",
+      attributes: { "data-key": `remove ${index}` },
       action: () => watches.value = watches.value.filter((one) => one !== expression),
     });
     if (value && "children" in value) {

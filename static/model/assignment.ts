@@ -47,16 +47,25 @@ export function handIn(): Promise<void> {
     const tip = await tipOf(assignment);
     const own = filesFor(tip, code);
     const paths = Object.keys(own).filter((path) => own[path] !== tip.files[path]);
+    const lacking = isProject(code) ? Object.keys(tip.files).filter((path) => !(path in own)) : [];
+    // Not by default: the draft may be only a part of the checkout, or older than the branch.
+    const deletes = h("input", { type: "checkbox" });
+    const list = (paths: string[]): HTMLElement =>
+      h("ul", { class: "data-list" }, paths.map((path) => h("li", {}, h("code", {}, path))));
     const words = t().assignment;
     const explanation = [
       h("p", {}, paths.length > 0 ? words.commits(assignment) : words.unchanged(assignment)),
-      h("ul", { class: "data-list" }, paths.map((path) => h("li", {}, h("code", {}, path)))),
+      list(paths),
+      lacking.length > 0 &&
+      [h("label", { class: "row" }, deletes, words.alsoDelete), list(lacking)],
       tip.commit !== commit && paths.length > 0 &&
       h("p", { class: "notice warning" }, words.overwrites),
     ];
     if (!await question(words.handIn, explanation, { yes: words.handIn })) return;
 
-    const files = Object.fromEntries(paths.map((path) => [path, own[path]]));
+    const files = Object.fromEntries(
+      [...paths, ...deletes.checked ? lacking : []].map((path) => [path, own[path] ?? null]),
+    );
     const made = await api("POST /api/assignments/{name}/submissions", { name: assignment }, {
       files,
       base: tip.commit,

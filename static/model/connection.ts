@@ -23,6 +23,7 @@ import {
   rememberAsLatest,
   rememberSession,
 } from "./own_sessions.ts";
+import { isSamePerson, noteLink } from "./returning.ts";
 import {
   connected,
   exercise,
@@ -54,6 +55,12 @@ export async function connect(): Promise<void> {
     if (!location.hash) asked = await askedAssignment() ?? asked;
     adoptFirstFormat(exercises.value[0].id);
     const linked = location.hash.slice(1);
+    if (linked) noteLink(linked);
+    // An assignment's slot is that of the student who has signed in.
+    else if (!asked.slot && !await isSamePerson()) {
+      forgetUser();
+      return location.reload();
+    }
     const key = linked || lastSession(asked.slot ?? asked.exercise);
     // A later try must not take away what was typed while the page waited.
     if (!hasOpenedDraft) openDraftOf(key ?? NO_SESSION);

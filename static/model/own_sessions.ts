@@ -21,9 +21,18 @@ export function rememberAsLatest(key: string): void {
   remember("session", key);
 }
 
+/** Whether any of the sessions has code or a student number in this browser. */
+export function holdsWork(): boolean {
+  return ownSessions().some(({ key }) =>
+    ["copy", "unsent", "draft", "student"].flatMap((kind) => keysFrom(`${kind}:${key}`)).some(
+      recall,
+    )
+  );
+}
+
 /** For the next person at this computer. What the server has not taken stays, under its key. */
 export function forgetPerson(): void {
-  ["session", "copy:", "student"].flatMap(keysFrom).forEach(forget);
+  ["session", "copy:", "student", "breakpoints:"].flatMap(keysFrom).forEach(forget);
 }
 
 /**

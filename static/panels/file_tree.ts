@@ -1,11 +1,9 @@
 // The Files tab: the draft's files, and the headers that they are compiled against.
-import { draft, replaceDraft } from "../model/draft.ts";
 import { chosenPath, givenPaths, holdsProject, openPath, ownPaths } from "../model/project.ts";
 import { canControl } from "../model/state.ts";
 import { t } from "../text/mod.ts";
-import { button } from "../ui/button.ts";
-import { showDialog } from "../ui/dialog.ts";
 import { type Child, h } from "../ui/dom.ts";
+import { fileButtons } from "./file_actions.ts";
 
 /** The folders that the user has opened or closed, which outlast a redrawing. */
 const toggled = new Map<string, boolean>();
@@ -19,7 +17,7 @@ export function fileTree(): HTMLElement {
         { class: "row" },
         h("span", { class: "grow" }, words.own),
         holdsProject.value && canControl.value &&
-          button({ label: words.add, icon: "plus", look: "icon", action: addFile }),
+          fileButtons(),
       ),
       branch(ownPaths.value, "", "own"),
       givenPaths.value.length > 0 && [
@@ -63,26 +61,4 @@ function branch(paths: string[], folder: string, group: string): HTMLElement {
     [...byFolder].map(([name, inside]) => name && subfolder(name, inside)),
     byFolder.get(undefined)?.map(file),
   );
-}
-
-async function addFile(): Promise<void> {
-  const words = t().tree;
-  const path = await showDialog<string>(words.add, (close) => {
-    const input = h("input", {
-      required: true,
-      pattern: String.raw`([\w\-]+/)*[\w\-]+\.(c|h|S|inc|lds)`,
-      placeholder: "include/mine.h",
-      title: words.pathRule,
-      "aria-label": words.pathRule,
-    });
-    const submit = (event: Event): void => {
-      event.preventDefault();
-      close(input.value);
-    };
-    const add = h("button", { class: "button primary-look" }, words.add);
-    return h("form", { class: "row", on: { submit } }, input, add);
-  });
-  if (!path) return;
-  replaceDraft({ ...draft.value, files: { [path]: "", ...draft.value.files } }, "typed");
-  chosenPath.value = path;
 }

@@ -8,5 +8,9 @@ export function locationLink(location: CodeLocation & { column?: number }): Chil
   const text = placeName(location);
   if (!pathOf(location)) return text && h("span", { class: "location" }, text);
   const click = (): void => reveal(location);
-  return h("button", { type: "button", class: "location link", on: { click } }, text);
+  return h(
+    "button",
+    { type: "button", class: "location link", "data-key": text, on: { click } },
+    text,
+  );
 }

@@ -1,7 +1,13 @@
 // Around the terminal: why the machine is not running, and its disks.
 import { computed } from "@preact/signals-core";
 import type { Diagnosis, Frame, Session } from "../client/types.ts";
-import { debuggerIsOpen, isDebugging, openDebugger, pauseNow } from "../debugger/state.ts";
+import {
+  debugFailure,
+  debuggerIsOpen,
+  isDebugging,
+  openDebugger,
+  pauseNow,
+} from "../debugger/state.ts";
 import { words as debugWords } from "../debugger/words.ts";
 import { bootBuiltinKernel, reboot } from "../model/actions.ts";
 import { diskLink } from "../model/disks.ts";
@@ -53,7 +59,7 @@ export function machineNotice(): HTMLElement {
           ),
       ),
       frames && canControl.value &&
-        button({ label: debugWords().tab, icon: "bug", action: pauseNow }),
+        button({ label: debugWords().tab, icon: "bug", action: panic ? debugFailure : pauseNow }),
       canReboot && button({ label: t().header.reboot, icon: "restart", action: reboot }),
     );
   });

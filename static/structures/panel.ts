@@ -6,7 +6,7 @@ import type { Reading } from "../model/while_shown.ts";
 import { type Child, h } from "../ui/dom.ts";
 import { pageOwners } from "./pages.ts";
 import * as state from "./state.ts";
-import { envTable, findings, mappings, note, tlb, translationSteps } from "./views.ts";
+import { envTable, findings, mappings, note, pageRuns, tlb, translationSteps } from "./views.ts";
 import { words } from "./words.ts";
 
 export function structuresView(): HTMLElement {
@@ -38,6 +38,12 @@ export function structuresView(): HTMLElement {
       state.showsPageTable,
     ),
     section("page-owners", () => words().pages, () => shown(os.value, pages)),
+    section(
+      "page-runs",
+      () => words().runs,
+      () => state.showsRuns.value && shown(os.value, pageRuns),
+      state.showsRuns,
+    ),
     translation,
     section("tlb-entries", () => "TLB", () => shown(os.value, tlb)),
   );

@@ -16,6 +16,9 @@ export const env = computed(() => {
   return (envs.find(({ id }) => id === chosenEnv.value) ?? envs.find(({ current }) => current))?.id;
 });
 
+/** What the picture of the pages tells only a pointer. */
+export const showsRuns = signal(false);
+
 export const showsPageTable = signal(false);
 export const pageTable = whileShown(
   () => onShow() && showsPageTable.value && (env.value ?? true),

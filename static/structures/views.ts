@@ -6,11 +6,14 @@ import type {
   PageTableView,
   TranslationView,
 } from "../client/types.ts";
+import { pathOf } from "../model/project.ts";
 import { locationLink } from "../panels/location_link.ts";
 import { language, t } from "../text/mod.ts";
 import { type Child, h } from "../ui/dom.ts";
 import * as state from "./state.ts";
 import { words } from "./words.ts";
+
+const RUNS_LISTED = 500;
 
 export function note(text: string): HTMLElement {
   return h("p", { class: "muted" }, text);
@@ -32,7 +35,7 @@ function table(
 }
 
 export function envTable({ envs = [], runQueue }: OsView): Child {
-  const link = (id: string, key: string, title?: string): HTMLElement => {
+  const link = (id: string, key: string): HTMLElement => {
     const click = (): void => {
       state.chosenEnv.value = id;
       state.showsPageTable.value = true;
@@ -40,20 +43,13 @@ export function envTable({ envs = [], runQueue }: OsView): Child {
     const attributes = {
       type: "button",
       class: "link",
-      title,
       "data-key": key + id,
       on: { click },
     };
     return h("button", attributes, id.replace(/0x0+(?=.)/, "0x"));
   };
   const row = (env: EnvView): Child[] => [
-    link(
-      env.id,
-      "env",
-      `${words().parent} ${env.parent ?? "–"} · ${words().priority} ${
-        env.priority ?? "–"
-      } · ASID ${env.asid}`,
-    ),
+    link(env.id, "env"),
     env.program,
     env.current
       ? words().running
@@ -64,10 +60,15 @@ export function envTable({ envs = [], runQueue }: OsView): Child {
     env.pages,
     env.pc?.slice(2),
   ];
+  const chosen = envs.find(({ id }) => id === state.env.value);
+  const { parent = "–", priority = "–" } = chosen ?? {};
   return [
     envs.length === 0
       ? note(words().noEnvs)
       : table(words().envColumns, envs.map(row), (index) => envs[index].id === state.env.value),
+    chosen && note(
+      `${chosen.id}: ${words().parent} ${parent} · ${words().priority} ${priority} · ASID ${chosen.asid}`,
+    ),
     runQueue && h(
       "p",
       { id: "run-queue" },
@@ -84,6 +85,16 @@ export function mappings({ mappings, total }: PageTableView): Child {
   return [
     table(words().mappingColumns, rows),
     total > mappings.length && note(t().more(total - mappings.length)),
+  ];
+}
+
+export function pageRuns({ pages }: OsView): Child {
+  const used = pages?.runs.filter(({ owner }) => owner !== "free") ?? [];
+  const rows = used.slice(0, RUNS_LISTED)
+    .map(({ first, count, owner, env }) => [first, count, words().owners[owner], env]);
+  return [
+    table(words().runColumns, rows),
+    used.length > rows.length && note(t().more(used.length - rows.length)),
   ];
 }
 
@@ -120,7 +131,8 @@ export function findings({ checked, findings, off }: CheckResult): Child {
         "div",
         {},
         h("p", {}, message[language.value]),
-        culprit &&
+        // The message names the line already, so this is only for the link.
+        culprit && pathOf(culprit) &&
           h("p", {}, words().brokenAt, " ", locationLink({ ...culprit, symbol: culprit.function })),
       ),
     );

@@ -8,6 +8,8 @@ export const words = translated({
   brokenAt: "Broken at",
   off: "Not checked",
   pages: "Physical pages",
+  runs: "Pages in use, as a list",
+  runColumns: ["From", "Pages", "Owner", "Env"],
   noPages: "This kernel does not describe its pages yet, or has no debug information.",
   owners: {
     free: "Free",
@@ -53,6 +55,8 @@ export const words = translated({
   brokenAt: "出错位置",
   off: "未检查的项目",
   pages: "物理页",
+  runs: "已用物理页列表",
+  runColumns: ["起始地址", "页数", "用途", "进程"],
   noPages: "这个内核还没有建立页控制块，或者没有调试信息。",
   owners: {
     free: "空闲",

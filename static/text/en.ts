@@ -177,6 +177,13 @@ export const en = {
     severity: { error: "Error", warning: "Warning", note: "Note" },
     phrases: {} as Record<string, string>,
   },
+  returning: {
+    title: "Is the work in this browser yours?",
+    text:
+      "Somebody has used the lab here before. If that was not you, start afresh: the browser forgets their code, student number and sign-in, and their work opens only from its own link.",
+    mine: "It is mine, go on",
+    notMine: "Not mine, start afresh",
+  },
   newSession: {
     text:
       "Starting afresh makes this browser forget your sessions, their code, your student number and any sign-in. Choose that on a shared computer.",
@@ -192,6 +199,7 @@ export const en = {
       `This commits these files to your branch ${name}, and has it graded.`,
     unchanged: (name: string): string =>
       `Your branch ${name} has this code already. Hand it in again?`,
+    alsoDelete: "Also delete from the branch these files, which the draft lacks:",
     overwrites:
       "The branch has newer commits than this draft. The draft's files will replace theirs.",
     handedIn: (commit: string): string => `Handed in as commit ${commit}.`,
@@ -213,6 +221,12 @@ export const en = {
     own: "Your code",
     given: "Given headers",
     add: "Add a file",
+    rename: "Rename the open file",
+    confirmRename: "Rename",
+    delete: "Delete the open file",
+    deletes: (path: string): string => `Delete ${path}? History keeps what you have now.`,
+    confirmDelete: "Delete",
+    taken: "The project has a file with this path already.",
     pathRule: "A path such as include/mine.h",
     hint: "In the editor, Ctrl+click or F12 goes to a name's definition, and Shift+F12 back.",
   },
@@ -223,6 +237,7 @@ export const en = {
       typed: "Typed",
       opened: "Opened",
       restored: "Restored",
+      moved_file: "Renamed or deleted",
       started_over: "Started over",
       conflict: "Typed on older code",
       report: "Graded",

@@ -23,6 +23,15 @@ export function keysFrom(start: string): string[] {
     .map((key) => key.slice(PREFIX.length));
 }
 
+/** A mark that lasts through reloads, and ends with the tab. */
+export function setInTab(key: string): void {
+  inStorage(() => sessionStorage.setItem(PREFIX + key, "set"));
+}
+
+export function isSetInTab(key: string): boolean {
+  return !!inStorage(() => sessionStorage.getItem(PREFIX + key));
+}
+
 function inStorage<T>(action: (storage: Storage) => T): T | undefined {
   try {
     return action(localStorage);

@@ -3,6 +3,7 @@ import { COMMON_MISTAKES } from "../solutions/wrong.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { buildGuest } from "../support/guest.ts";
 import { needs } from "../support/tools.ts";
+import { withSpinningProcess, withWrongCount } from "./kernels.ts";
 import { type Lab, useLabs } from "./lab.ts";
 
 const RIGHT = sourceOf({ from: "list_scan", edits: [] });
@@ -67,6 +68,11 @@ describe("the debugger in the page", needs("chromium", "gcc"), () => {
     await lab.page.keyboard.press("Control+Home");
     await lab.page.keyboard.press("Enter");
     await lab.sees("#breakpoints li", `buddy.c:${line + 1}`);
+    await lab.hasSaved();
+    await lab.page.reload();
+    await lab.reaches("ready");
+    await lab.press("Debug");
+    await lab.sees("#breakpoints li", `buddy.c:${line + 1}`);
     await lab.press("Run to a breakpoint");
     await lab.sees("#stop", "At a breakpoint.");
     await standsAt(lab, "*new = block;");
@@ -120,6 +126,25 @@ describe("the debugger in the page", needs("chromium", "gcc"), () => {
     await lab.sees("#translation ol", /kseg0.*0x00001234/);
   });
 
+  for (const [when, size] of [["the boot", 4096], ["a call", 5001]] as const) {
+    it(`steps back from a panic in ${when} to what led to it`, async () => {
+      const panics =
+        `volatile int doomed = size == ${size};\nif (doomed) panic("no");\n*new = block;`;
+      const lab = await withCode(RIGHT.replace("*new = block;", panics), "Run");
+      if (when === "a call") {
+        await lab.reaches("ready");
+        await lab.command("alloc 100");
+        await lab.isAt(1, 1);
+        await lab.command(`alloc ${size}`);
+      }
+      await lab.find("#machine-notice").getByLabel("Debug").click();
+      await lab.sees('#locals [data-name="size"]', String(size));
+      await lab.sees("#stack li:first-child", "_panic");
+      await variable(lab, "doomed").getByLabel("Who last wrote this?").click();
+      await standsAt(lab, "int doomed");
+    });
+  }
+
   it("shows the envs, their page tables, a translation and the check", async () => {
     const lab = await labs.open(`${labs.url()}/?exercise=lab4`);
     await lab.sees("#editor-notices", "a whole MOS tree");
@@ -139,6 +164,27 @@ describe("the debugger in the page", needs("chromium", "gcc"), () => {
     await lab.find("#check summary").click();
     await lab.sees("#check", "No invariant is broken.");
     assert.deepEqual(await lab.overflowing(), []);
+  });
+
+  it("shows what the kernel check finds, and the line that did it", async () => {
+    const lab = await labs.open();
+    await lab.reaches("ready");
+    await lab.drop({ mos: await withWrongCount() });
+    await lab.reaches("panicked");
+    await lab.find("#kernel-tab").click();
+    await lab.find("#check summary").click();
+    await lab.sees("#check .notice.bad", /pp_ref.*page_remove \(kern\/pmap\.c:\d+/);
+    assert.deepEqual(await lab.overflowing(), []);
+  });
+
+  it("says which process spins, and where in its program", async () => {
+    const lab = await labs.open();
+    await lab.reaches("ready");
+    await lab.drop({ mos: await withSpinningProcess() });
+    await lab.reaches("spinning");
+    await lab.sees("#machine-notice", /Env 0x00000800 \(workers\) goes round.*spinner\.c:[78]/);
+    await lab.find("#machine-notice").getByLabel("Debug").click();
+    await lab.sees("#stack li", /main.*spinner\.c/);
   });
 
   it("says where a kernel spins, and steps it by instructions", async () => {

@@ -176,6 +176,7 @@ describe("a student's work in the page", needs("chromium", "gcc"), () => {
     ];
     const storageState = { cookies: [], origins: [{ origin: labs.url(), localStorage }] };
     const lab = await labs.open(`${labs.url()}/?exercise=malloc`, { storageState });
+    await lab.press("It is mine, go on");
     await lab.sees("#draft-name", "malloc.c");
     await lab.reaches("ready");
     await lab.page.goto(`${labs.url()}/?exercise=buddy`);
@@ -262,5 +263,35 @@ describe("a computer that students share", needs("chromium"), () => {
     assert.doesNotMatch(stored, new RegExp(`first person|24370001|${first.split("/").at(-1)}`));
     const { files } = await (await fetch(`${first}/draft`)).json();
     assert.deepEqual(files, { "buddy.c": "// first person\n" });
+  });
+
+  it("asks a new tab whose the work is, and shows none of it before the answer", async () => {
+    const first = await labs.open();
+    await first.find("dialog input").fill("class");
+    await first.press("Continue");
+    await first.reaches("ready");
+    await first.pasteCode("// first person\n");
+    await first.hasSaved();
+    await first.find("#report-tab").click();
+    await first.page.getByLabel("Student number").fill("24370001");
+    await first.page.keyboard.press("Tab");
+
+    const again = await labs.openTab(first);
+    await again.press("It is mine, go on");
+    await again.sees(".cm-content", "first person");
+    await again.page.goto(labs.url());
+    await again.sees(".cm-content", "first person");
+
+    const next = await labs.openTab(first);
+    await next.sees("#returning");
+    await next.page.keyboard.press("Escape");
+    await next.sees("#returning");
+    assert.equal(await next.find(".cm-content", "first person").count(), 0);
+    await next.press("Not mine, start afresh");
+    await next.reaches("ready");
+    await next.sees(".cm-content", "Your code here.");
+    assert.equal(await next.find(".student input").inputValue(), "");
+    assert.notEqual(next.sessionUrl, first.sessionUrl);
+    assert.deepEqual(await draftOf(first), { "buddy.c": "// first person\n" });
   });
 });

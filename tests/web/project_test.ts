@@ -108,5 +108,20 @@ describe("an assignment in the editor", needs("chromium", "gcc", "git"), () => {
     await lab.page.goto(address);
     await lab.press("Open them");
     await lab.sees(".cm-content", "pushed later");
+
+    await openFile(lab, "src/", "notes.h");
+    await lab.press("Delete the open file");
+    await lab.press("Delete");
+    for (const deletes of [false, true]) {
+      await lab.sees('#assignment button[aria-disabled="false"]');
+      await lab.press("Hand in");
+      await lab.find("dialog").getByLabel("Also delete").setChecked(deletes);
+      const answered = lab.page.waitForResponse("**/submissions");
+      await lab.find("dialog").getByRole("button", { name: "Hand in" }).click();
+      await answered;
+      await clone.git("pull", "origin", "lab2-extra");
+      const left = await clone.git("ls-files", "photo.png", "src/notes.h");
+      assert.equal(left, deletes ? "photo.png" : "photo.png\nsrc/notes.h");
+    }
   });
 });
