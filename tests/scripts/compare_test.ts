@@ -14,7 +14,8 @@ describe("compare", needs("gcc", "qemu"), () => {
     const disk = `${scratchFolder()}/disk.img`;
     Deno.writeFileSync(disk, new Uint8Array(32768));
     const { path } = await buildGuest({ file: "disks.c" });
-    const { code, output } = await compare(path, "--disk", disk, "--disk", disk);
+    // The guest uses all four, and QEMU puts a CD-ROM drive where a third disk is missing.
+    const { code, output } = await compare(path, ...new Array(4).fill(`--disk=${disk}`));
     assert.match(output, /^The same: each printed \d+ bytes and halted/);
     assert.equal(code, 0);
     assert.deepEqual(Deno.readFileSync(disk), new Uint8Array(32768));
