@@ -5,6 +5,8 @@ import type { Failure, FromWorker, Job, Notice, Retry, WorkerSettings } from "./
 
 /** The worker starts on these while this thread reads more, so that the two overlap. */
 const MAX_BATCH = 16;
+/** While this many sessions a second send commands, a batch waits to fill: a commit costs as much as several. */
+const CROWD = { sessions: 500, lingerMs: 3 };
 const RESTART_PAUSE_MS = 1000;
 /** Loading its modules on a busy computer takes a worker longer than any job does. */
 const START_GRACE_MS = 30_000;
@@ -49,6 +51,10 @@ export class WorkerLink {
   #heardAt = 0;
   #batch: Job[] = [];
   #lastId = 0;
+  readonly #active = new Set<number>();
+  #activeSince = 0;
+  #crowded = false;
+  #linger?: ReturnType<typeof setTimeout>;
   #restartTimer?: ReturnType<typeof setTimeout>;
   readonly #waiters = new Map<number, Waiter>();
   readonly #quick = new Backlog(QUICK_WORK);
@@ -81,7 +87,9 @@ export class WorkerLink {
       this.#waiters.set(id, { resolve, reject, session, backlog });
       // One message carries the requests that arrive in one turn of the event loop.
       const waiting = this.#batch.push(job);
-      if (waiting === 1) setImmediate(() => this.#post());
+      const crowded = this.#noteActive(session);
+      if (waiting === 1 && crowded) this.#linger = setTimeout(() => this.#post(), CROWD.lingerMs);
+      else if (waiting === 1) setImmediate(() => this.#post());
       else if (waiting === MAX_BATCH) this.#post();
     });
   }
@@ -111,7 +119,21 @@ export class WorkerLink {
     worker.postMessage({ ...this.options.settings, retired: this.#retired, unread: this.#unread });
   }
 
+  /** Returns whether there is a crowd. */
+  #noteActive(session: number): boolean {
+    const now = performance.now();
+    if (now - this.#activeSince > 1000) {
+      this.#crowded = this.#active.size >= CROWD.sessions && now - this.#activeSince < 2000;
+      this.#active.clear();
+      this.#activeSince = now;
+    }
+    if (this.#active.size < CROWD.sessions) this.#active.add(session);
+    return this.#crowded;
+  }
+
   #post(): void {
+    if (this.#linger !== undefined) clearTimeout(this.#linger);
+    this.#linger = undefined;
     if (this.#batch.length === 0) return;
     if (!this.#worker) return this.#failAll();
     this.#worker.postMessage(this.#batch);

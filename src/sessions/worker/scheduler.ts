@@ -5,11 +5,16 @@ import type { Slot } from "./slot.ts";
 const TURN_MS = 1;
 /** How long new commands may keep all other work waiting. */
 export const FRESH_ROUND_MS = 8;
+/** The HTTP thread and the network need cores too: about this many times a worker's time in all. */
+const COMMAND_COST = 3;
+const LEAST_SPINNING_SHARE = 0.05;
+const LOAD_WINDOW_MS = 200;
 
 /**
  * Shares one thread among many sessions. A round serves every new command, then gives one turn to
  * a session with longer work that someone is waiting for, and one to a guest that just keeps
  * running, or whose calls hang. So a new command waits for two turns, however many spin.
+ * The more time commands take, the longer the thread rests after a spinning guest's turn.
  */
 export class Scheduler {
   readonly #fresh = new Set<Slot>();
@@ -19,6 +24,9 @@ export class Scheduler {
   #planned = false;
   #spinAgainAt = 0;
   #roundDueAt = 0;
+  #restUntil = 0;
+  #restTimer?: ReturnType<typeof setTimeout>;
+  #window = { start: 0, commandMs: 0, spinningShare: 1 };
 
   constructor(
     private readonly outbox: Outbox,
@@ -46,13 +54,15 @@ export class Scheduler {
 
   /** Serves new commands at once, and leaves the rest to later rounds. */
   serve(): void {
-    let now = performance.now();
-    const end = now + FRESH_ROUND_MS;
+    const started = performance.now();
+    const hasCommands = this.#fresh.size > 0;
+    let now = started;
     for (const slot of this.#fresh) {
       now = this.#turn(slot, now);
-      if (now > end) break;
+      if (now > started + FRESH_ROUND_MS) break;
     }
     this.outbox.flush();
+    if (hasCommands) this.#window.commandMs += performance.now() - started;
     this.#plan();
   }
 
@@ -61,15 +71,26 @@ export class Scheduler {
     // Deno hands over one message between two rounds, so commands would queue up behind guests.
     const commandsWait = Atomics.load(this.unread, 0) > 0;
     if (commandsWait && performance.now() < this.#roundDueAt) return this.serve();
-    const [[awaited], [spinning]] = [this.#awaited, this.#spinning];
+    const [awaited] = this.#awaited;
+    const [spinning] = this.#spinning;
     const now = awaited ? this.#turn(awaited, performance.now()) : performance.now();
-    if (spinning && (!awaited || now >= this.#spinAgainAt)) {
+    if (spinning && now >= this.#restUntil && (!awaited || now >= this.#spinAgainAt)) {
       // A hung call overruns its turn many times over. Awaited work then gets as long.
       const end = this.#turn(spinning, now);
       this.#spinAgainAt = end + (end - now);
+      this.#restUntil = now + Math.min(end - now, FRESH_ROUND_MS) / this.#spinningShare(end);
     }
     this.#roundDueAt = performance.now() + FRESH_ROUND_MS;
     this.serve();
+  }
+
+  #spinningShare(now: number): number {
+    const { start, commandMs } = this.#window;
+    if (now - start > LOAD_WINDOW_MS) {
+      const share = Math.max(LEAST_SPINNING_SHARE, 1 - COMMAND_COST * commandMs / (now - start));
+      this.#window = { start: now, commandMs: 0, spinningShare: share };
+    }
+    return this.#window.spinningShare;
   }
 
   #turn(slot: Slot, now: number): number {
@@ -94,8 +115,16 @@ export class Scheduler {
 
   #plan(): void {
     this.afterRound();
-    const waiting = this.#fresh.size + this.#awaited.size + this.#spinning.size;
-    if (this.#planned || (waiting === 0 && this.outbox.empty)) return;
+    const urgent = this.#fresh.size + this.#awaited.size > 0 || !this.outbox.empty;
+    if (this.#planned || (!urgent && this.#spinning.size === 0)) return;
+    const rest = urgent ? 0 : this.#restUntil - performance.now();
+    if (rest >= TURN_MS / 2) {
+      this.#restTimer ??= setTimeout(() => {
+        this.#restTimer = undefined;
+        this.#plan();
+      }, rest);
+      return;
+    }
     this.#planned = true;
     setImmediate(() => this.#round());
   }
