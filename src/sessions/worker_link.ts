@@ -1,17 +1,18 @@
 import { setImmediate } from "node:timers";
 import { LabError } from "../errors.ts";
 import { Backlog, overloaded } from "./backlog.ts";
+import { Crowd } from "./crowd.ts";
 import type { Failure, FromWorker, Job, Notice, Retry, WorkerSettings } from "./protocol.ts";
 
 /** The worker starts on these while this thread reads more, so that the two overlap. */
 const MAX_BATCH = 16;
-/** While this many sessions a second send commands, a batch waits to fill: a commit costs as much as several. */
-const CROWD = { sessions: 500, lingerMs: 3 };
+/** In a crowd a batch waits this long to fill, since a commit costs as much as several commands. */
+const LINGER_MS = 3;
 const RESTART_PAUSE_MS = 1000;
 /** Loading its modules on a busy computer takes a worker longer than any job does. */
 const START_GRACE_MS = 30_000;
 
-const QUICK_WORK = { patienceMs: 500, commands: 8192 };
+const QUICK_WORK = { patienceMs: 1000, commands: 1024 };
 const LONG_WORK = { patienceMs: 3000, commands: 1024 };
 /** These may run a guest for millions of instructions, or carry much. */
 const LONG_COMMANDS = new Set([
@@ -51,9 +52,7 @@ export class WorkerLink {
   #heardAt = 0;
   #batch: Job[] = [];
   #lastId = 0;
-  readonly #active = new Set<number>();
-  #activeSince = 0;
-  #crowded = false;
+  readonly #crowd = new Crowd();
   #linger?: ReturnType<typeof setTimeout>;
   #restartTimer?: ReturnType<typeof setTimeout>;
   readonly #waiters = new Map<number, Waiter>();
@@ -87,8 +86,8 @@ export class WorkerLink {
       this.#waiters.set(id, { resolve, reject, session, backlog });
       // One message carries the requests that arrive in one turn of the event loop.
       const waiting = this.#batch.push(job);
-      const crowded = this.#noteActive(session);
-      if (waiting === 1 && crowded) this.#linger = setTimeout(() => this.#post(), CROWD.lingerMs);
+      const crowded = this.#crowd.note(session);
+      if (waiting === 1 && crowded) this.#linger = setTimeout(() => this.#post(), LINGER_MS);
       else if (waiting === 1) setImmediate(() => this.#post());
       else if (waiting === MAX_BATCH) this.#post();
     });
@@ -117,18 +116,6 @@ export class WorkerLink {
       if (worker === this.#worker) this.#replace(event.message);
     };
     worker.postMessage({ ...this.options.settings, retired: this.#retired, unread: this.#unread });
-  }
-
-  /** Returns whether there is a crowd. */
-  #noteActive(session: number): boolean {
-    const now = performance.now();
-    if (now - this.#activeSince > 1000) {
-      this.#crowded = this.#active.size >= CROWD.sessions && now - this.#activeSince < 2000;
-      this.#active.clear();
-      this.#activeSince = now;
-    }
-    if (this.#active.size < CROWD.sessions) this.#active.add(session);
-    return this.#crowded;
   }
 
   #post(): void {

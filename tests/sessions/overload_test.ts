@@ -32,7 +32,7 @@ describe("past its capacity", () => {
     const all = await Promise.all(Array.from({ length: LATE_SESSIONS }, () => sessions.add()));
     const newcomer = await sessions.add();
     const stuck = Promise.allSettled(all.map((session) => alloc(session, 14)));
-    await new Promise((resolve) => setTimeout(resolve, 600));
+    await new Promise((resolve) => setTimeout(resolve, 1100));
     await assert.rejects(alloc(newcomer), OVERLOADED);
     await assert.rejects(sessions.add(), OVERLOADED);
     await stuck;

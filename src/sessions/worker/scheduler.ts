@@ -7,14 +7,14 @@ const TURN_MS = 1;
 export const FRESH_ROUND_MS = 8;
 /** The HTTP thread and the network need cores too: about this many times a worker's time in all. */
 const COMMAND_COST = 3;
-const LEAST_SPINNING_SHARE = 0.05;
+const LEAST_GUEST_SHARE = 0.1;
 const LOAD_WINDOW_MS = 200;
 
 /**
  * Shares one thread among many sessions. A round serves every new command, then gives one turn to
  * a session with longer work that someone is waiting for, and one to a guest that just keeps
  * running, or whose calls hang. So a new command waits for two turns, however many spin.
- * The more time commands take, the longer the thread rests after a spinning guest's turn.
+ * The more time commands take, the longer the thread rests after the guests' own turns.
  */
 export class Scheduler {
   readonly #fresh = new Set<Slot>();
@@ -26,7 +26,7 @@ export class Scheduler {
   #roundDueAt = 0;
   #restUntil = 0;
   #restTimer?: ReturnType<typeof setTimeout>;
-  #window = { start: 0, commandMs: 0, spinningShare: 1 };
+  #window = { start: 0, commandMs: 0, guestShare: 1 };
 
   constructor(
     private readonly outbox: Outbox,
@@ -71,26 +71,37 @@ export class Scheduler {
     // Deno hands over one message between two rounds, so commands would queue up behind guests.
     const commandsWait = Atomics.load(this.unread, 0) > 0;
     if (commandsWait && performance.now() < this.#roundDueAt) return this.serve();
-    const [awaited] = this.#awaited;
-    const [spinning] = this.#spinning;
-    const now = awaited ? this.#turn(awaited, performance.now()) : performance.now();
-    if (spinning && now >= this.#restUntil && (!awaited || now >= this.#spinAgainAt)) {
+    const started = performance.now();
+    const resting = started < this.#restUntil;
+    const [awaited] = resting ? this.#longJobs() : this.#awaited;
+    const [spinning] = resting ? [] : this.#spinning;
+    const forGuest = awaited?.hasJobs === false;
+    const now = awaited ? this.#turn(awaited, started) : started;
+    let guestMs = forGuest ? now - started : 0;
+    if (spinning && (!awaited || now >= this.#spinAgainAt)) {
       // A hung call overruns its turn many times over. Awaited work then gets as long.
       const end = this.#turn(spinning, now);
       this.#spinAgainAt = end + (end - now);
-      this.#restUntil = now + Math.min(end - now, FRESH_ROUND_MS) / this.#spinningShare(end);
+      guestMs += end - now;
+    }
+    if (guestMs > 0) {
+      this.#restUntil = started + Math.min(guestMs, FRESH_ROUND_MS) / this.#guestShare(now);
     }
     this.#roundDueAt = performance.now() + FRESH_ROUND_MS;
     this.serve();
   }
 
-  #spinningShare(now: number): number {
+  #longJobs(): IteratorObject<Slot> {
+    return this.#awaited.values().filter((slot) => slot.hasJobs);
+  }
+
+  #guestShare(now: number): number {
     const { start, commandMs } = this.#window;
     if (now - start > LOAD_WINDOW_MS) {
-      const share = Math.max(LEAST_SPINNING_SHARE, 1 - COMMAND_COST * commandMs / (now - start));
-      this.#window = { start: now, commandMs: 0, spinningShare: share };
+      const share = Math.max(LEAST_GUEST_SHARE, 1 - COMMAND_COST * commandMs / (now - start));
+      this.#window = { start: now, commandMs: 0, guestShare: share };
     }
-    return this.#window.spinningShare;
+    return this.#window.guestShare;
   }
 
   #turn(slot: Slot, now: number): number {
@@ -115,8 +126,8 @@ export class Scheduler {
 
   #plan(): void {
     this.afterRound();
-    const urgent = this.#fresh.size + this.#awaited.size > 0 || !this.outbox.empty;
-    if (this.#planned || (!urgent && this.#spinning.size === 0)) return;
+    const urgent = this.#fresh.size > 0 || !this.outbox.empty || !this.#longJobs().next().done;
+    if (this.#planned || (!urgent && this.#awaited.size + this.#spinning.size === 0)) return;
     const rest = urgent ? 0 : this.#restUntil - performance.now();
     if (rest >= TURN_MS / 2) {
       this.#restTimer ??= setTimeout(() => {
