@@ -1,21 +1,25 @@
-const SESSIONS = 500;
 const WINDOW_MS = 1000;
+const SESSIONS = { least: 500, most: 3200, forEachMs: 400 };
 
-/** Tells a whole class at work from one client that sends as fast as it is answered. */
+/**
+ * A message and a commit cost as much as several commands, so a class's commands wait a moment for
+ * each other. One client that sends as fast as it is answered is no crowd, and never waits.
+ */
 export class Crowd {
   readonly #active = new Set<number>();
   #since = 0;
-  #wasThere = false;
+  #lastSize = 0;
 
-  /** Returns whether many different sessions have sent commands in the last second or two. */
-  note(session: number): boolean {
+  /** Notes a session's command, and returns how many milliseconds it may wait for others. */
+  patienceFor(session: number): number {
     const now = performance.now();
     if (now - this.#since > WINDOW_MS) {
-      this.#wasThere = this.#active.size === SESSIONS && now - this.#since < 2 * WINDOW_MS;
+      this.#lastSize = now - this.#since < 2 * WINDOW_MS ? this.#active.size : 0;
       this.#active.clear();
       this.#since = now;
     }
-    if (this.#active.size < SESSIONS) this.#active.add(session);
-    return this.#wasThere || this.#active.size === SESSIONS;
+    if (this.#active.size < SESSIONS.most) this.#active.add(session);
+    const size = Math.max(this.#lastSize, this.#active.size);
+    return size < SESSIONS.least ? 0 : size / SESSIONS.forEachMs;
   }
 }

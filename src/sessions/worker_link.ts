@@ -6,8 +6,7 @@ import type { Failure, FromWorker, Job, Notice, Retry, WorkerSettings } from "./
 
 /** The worker starts on these while this thread reads more, so that the two overlap. */
 const MAX_BATCH = 16;
-/** In a crowd a batch waits this long to fill, since a commit costs as much as several commands. */
-const LINGER_MS = 3;
+const MAX_CROWD_BATCH = 64;
 const RESTART_PAUSE_MS = 1000;
 /** Loading its modules on a busy computer takes a worker longer than any job does. */
 const START_GRACE_MS = 30_000;
@@ -86,10 +85,11 @@ export class WorkerLink {
       this.#waiters.set(id, { resolve, reject, session, backlog });
       // One message carries the requests that arrive in one turn of the event loop.
       const waiting = this.#batch.push(job);
-      const crowded = this.#crowd.note(session);
-      if (waiting === 1 && crowded) this.#linger = setTimeout(() => this.#post(), LINGER_MS);
-      else if (waiting === 1) setImmediate(() => this.#post());
-      else if (waiting === MAX_BATCH) this.#post();
+      const patience = this.#crowd.patienceFor(session);
+      if (waiting >= (patience > 0 ? MAX_CROWD_BATCH : MAX_BATCH)) this.#post();
+      else if (waiting > 1) return;
+      else if (patience > 0) this.#linger = setTimeout(() => this.#post(), patience);
+      else setImmediate(() => this.#post());
     });
   }
 

@@ -7,7 +7,7 @@ const TURN_MS = 1;
 export const FRESH_ROUND_MS = 8;
 /** The HTTP thread and the network need cores too: about this many times a worker's time in all. */
 const COMMAND_COST = 3;
-const LEAST_GUEST_SHARE = 0.1;
+const LEAST_GUEST_SHARE = 0.05;
 const LOAD_WINDOW_MS = 200;
 
 /**
