@@ -1,7 +1,7 @@
 import { OpenAPIHono } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { LabError } from "../errors.ts";
-import { overloaded } from "../sessions/mod.ts";
+import { OVERLOADED } from "../sessions/mod.ts";
 import { VERSION } from "../version.ts";
 import type { OriginGuard } from "./origin_guard.ts";
 import { assetResponse } from "./pages.ts";
@@ -56,7 +56,7 @@ export function createHandler(
     const started = performance.now();
     let response: Response;
     try {
-      if (shedding.refuses(request)) throw overloaded();
+      if (shedding.refuses(request)) throw OVERLOADED;
       guard.check(request);
       response = await app.fetch(request);
     } catch (error) {

@@ -33,7 +33,7 @@ export class Backlog {
   /** Throws if the worker is past its capacity. Otherwise, call `leave` at the answer. */
   enter(session: number): void {
     const waiting = this.#waiting.get(session);
-    if (this.isLate || (waiting && this.#commands >= this.limits.commands)) throw overloaded();
+    if (this.isLate || (waiting && this.#commands >= this.limits.commands)) throw OVERLOADED;
     this.#commands++;
     if (waiting) waiting.commands++;
     else this.#waiting.set(session, { since: this.now(), commands: 1 });
@@ -47,8 +47,10 @@ export class Backlog {
   }
 }
 
-export function overloaded(): LabError {
-  const message = "The server is past its capacity, so this request was not carried out. Try " +
-    "again in a moment.";
-  return new LabError("unavailable", "overloaded", message, { retryAfter: 2 });
-}
+/** Made once: taking a stack trace for each refusal would add to the load. */
+export const OVERLOADED: LabError = new LabError(
+  "unavailable",
+  "overloaded",
+  "The server is past its capacity, so this request was not carried out. Try again in a moment.",
+  { retryAfter: 2 },
+);

@@ -1,4 +1,4 @@
-export { overloaded } from "./backlog.ts";
+export { OVERLOADED } from "./backlog.ts";
 export type { ArgumentsOf, CommandName, ResultOf } from "./commands.ts";
 export type { ConsoleChunk } from "./console_feed.ts";
 export { checkRetry } from "./errors.ts";

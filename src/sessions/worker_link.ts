@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers";
 import { LabError } from "../errors.ts";
-import { Backlog, overloaded } from "./backlog.ts";
+import { Backlog, OVERLOADED } from "./backlog.ts";
 import { Crowd } from "./crowd.ts";
 import type { Failure, FromWorker, Job, Notice, Retry, WorkerSettings } from "./protocol.ts";
 
@@ -66,7 +66,7 @@ export class WorkerLink {
   admit(session: number, command: string, args: unknown[], retry?: Retry): Promise<unknown> {
     const isLong = LONG_COMMANDS.has(command) || this.#long.has(session) ||
       (command === "batch" && (args[0] as unknown[]).length > QUICK_BATCH_STEPS);
-    if (isLong && this.#quick.isLate) throw overloaded();
+    if (isLong && this.#quick.isLate) throw OVERLOADED;
     const backlog = isLong ? this.#long : this.#quick;
     backlog.enter(session);
     return this.send(session, command, args, retry, backlog);

@@ -70,6 +70,7 @@ export async function measureOverload(stepCount: number): Promise<Row[]> {
   const lastBad = after.filter(({ ms, outcome }) => outcome !== "served" || ms > NORMAL_MS)
     .reduce((last, { due }) => Math.max(last, due), calmAt);
   const recovery = (lastBad - calmAt) / 1000;
+  const lastRefusal = after.findLast(({ outcome }) => outcome === "refused")?.due ?? calmAt;
   const taken = pushes.filter(Boolean).length;
   console.log(
     `overload, with batches of ${stepCount} steps
@@ -82,6 +83,7 @@ served          ${(times("served").length / SECONDS.overload).toFixed(0)} a seco
 refused         ${(times("refused").length / SECONDS.overload).toFixed(0)} a second, p99 ${
       p99("refused")
     } ms
+afterwards      refusals ended after ${((lastRefusal - calmAt) / 1000).toFixed(1)} s
 server memory   ${memory.map(Math.round).join(" ")} MiB, every 2 s`,
   );
   return [{
