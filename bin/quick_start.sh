@@ -31,7 +31,8 @@ build_bundle() {
   mkdir -p "$cache" && built=$(mktemp -d "$cache/bundle.XXXXXX") || return 1
   find "$cache" -maxdepth 1 -name 'bundle.*' -mtime +0 -exec rm -rf {} +
   echo "${built##*/}" >"$built/stamp" && touch -r "$newest" "$built/stamp" || return 1
-  run_bundler "$package/src/cli/quick_start.ts" --outdir="$built" || rm -f "$built"/*.js
+  run_bundler "$package/src/cli/quick_start.ts" "$package/src/cli/run_tools.ts" \
+    --minify --outdir="$built" || rm -f "$built"/*.js
   mv -f "$built/stamp" "$stamp"
 }
 

@@ -13,6 +13,7 @@ import { EscapeFilter } from "./escape_keys.ts";
 import { ExceptionLog } from "./exception_log.ts";
 import { readKernel } from "./files.ts";
 import type { GdbPort } from "./gdb_port.ts";
+import type * as Tools from "./run_tools.ts";
 import { openSerialLine, type SerialLine, type SerialTarget } from "./serial_line.ts";
 import { chunksOf, note } from "./stdio.ts";
 import { usageError } from "./usage.ts";
@@ -64,6 +65,11 @@ export async function runOnConsole(options: RunOptions): Promise<number> {
   }
 }
 
+/** Deno reads ahead every import that is spelled out. In a bundle, the name ends in .js. */
+function loadTools(): Promise<typeof Tools> {
+  return import(import.meta.resolve(`./run_tools${import.meta.url.slice(-".ts".length)}`));
+}
+
 /** As `setImmediate` does, whose first use would cost 10 ms of loading. */
 function nextTurn(): Promise<void> {
   const { port1, port2 } = new MessageChannel();
@@ -110,7 +116,7 @@ class ConsoleRun {
 
   private async listenForGdb(): Promise<void> {
     if (!this.options.gdb) return;
-    const { GdbPort } = await import("./gdb_port.ts");
+    const { GdbPort } = await loadTools();
     this.gdb = new GdbPort({
       port: this.options.gdb.port,
       machine: this.machine,
@@ -124,7 +130,7 @@ class ConsoleRun {
 
   private async startCheck(): Promise<KernelWatch | undefined> {
     if (!this.options.check) return undefined;
-    const { KernelWatch } = await import("../mos/mod.ts");
+    const { KernelWatch } = await loadTools();
     return new KernelWatch(this.machine, this.elf, {
       output: (bytes) => this.unwritten.push(bytes),
       found: ({ message }) => this.findings.push(message.en),

@@ -1,4 +1,5 @@
 import { LabError } from "../errors.ts";
+import { VERSION } from "../version.ts";
 import { note } from "./stdio.ts";
 import { usageError } from "./usage.ts";
 
@@ -51,7 +52,7 @@ export async function main(
 async function dispatch(args: string[]): Promise<number> {
   const [first = "serve", ...rest] = args;
   if (first === "--version" || first === "-V" || first === "version") {
-    console.log(`moslab ${(await import("../version.ts")).VERSION}`);
+    console.log(`moslab ${VERSION}`);
     return 0;
   }
   if (first === "help" || isHelpFlag(first)) {
