@@ -1,15 +1,14 @@
 /** The generated functions that choose between the interpreter and compiled code. */
-import { HEAT, HEAT_BYTES } from "../memory/arena.ts";
+import { HEAT } from "../memory/arena.ts";
 import { FETCH } from "../memory/soft_tlb.ts";
-import { br, type Code, type Label, loop, rarely, when } from "../wasm/code.ts";
+import { brIf, type Code, loop, newLabel, rarely, when } from "../wasm/code.ts";
 import { type HostFunction, instantiate, ModuleWriter, type WasmFunction } from "../wasm/module.ts";
 import * as w from "../wasm/ops.ts";
 import { get, i32, set, tee } from "../wasm/ops.ts";
-import { BUDGET_LEFT, DEPTH, environment, setState, Slot } from "./generated.ts";
-import { HASH_MULTIPLIER, HASH_SHIFT, slotAddress, state } from "./generated.ts";
-import { Fn, host, interpreterFunction, systemInstruction } from "./interpreter.ts";
-import { translation, Until } from "./interpreter.ts";
-import { LOCALS, ownLocals } from "./semantics.ts";
+import { BUDGET_LEFT, continueIn, counterOffset, DEPTH, environment } from "./generated.ts";
+import { RETURN, RETURN_AND_UNWIND, setState, Slot, slotAddress, state } from "./generated.ts";
+import { interpreterFunction, systemInstruction, Until } from "./interpreter.ts";
+import { Fn, host, SPARE_LOCALS, translation } from "./operands.ts";
 import { DELAY, HOT, PC, TABLES, UNWIND } from "./state.ts";
 
 export type HostServices = Record<Exclude<keyof typeof Fn, "interpret">, HostFunction>;
@@ -20,55 +19,37 @@ export interface Engines {
   runCompiled(budget: number): number;
 }
 
-const [SLOT_ADDRESS, SLOT, COUNTER, VISITS] = ownLocals();
+const [SLOT_ADDRESS, SLOT, COUNTER, VISITS] = SPARE_LOCALS;
 
 const interpret = (until: number): Code =>
   w.tailCall(Fn.interpret, get(BUDGET_LEFT), get(DEPTH), i32(until));
 
 /** Enters compiled code at PC if there is any; counts the visit and interprets if not. */
 function enter(careful: boolean): Code {
-  const enterIfBound = when(
-    tee(SLOT, w.load(2, get(SLOT_ADDRESS))),
-    w.tailCallSlot(get(SLOT), get(BUDGET_LEFT), get(DEPTH)),
-  );
-  const hash = w.shr(w.mul(get(SLOT_ADDRESS), i32(HASH_MULTIPLIER)), i32(HASH_SHIFT));
-  return [
-    when(w.le(get(BUDGET_LEFT), i32(0)), w.ret(get(BUDGET_LEFT))),
-    when(w.eqz(translation(FETCH, state(PC), 4)), host(Fn.fetch, state(PC))),
-    set(SLOT_ADDRESS, w.add(slotAddress(state(TABLES), state(PC)), i32(careful ? 2 : 0))),
-    when(w.ltu(get(SLOT_ADDRESS), i32(0x1000)), interpret(Until.blockEnds)),
-    rarely(state(UNWIND), w.ret(w.not(get(BUDGET_LEFT)))),
-    enterIfBound,
-    set(COUNTER, w.and(hash, i32(HEAT_BYTES - 2))),
-    w.store(2, get(COUNTER), HEAT, tee(VISITS, w.add(w.load(2, get(COUNTER), HEAT), i32(1)))),
+  const enterIfBound = when(tee(SLOT, w.load(2, get(SLOT_ADDRESS))), continueIn(get(SLOT)));
+  return when(w.le(get(BUDGET_LEFT), i32(0)), RETURN) +
+    when(w.eqz(translation(FETCH, state(PC), 4)), host(Fn.fetch, state(PC))) +
+    set(SLOT_ADDRESS, w.add(slotAddress(state(TABLES), state(PC)), i32(careful ? 2 : 0))) +
+    when(w.ltu(get(SLOT_ADDRESS), i32(0x1000)), interpret(Until.compiled)) +
+    rarely(state(UNWIND), RETURN_AND_UNWIND) +
+    enterIfBound +
+    set(COUNTER, counterOffset(get(SLOT_ADDRESS))) +
+    w.store(2, get(COUNTER), HEAT, tee(VISITS, w.add(w.load(2, get(COUNTER), HEAT), i32(1)))) +
     rarely(
       w.geu(get(VISITS), state(HOT)),
-      w.store(2, get(COUNTER), HEAT, i32(0)),
-      host(Fn.compile, get(SLOT_ADDRESS)),
-      enterIfBound,
-    ),
-    interpret(Until.blockEnds),
-  ];
+      w.store(2, get(COUNTER), HEAT, i32(0)) + host(Fn.compile, get(SLOT_ADDRESS)) + enterIfBound,
+    ) +
+    interpret(Until.compiled);
 }
 
 function drive(step: Code): Code {
-  const again: Label = {};
-  return [
-    loop(
-      again,
-      setState(UNWIND, i32(0)),
-      set(BUDGET_LEFT, step),
-      set(BUDGET_LEFT, w.xor(get(BUDGET_LEFT), w.sar(get(BUDGET_LEFT), i32(31)))),
-      when(get(BUDGET_LEFT), br(again)),
-    ),
-    i32(0),
-  ];
+  const again = newLabel();
+  const budget = w.xor(tee(BUDGET_LEFT, step), w.sar(get(BUDGET_LEFT), i32(31)));
+  return loop(again, setState(UNWIND, i32(0)) + brIf(tee(BUDGET_LEFT, budget), again)) + i32(0);
 }
 
 export function encodeEngines(services: HostServices): Uint8Array<ArrayBuffer> {
-  const define = (name: string, body: Code): WasmFunction => (
-    { name, parameters: 2, locals: LOCALS - 2, body }
-  );
+  const define = (name: string, body: Code): WasmFunction => ({ name, parameters: 2, body });
   const first = w.select(
     state(DELAY),
     i32(Slot.block),
@@ -80,7 +61,7 @@ export function encodeEngines(services: HostServices): Uint8Array<ArrayBuffer> {
     interpreterFunction(),
     define("cold", enter(false)),
     define("careful", enter(true)),
-    define("block", interpret(Until.blockEnds)),
+    define("block", interpret(Until.compiled)),
     define("system", systemInstruction()),
     define("finish", interpret(Until.budgetEnds)),
     define("runInterpreted", drive(w.callSlot(i32(Slot.finish), get(BUDGET_LEFT), i32(0)))),

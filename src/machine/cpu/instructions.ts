@@ -64,26 +64,23 @@ const sign = (f: Binary, { likely = false, links = false } = {}): Form => (
 function checked(x: Operands, f: Binary, b: Code): Code {
   const signs = f === w.add ? w.not(w.xor(x.rs, b)) : w.xor(x.rs, b);
   const changed = w.xor(x.rs, w.tee(SCRATCH, f(x.rs, b)));
-  return [x.raiseIf(w.lt(w.and(signs, changed), ZERO), Exception.Ov), get(SCRATCH)];
+  return x.raiseIf(w.lt(w.and(signs, changed), ZERO), Exception.Ov) + get(SCRATCH);
 }
 
 function multiply(widen: Unary, accumulate?: Binary): Form {
   return plain("rs,rt", (x) => {
     const product = w.mul64(widen(x.rs), widen(x.rt));
-    return [
-      set(SCRATCH_64, accumulate?.(w.join64(x.hi, x.lo), product) ?? product),
-      x.setHiAndLo(w.high32(get(SCRATCH_64)), w.low32(get(SCRATCH_64))),
-    ];
+    return set(SCRATCH_64, accumulate?.(w.join64(x.hi, x.lo), product) ?? product) +
+      x.setHiAndLo(w.high32(get(SCRATCH_64)), w.low32(get(SCRATCH_64)));
   });
 }
 
 /** Where the result is undefined, the divisor counts as 1, as on QEMU. */
 function divide(quotient: Binary, isUndefined: Body): Form {
-  return plain("rs,rt", (x) => [
-    set(SCRATCH, w.select(isUndefined(x), i32(1), x.rt)),
-    set(SCRATCH_2, quotient(x.rs, get(SCRATCH))),
-    x.setHiAndLo(w.sub(x.rs, w.mul(get(SCRATCH_2), get(SCRATCH))), get(SCRATCH_2)),
-  ]);
+  return plain("rs,rt", (x) =>
+    set(SCRATCH, w.select(isUndefined(x), i32(1), x.rt)) +
+    set(SCRATCH_2, quotient(x.rs, get(SCRATCH))) +
+    x.setHiAndLo(w.sub(x.rs, w.mul(get(SCRATCH_2), get(SCRATCH))), get(SCRATCH_2)));
 }
 
 const badSignedDivision: Body = (x) =>
@@ -110,7 +107,7 @@ const TABLE: Record<string, [Encoding, Form]> = {
   movn: [special(0x0b), plain("rd,rs,rt", (x) => x.setRd(w.select(x.rt, x.rs, x.rd)))],
   syscall: [special(0x0c), system()],
   break: [special(0x0d), system()],
-  sync: [special(0x0f), plain("", () => [])],
+  sync: [special(0x0f), plain("", () => "")],
   mfhi: [special(0x10), plain("rd", (x) => x.setRd(x.hi))],
   mthi: [special(0x11), plain("rs", (x) => x.setHi(x.rs))],
   mflo: [special(0x12), plain("rd", (x) => x.setRd(x.lo))],
@@ -201,7 +198,7 @@ const TABLE: Record<string, [Encoding, Form]> = {
   swr: [opcode(0x2e), storePart(w.shl, bitsBelow)],
   cache: [opcode(0x2f), system("hint,offset(rs)")],
   ll: [opcode(0x30), system(MEMORY)],
-  pref: [opcode(0x33), plain("hint,offset(rs)", () => [])],
+  pref: [opcode(0x33), plain("hint,offset(rs)", () => "")],
   sc: [opcode(0x38), system(MEMORY)],
 };
 

@@ -1,244 +1,163 @@
 /** The reference engine: a fetch-decode-execute loop, generated from the instruction table. */
-import { BREAKPOINT_FILTER, CPU_STATE, JUMP_SITES } from "../memory/arena.ts";
-import { FETCH, READ, WRITE } from "../memory/soft_tlb.ts";
-import { block, br, brTable, type Code, type Label, loop, rarely, when } from "../wasm/code.ts";
+import { BREAKPOINT_FILTER, HEAT, JUMP_SITES } from "../memory/arena.ts";
+import { FETCH } from "../memory/soft_tlb.ts";
+import { block, br, brIf, brTable, type Code, loop, newLabel, rarely, when } from "../wasm/code.ts";
 import type { WasmFunction } from "../wasm/module.ts";
 import * as w from "../wasm/ops.ts";
-import { add, and, eq, get, i32, set, shl, shr, tee, type Width } from "../wasm/ops.ts";
+import { add, and, eq, get, i32, set, shl, shr, tee } from "../wasm/ops.ts";
 import * as g from "./generated.ts";
-import { BUDGET_LEFT, DEPTH, entryOffset, setState, state } from "./generated.ts";
-import { decodeKey, type Instruction, INSTRUCTIONS } from "./instructions.ts";
-import { Exception, LOCALS, type Operands, ownLocals } from "./semantics.ts";
-import { ABANDONED, BUDGET, DELAY, HI, LO, PC, RA, TABLES, TARGET } from "./state.ts";
-import { Transfer, UNWIND } from "./state.ts";
+import { BUDGET_LEFT, DEPTH, RETURN, setState, state } from "./generated.ts";
+import { type Instruction, INSTRUCTIONS } from "./instructions.ts";
+import { ADDRESS, END_RUN, field, Fn, HERE, host, hostInRun, operands } from "./operands.ts";
+import { RAISE, SPARE_LOCALS, STOP, translation, VALUE, WORD } from "./operands.ts";
+import { Exception } from "./semantics.ts";
+import { DELAY, HOT, PC, RA, TABLES, TARGET, Transfer, UNWIND } from "./state.ts";
 
-/** Function indexes: the host's services, then the interpreter. */
-export const Fn = {
-  fetch: 0,
-  load: 1,
-  store: 2,
-  raise: 3,
-  system: 4,
-  compile: 5,
-  interpret: 6,
-} as const;
-
-/** How far one call of the interpreter goes. */
-export const Until = { budgetEnds: 0, blockEnds: 1 } as const;
-
-/** The width that tells the host to access the aligned word around an address. */
-export const AROUND = 0;
+/** How far one call of the interpreter goes: the second stops where compiled code is, or is due. */
+export const Until = { budgetEnds: 0, compiled: 1 } as const;
 
 /** The third parameter: one of `Until`. */
 const UNTIL = 2;
-// FINISHED is the transfer whose delay slot is running, and NEXT the address after this instruction.
-const [HERE, WORD, ADDRESS, ENTRY, VALUE, FINISHED, NEXT] = ownLocals();
+// PAGE is the soft TLB's entry for HERE. TRANSFER is that of the delay slot that ends at SLOT_END.
+const [PAGE, TRANSFER, SLOT_END, KEY] = SPARE_LOCALS;
 
-const unwind: Code = w.ret(w.not(get(BUDGET_LEFT)));
+/** These are two thirds of the code at -O0, so they are tried before the table. */
+const COMMONEST = ["lw", "sw", "addiu"];
 
-/** Calls the host, which may change the budget or abandon the instruction. */
-export function host(index: number, ...args: Code[]): Code {
-  return [
-    setState(BUDGET, get(BUDGET_LEFT)),
-    set(VALUE, w.call(index, ...args)),
-    set(BUDGET_LEFT, state(BUDGET)),
-    rarely(state(ABANDONED), setState(ABANDONED, i32(0)), unwind),
-  ];
-}
-
-const field = (shift: number): Code => and(shr(get(WORD), i32(shift)), i32(31));
-const registerOffset = (shift: number): Code => and(shr(get(WORD), i32(shift - 2)), i32(124));
-const register = (shift: number): Code => w.load(4, registerOffset(shift), CPU_STATE);
-const setRegister = (shift: number, value: Code): Code => [
-  w.store(4, registerOffset(shift), CPU_STATE, value),
-  setState(0, i32(0)),
-];
 const after = (bytes: number): Code => add(get(HERE), i32(bytes));
+const budgetAfter = (instructions: Code): Code => w.sub(get(BUDGET_LEFT), instructions);
+const mayBreak = w.load(1, and(get(HERE), i32(0xffc)), BREAKPOINT_FILTER);
 
-export const translation = (table: number, address: Code, width: Width): Code =>
-  w.load(4, add(state(TABLES), entryOffset(address, width)), table);
+/** Lets the straight run go on until the budget is down to `stop`, at the most. */
+const stopBy = (stop: Code): Code =>
+  set(STOP, w.select(w.gt(get(KEY), get(STOP)), tee(KEY, stop), get(STOP)));
 
-function access(table: number, width: Width, hit: Code, miss: Code): Code {
-  const done: Label = {};
-  return block(
-    done,
-    set(ADDRESS, add(operands.rs, operands.immediate)),
-    rarely(w.eqz(tee(ENTRY, translation(table, get(ADDRESS), width))), miss, br(done)),
-    hit,
-  );
+function beginDelaySlot(kind: Code, target: Code): Code {
+  return setState(TARGET, target) + setState(DELAY, tee(TRANSFER, kind)) +
+    set(SLOT_END, after(8)) + stopBy(budgetAfter(i32(2)));
 }
 
-const exact = add(get(ADDRESS), get(ENTRY));
-const aligned = and(exact, i32(~3));
-
-const operands: Operands = {
-  rs: register(21),
-  rt: register(16),
-  rd: register(11),
-  immediate: w.extend16(get(WORD)),
-  unsignedImmediate: and(get(WORD), i32(0xffff)),
-  shiftAmount: field(6),
-  hi: state(HI),
-  lo: state(LO),
-  setHi: (value) => setState(HI, value),
-  setLo: (value) => setState(LO, value),
-  setHiAndLo: (hi, lo) => [setState(HI, hi), setState(LO, lo)],
-  setRd: (value) => setRegister(11, value),
-  setRt: (value) => setRegister(16, value),
-  load: (width) => read(width, w.load(width, exact), width),
-  loadAround: () => read(1, w.load(4, aligned), AROUND),
-  store: (width, value) =>
-    access(
-      WRITE,
-      width,
-      w.store(width, exact, 0, value),
-      host(Fn.store, get(ADDRESS), i32(width), value, i32(-1)),
-    ),
-  storeAround: (value, mask) =>
-    access(
-      WRITE,
-      1,
-      w.store(4, aligned, 0, g.merge(w.load(4, aligned), value, mask)),
-      host(Fn.store, get(ADDRESS), i32(AROUND), value, mask),
-    ),
-  raiseIf: (condition, exception) => rarely(condition, host(Fn.raise, i32(exception))),
-};
-
-function read(alignment: Width, hit: Code, width: number): Code {
-  const miss = host(Fn.load, get(ADDRESS), i32(width));
-  return [access(READ, alignment, set(VALUE, hit), miss), get(VALUE)];
-}
-
-/** Starts a delay slot. The target is worked out before the link register is written. */
+/** The target is worked out before the link register is written. */
 function transfer(instruction: Instruction): Code {
-  const link = setState(RA, after(8));
-  const begin = (kind: Code, target: Code): Code => [
-    setState(TARGET, target),
-    setState(DELAY, kind),
-  ];
+  const links = "links" in instruction && instruction.links;
+  const link = links ? setState(RA, after(8)) : "";
+  const kind = i32(links ? Transfer.call : Transfer.jump);
   const jump = i32(Transfer.jump);
   if (instruction.kind === "branch") {
     const target = add(after(4), shl(operands.immediate, i32(2)));
     const taken = get(VALUE);
-    return [
-      set(VALUE, instruction.taken(operands)),
-      instruction.links ? link : [],
-      instruction.likely
-        ? [set(NEXT, w.select(taken, after(4), after(8))), when(taken, begin(jump, target))]
-        : begin(jump, w.select(taken, target, after(8))),
-    ];
+    const decide = set(VALUE, instruction.taken(operands)) + link;
+    if (!instruction.likely) {
+      return decide + beginDelaySlot(jump, w.select(taken, target, after(8)));
+    }
+    return decide + when(taken, beginDelaySlot(jump, target)) +
+      when(w.eqz(taken), set(HERE, after(4)) + END_RUN);
   }
-  const links = "links" in instruction && instruction.links;
   if (instruction.kind === "jump") {
     const target = w.or(and(after(4), i32(0xf0000000)), shr(shl(get(WORD), i32(6)), i32(4)));
-    return links ? [begin(i32(Transfer.call), target), link] : begin(jump, target);
+    return beginDelaySlot(kind, target) + link;
   }
   const note = w.store(4, and(operands.rs, i32(g.JUMP_SITE_MASK)), JUMP_SITES, get(HERE));
-  if (links) return [note, begin(i32(Transfer.call), operands.rs), operands.setRd(after(8))];
+  if (links) return note + beginDelaySlot(kind, operands.rs) + operands.setRd(after(8));
   const returns = eq(field(21), i32(RA));
-  return [
-    when(w.eqz(returns), note),
-    begin(w.select(returns, i32(Transfer.return), jump), operands.rs),
-  ];
+  return when(w.eqz(returns), note) +
+    beginDelaySlot(w.select(returns, i32(Transfer.return), jump), operands.rs);
 }
 
 function execute(instruction: Instruction): Code {
   if (instruction.kind === "plain") return instruction.run(operands);
-  return [operands.raiseIf(get(FINISHED), Exception.RI), transfer(instruction)];
+  return operands.raiseIf(get(TRANSFER), Exception.RI) + transfer(instruction);
 }
 
-/** The generated twin of `decodeKey`, but for coprocessor 0, which is all the host's. */
-function key(): Code {
-  const major = shr(get(WORD), i32(26));
-  const funct = and(get(WORD), i32(63));
-  const is = (value: number, key: Code, otherwise: Code): Code =>
-    w.select(eq(major, i32(value)), key, otherwise);
-  return is(
-    0,
-    add(funct, i32(64)),
-    is(1, add(field(16), i32(128)), is(0x1c, add(funct, i32(192)), major)),
-  );
+/** Two nops in a row may be the start of empty memory, which the host checks for. */
+function startsZeros(): Code {
+  const inPage = w.ne(and(get(HERE), i32(0xffc)), i32(0xffc));
+  return and(inPage, w.eqz(w.or(get(TRANSFER), w.load(4, add(get(HERE), get(PAGE)), 4))));
 }
 
 function decodeAndExecute(): Code {
-  const [done, system]: Label[] = [{}, {}];
-  const cases = INSTRUCTIONS.filter(({ kind }) => kind !== "system");
-  const labels: Label[] = new Array(256).fill(system);
-  for (const instruction of cases) labels[decodeKey(instruction.match)] = instruction;
-  let code = brTable(key(), labels);
-  for (const instruction of cases) {
-    code = [block(instruction, code), execute(instruction), br(done)];
-  }
-  return block(done, block(system, code), host(Fn.system, get(WORD)));
+  const [done, system] = [newLabel(), newLabel()];
+  const cases = INSTRUCTIONS.filter(({ kind }) => kind !== "system")
+    .map((instruction) => ({ ...instruction, label: newLabel() }));
+  const table = (index: Code, indexOf: (match: number) => number, chosen: typeof cases): Code => {
+    const labels = new Array(65).fill(system);
+    for (const { match, label } of chosen) labels[indexOf(match)] = label;
+    return brTable(index, labels);
+  };
+  const group = (major: number, shift: number, mask: number): Code =>
+    when(
+      eq(get(KEY), i32(major)),
+      table(
+        and(shr(get(WORD), i32(shift)), i32(mask)),
+        (match) => match >>> shift & mask,
+        cases.filter(({ match }) => match >>> 26 === major),
+      ),
+    );
+  const commonest = COMMONEST.map((name) => cases.find((each) => each.name === name)!);
+  let code = set(KEY, shr(get(WORD), i32(26))) +
+    commonest.map(({ match, label }) => brIf(eq(get(KEY), i32(match >>> 26)), label)).join("") +
+    when(w.eqz(get(WORD)), brIf(startsZeros(), system) + br(done)) +
+    group(0, 0, 63) + group(1, 16, 31) + group(0x1c, 0, 63) +
+    table(get(KEY), (match) => match >>> 26, cases);
+  for (const each of cases) code = block(each.label, code) + execute(each) + br(done);
+  code = block(RAISE, code) + hostInRun(Fn.raise, get(VALUE)) + br(done);
+  return block(done, block(system, code) + hostInRun(Fn.system, get(WORD)));
 }
 
-function fetch(): Code {
-  const offset = and(get(HERE), i32(0xffc));
-  const mayBreak = w.load(1, offset, BREAKPOINT_FILTER);
-  const nextIsNop = and(w.ne(offset, i32(0xffc)), w.eqz(w.load(4, get(ADDRESS), 4)));
-  return [
-    set(ADDRESS, add(get(HERE), tee(ENTRY, translation(FETCH, get(HERE), 4)))),
-    rarely(
-      w.or(w.eqz(get(ENTRY)), mayBreak),
-      host(Fn.fetch, get(HERE)),
-      set(ADDRESS, get(VALUE)),
-    ),
-    set(WORD, w.load(4, get(ADDRESS))),
-    when(w.eqz(w.or(get(WORD), get(FINISHED))), rarely(nextIsNop, host(Fn.system, get(WORD)))),
-  ];
+/** A straight run stays in its page, and ends at a breakpoint or after a delay slot. */
+function runStraight(): Code {
+  const next = newLabel();
+  const toPageEnd = shr(w.sub(i32(0x1000), and(get(HERE), i32(0xffc))), i32(2));
+  return rarely(
+    w.or(w.eqz(tee(PAGE, translation(FETCH, get(HERE), 4))), mayBreak),
+    host(Fn.fetch, get(HERE)) + set(PAGE, w.sub(get(VALUE), get(HERE))),
+  ) +
+    set(SLOT_END, after(4)) + set(STOP, i32(0)) +
+    stopBy(budgetAfter(w.select(get(TRANSFER), i32(1), toPageEnd))) +
+    loop(
+      next,
+      set(WORD, w.load(4, add(get(HERE), get(PAGE)))) + decodeAndExecute() +
+        set(HERE, after(4)) +
+        when(w.gt(tee(BUDGET_LEFT, budgetAfter(i32(1))), get(STOP)), brIf(w.eqz(mayBreak), next)),
+    );
 }
 
 /** Hands over to compiled code, keeping Wasm calls and returns in step with the guest's. */
 function endBlock(): Code {
-  const slot = (pc: Code): Code => w.load(2, g.slotAddress(state(TABLES), pc));
-  return [
-    when(eq(get(FINISHED), i32(Transfer.return)), w.ret(get(BUDGET_LEFT))),
+  const slotAddress = tee(ADDRESS, g.slotAddress(state(TABLES), get(HERE)));
+  const call = set(BUDGET_LEFT, w.callSlot(w.load(2, slotAddress), get(BUDGET_LEFT), g.DEEPER));
+  const lost = w.or(w.lt(get(BUDGET_LEFT), i32(0)), w.ne(tee(HERE, state(PC)), get(SLOT_END)));
+  const visits = tee(VALUE, add(w.load(2, tee(KEY, g.counterOffset(get(ADDRESS))), HEAT), i32(1)));
+  return when(eq(get(TRANSFER), i32(Transfer.return)), RETURN) +
+    when(and(eq(get(TRANSFER), i32(Transfer.call)), w.eqz(g.TOO_DEEP)), call + when(lost, RETURN)) +
     when(
-      and(eq(get(FINISHED), i32(Transfer.call)), w.lt(get(DEPTH), i32(g.MAX_DEPTH))),
-      set(BUDGET_LEFT, w.callSlot(slot(get(NEXT)), get(BUDGET_LEFT), add(get(DEPTH), i32(1)))),
-      set(NEXT, state(PC)),
-      when(w.or(w.lt(get(BUDGET_LEFT), i32(0)), w.ne(get(NEXT), after(4))), [
-        w.ret(get(BUDGET_LEFT)),
-      ]),
-    ),
-    w.tailCallSlot(slot(get(NEXT)), get(BUDGET_LEFT), get(DEPTH)),
-  ];
+      w.or(tee(WORD, w.load(2, slotAddress)), w.ltu(get(ADDRESS), i32(0x1000))),
+      g.continueIn(get(WORD)),
+    ) +
+    when(w.geu(visits, state(HOT)), g.continueIn(i32(g.Slot.cold))) +
+    w.store(2, get(KEY), HEAT, get(VALUE));
 }
 
 /** Runs the system instruction at PC, outside a delay slot. Its word comes in place of the depth. */
 export function systemInstruction(): Code {
-  return [
-    host(Fn.system, get(DEPTH)),
-    set(BUDGET_LEFT, w.sub(get(BUDGET_LEFT), i32(1))),
-    setState(PC, add(state(PC), i32(4))),
-    w.xor(get(BUDGET_LEFT), w.sub(i32(0), state(UNWIND))),
-  ];
+  return host(Fn.system, get(DEPTH)) +
+    set(BUDGET_LEFT, budgetAfter(i32(1))) +
+    setState(PC, add(state(PC), i32(4))) +
+    w.xor(get(BUDGET_LEFT), w.sub(i32(0), state(UNWIND)));
 }
 
 export function interpreterFunction(): WasmFunction {
-  const next: Label = {};
-  const body = loop(
-    next,
-    when(w.le(get(BUDGET_LEFT), i32(0)), w.ret(get(BUDGET_LEFT))),
-    set(FINISHED, state(DELAY)),
-    set(NEXT, w.select(get(FINISHED), state(TARGET), after(4))),
-    fetch(),
-    decodeAndExecute(),
-    set(BUDGET_LEFT, w.sub(get(BUDGET_LEFT), i32(1))),
-    setState(PC, get(NEXT)),
-    when(get(FINISHED), setState(DELAY, i32(0)), setState(TARGET, i32(0))),
-    when(
-      get(UNTIL),
-      rarely(state(UNWIND), unwind),
-      when(get(FINISHED), endBlock()),
-    ),
-    set(HERE, get(NEXT)),
-    br(next),
-  );
+  const again = newLabel();
+  const unwindIfAsked = rarely(and(get(UNTIL), state(UNWIND)), g.RETURN_AND_UNWIND);
+  const finishTransfer = setState(PC, tee(HERE, state(TARGET))) +
+    setState(DELAY, i32(0)) + setState(TARGET, i32(0)) +
+    unwindIfAsked + when(get(UNTIL), endBlock()) + set(TRANSFER, i32(0));
+  const body = when(w.le(get(BUDGET_LEFT), i32(0)), RETURN) + runStraight() +
+    when(get(TRANSFER), when(eq(get(HERE), get(SLOT_END)), finishTransfer + br(again))) +
+    setState(PC, get(HERE)) + unwindIfAsked + br(again);
   return {
     name: "interpret",
     parameters: 3,
-    locals: LOCALS - 3,
-    body: [set(HERE, state(PC)), body, w.UNREACHABLE],
+    body: set(HERE, state(PC)) + set(TRANSFER, state(DELAY)) + loop(again, body) + w.UNREACHABLE,
   };
 }

@@ -1,4 +1,4 @@
-import type { Code } from "../wasm/code.ts";
+import { type Code, WIDE_LOCAL } from "../wasm/code.ts";
 import type { Width } from "../wasm/ops.ts";
 
 /**
@@ -31,12 +31,11 @@ export interface Operands {
 /** Local variables that both engines leave free for an instruction's own use. */
 export const SCRATCH = 3;
 export const SCRATCH_2 = 4;
-export const LOCALS = 48;
-export const SCRATCH_64 = LOCALS;
+export const SCRATCH_64 = WIDE_LOCAL;
 
 /** Numbers the locals that are left for an engine, in turn. */
 export function* ownLocals(): Generator<number> {
-  for (let local = SCRATCH_2 + 1; local < LOCALS; local++) yield local;
+  for (let local = SCRATCH_2 + 1; local < WIDE_LOCAL; local++) yield local;
 }
 
 export type Meaning =

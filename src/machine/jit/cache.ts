@@ -6,6 +6,7 @@ import { toPhysical } from "../cpu/tlb.ts";
 import { halves, pageWords } from "../memory/arena.ts";
 import { hasCompiledCode, markCompiled, unbindSlots } from "../memory/code_pages.ts";
 import { flushPhysicalPage, KERNEL_TABLES } from "../memory/soft_tlb.ts";
+import { i32 } from "../wasm/ops.ts";
 import { compileRegion } from "./compiler.ts";
 import { habitsOf } from "./habits.ts";
 import { findRegion, isEmptyLoop } from "./region.ts";
@@ -77,7 +78,7 @@ function compile(core: Core, key: number, page: Int32Array, slotAddress: number)
   const region = findRegion(page, cpu[PC], cpu[TABLES] === KERNEL_TABLES, habits);
   const { wordIndexes } = region;
   const { home } = core.ram.store;
-  const likelyEntry = home && cpu[TABLES] === KERNEL_TABLES ? home - KSEG0 | 0 : undefined;
+  const likelyEntry = home && cpu[TABLES] === KERNEL_TABLES ? i32(home - KSEG0) : undefined;
   const run = compileRegion(region, { tables: cpu[TABLES], likelyEntry }, careful !== 0);
   const slot = freeSlots.pop() ?? unusedSlot++;
   environment.table.set(slot, run);

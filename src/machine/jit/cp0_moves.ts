@@ -27,10 +27,8 @@ export function inlineCp0Move(name: string | undefined, word: number): Meaning |
 
 /** A write that changes the ASID is left to the interpreter. */
 function writeEntryHi(x: Operands): Code {
-  return [
-    x.raiseIf(and(xor(x.rt, state(r.ENTRY_HI)), i32(ASID)), Exception.Int),
-    setState(r.ENTRY_HI, and(x.rt, i32(WRITABLE_ENTRY_HI))),
-  ];
+  return x.raiseIf(and(xor(x.rt, state(r.ENTRY_HI)), i32(ASID)), Exception.Int) +
+    setState(r.ENTRY_HI, and(x.rt, i32(WRITABLE_ENTRY_HI)));
 }
 
 /** A write that changes the address map or lets an interrupt in is left to the interpreter. */
@@ -42,9 +40,7 @@ function writeStatus(x: Operands): Code {
     eq(bits(r.STATUS_IE | LEVELS), i32(r.STATUS_IE)),
     ne(and(bits(r.INTERRUPT_LINES), state(r.CAUSE)), i32(0)),
   );
-  return [
-    set(SCRATCH, merge(state(r.STATUS), x.rt, i32(WRITABLE_STATUS))),
-    x.raiseIf(or(togglesErl, or(entersUserMode, interrupts)), Exception.Int),
-    setState(r.STATUS, get(SCRATCH)),
-  ];
+  return set(SCRATCH, merge(state(r.STATUS), x.rt, i32(WRITABLE_STATUS))) +
+    x.raiseIf(or(togglesErl, or(entersUserMode, interrupts)), Exception.Int) +
+    setState(r.STATUS, get(SCRATCH));
 }

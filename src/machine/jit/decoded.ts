@@ -55,7 +55,7 @@ export function decodeAt(pc: number, word: number, kernelMode: boolean): Decoded
   return decoded;
 }
 
-const NOTHING: Code = [];
+const NOTHING: Code = "";
 
 /** Learns an instruction's effects by running its meaning, so that they are not written twice. */
 class Recorder implements Operands {

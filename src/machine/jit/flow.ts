@@ -1,4 +1,5 @@
 /** The shape of a region's control flow, and what each block needs on entry. */
+import { type Label, newLabel } from "../wasm/code.ts";
 import { bit, type Decoded } from "./decoded.ts";
 import { casesOf, type Place, successors } from "./page_reader.ts";
 import type { Block, Region } from "./region.ts";
@@ -13,6 +14,9 @@ export interface Node {
   dominator: Node | undefined;
   /** The nodes with several ways in that this one immediately dominates, in order. */
   joins: Node[];
+  /** Where forward edges go, and where backward ones do. */
+  label: Label;
+  loopLabel: Label;
   isLoopHeader: boolean;
   isJoin: boolean;
   /** Registers that are read before being written, up to the next call. */
@@ -59,6 +63,8 @@ function reversePostorder({ blocks, entry }: Region): Node[] {
       predecessors: [],
       dominator: undefined,
       joins: [],
+      label: newLabel(),
+      loopLabel: newLabel(),
       isLoopHeader: false,
       isJoin: false,
       liveRegisters: 0,

@@ -24,7 +24,7 @@ export interface AddressSpace {
   /** The soft TLB of the region's privilege mode. */
   tables: number;
   /** What most of its entries hold, where RAM lies in order. */
-  likelyEntry?: number;
+  likelyEntry?: Code;
 }
 
 export interface Surroundings extends AddressSpace {
@@ -36,12 +36,17 @@ export interface Surroundings extends AddressSpace {
 }
 
 function eachRegister(registers: number, emit: (register: number) => Code): Code {
-  const code: Code[] = registers & HI_LO ? [emit(HI), emit(LO)] : [];
+  let code = registers & HI_LO ? emit(HI) + emit(LO) : "";
   for (let rest = registers & ~HI_LO; rest !== 0; rest &= rest - 1) {
-    code.push(emit(31 - Math.clz32(rest & -rest)));
+    code += emit(31 - Math.clz32(rest & -rest));
   }
   return code;
 }
+
+const loads: Code[] = [];
+const saves: Code[] = [];
+const loadRegister = (r: number): Code => loads[r] ??= set(registerLocal(r), state(r));
+const saveRegister = (r: number): Code => saves[r] ??= setState(r, valueOf(r));
 
 /**
  * Anything slow or exceptional leaves the region before the instruction has any effect, and the
@@ -79,17 +84,17 @@ export class Path implements Operands {
   emit(decoded: Decoded, meaning: (x: Operands) => Code): Code {
     this.#current = decoded;
     const frames = decoded.frameAccess ? bit(decoded.frameAccess.base) : 0;
-    const code = [this.require(decoded.reads, frames), meaning(this)];
+    const code = this.require(decoded.reads, frames) + meaning(this);
     this.executed++;
     return code;
   }
 
   require(registers: number, frames: number): Code {
-    const load = eachRegister(registers & ~this.loaded, (r) => set(registerLocal(r), state(r)));
+    const load = eachRegister(registers & ~this.loaded, loadRegister);
     this.loaded |= registers;
     const missing = frames & ~this.translated;
     this.translated |= frames;
-    return [load, eachRegister(missing, (base) => this.#translateFrame(base))];
+    return missing ? load + eachRegister(missing, (base) => this.#translateFrame(base)) : load;
   }
 
   /** Brings `cpu` and the budget up to date. */
@@ -100,11 +105,8 @@ export class Path implements Operands {
   }
 
   exitTo(exit: Label): Code {
-    return [
-      this.#writeBack(this.dirty, this.#resumeExecuted),
-      setState(PC, i32(this.#resumePc)),
-      br(exit),
-    ];
+    return this.#writeBack(this.dirty, this.#resumeExecuted) + setState(PC, i32(this.#resumePc)) +
+      br(exit);
   }
 
   /** After other code has run, no local can be trusted. */
@@ -162,7 +164,7 @@ export class Path implements Operands {
   setHiAndLo(hi: Code, lo: Code): Code {
     this.loaded |= HI_LO;
     this.dirty |= HI_LO;
-    return [set(registerLocal(HI), hi), set(registerLocal(LO), lo)];
+    return set(registerLocal(HI), hi) + set(registerLocal(LO), lo);
   }
 
   setRd(value: Code): Code {
@@ -211,38 +213,34 @@ export class Path implements Operands {
     const entry = w.load(4, entryOffset(address, width), this.around.tables + table);
     const { likelyEntry } = this.around;
     if (likelyEntry === undefined) {
-      return [this.raiseIf(w.eqz(tee(ENTRY, entry))), add(get(ADDRESS), get(ENTRY))];
+      return this.raiseIf(w.eqz(tee(ENTRY, entry))) + add(get(ADDRESS), get(ENTRY));
     }
     // The entry only decides a branch, so the host's processor does not wait for it.
-    return [
-      rarely(
-        w.ne(tee(ENTRY, entry), i32(likelyEntry)),
-        this.raiseIf(w.eqz(get(ENTRY))),
-        set(ADDRESS, add(get(ADDRESS), w.sub(get(ENTRY), i32(likelyEntry)))),
-      ),
-      add(get(ADDRESS), i32(likelyEntry)),
-    ];
+    return rarely(
+      w.ne(tee(ENTRY, entry), likelyEntry),
+      this.raiseIf(w.eqz(get(ENTRY))) +
+        set(ADDRESS, add(get(ADDRESS), w.sub(get(ENTRY), likelyEntry))),
+    ) + add(get(ADDRESS), likelyEntry);
   }
 
   /** Pages are not contiguous in the arena, so a frame across two of them needs the careful region. */
   #translateFrame(base: number): Code {
     const span = this.around.frames.get(base);
-    if (!span) return [];
+    if (!span) return "";
     const pointer = valueOf(base);
     const table = this.around.tables + (span.stores ? WRITE : READ);
     const exit = this.#exitBy(this.around.carefulExit);
-    return [
-      rarely(w.geu(w.and(pointer, i32(0xfff)), i32(0x1001 - span.end)), exit),
-      rarely(w.eqz(tee(ENTRY, w.load(4, entryOffset(pointer, 4), table))), exit),
-      set(frameLocal(base), add(pointer, get(ENTRY))),
-    ];
+    const crosses = w.geu(w.and(pointer, i32(0xfff)), i32(0x1001 - span.end));
+    return rarely(
+      w.or(crosses, w.eqz(tee(ENTRY, w.load(4, entryOffset(pointer, 4), table)))),
+      exit,
+    ) +
+      set(frameLocal(base), add(pointer, get(ENTRY)));
   }
 
   #writeBack(registers: number, executed: number): Code {
-    return [
-      eachRegister(registers, (r) => setState(r, valueOf(r))),
-      executed === 0 ? [] : set(BUDGET_LEFT, w.sub(get(BUDGET_LEFT), i32(executed))),
-    ];
+    return eachRegister(registers, saveRegister) +
+      (executed === 0 ? "" : set(BUDGET_LEFT, w.sub(get(BUDGET_LEFT), i32(executed))));
   }
 }
 

@@ -7,7 +7,7 @@ import {
   raiseTlbMiss,
   recordFailedPage,
 } from "../cpu/exceptions.ts";
-import { AROUND } from "../cpu/interpreter.ts";
+import { AROUND } from "../cpu/operands.ts";
 import { Exception } from "../cpu/semantics.ts";
 import { BAD_VADDR, cpu, EPC, inUserMode } from "../cpu/state.ts";
 import { Miss, toPhysical } from "../cpu/tlb.ts";

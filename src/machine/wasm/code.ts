@@ -1,87 +1,102 @@
-/** A place to branch to. Its depth is worked out when the function is encoded. */
-export type Label = object;
+/**
+ * WebAssembly instructions, a character for each byte. A short run compiles while the compiler is
+ * still cold, and joining strings is what V8 does fastest then. Characters above 255 are marks for
+ * what `encode` works out: the numbers of locals, and the depths of branches.
+ */
+export type Code = string;
 
-interface Scope {
-  opcode: number;
-  label?: Label;
-  body: readonly Code[];
-  rare?: boolean;
-}
+/** A place to branch to. */
+export type Label = number;
 
-interface Branch {
-  opcode: number;
-  targets: Label[];
-}
+const Mark = { local: 0x100, open: 0x200, close: 0x201, rare: 0x202, scope: 0x4000, use: 0x8000 };
+/** Far more than one function has, so their numbers can go round. */
+const LABELS = 0x4000;
 
-/** WebAssembly instructions, as a tree that is flattened once. */
-export type Code = number | readonly Code[] | Scope | Branch;
+/** The one local of 64 bits. Those below it have 32. */
+export const WIDE_LOCAL = 63;
 
-const BR_TABLE = 0x0e;
+const I32 = 0x7f;
+const I64 = 0x7e;
 const NO_RESULT = 0x40;
 const END = 0x0b;
 
-/** These two append a number in LEB128 to `bytes`. */
-export function unsigned(value: number, bytes: number[] = []): number[] {
-  for (; value >>> 7 !== 0; value >>>= 7) bytes.push(value & 0x7f | 0x80);
-  bytes.push(value);
-  return bytes;
+export const op: (...bytes: number[]) => Code = String.fromCharCode;
+
+/** These two give a number in LEB128. */
+export function unsigned(value: number): Code {
+  return value >>> 7 === 0 ? op(value) : op(value & 0x7f | 0x80) + unsigned(value >>> 7);
 }
 
-export function signed(value: number, bytes: number[] = []): number[] {
-  for (value |= 0; value < -64 || value > 63; value >>= 7) bytes.push(value & 0x7f | 0x80);
-  bytes.push(value & 0x7f);
-  return bytes;
+export function signed(value: number): Code {
+  let code = "";
+  for (value |= 0; value < -64 || value > 63; value >>= 7) code += op(value & 0x7f | 0x80);
+  return code + op(value & 0x7f);
 }
 
-export const block = (label: Label, ...body: Code[]): Code => ({ opcode: 0x02, label, body });
-export const loop = (label: Label, ...body: Code[]): Code => ({ opcode: 0x03, label, body });
-export const br = (label: Label): Code => ({ opcode: 0x0c, targets: [label] });
+let lastLabel = 0;
+export const newLabel = (): Label => lastLabel = (lastLabel + 1) % LABELS;
+export const localIndex = (local: number): Code => op(Mark.local + local);
+
+const CLOSE = op(Mark.close);
+const IF = op(0x04, Mark.open);
+const RARE_IF = op(Mark.rare) + IF;
+
+export const block = (label: Label, body: Code): Code =>
+  op(0x02, Mark.scope + label) + body + CLOSE;
+export const loop = (label: Label, body: Code): Code => op(0x03, Mark.scope + label) + body + CLOSE;
+export const br = (label: Label): Code => op(0x0c, Mark.use + label);
+export const brIf = (condition: Code, label: Label): Code => condition + op(0x0d, Mark.use + label);
 
 /** The last label is the default. */
-export const brTable = (index: Code, targets: Label[]): Code => [
-  index,
-  { opcode: BR_TABLE, targets },
-];
+export const brTable = (index: Code, labels: Label[]): Code =>
+  index + op(0x0e) + unsigned(labels.length - 1) + op(...labels.map((label) => Mark.use + label));
 
-export const when = (condition: Code, ...body: Code[]): Code => [condition, { opcode: 0x04, body }];
+export const when = (condition: Code, body: Code): Code => condition + IF + body + CLOSE;
 
 /** Like `when`, and tells the optimiser to move the body out of the hot path. */
-export const rarely = (condition: Code, ...body: Code[]): Code => [
-  condition,
-  { opcode: 0x04, body, rare: true },
-];
+export const rarely = (condition: Code, body: Code): Code => condition + RARE_IF + body + CLOSE;
 
-/** Appends `code` to `bytes`, and returns the offsets of the rarely taken branches. */
-export function flatten(code: Code, bytes: number[]): number[] {
-  const scopes: (Label | undefined)[] = [];
-  const rareOffsets: number[] = [];
-  // This runs before V8 has optimised it, so it makes as few calls as it can.
-  const visit = (nodes: readonly Code[]): void => {
-    for (let i = 0; i < nodes.length; i++) {
-      const node = nodes[i];
-      if (typeof node === "number") bytes[bytes.length] = node;
-      else if (isList(node)) visit(node);
-      else if ("targets" in node) visitBranch(node);
-      else visitScope(node);
+const depthOf = new Uint16Array(LABELS);
+let scratch = new Uint8Array(1 << 16);
+
+/**
+ * A function's body, and the offsets of its rarely taken branches. Only the locals that it uses are
+ * declared, since V8's first tier clears them all at every call.
+ */
+export function encode(code: Code, parameters: number): { bytes: Uint8Array; rare: number[] } {
+  const declarations = [2, 1, I64, 0, I32];
+  const longest = declarations.length + 2 * code.length + 1;
+  if (scratch.length < longest) scratch = new Uint8Array(longest);
+  const bytes = scratch;
+  const { local, open, close, scope, use } = Mark;
+  const indexOf = new Uint8Array(WIDE_LOCAL + 1).fill(parameters, WIDE_LOCAL);
+  const rare = [];
+  let size = declarations.length;
+  let depth = 0;
+  let locals = 0;
+  for (let i = 0; i < code.length; i++) {
+    const mark = code.charCodeAt(i);
+    if (mark < local) {
+      bytes[size++] = mark;
+    } else if (mark < open) {
+      const number = mark - local;
+      bytes[size++] = number < parameters ? number : indexOf[number] ||= parameters + ++locals;
+    } else if (mark >= use) {
+      const outwards = depth - depthOf[mark - use];
+      if (outwards > 0x7f) bytes[size++] = outwards & 0x7f | 0x80;
+      bytes[size++] = outwards > 0x7f ? outwards >> 7 : outwards;
+    } else if (mark === close) {
+      bytes[size++] = END;
+      depth--;
+    } else if (mark === open || mark >= scope) {
+      bytes[size++] = NO_RESULT;
+      depth++;
+      if (mark !== open) depthOf[mark - scope] = depth;
+    } else {
+      rare.push(size);
     }
-  };
-  const visitBranch = ({ opcode, targets }: Branch): void => {
-    bytes.push(opcode);
-    if (opcode === BR_TABLE) unsigned(targets.length - 1, bytes);
-    for (let i = 0; i < targets.length; i++) {
-      unsigned(scopes.length - 1 - scopes.lastIndexOf(targets[i]), bytes);
-    }
-  };
-  const visitScope = ({ opcode, label, body, rare }: Scope): void => {
-    if (rare) rareOffsets.push(bytes.length);
-    bytes.push(opcode, NO_RESULT);
-    scopes.push(label);
-    visit(body);
-    scopes.pop();
-    bytes.push(END);
-  };
-  visit([code, END]);
-  return rareOffsets;
+  }
+  bytes[size++] = END;
+  bytes.set(declarations.with(-2, locals));
+  return { bytes: bytes.slice(0, size), rare };
 }
-
-const isList = Array.isArray as (node: Code) => node is readonly Code[];
