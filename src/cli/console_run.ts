@@ -21,6 +21,8 @@ import { usageError } from "./usage.ts";
 const SLICE_INSTRUCTIONS = 2_000_000;
 /** Keys, signals and gdb get a turn at least this often. */
 const TURN_MS = 10;
+/** The first turn of the event loop costs a few milliseconds, and most tests end before this. */
+const FIRST_TURN_AT_MS = 80;
 /** A pipe is read no further while the guest has this many bytes left to read. */
 const MAX_PENDING_INPUT = 64 * 1024;
 /** How long the guest may work on the input that came before Ctrl-A X in a pipe. */
@@ -158,14 +160,20 @@ class ConsoleRun {
 
   /** Returns nothing while gdb holds the machine. */
   private runSlices(): Stop | undefined {
-    const deadline = performance.now() + TURN_MS;
+    const deadline = Math.max(performance.now() + TURN_MS, FIRST_TURN_AT_MS);
     const stub = this.gdb?.stub;
     if (this.gdb?.killed || this.options.gdb?.wait && !this.gdb?.everConnected) return undefined;
     while (!stub || stub.running) {
       const stop = (stub ?? this.watch ?? this.machine).run(SLICE_INSTRUCTIONS);
       if (!stub) this.unwritten.push(this.machine.takeOutput());
-      if (stop.reason !== "budget" || performance.now() >= deadline) return stop;
+      if (stop.reason === "asleep") this.sleepOwed += stop.milliseconds;
+      if (!this.goesOn(stop) || performance.now() >= deadline) return stop;
     }
+  }
+
+  private goesOn(stop: Stop | undefined): boolean {
+    return stop?.reason === "budget" ||
+      stop?.reason === "asleep" && this.sleepOwed < SHORTEST_SLEEP_MS;
   }
 
   private async writeOutput(): Promise<void> {
@@ -207,11 +215,7 @@ class ConsoleRun {
   }
 
   private async pause(stop: Stop | undefined): Promise<void> {
-    if (stop?.reason === "budget" || this.stirred) return await nextTurn();
-    if (stop?.reason === "asleep") {
-      this.sleepOwed += stop.milliseconds;
-      if (this.sleepOwed < SHORTEST_SLEEP_MS) return await nextTurn();
-    }
+    if (this.goesOn(stop) || this.stirred) return await nextTurn();
     const natural = stop?.reason === "asleep" ? this.sleepOwed : LONGEST_WAIT_MS;
     this.sleepOwed = 0;
     const { promise, resolve } = Promise.withResolvers<void>();

@@ -11,7 +11,7 @@ import { LATEST_REVISION, type Revision } from "./revision.ts";
 import type { Crash, Engine, ExceptionListener, Fault, Stop } from "./types.ts";
 
 /** Visits to an address before it is compiled. Compiling costs about as much as interpreting them. */
-const HOT_VISITS = 1000;
+const HOT_VISITS = 3000;
 
 /** Where a call from the host returns to. Nothing is there on the board. */
 export const CALL_RETURN_ADDRESS = 0xbfc0fff0 | 0;

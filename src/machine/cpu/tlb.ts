@@ -45,10 +45,11 @@ export function isUnmapped(address: number): boolean {
 
 /** Returns the state index of the first entry that maps `address`, or 0. */
 function find(address: number): number {
-  const asid = cpu[ENTRY_HI];
+  const wanted = address & ~PAIR_OFFSET | cpu[ENTRY_HI] & ASID;
   for (let entry = TLB; entry < TLB_END; entry += 4) {
-    if (((cpu[entry + HI] ^ address) & ~(cpu[entry + MASK] | PAIR_OFFSET)) !== 0) continue;
-    if (cpu[entry + LO0] & GLOBAL || ((cpu[entry + HI] ^ asid) & ASID) === 0) return entry;
+    // One test for page and ASID: processes share addresses, so the host cannot predict two.
+    const ignored = cpu[entry + MASK] | -(cpu[entry + LO0] & GLOBAL) & ASID;
+    if (((cpu[entry + HI] ^ wanted) & ~ignored & WRITABLE_ENTRY_HI) === 0) return entry;
   }
   return 0;
 }

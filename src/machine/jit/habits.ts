@@ -9,11 +9,16 @@ const MAX_TARGETS = 12;
 
 /** `table` is the entry table of the page that holds the address `here`. */
 export function habitsOf(table: number, here: number): Habits {
+  const counterOf = (pc: number): number =>
+    HEAT + (Math.imul(table + (pc & 0xffc), HASH_MULTIPLIER) >>> HASH_SHIFT & HEAT_BYTES - 2) >> 1;
+  const isReached = (pc: number, times: number): boolean =>
+    halves[table + (pc & 0xffc) >> 1] !== 0 || halves[counterOf(pc)] >= times;
+  const often = cpu[HOT] >> 4;
   return {
-    isOftenReached(pc: number): boolean {
-      const slotAddress = table + (pc & 0xffc);
-      const counter = Math.imul(slotAddress, HASH_MULTIPLIER) >>> HASH_SHIFT & HEAT_BYTES - 2;
-      return halves[slotAddress >> 1] !== 0 || halves[(HEAT + counter) >> 1] >= cpu[HOT] >> 4;
+    isEverReached: (pc) => isReached(pc, Math.min(1, often)),
+    isOftenReached: (pc) => isReached(pc, often),
+    coolDown(pc: number): void {
+      halves[counterOf(pc)] = Math.min(halves[counterOf(pc)], often);
     },
     targetsOf(pc: number): number[] {
       const page = here & ~0xfff;

@@ -21,7 +21,10 @@ export interface Region {
 
 /** What the guest has been seen to do in the page. It guides the compiler, which never relies on it. */
 export interface Habits {
+  isEverReached(pc: number): boolean;
   isOftenReached(pc: number): boolean;
+  /** Forgets most visits to code that now has a region, so that it does not get a second at once. */
+  coolDown(pc: number): void;
   /** Where the `jr` or `jalr` at `pc` has gone. */
   targetsOf(pc: number): number[];
 }
@@ -65,6 +68,7 @@ class RegionFinder {
     const blocks = new Map<Place, Block>();
     for (const place of this.#leaders) {
       if (this.#found.has(place)) blocks.set(place, this.#blockAt(place));
+      if (!isInlined(place)) this.habits.coolDown(place);
     }
     return { entry, blocks, wordIndexes: this.reader.usedWords() };
   }
@@ -86,9 +90,17 @@ class RegionFinder {
       }
       const ending = this.#placed(item, copyOf(place));
       found.set(place, ending);
-      for (const next of successors(ending)) if (this.#inPage(next)) this.#leaders.add(next);
+      for (const next of successors(ending)) {
+        if (this.#isWanted(ending, next)) this.#leaders.add(next);
+      }
       return;
     }
+  }
+
+  /** A way that the guest has never gone is left out, since compiling is most of a short run. */
+  #isWanted({ kind }: Ending, next: Place): boolean {
+    return this.#inPage(next) &&
+      (kind !== "branch" || isInlined(next) || this.habits.isEverReached(next));
   }
 
   /** Keeps an ending's ways within its copy, and adds the cases that stay in the region. */

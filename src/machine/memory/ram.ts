@@ -58,7 +58,7 @@ export class Ram {
     this.hostWrites++;
     const old = this.store.frame(page);
     if (this.#journaling && !journal.has(page)) journal.set(page, copyFrame(old));
-    if (this.store.isUntouched(page)) this.#noteNewPage(page);
+    if (!this.store.home && this.store.isUntouched(page)) this.#noteNewPage(page);
     const frame = this.store.ownFrame(page);
     if (frame !== old) flushPhysicalPage(page);
     return frame;
