@@ -65,7 +65,7 @@ export class Bench {
   readonly #promptBusy: number | undefined;
   readonly #progress: Progress;
   #referee: Referee | undefined;
-  #calls: Call[] = [];
+  #calls?: Call[];
   /** What the guest printed in its previous run, where a panic's message may have begun. */
   #printed = "";
 
@@ -155,13 +155,14 @@ export class Bench {
     const outcome = runStep(exercise, step, referee, this.#guest);
     const call = this.#record("host", step, described, outcome);
     if (call.error) throw refusalOf(call);
-    return { ...outcome.result, ...call.violations && { violations: call.violations } };
+    const { result = {} } = outcome;
+    return call.violations ? { ...result, violations: call.violations } : result;
   }
 
   /** The calls that have ended since the last take, the guest's and the host's. */
   takeCalls(): Call[] {
-    const calls = this.#calls;
-    this.#calls = [];
+    const calls = this.#calls ?? [];
+    this.#calls = undefined;
     return calls;
   }
 
@@ -247,7 +248,7 @@ export class Bench {
   #record(origin: Call["origin"], step: Step, described: string, outcome: Outcome): Call {
     const call = reportCall(this.exercise, this.#guest, origin, step, described, outcome);
     if (call.violations) this.#remember(call.violations);
-    this.#calls.push(call);
+    (this.#calls ??= []).push(call);
     return call;
   }
 
@@ -260,7 +261,8 @@ export class Bench {
 
   #judge(call: GuestCall, written: WrittenPage[]): void {
     const { machine } = this.#guest;
-    Object.assign(this.#progress, { lastReturn: machine.instructions, stuck: undefined });
+    this.#progress.lastReturn = machine.instructions;
+    this.#progress.stuck = undefined;
     if (call.op === INIT) return this.#start();
     const referee = this.#referee;
     const step = this.#stepOf(call);

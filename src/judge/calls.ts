@@ -36,9 +36,12 @@ export function describeCall(exercise: Exercise, step: Step, referee: Referee): 
   const operation = exercise.operations[step.op];
   if (operation.describe) return operation.describe(step, referee);
   const shown = showStep(exercise, step);
-  const values = Object.entries(operation.fields)
-    .map(([name, { kind }]) => kind === "text" ? JSON.stringify(shown[name]) : shown[name]);
-  return `${operation.function}(${values.join(", ")})`;
+  let values = "";
+  for (const name in operation.fields) {
+    const isText = operation.fields[name].kind === "text";
+    values += `, ${isText ? JSON.stringify(shown[name]) : shown[name] ?? ""}`;
+  }
+  return `${operation.function}(${values.slice(2)})`;
 }
 
 /** The finding as a sentence about `subject`, with the function at fault: by default, `called`. */
@@ -72,8 +75,10 @@ export function reportCall(
   described: string,
   outcome: Outcome,
 ): Call {
-  const shown = showStep(exercise, step);
-  const call: Call = { ...shown, ...outcome.result, op: step.op, origin, call: described };
+  const call = Object.assign(showStep(exercise, step), outcome.result) as Call;
+  call.op = step.op;
+  call.origin = origin;
+  call.call = described;
   const violations = violationsOf(exercise, guest, step, described, outcome);
   const [first] = violations;
   if (first) call.violations = violations;

@@ -44,7 +44,8 @@ export function parseStep(exercise: Exercise, value: unknown, earlier: Step[] = 
     throw badSteps(`${what} is no step. ${stepForms(exercise)}`);
   }
   const step: Step = { op: given.op as string };
-  for (const [name, field] of Object.entries(operation.fields)) {
+  for (const name in operation.fields) {
+    const field = operation.fields[name];
     if (field.from && given.step !== undefined) {
       step.step = parseReference(given.step, field.from, earlier);
     } else if (field.default !== undefined && isMissing(given[name])) step[name] = field.default;
@@ -76,8 +77,9 @@ export function resolveStep(exercise: Exercise, step: Step, address: number): St
 /** The step as people read it, with addresses in hex. `parseStep` takes it back. */
 export function showStep({ operations }: Exercise, step: Step): Step {
   const shown = { ...step };
-  for (const [name, field] of Object.entries(operations[step.op].fields)) {
-    if (field.show && step[name] !== undefined) shown[name] = field.show(step[name]);
+  const { fields } = operations[step.op];
+  for (const name in fields) {
+    if (fields[name].show && step[name] !== undefined) shown[name] = fields[name].show(step[name]);
   }
   return shown;
 }

@@ -3,7 +3,7 @@ import { CALL_RETURN_ADDRESS, type Core } from "./core.ts";
 import { setStatus } from "./cpu/cp0.ts";
 import { jumpTo } from "./cpu/exceptions.ts";
 import * as r from "./cpu/state.ts";
-import { cpu } from "./cpu/state.ts";
+import { architecture, cpu } from "./cpu/state.ts";
 import { TLB_ENTRIES } from "./cpu/tlb.ts";
 import { words } from "./memory/arena.ts";
 import * as stack from "./memory/call_stack.ts";
@@ -45,7 +45,7 @@ const REGISTER_ARGUMENTS = 4;
 const MAX_ARGUMENTS = 8;
 
 const saved = new Int32Array(r.ARCHITECTURE_WORDS);
-const architecture = cpu.subarray(0, r.ARCHITECTURE_WORDS);
+const architectureTlb = architecture.subarray(r.TLB, r.TLB + 4 * TLB_ENTRIES);
 
 export function callGuest(
   core: Core,
@@ -71,7 +71,7 @@ export function callGuest(
   } finally {
     ram.endJournal();
     if (result?.outcome !== "returned") ram.rollBack();
-    else if (keepTlb) saved.set(architecture.subarray(r.TLB, r.TLB + 4 * TLB_ENTRIES), r.TLB);
+    else if (keepTlb) saved.set(architectureTlb, r.TLB);
     core.compileCredit.earnedUntil -= clock.now - start;
     clock.sliceEnd = start;
     clock.timerAt = timerAt;

@@ -1,6 +1,6 @@
 import { Clock } from "./cpu/clock.ts";
 import { selectTables } from "./cpu/cp0.ts";
-import { ABANDONED, ARCHITECTURE_WORDS, cpu, HOT, REVISION } from "./cpu/state.ts";
+import { ABANDONED, architecture, ARCHITECTURE_WORDS, cpu, HOT, REVISION } from "./cpu/state.ts";
 import { Watchdog } from "./cpu/watchdog.ts";
 import { DebugPoints } from "./debug_points.ts";
 import { Board, type BoardHost } from "./devices/board.ts";
@@ -69,7 +69,7 @@ export class Core implements BoardHost {
   #switchIn(): void {
     if (this.#disposed) throw new Error("The machine has been disposed of.");
     if (active) {
-      active.#parked.set(cpu.subarray(0, ARCHITECTURE_WORDS));
+      active.#parked.set(architecture);
       active.debug.markFilter(0);
     }
     setActive(this);

@@ -16,10 +16,15 @@ export class DebugPoints {
   setBreakpoints(addresses: Iterable<number>): void {
     const before = this.#pages;
     this.markFilter(0);
-    this.#breakpoints = new Set(Array.from(addresses, (address) => address | 0));
-    this.#pages = new Set(Array.from(this.#breakpoints, (address) => address >>> 12));
+    this.#breakpoints = new Set();
+    const pages = this.#pages = new Set<number>();
+    for (const address of addresses) {
+      this.#breakpoints.add(address | 0);
+      pages.add(address >>> 12);
+    }
     this.markFilter(1);
-    before.symmetricDifference(this.#pages).forEach((page) => flushVirtualPage(page));
+    for (const page of before) if (!pages.has(page)) flushVirtualPage(page);
+    for (const page of pages) if (!before.has(page)) flushVirtualPage(page);
   }
 
   /** The interpreter asks the host about each instruction whose page offset is marked. */

@@ -28,7 +28,7 @@ export function findCycle(core: Core, end: number): Cycle | undefined {
   const { repeats } = core.watchdog.state;
   const start = clock.now;
   let enabled = 0;
-  before.set(cpu.subarray(0, before.length));
+  before.set(r.architecture);
   core.ram.beginJournal();
   try {
     do {

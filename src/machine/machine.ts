@@ -164,6 +164,10 @@ export class Machine {
     return this.#core.board.uart.peekOutput();
   }
 
+  dropOutput(): void {
+    this.#core.board.uart.dropOutput();
+  }
+
   getRegister(register: string | number): number {
     return getRegister(this.#active, register);
   }

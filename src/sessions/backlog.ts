@@ -14,6 +14,8 @@ export class Backlog {
   /** The one that has gone longest without an answer comes first. */
   readonly #waiting = new Map<number, { since: number; commands: number }>();
   #commands = 0;
+  /** No change to the queue can make it late sooner than this. */
+  #lateAfter = -Infinity;
 
   constructor(
     private readonly limits: BacklogLimits,
@@ -22,8 +24,10 @@ export class Backlog {
 
   get isLate(): boolean {
     if (this.#waiting.size < LATE_SESSIONS) return false;
+    const now = this.now();
+    if (now <= this.#lateAfter) return false;
     const [{ since }] = this.#waiting.values().drop(LATE_SESSIONS - 1);
-    return this.now() - since > this.limits.patienceMs;
+    return now > (this.#lateAfter = since + this.limits.patienceMs);
   }
 
   has(session: number): boolean {

@@ -12,6 +12,8 @@ import { WorkerLink } from "./worker_link.ts";
 
 const MAX_SWEEP_MS = 5000;
 const DEFAULT_SILENCE_MS = 30_000;
+/** Commands wait while these are stored. */
+const USES_AT_ONCE = 64;
 
 export interface SessionsOptions {
   data: string;
@@ -264,7 +266,11 @@ export class Sessions {
     const since = this.#sweptAt;
     this.#sweptAt = Date.now();
     const used = this.all.map(({ entry }) => entry).filter(({ usedAt }) => usedAt >= since);
-    if (used.length > 0) await this.run("touch", used.map((it) => [it.number, it.usedAt]));
+    if (used.length === 0) return;
+    while (used.length > 0) {
+      await this.run("touch", used.splice(0, USES_AT_ONCE).map((it) => [it.number, it.usedAt]));
+    }
+    await this.run("prune");
   }
 
   #release(): Promise<void> {

@@ -35,8 +35,7 @@ export interface LinkOptions {
 }
 
 interface Waiter {
-  resolve(result: unknown): void;
-  reject(error: Error): void;
+  answer?: PromiseWithResolvers<unknown>;
   session: number;
   backlog?: Backlog;
 }
@@ -81,16 +80,15 @@ export class WorkerLink {
   ): Promise<unknown> {
     const id = ++this.#lastId;
     const job: Job = retry ? [id, session, command, args, retry] : [id, session, command, args];
-    return new Promise((resolve, reject) => {
-      this.#waiters.set(id, { resolve, reject, session, backlog });
-      // One message carries the requests that arrive in one turn of the event loop.
-      const waiting = this.#batch.push(job);
-      const patience = this.#crowd.patienceFor(session);
-      if (waiting >= (patience > 0 ? MAX_CROWD_BATCH : MAX_BATCH)) this.#post();
-      else if (waiting > 1) return;
-      else if (patience > 0) this.#linger = setTimeout(() => this.#post(), patience);
-      else setImmediate(() => this.#post());
-    });
+    const answer = Promise.withResolvers<unknown>();
+    this.#waiters.set(id, { answer, session, backlog });
+    // One message carries the requests that arrive in one turn of the event loop.
+    const waiting = this.#batch.push(job);
+    const patience = this.#crowd.patienceFor(session);
+    if (waiting >= (patience > 0 ? MAX_CROWD_BATCH : MAX_BATCH)) this.#post();
+    else if (waiting === 1 && patience > 0) this.#linger = setTimeout(() => this.#post(), patience);
+    else if (waiting === 1) setImmediate(() => this.#post());
+    return answer.promise;
   }
 
   /** Call this at intervals, just before sending a job that a live worker answers at once. */
@@ -132,12 +130,21 @@ export class WorkerLink {
     this.#heardAt = performance.now();
     for (const notice of notices) this.options.onNotice(notice);
     for (const [id, result, failure] of replies) {
-      const waiter = this.#waiters.get(id);
-      this.#waiters.delete(id);
-      waiter?.backlog?.leave(waiter.session);
-      if (failure) waiter?.reject(toError(failure));
-      else waiter?.resolve(result);
+      const answer = this.#takeAnswer(id);
+      if (failure) answer?.reject(toError(failure));
+      else answer?.resolve(result);
     }
+  }
+
+  #takeAnswer(id: number): Waiter["answer"] {
+    const waiter = this.#waiters.get(id);
+    if (!waiter) return undefined;
+    const { answer, backlog, session } = waiter;
+    this.#waiters.delete(id);
+    backlog?.leave(session);
+    // The tables that a Map has outgrown would keep the request until the next full collection.
+    waiter.answer = undefined;
+    return answer;
   }
 
   #replace(cause: string): void {
@@ -171,11 +178,7 @@ export class WorkerLink {
         "acted. Try again; with the same Idempotency-Key it acts once.",
     );
     this.#batch = [];
-    for (const { backlog, session, reject } of this.#waiters.values()) {
-      backlog?.leave(session);
-      reject(error);
-    }
-    this.#waiters.clear();
+    for (const id of this.#waiters.keys()) this.#takeAnswer(id)?.reject(error);
   }
 }
 

@@ -6,6 +6,8 @@ import { roomOf } from "./transaction.ts";
 
 /** Past this, a writer copies what the checkpointer has not yet, so that the log can start over. */
 const LOG_PAGES = 8000;
+/** Enough for the steps that wait to be filed. */
+const CACHE_PAGES = 6000;
 
 export function databaseIn(folder: string): string {
   return join(folder, "moslab.sqlite");
@@ -22,6 +24,7 @@ export function openDatabase(path: string, maxBytes?: number): DatabaseSync {
       PRAGMA journal_mode = WAL;
       PRAGMA synchronous = NORMAL;
       PRAGMA temp_store = MEMORY;
+      PRAGMA cache_size = ${CACHE_PAGES};
       PRAGMA wal_autocheckpoint = ${LOG_PAGES};
       PRAGMA journal_size_limit = ${2 * LOG_PAGES * PAGE_BYTES};
     `);

@@ -3,7 +3,7 @@ import { isStorageError } from "./errors.ts";
 import { transaction } from "./transaction.ts";
 
 /** Filing writes a page for each session, so it waits until that page has many steps to take. */
-const FILE_AFTER = { milliseconds: 15_000, steps: 32_768, stepsOfOne: 256 };
+const FILE_AFTER = { milliseconds: 15_000, steps: 65_536, stepsOfOne: 256 };
 /** Commands wait meanwhile. */
 const AT_ONCE = { sessions: 16, steps: 512, deletions: 2048 };
 const PAUSE_AFTER_FAILURE_MS = 1000;
@@ -36,6 +36,7 @@ export class RecentSteps {
   /** This worker's rows below the one are deleted, and those below the other are filed. */
   #deletedTo: number;
   #filedTo: number;
+  #filedSinceLook = 0;
   #pausedUntil = 0;
 
   constructor(private readonly database: DatabaseSync, private readonly share: Share) {
@@ -85,6 +86,11 @@ export class RecentSteps {
       // One session's damaged page must not hold up the others' steps.
       for (const session of due) if (!this.#file([session])) this.#putOff(session, now);
     }
+    // Looking at every session is worth it once as many steps have been filed.
+    if (this.#filedSinceLook > this.#unfiled.size) {
+      this.#filedTo = this.#firstUnfiled();
+      this.#filedSinceLook = 0;
+    }
     if (this.#deletedTo < this.#filedTo) this.#deleteFiled(now);
   }
 
@@ -111,15 +117,19 @@ export class RecentSteps {
   #file(sessions: number[]): boolean {
     if (!this.#try(() => sessions.forEach((it) => this.#copy.run(this.rowidsOf(it))))) return false;
     for (const session of sessions) {
-      this.#count -= this.#unfiled.get(session)!.rowids.length;
+      const { length } = this.#unfiled.get(session)!.rowids;
+      this.#count -= length;
+      this.#filedSinceLook += length;
       this.#unfiled.delete(session);
       this.#crowded.delete(session);
     }
-    this.#filedTo = this.#nextRowid;
-    for (const { rowids } of this.#unfiled.values()) {
-      this.#filedTo = Math.min(this.#filedTo, rowids[0]);
-    }
     return true;
+  }
+
+  #firstUnfiled(): number {
+    let first = this.#nextRowid;
+    for (const { rowids } of this.#unfiled.values()) first = Math.min(first, rowids[0]);
+    return first;
   }
 
   #putOff(session: number, now: number): void {

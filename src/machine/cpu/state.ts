@@ -43,6 +43,7 @@ export const Transfer = { jump: 1, call: 2, return: 3 } as const;
 
 /** The processor of the active machine. */
 export const cpu = new Int32Array(memory.buffer, CPU_STATE, REVISION + 1);
+export const architecture = cpu.subarray(0, ARCHITECTURE_WORDS);
 
 export const REGISTER_NAMES: readonly string[] = (
   "zero at v0 v1 a0 a1 a2 a3 t0 t1 t2 t3 t4 t5 t6 t7 s0 s1 s2 s3 s4 s5 s6 s7 t8 t9 k0 k1 gp sp s8 ra"

@@ -121,15 +121,19 @@ export class Uart {
   }
 
   peekOutput(): Uint8Array {
-    return this.#output.subarray(0, this.#outputLength);
+    return this.#outputLength === 0 ? NOTHING : this.#output.subarray(0, this.#outputLength);
   }
 
   takeOutput(): Uint8Array {
     if (this.#outputLength === 0) return NOTHING;
     const output = this.#output.slice(0, this.#outputLength);
+    this.dropOutput();
+    return output;
+  }
+
+  dropOutput(): void {
     this.#outputLength = 0;
     if (this.#output.length > 4096) this.#output = NOTHING;
-    return output;
   }
 
   save(): UartState {

@@ -38,11 +38,12 @@ function reserve(wasmPages: number): WebAssembly.Memory {
 
 // Just under 2 GiB, so that every arena address is a positive 32-bit integer.
 export const memory: WebAssembly.Memory = reserve(32767);
-export const bytes = new Uint8Array(memory.buffer);
-export const halves = new Uint16Array(memory.buffer);
-export const words = new Int32Array(memory.buffer);
+const { buffer } = memory;
+export const bytes = new Uint8Array(buffer);
+export const halves = new Uint16Array(buffer);
+export const words = new Int32Array(buffer);
 
 /** The words of the page at an arena address. */
 export function pageWords(frame: number): Int32Array {
-  return new Int32Array(memory.buffer, frame, PAGE_WORDS);
+  return new Int32Array(buffer, frame, PAGE_WORDS);
 }

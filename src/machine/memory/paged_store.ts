@@ -106,10 +106,17 @@ export class PagedStore {
 
   /** The pages whose frame is no longer the one in `image`, each with that old frame. */
   changedSince(image: StoreImage): { page: number; frame: Frame }[] {
-    const old = new Map(image.pages.map((page, index) => [page, image.frames[index]]));
-    return [...new Set([...image.pages, ...this.#used])]
-      .map((page) => ({ page, frame: old.get(page) ?? ZERO_FRAME }))
-      .filter(({ page, frame }) => frame !== this.frame(page));
+    const { pages, frames } = image;
+    const changed = [];
+    let kept = 0;
+    for (let i = 0; i < pages.length; i++) {
+      if (frames[i] !== this.frame(pages[i])) changed.push({ page: pages[i], frame: frames[i] });
+      if (pages[i] === this.#used[kept]) kept++;
+    }
+    if (kept === this.#used.length) return changed;
+    const old = new Set(pages);
+    const added = this.#used.slice(kept).filter((page) => !old.has(page));
+    return [...changed, ...added.map((page) => ({ page, frame: ZERO_FRAME }))];
   }
 
   restore(image: StoreImage): this {

@@ -7,7 +7,7 @@ import { eachPiece, PagedStore } from "./paged_store.ts";
 import { flushPhysicalPage, flushWrites } from "./soft_tlb.ts";
 
 /** The earlier contents of the pages written since a journal began. One journal runs at a time. */
-const journal = new Map<number, Frame>();
+const journal = { pages: [] as number[], before: new Int32Array(RAM_BYTES / PAGE_BYTES) };
 
 /** How many new pages later a new page is checked for having only been cleared. */
 const BLANK_CHECK_LAG = 32;
@@ -57,7 +57,10 @@ export class Ram {
   writableFrame(page: number): Frame {
     this.hostWrites++;
     const old = this.store.frame(page);
-    if (this.#journaling && !journal.has(page)) journal.set(page, copyFrame(old));
+    if (this.#journaling && journal.before[page] === 0) {
+      journal.before[page] = copyFrame(old);
+      journal.pages.push(page);
+    }
     if (!this.store.home && this.store.isUntouched(page)) this.#noteNewPage(page);
     const frame = this.store.ownFrame(page);
     if (frame !== old) flushPhysicalPage(page);
@@ -102,13 +105,12 @@ export class Ram {
   }
 
   journaledPages(): WrittenPage[] {
-    const pages = [];
-    for (const [page, frame] of journal) pages.push({ page, before: pageWords(frame) });
-    return pages;
+    return journal.pages.map((page) => ({ page, before: pageWords(journal.before[page]) }));
   }
 
   equalsJournal(): boolean {
-    for (const [page, before] of journal) {
+    for (const page of journal.pages) {
+      const before = journal.before[page];
       const now = this.store.frame(page) >> 2;
       for (let i = 0; i < PAGE_WORDS; i++) {
         if (words[now + i] !== words[(before >> 2) + i]) return false;
@@ -118,15 +120,19 @@ export class Ram {
   }
 
   rollBack(): void {
-    for (const [page, before] of journal) {
+    for (const page of journal.pages) {
+      const before = journal.before[page];
       this.write(page * PAGE_BYTES, bytes.subarray(before, before + PAGE_BYTES));
     }
   }
 }
 
 export function discardJournal(): void {
-  journal.forEach(release);
-  journal.clear();
+  while (journal.pages.length > 0) {
+    const page = journal.pages.pop()!;
+    release(journal.before[page]);
+    journal.before[page] = 0;
+  }
 }
 
 function checkRange(address: number, length: number): void {

@@ -75,8 +75,10 @@ export class Host {
       this.#writes.push(() => this.#context.store.delete(session));
     },
     touch: (_: number, uses: [session: number, usedAt: number][]): void => {
+      this.#writes.push(() => uses.forEach((use) => this.#context.store.touch(...use)));
+    },
+    prune: (_: number): void => {
       const { store } = this.#context;
-      this.#writes.push(() => uses.forEach((use) => store.touch(...use)));
       this.#writes.push(() => store.pruneReplies(NO_SESSION), () => this.#drafts.prune());
     },
     firstAnswer: (session: number, retry: Retry): unknown =>

@@ -12,6 +12,7 @@ import type { BootRequest, Notice, SessionEntry } from "../protocol.ts";
 import type { Call as JudgedCall } from "../../judge/mod.ts";
 import type { Input } from "./computer.ts";
 import { gapsBetween, type Keyframe, OPEN_END, withKeyframe } from "./keyframes.ts";
+import { pooled } from "./pool.ts";
 import { packKernel, replaceKernelBlobs } from "./stored_kernel.ts";
 
 const MAX_BOOT_MARKS = 64;
@@ -44,14 +45,19 @@ export interface Effects {
   notices: Notice[];
 }
 
+export function noEffects(): Effects {
+  return { writes: [], notices: [] };
+}
+
 /** Turns what happens in a session into writes, and reads its past back. */
 export class Recording {
   readonly #record: SessionRecord;
-  #effects: Effects = { writes: [], notices: [] };
+  // Nothing is made ahead for the next command: by then it would be old, and costly to collect.
+  #effects?: Effects;
   #journalBytes = 0;
-  #inputs: Input[] = [];
-  #output: Uint8Array[] = [];
-  #calls: JudgedCall[] = [];
+  readonly #inputs: Input[] = [];
+  readonly #output: Uint8Array[] = [];
+  readonly #calls: JudgedCall[] = [];
   /** The last calls before the timeline's position, from when an update first asks for them. */
   #recent?: JudgedCall[];
   /** What the guest last printed by itself, in two pieces: a panic's text may straddle them. */
@@ -159,9 +165,13 @@ export class Recording {
     if (boot.offset > 0) record.boots = [...earlier, boot].slice(-MAX_BOOT_MARKS);
   }
 
-  add(output: Uint8Array, calls: JudgedCall[] = [], input?: Input): void {
-    if (output.length > 0) this.#output.push(output);
-    if (output.length > 0 && !input) this.#printed = [...this.#printed.slice(-1), output];
+  /** `printed` is copied. */
+  add(printed: Uint8Array, calls: JudgedCall[] = [], input?: Input): void {
+    if (printed.length > 0) {
+      const output = pooled([printed]);
+      this.#output.push(output);
+      if (!input) this.#printed = [...this.#printed.slice(-1), output];
+    }
     for (const call of calls) this.#calls.push(call);
     if (input) this.#inputs.push(input);
   }
@@ -174,7 +184,7 @@ export class Recording {
     if (inputs.length + pieces.length + calls.length === 0) return;
     const record = this.#record;
     const { session } = this;
-    const output = pieces.length > 1 ? new Uint8Array(Buffer.concat(pieces)) : pieces[0] ?? null;
+    const output = pieces.length > 1 ? pooled(pieces) : pieces[0] ?? null;
     if (output) {
       const offset = record.consoleEnd;
       const boot = record.boots.at(-1);
@@ -194,9 +204,7 @@ export class Recording {
     this.#recent &&= this.#recent.concat(calls).slice(-RECENT_CALLS);
     this.#journalBytes += (step.inputs?.length ?? 0) + (output?.length ?? 0);
     this.write(() => this.store.steps.append(session, step));
-    this.#inputs = [];
-    this.#output = [];
-    this.#calls = [];
+    inputs.length = pieces.length = calls.length = 0;
   }
 
   /** Makes `blob` the present state, after `position` calls, and drops any calls after that. */
@@ -234,16 +242,16 @@ export class Recording {
   }
 
   write(write: () => void): void {
-    this.#effects.writes.push(write);
+    (this.#effects ??= noEffects()).writes.push(write);
   }
 
   notify(notice: Notice): void {
-    this.#effects.notices.push(notice);
+    (this.#effects ??= noEffects()).notices.push(notice);
   }
 
   takeEffects(): Effects {
-    const effects = this.#effects;
-    this.#effects = { writes: [], notices: [] };
+    const effects = this.#effects ?? noEffects();
+    this.#effects = undefined;
     return effects;
   }
 

@@ -77,7 +77,7 @@ class Replay {
   }
 
   #collect(): void {
-    this.computer.machine.takeOutput();
+    this.computer.machine.dropOutput();
     const calls = this.computer.bench.takeCalls();
     this.#calls.push(...calls);
     this.callsLeft -= calls.length;

@@ -1,5 +1,6 @@
 import { GdbStub, Recorder, type Scene } from "../../debug/mod.ts";
 import { LabError } from "../../errors.ts";
+import type { Call } from "../../judge/mod.ts";
 import type { Stop } from "../../machine/mod.ts";
 import { packBlob } from "../../storage/mod.ts";
 import { LIMITS } from "../limits.ts";
@@ -107,13 +108,12 @@ export class Runner {
 
   /** Gives the computer an input, and records it unless it was refused with no effect. */
   feed(input: Input): object | LabError | void {
-    const { machine, bench } = this.#computer;
     const result = this.#computer.apply(input);
-    const calls = bench.takeCalls();
+    const calls = this.#computer.bench.takeCalls();
     const refusal = result instanceof LabError ? result : undefined;
     if (calls.length > 0) this.#lastCallHung = refusal?.code === "hang";
     const acted = calls.length > 0 || !refusal;
-    this.recording.add(machine.takeOutput(), calls, acted ? input : undefined);
+    this.#record(calls, acted ? input : undefined);
     return result;
   }
 
@@ -239,13 +239,19 @@ export class Runner {
       ? { stop: this.#debugger.run(SLICE_INSTRUCTIONS) }
       : computer.run(SLICE_INSTRUCTIONS);
     const calls = computer.bench.takeCalls();
-    this.recording.add(computer.machine.takeOutput(), calls);
+    this.#record(calls);
     this.pace.stopped(stop, this.recording.outputBytes - before + calls.length * CALL_BYTES);
     // A call that comes with a stop is one that the guest is stuck in. Replay would miss that.
     const gotStuck = calls.length > 0 && stop.reason !== "budget";
     if (atOrigin) this.#saveKeyframe(0);
     else if (gotStuck || computer.ended !== hadEnded) this.#saveKeyframe();
     if (this.#debugger?.detached) this.detach();
+  }
+
+  #record(calls: Call[], input?: Input): void {
+    const { machine } = this.#computer;
+    this.recording.add(machine.peekOutput(), calls, input);
+    machine.dropOutput();
   }
 
   #replace(computer: Computer): void {

@@ -11,6 +11,7 @@ import { createRunner, finishBoot, loadRunner } from "./commands/boot.ts";
 import { QUICK_COMMANDS, SESSION_COMMANDS } from "./commands/mod.ts";
 import { firstAnswer, keptRefusal } from "./first_answers.ts";
 import { type Outbox, type Sender, toFailure } from "./outbox.ts";
+import { noEffects } from "./recording.ts";
 import { blamingDamage } from "./replay.ts";
 import type { Runner, RunnerSettings } from "./runner.ts";
 import { isTask, SLICE_INSTRUCTIONS, type Task } from "./task.ts";
@@ -166,8 +167,7 @@ export class Slot implements Sender {
 
   #send(reply?: Reply): void {
     const { outbox, watched } = this.context;
-    const effects = this.#runner?.takeEffects(watched.has(this.number)) ??
-      { writes: [], notices: [] };
+    const effects = this.#runner?.takeEffects(watched.has(this.number)) ?? noEffects();
     if (this.#keepAnswer) effects.writes.push(this.#keepAnswer);
     this.#keepAnswer = undefined;
     outbox.add(this, effects, reply);
