@@ -1,6 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 
 const RELISTEN_MS = 100;
+/** A class connects at once, and a connection that finds no place tries again only after seconds. */
+const WAITING_CONNECTIONS = 4096;
 
 type Handler = (request: Request) => Response | Promise<Response>;
 
@@ -24,7 +26,8 @@ export class Listener {
   }
 
   #listen(port: number): Deno.HttpServer<Deno.NetAddr> {
-    const server = Deno.serve({ hostname: this.hostname, port, onListen() {} }, this.handler);
+    const options = { hostname: this.hostname, port, tcpBacklog: WAITING_CONNECTIONS };
+    const server = Deno.serve({ ...options, onListen() {} }, this.handler);
     server.finished.catch((error) => this.#recover(error));
     return server;
   }
