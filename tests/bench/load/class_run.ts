@@ -97,7 +97,7 @@ export async function measureClass({ sessions, seconds, events }: ClassSize): Pr
   let wrong = 0;
   for (const student of students) wrong += Number(!await student.isIntact());
   const closed = students.flatMap(({ sockets }) => sockets)
-    .filter(({ raw }) => raw.readyState !== WebSocket.OPEN).length;
+    .filter((socket) => !socket.isOpen).length;
   const [p50, p99, most] = [50, 99, 100].map((percent) => percentile(times, percent));
   console.log(
     `${sessions} sessions for ${seconds} s, beside ${running} guests that spin or flood
@@ -111,7 +111,7 @@ latency         p50 ${p50.toFixed(1)} ms, p99 ${p99.toFixed(1)} ms (target ${tar
 server CPU      ${cores.toFixed(2)} cores; the generator took ${ownCores.toFixed(2)}
 server memory   ${memory.join(" ")} MiB, every ${seconds / MEMORY_SAMPLES} s`,
   );
-  for (const { sockets } of students) for (const { raw } of sockets) raw.close();
+  for (const { sockets } of students) for (const socket of sockets) socket.close();
   const faults = errors.length + closed + wrong;
   return {
     measure: `${sessions} sessions${events ? " with the memory map open" : ""}`,

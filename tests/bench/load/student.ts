@@ -1,12 +1,12 @@
-import { type Json, Lab, type Socket } from "../../support/client.ts";
+import { type Json, Lab } from "../../support/client.ts";
 import { seededRandom } from "../../support/random.ts";
 import type { Poster } from "./http.ts";
+import { CheapSocket } from "./web_socket.ts";
 
 const ADDRESS = /0x03[c-f][0-9a-f]{2}000/;
 const MAX_HELD = 16;
 
 const PROMPT = "mos> ";
-const decoder = new TextDecoder();
 
 /** Stands for a list of addresses, so that a long run leaves the generator no more to collect. */
 class Digest {
@@ -19,6 +19,7 @@ class Digest {
 
 /** One session in use as the web lab uses it, with a model of what its state must be. */
 export class Student {
+  readonly sockets: CheapSocket[] = [];
   readonly #held = new Set<string>();
   readonly #random: ReturnType<typeof seededRandom>;
   /** The address of each command, in order, as the console must show them. */
@@ -27,18 +28,10 @@ export class Student {
   /** What the console has shown since its last prompt. */
   #line = "";
   #typing?: { echo: string; resolve(address: string): void };
-  #pushed: Json;
+  #pushed = "";
 
-  private constructor(
-    readonly lab: Lab,
-    readonly sockets: Socket[],
-    private readonly poster: Poster,
-    seed: number,
-  ) {
+  private constructor(readonly lab: Lab, private readonly poster: Poster, seed: number) {
     this.#random = seededRandom(seed);
-    sockets[0].raw.onmessage = ({ data }) => this.#read(decoder.decode(data));
-    // Only the last update is read, so that the generator's own work stays small.
-    if (sockets[1]) sockets[1].raw.onmessage = ({ data }) => this.#pushed = data;
   }
 
   static async join(
@@ -49,9 +42,15 @@ export class Student {
   ): Promise<Student> {
     const lab = await Lab.create(server);
     const { consoleEnd } = await lab.get();
-    const sockets = [await lab.socket(`/console?from=${consoleEnd}`)];
-    if (events) sockets.push(await lab.socket("/events"));
-    return new Student(lab, sockets, poster, seed);
+    const student = new Student(lab, poster, seed);
+    const watch = async (path: string, onMessage: (text: string) => void) =>
+      student.sockets.push(
+        await CheapSocket.open(`${server.url}/api/sessions/${lab.id}${path}`, onMessage),
+      );
+    await watch(`/console?from=${consoleEnd}`, (text) => student.#read(text));
+    // Only the last update is read, so that the generator's own work stays small.
+    if (events) await watch("/events", (text) => student.#pushed = text);
+    return student;
   }
 
   /** An alloc or a free. One in four is typed on the socket, and ends when its answer is there. */
@@ -88,12 +87,12 @@ export class Student {
   }
 
   #type(line: string): Promise<string> {
-    const [{ raw }] = this.sockets;
+    const [socket] = this.sockets;
     return new Promise((resolve, reject) => {
-      if (raw.readyState !== WebSocket.OPEN) reject(new Error("The console has closed."));
-      raw.onerror = reject;
+      if (!socket.isOpen) return reject(new Error("The console has closed."));
+      socket.onClose = reject;
       this.#typing = { echo: `${line}\r\n`, resolve };
-      raw.send(`${line}\r`);
+      socket.send(`${line}\r`);
     });
   }
 
