@@ -7,6 +7,7 @@ import type { Failure, FromWorker, Job, Notice, Retry, WorkerSettings } from "./
 /** The worker starts on these while this thread reads more, so that the two overlap. */
 const MAX_BATCH = 16;
 const MAX_CROWD_BATCH = 64;
+const MAX_HOLD_MS = 2;
 const RESTART_PAUSE_MS = 1000;
 /** Loading its modules on a busy computer takes a worker longer than any job does. */
 const START_GRACE_MS = 30_000;
@@ -52,6 +53,7 @@ export class WorkerLink {
   #lastId = 0;
   readonly #crowd = new Crowd();
   #linger?: ReturnType<typeof setTimeout>;
+  #isHolding = false;
   #restartTimer?: ReturnType<typeof setTimeout>;
   readonly #waiters = new Map<number, Waiter>();
   readonly #quick = new Backlog(QUICK_WORK);
@@ -87,7 +89,7 @@ export class WorkerLink {
     const patience = this.#crowd.patienceFor(session);
     if (waiting >= (patience > 0 ? MAX_CROWD_BATCH : MAX_BATCH)) this.#post();
     else if (waiting === 1 && patience > 0) this.#linger = setTimeout(() => this.#post(), patience);
-    else if (waiting === 1) setImmediate(() => this.#post());
+    else if (waiting === 1) setImmediate(() => this.#postUnlessBehind());
     return answer.promise;
   }
 
@@ -116,9 +118,18 @@ export class WorkerLink {
     worker.postMessage({ ...this.options.settings, retired: this.#retired, unread: this.#unread });
   }
 
+  /** While the worker has yet to read a message, jobs lose nothing by gathering for the next. */
+  #postUnlessBehind(): void {
+    if (this.#batch.length === 0) return;
+    if (Atomics.load(this.#unread, 0) === 0) return this.#post();
+    this.#isHolding = true;
+    this.#linger ??= setTimeout(() => this.#post(), MAX_HOLD_MS);
+  }
+
   #post(): void {
     if (this.#linger !== undefined) clearTimeout(this.#linger);
     this.#linger = undefined;
+    this.#isHolding = false;
     if (this.#batch.length === 0) return;
     if (!this.#worker) return this.#failAll();
     this.#worker.postMessage(this.#batch);
@@ -128,6 +139,7 @@ export class WorkerLink {
 
   #receive([replies, notices]: FromWorker): void {
     this.#heardAt = performance.now();
+    if (this.#isHolding) this.#post();
     for (const notice of notices) this.options.onNotice(notice);
     for (const [id, result, failure] of replies) {
       const answer = this.#takeAnswer(id);
