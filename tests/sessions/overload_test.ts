@@ -2,6 +2,7 @@ import { Shedding } from "../../src/http/shedding.ts";
 import { Backlog, LATE_SESSIONS } from "../../src/sessions/backlog.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { until } from "../support/client.ts";
+import { startServer } from "../support/server.ts";
 import { alloc, allocated, openSessions } from "./support.ts";
 
 const OVERLOADED = { kind: "unavailable", code: "overloaded", details: { retryAfter: 2 } };
@@ -37,6 +38,18 @@ describe("past its capacity", () => {
     await assert.rejects(sessions.add(), OVERLOADED);
     await stuck;
     assert.deepEqual(await until(() => allocated(newcomer).catch(() => null)), []);
+  });
+
+  it("a class that connects while the server stands still finds room to wait", async () => {
+    await using server = await startServer();
+    using stack = new DisposableStack();
+    Deno.kill(server.pid, "SIGSTOP");
+    const address = { hostname: "127.0.0.1", port: Number(new URL(server.url).port) };
+    for (let i = 0; i < 800; i++) {
+      stack.use(await Deno.connect({ ...address, signal: AbortSignal.timeout(20_000) }));
+    }
+    Deno.kill(server.pid, "SIGCONT");
+    assert.ok((await (await fetch(`${server.url}/healthz`)).bytes()).length > 0);
   });
 
   it("the HTTP thread refuses all but hand-ins, and not after a single pause", () => {
