@@ -153,6 +153,8 @@ export class Bench {
     const described = describeCall(exercise, step, referee);
     this.#guest.begin(exercise.operations[step.op].function, this.held ? "held" : "live");
     const outcome = runStep(exercise, step, referee, this.#guest);
+    // Kept until a session's next call, it would grow old and cost a full collection.
+    this.#guest.lastResult = undefined;
     const call = this.#record("host", step, described, outcome);
     if (call.error) throw refusalOf(call);
     const { result = {} } = outcome;

@@ -1,5 +1,5 @@
 // Notices the guest's own calls of some functions, through breakpoints.
-import type { Machine, Snapshot, WrittenPage } from "../machine/mod.ts";
+import type { Machine, RamMark, WrittenPage } from "../machine/mod.ts";
 
 /** Stands in a `GuestCall` for the exercise's `init`, so no operation has this name. */
 export const INIT = "init";
@@ -17,7 +17,7 @@ const ARGUMENT_REGISTERS = ["a0", "a1", "a2", "a3"];
 
 export class CallWatch {
   #current: GuestCall | undefined;
-  #atEntry: Snapshot | undefined;
+  #atEntry: RamMark | undefined;
 
   /** `entries` has the operation that starts at each address. */
   constructor(
@@ -42,7 +42,7 @@ export class CallWatch {
     const pc = machine.getRegister("pc");
     if (current) {
       if (pc !== current.returnAddress) return false;
-      judge(current, this.#atEntry ? machine.writtenSince(this.#atEntry) : []);
+      judge(current, this.#atEntry?.written() ?? []);
       this.reset();
       return true;
     }
@@ -55,7 +55,7 @@ export class CallWatch {
       startedAt: machine.instructions,
       epc: machine.getRegister("epc"),
     });
-    if (op !== INIT) this.#atEntry = machine.snapshot();
+    if (op !== INIT) this.#atEntry = machine.markRam();
     return false;
   }
 

@@ -58,7 +58,8 @@ export function callGuest(
   }
   const { clock, ram } = core;
   const { now: start, timerAt } = clock;
-  const watchdog = { ...core.watchdog.state };
+  const watchdog = core.watchdog.state;
+  core.watchdog.state = { ...watchdog };
   let result: CallResult | undefined;
   saved.set(architecture);
   try {

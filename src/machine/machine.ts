@@ -16,6 +16,7 @@ import type {
   Crash,
   Engine,
   ExceptionListener,
+  RamMark,
   Stop,
   TlbEntry,
   Watchpoint,
@@ -293,6 +294,10 @@ export class Machine {
   /** Each `before` is valid while the snapshot is. */
   writtenSince(snapshot: Snapshot): WrittenPage[] {
     return pagesWrittenSince(this.#core, snapshot);
+  }
+
+  markRam(): RamMark {
+    return this.#active.ram.mark();
   }
 
   restore(snapshot: Snapshot): void {

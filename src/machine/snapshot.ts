@@ -2,7 +2,6 @@ import type { Core } from "./core.ts";
 import { selectTables } from "./cpu/cp0.ts";
 import { ARCHITECTURE_WORDS, cpu, REVISION } from "./cpu/state.ts";
 import { Disk, DRIVES, readWhole } from "./devices/disk.ts";
-import { pageWords } from "./memory/arena.ts";
 import { releaseImage } from "./memory/paged_store.ts";
 import { flushAll, flushWrites } from "./memory/soft_tlb.ts";
 import { decodeImage, encodeImage, type MachineImage } from "./snapshot_format.ts";
@@ -78,8 +77,7 @@ export function takeSnapshot(core: Core): Snapshot {
 }
 
 export function pagesWrittenSince(core: Core, snapshot: Snapshot): WrittenPage[] {
-  return core.ram.store.changedSince(imageOf(snapshot).ram)
-    .map(({ page, frame }) => ({ page, before: pageWords(frame) }));
+  return core.ram.writtenSince(imageOf(snapshot).ram);
 }
 
 export function restoreSnapshot(core: Core, snapshot: Snapshot): void {

@@ -71,3 +71,10 @@ export interface WrittenPage {
   page: number;
   before: Int32Array;
 }
+
+/** RAM as it was at one moment, for far less than a snapshot. Dispose of it once. */
+export interface RamMark {
+  /** Each `before` is valid until `dispose`. */
+  written(): WrittenPage[];
+  dispose(): void;
+}

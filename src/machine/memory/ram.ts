@@ -1,9 +1,9 @@
 import { cpu, UNWIND } from "../cpu/state.ts";
-import type { WrittenPage } from "../types.ts";
+import type { RamMark, WrittenPage } from "../types.ts";
 import { bytes, PAGE_BYTES, PAGE_WORDS, pageWords, RAM_BYTES, words } from "./arena.ts";
 import { forgetCode, hasCompiledCode, isCompiled } from "./code_pages.ts";
 import { copyFrame, type Frame, isShared, release } from "./frames.ts";
-import { eachPiece, PagedStore } from "./paged_store.ts";
+import { eachPiece, PagedStore, releaseImage, type StoreImage } from "./paged_store.ts";
 import { flushPhysicalPage, flushWrites } from "./soft_tlb.ts";
 
 /** The earlier contents of the pages written since a journal began. One journal runs at a time. */
@@ -91,6 +91,19 @@ export class Ram {
     flushPhysicalPage(page);
     forgetCode(frame);
     cpu[UNWIND] = 1;
+  }
+
+  /** Call while the machine is active. */
+  mark(): RamMark {
+    // The pages are about to be shared, so the next store to each has to copy it.
+    flushWrites();
+    const image = this.store.image();
+    return { written: () => this.writtenSince(image), dispose: () => releaseImage(image) };
+  }
+
+  writtenSince(image: StoreImage): WrittenPage[] {
+    return this.store.changedSince(image)
+      .map(({ page, frame }) => ({ page, before: pageWords(frame) }));
   }
 
   beginJournal(): void {
