@@ -183,7 +183,7 @@ export class History {
     machine.onDiskWrite = machine.onException = undefined;
     const stop = machine.run(Math.min(budget, until - this.now));
     Object.assign(machine, { onDiskWrite, onException });
-    machine.takeOutput();
+    machine.dropOutput();
     this.applyDueChanges();
     if (cut && (this.now === cut.at || machine.halted || machine.crash)) {
       this.restore(cut);

@@ -36,12 +36,9 @@ export function describeCall(exercise: Exercise, step: Step, referee: Referee): 
   const operation = exercise.operations[step.op];
   if (operation.describe) return operation.describe(step, referee);
   const shown = showStep(exercise, step);
-  let values = "";
-  for (const name in operation.fields) {
-    const isText = operation.fields[name].kind === "text";
-    values += `, ${isText ? JSON.stringify(shown[name]) : shown[name] ?? ""}`;
-  }
-  return `${operation.function}(${values.slice(2)})`;
+  const values = Object.entries(operation.fields)
+    .map(([name, { kind }]) => kind === "text" ? JSON.stringify(shown[name]) : shown[name]);
+  return `${operation.function}(${values.join(", ")})`;
 }
 
 /** The finding as a sentence about `subject`, with the function at fault: by default, `called`. */

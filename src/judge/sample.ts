@@ -14,7 +14,7 @@ export function passesSample(subject: Subject, sample: Sample): boolean {
     if (thrown instanceof Breach) return false;
     throw thrown;
   } finally {
-    guest.machine.takeOutput();
+    guest.machine.dropOutput();
   }
 }
 

@@ -47,7 +47,7 @@ function fingerprint({ ram }: Core): string {
       second = second + scramble(scramble(words[i]) ^ place) | 0;
     }
   };
-  mix(cpu.subarray(0, r.ARCHITECTURE_WORDS), RAM_BYTES);
+  mix(r.architecture, RAM_BYTES);
   for (const page of ram.store.usedPages) mix(ram.words(page), page * PAGE_BYTES);
   return `${first} ${second}`;
 }

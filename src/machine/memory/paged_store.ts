@@ -108,6 +108,7 @@ export class PagedStore {
   changedSince(image: StoreImage): { page: number; frame: Frame }[] {
     const { pages, frames } = image;
     const changed = [];
+    // The used pages before this index are all in the image. Usually none comes after them.
     let kept = 0;
     for (let i = 0; i < pages.length; i++) {
       if (frames[i] !== this.frame(pages[i])) changed.push({ page: pages[i], frame: frames[i] });

@@ -61,6 +61,7 @@ export class Ram {
       journal.before[page] = copyFrame(old);
       journal.pages.push(page);
     }
+    // No other page could use a home frame that was given up.
     if (!this.store.home && this.store.isUntouched(page)) this.#noteNewPage(page);
     const frame = this.store.ownFrame(page);
     if (frame !== old) flushPhysicalPage(page);

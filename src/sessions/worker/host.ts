@@ -26,6 +26,7 @@ import { Builtins } from "./builtin.ts";
 import { type DraftSaved, planSave } from "./drafts.ts";
 import { firstAnswer } from "./first_answers.ts";
 import { Outbox, toFailure } from "./outbox.ts";
+import { noEffects } from "./recording.ts";
 import { Scheduler } from "./scheduler.ts";
 import { Slot, type SlotContext } from "./slot.ts";
 import { storedSource } from "./stored_kernel.ts";
@@ -142,7 +143,7 @@ export class Host {
       if (retry && !first) this.#writes.push(() => store.saveReply(session, retry, result));
       outbox.add(sender, { writes: this.#writes.splice(0), notices: [] }, [id, result]);
     } catch (error) {
-      outbox.add(sender, { writes: [], notices: [] }, [id, null, toFailure(error)]);
+      outbox.add(sender, noEffects(), [id, null, toFailure(error)]);
     }
   }
 

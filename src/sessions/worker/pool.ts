@@ -4,8 +4,8 @@ let pool = new ArrayBuffer(0);
 let used = 0;
 
 /**
- * Joins `pieces` in a buffer that other small results share. A buffer of its own would cost more to
- * make, send to another thread and collect than a command's guest code does to run.
+ * Joins `pieces` in a buffer that other small results share. A buffer of its own would have to be
+ * made, sent to another thread and collected for every command.
  */
 export function pooled(pieces: Uint8Array[]): Uint8Array {
   const joined = reserve(pieces.reduce((sum, piece) => sum + piece.length, 0));
