@@ -1,3 +1,5 @@
+import type { Text } from "./api/mod.ts";
+
 /** Who has to act on an error. The HTTP layer turns each kind into one status code. */
 export type ErrorKind =
   | "bad_input"
@@ -13,14 +15,17 @@ export type ErrorKind =
 /** An error meant for the user: `message` names the value and the remedy. */
 export class LabError extends Error {
   override readonly name = "LabError";
+  /** The message in both languages, for errors that can reach the page. */
+  readonly messages?: Text;
 
   constructor(
     readonly kind: ErrorKind,
     readonly code: string,
-    message: string,
+    message: string | Text,
     /** Plain JSON data, sent beside `code` and `message`. */
     readonly details: Record<string, unknown> = {},
   ) {
-    super(message);
+    super(typeof message === "string" ? message : message.en);
+    if (typeof message !== "string") this.messages = message;
   }
 }
