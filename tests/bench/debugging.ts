@@ -1,6 +1,6 @@
 // Times the debugger's steps over HTTP, and the kernel check beside a plain run of each KERNEL,
 // which must halt by itself: `deno run -A tests/bench/debugging.ts [KERNEL]...`
-import { kernelWith } from "../homework/trees.ts";
+import { kernelWith } from "../exercises/trees.ts";
 import { WORKERS } from "../mos/kernels.ts";
 import { bodyOf, Lab } from "../support/client.ts";
 import { MOSLAB, runProcess } from "../support/console_process.ts";

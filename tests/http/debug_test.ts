@@ -1,5 +1,5 @@
 import { PageTableView } from "../../src/api/mod.ts";
-import { kernelWith } from "../homework/trees.ts";
+import { kernelWith } from "../exercises/trees.ts";
 import { lineInTree, WORKERS } from "../mos/kernels.ts";
 import { sourceOf } from "../solutions/mod.ts";
 import { COMMON_MISTAKES } from "../solutions/wrong.ts";

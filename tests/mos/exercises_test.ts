@@ -1,5 +1,5 @@
 import { findExercise } from "../../src/exercises/mod.ts";
-import { edited, fileOf } from "../exams/support.ts";
+import { edited, fileOf } from "../exercises/exams.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { bodyOf, type Json, Lab, request } from "../support/client.ts";
 import { sharedServer } from "../support/server.ts";

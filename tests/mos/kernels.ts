@@ -2,7 +2,7 @@ import type { DebugRequest, SourceDebugger } from "../../src/debug/mod.ts";
 import type { TreeRecipe } from "../../src/judge/tree_recipe.ts";
 import { Machine, parseElf } from "../../src/machine/mod.ts";
 import { sourcesOf } from "../../src/toolchain/mod.ts";
-import { kernelWith, treeWith } from "../homework/trees.ts";
+import { kernelWith, treeWith } from "../exercises/trees.ts";
 import { assert } from "../support/bdd.ts";
 
 type Edits = Parameters<typeof treeWith>;

@@ -1,5 +1,5 @@
 // Whole MOS kernels that have gone wrong.
-import { kernelWith } from "../homework/trees.ts";
+import { kernelWith } from "../exercises/trees.ts";
 import { WORKERS } from "../mos/kernels.ts";
 
 const SPINNER = { ...WORKERS, programs: [{ name: "workers", source: "spinner.c" }] };

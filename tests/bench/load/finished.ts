@@ -1,6 +1,6 @@
 // Sessions whose MOS user programs have finished, and loop while the timer ticks.
 import { setTimeout as sleep } from "node:timers/promises";
-import { kernelWith } from "../../homework/trees.ts";
+import { kernelWith } from "../../exercises/trees.ts";
 import { Lab } from "../../support/client.ts";
 import { startServer } from "../../support/server.ts";
 import type { Row } from "../load.ts";

@@ -1,11 +1,11 @@
 // The exercise's rules are stated here a second time, so that neither our allocator nor the
 // referee is taken on trust.
 import * as fc from "fast-check";
-import type { BuddySession } from "../../src/buddy/mod.ts";
-import { hex } from "../../src/hex.ts";
-import { builtinKernel } from "../../src/toolchain/mod.ts";
-import { assert, describe, it } from "../support/bdd.ts";
-import { seededRandom } from "../support/random.ts";
+import type { BuddySession } from "../../../src/buddy/mod.ts";
+import { hex } from "../../../src/hex.ts";
+import { builtinKernel } from "../../../src/toolchain/mod.ts";
+import { assert, describe, it } from "../../support/bdd.ts";
+import { seededRandom } from "../../support/random.ts";
 import { Lab, refusal } from "./lab.ts";
 
 const kernel = await builtinKernel();

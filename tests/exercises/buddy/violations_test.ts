@@ -1,10 +1,10 @@
-import { MAX_VIOLATIONS, type Violation } from "../../src/buddy/mod.ts";
-import { checkoutWithLargerPage, CORRECT } from "../solutions/correct.ts";
-import { build, lineOf, type Variant } from "../solutions/mod.ts";
-import { declare, onAlloc, onFree, scan } from "../solutions/places.ts";
-import { WRONG } from "../solutions/wrong.ts";
-import { assert, describe, it } from "../support/bdd.ts";
-import { needs } from "../support/tools.ts";
+import { MAX_VIOLATIONS, type Violation } from "../../../src/buddy/mod.ts";
+import { checkoutWithLargerPage, CORRECT } from "../../solutions/correct.ts";
+import { build, lineOf, type Variant } from "../../solutions/mod.ts";
+import { declare, onAlloc, onFree, scan } from "../../solutions/places.ts";
+import { WRONG } from "../../solutions/wrong.ts";
+import { assert, describe, it } from "../../support/bdd.ts";
+import { needs } from "../../support/tools.ts";
 import { Lab, refusal } from "./lab.ts";
 
 const boot = async (variant: Variant) => new Lab(await build(variant));

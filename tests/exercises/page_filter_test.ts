@@ -13,7 +13,7 @@ import {
   itScores100,
   PMAP,
   toolchain,
-} from "./support.ts";
+} from "./exams.ts";
 
 const NAME = "page_filter";
 const OURS = fileOf(filter, "solution.c");

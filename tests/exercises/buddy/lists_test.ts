@@ -1,11 +1,11 @@
-import { checkLists } from "../../src/exercises/buddy/check_lists.ts";
-import { Ledger } from "../../src/exercises/buddy/ledger.ts";
-import { listsMatch } from "../../src/exercises/buddy/lists.ts";
-import { END_PAGE, FIRST_PAGE, REGION_PAGES } from "../../src/exercises/buddy/region.ts";
-import { Ram } from "../../src/machine/memory/ram.ts";
-import { KSEG0, pointerTo, walkPages } from "../../src/mos/mod.ts";
-import { assert, describe, it } from "../support/bdd.ts";
-import { seededRandom } from "../support/random.ts";
+import { checkLists } from "../../../src/exercises/buddy/check_lists.ts";
+import { Ledger } from "../../../src/exercises/buddy/ledger.ts";
+import { listsMatch } from "../../../src/exercises/buddy/lists.ts";
+import { END_PAGE, FIRST_PAGE, REGION_PAGES } from "../../../src/exercises/buddy/region.ts";
+import { Ram } from "../../../src/machine/memory/ram.ts";
+import { KSEG0, pointerTo, walkPages } from "../../../src/mos/mod.ts";
+import { assert, describe, it } from "../../support/bdd.ts";
+import { seededRandom } from "../../support/random.ts";
 
 const HEADS = 0x80025000;
 const REGION = Array.from({ length: REGION_PAGES }, (_, i) => FIRST_PAGE + i);

@@ -1,6 +1,6 @@
 import { findExercise } from "../../src/exercises/mod.ts";
 import * as judge from "../../src/judge/mod.ts";
-import { refusal } from "../buddy/lab.ts";
+import { refusal } from "../exercises/buddy/lab.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 
 const about = { description: { en: "", zh: "" }, example: "0x00400000" };

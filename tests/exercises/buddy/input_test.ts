@@ -1,5 +1,5 @@
-import { parseAddress, parseSize } from "../../src/buddy/mod.ts";
-import { assert, describe, it } from "../support/bdd.ts";
+import { parseAddress, parseSize } from "../../../src/buddy/mod.ts";
+import { assert, describe, it } from "../../support/bdd.ts";
 import { refusal } from "./lab.ts";
 
 function assertRefuses(parse: (value: unknown) => number, cases: [unknown[], RegExp][]) {

@@ -1,6 +1,6 @@
-import { frameUsage, PAGE_BYTES } from "../../src/machine/mod.ts";
-import { builtinKernel } from "../../src/toolchain/mod.ts";
-import { assert, describe, it } from "../support/bdd.ts";
+import { frameUsage, PAGE_BYTES } from "../../../src/machine/mod.ts";
+import { builtinKernel } from "../../../src/toolchain/mod.ts";
+import { assert, describe, it } from "../../support/bdd.ts";
 import { Lab, refusal, without } from "./lab.ts";
 
 const kernel = await builtinKernel();

@@ -2,7 +2,7 @@ import remover from "../../src/exercises/page_conditional_remove/exercise.ts";
 import filter from "../../src/exercises/page_filter/exercise.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { needs } from "../support/tools.ts";
-import { bench, build, edited, itCatches, itScores100, type Mistake } from "./support.ts";
+import { bench, build, edited, itCatches, itScores100, type Mistake } from "./exams.ts";
 
 const EXAMS = [{
   exercise: filter,

@@ -6,7 +6,7 @@ import { buildTree } from "../../src/toolchain/tree/build.ts";
 import { ObjectCache } from "../../src/toolchain/tree/object_cache.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { needs } from "../support/tools.ts";
-import { type Edit, kernelWith, toolchain, treeWith } from "./trees.ts";
+import { type Edit, kernelWith, toolchain, treeWith } from "../exercises/trees.ts";
 
 const FAMILY: TreeRecipe = {
   kind: "tree",

@@ -1,6 +1,6 @@
 import { gradeKernel } from "../../src/grader/mod.ts";
 import { builtinKernel } from "../../src/toolchain/mod.ts";
-import { without } from "../buddy/lab.ts";
+import { without } from "../exercises/buddy/lab.ts";
 import { build, lineOf, type Variant } from "../solutions/mod.ts";
 import { after } from "../solutions/places.ts";
 import { assert, describe, it } from "../support/bdd.ts";

@@ -1,7 +1,7 @@
-import { BuddySession } from "../../src/buddy/mod.ts";
-import { LabError } from "../../src/errors.ts";
-import { Machine, parseElf, type Stop } from "../../src/machine/mod.ts";
-import { assert } from "../support/bdd.ts";
+import { BuddySession } from "../../../src/buddy/mod.ts";
+import { LabError } from "../../../src/errors.ts";
+import { Machine, parseElf, type Stop } from "../../../src/machine/mod.ts";
+import { assert } from "../../support/bdd.ts";
 
 /** A machine with the exercise's view of it, driven as a session drives it. */
 export class Lab {

@@ -1,12 +1,12 @@
 // Every wrong allocator goes to a real server. A failure's steps are a promise to the student: sent
 // to batch, they break the same rule at their last step, and no rule before it.
-import type { Violation } from "../../src/buddy/mod.ts";
-import type { Failure, Report } from "../../src/grader/mod.ts";
-import { sourceOf } from "../solutions/mod.ts";
-import { COMMON_MISTAKES, WRONG } from "../solutions/wrong.ts";
-import { after, assert, before, describe, it } from "../support/bdd.ts";
-import { startServer, type TestServer } from "../support/server.ts";
-import { needs } from "../support/tools.ts";
+import type { Violation } from "../../../src/buddy/mod.ts";
+import type { Failure, Report } from "../../../src/grader/mod.ts";
+import { sourceOf } from "../../solutions/mod.ts";
+import { COMMON_MISTAKES, WRONG } from "../../solutions/wrong.ts";
+import { after, assert, before, describe, it } from "../../support/bdd.ts";
+import { startServer, type TestServer } from "../../support/server.ts";
+import { needs } from "../../support/tools.ts";
 
 describe(
   "a wrong allocator is caught, and its steps reproduce it through batch",

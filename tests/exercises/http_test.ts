@@ -3,7 +3,7 @@ import { assert, describe, it } from "../support/bdd.ts";
 import { bodyOf, request } from "../support/client.ts";
 import { sharedServer } from "../support/server.ts";
 import { needs } from "../support/tools.ts";
-import { edited, fileOf } from "./support.ts";
+import { edited, fileOf } from "./exams.ts";
 
 const RANGE = ["0x00400000", "0x00402000"];
 const MAP = { op: "map", va: RANGE[0], frame: 0, perm: "D" };

@@ -13,7 +13,7 @@ import {
   itScores100,
   PMAP,
   toolchain,
-} from "./support.ts";
+} from "./exams.ts";
 
 const OURS = fileOf(malloc, "solution.c");
 const GIVEN = fileOf(malloc, "kernel/mblock_list.c") + fileOf(malloc, "kernel/malloc_init.c");
