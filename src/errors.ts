@@ -12,6 +12,15 @@ export type ErrorKind =
   | "rate_limited"
   | "unavailable";
 
+/** A LabError as plain data, which can be stored or sent to another thread. */
+export interface ErrorData {
+  kind: ErrorKind;
+  code: string;
+  message: string;
+  messages?: Text;
+  details?: Record<string, unknown>;
+}
+
 /** An error meant for the user: `message` names the value and the remedy. */
 export class LabError extends Error {
   override readonly name = "LabError";
@@ -27,5 +36,19 @@ export class LabError extends Error {
   ) {
     super(typeof message === "string" ? message : message.en);
     if (typeof message !== "string") this.messages = message;
+  }
+
+  static from({ kind, code, message, messages, details }: ErrorData): LabError {
+    return new LabError(kind, code, messages ?? message, details);
+  }
+
+  /** For a message that quotes this one. English stands in where there is no Chinese. */
+  get text(): Text {
+    return this.messages ?? { en: this.message, zh: this.message };
+  }
+
+  toData(): ErrorData {
+    const { kind, code, message, messages, details } = this;
+    return { kind, code, message, messages, details };
   }
 }

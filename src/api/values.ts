@@ -38,6 +38,7 @@ export const Violations = z.array(Violation).optional().describe("The rules that
 export const ErrorDetail = z.object({
   code: z.string().meta({ example: "E_NO_MEM" }),
   message: z.string().describe("Names the value and the remedy."),
+  messages: Text.optional().describe("The same, in English and in Chinese."),
 });
 
 export const ErrorBody = z.object({

@@ -13,7 +13,7 @@ export class JudgeThread {
   constructor() {
     this.#worker.onmessage = ({ data }: MessageEvent<Reply>): void => {
       if ("report" in data) return this.#waiting?.resolve(data.report);
-      this.#waiting?.reject(new LabError(data.error.kind, data.error.code, data.error.message));
+      this.#waiting?.reject(LabError.from(data.error));
     };
     this.#worker.onerror = (event: ErrorEvent): void => {
       event.preventDefault();

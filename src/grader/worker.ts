@@ -1,6 +1,6 @@
 // A thread that grades one kernel at a time.
 import type { Report } from "../api/mod.ts";
-import { type ErrorKind, LabError } from "../errors.ts";
+import { type ErrorData, LabError } from "../errors.ts";
 import { describeFault, loadExercise } from "../exercises/mod.ts";
 import { GRADER_LIMITS } from "../judge/mod.ts";
 import { gradeKernel } from "./scoring.ts";
@@ -16,7 +16,7 @@ export interface Job {
 
 export type Reply =
   | { report: Report | undefined }
-  | { error: { kind: ErrorKind; code: string; message: string } };
+  | { error: ErrorData };
 
 class GiveWay {}
 
@@ -37,6 +37,6 @@ scope.onmessage = async ({ data: { image, folder, fromSource, waiting } }): Prom
     if (error instanceof GiveWay) return scope.postMessage({ report: undefined });
     // Anything else leaves this thread's machines in doubt, so it ends the worker.
     if (!(error instanceof LabError)) throw new Error(describeFault(error), { cause: error });
-    scope.postMessage({ error: { kind: error.kind, code: error.code, message: error.message } });
+    scope.postMessage({ error: error.toData() });
   }
 };

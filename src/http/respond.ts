@@ -1,3 +1,4 @@
+import type { Text } from "../api/mod.ts";
 import { type ErrorKind, LabError } from "../errors.ts";
 import { isFull, isStorageError, storageError } from "../storage/mod.ts";
 
@@ -17,6 +18,11 @@ export const STATUS: Record<ErrorKind, number> = {
 export function headersFor(type: string): Record<string, string> {
   return { "content-type": type, "cache-control": "no-store", "x-content-type-options": "nosniff" };
 }
+
+const INTERNAL: Text = {
+  en: "The server met an internal error. Try again, and tell its operator.",
+  zh: "服务器出现内部错误。请重试，并告知管理员。",
+};
 
 const JSON_HEADERS = headersFor("application/json");
 
@@ -52,11 +58,10 @@ export function errorResponse(error: unknown, status?: number): Response {
     if (isStorageError(error) || isFull(error)) return errorResponse(storageError(error as Error));
     // The request's URL stays out of the log: it holds the session's key.
     console.error("A request failed:", error);
-    const message = "The server met an internal error. Try again, and tell its operator.";
-    return json({ error: { code: "internal", message } }, 500);
+    return json({ error: { code: "internal", message: INTERNAL.en, messages: INTERNAL } }, 500);
   }
-  const { kind, code, message, details } = error;
-  const response = json({ error: { code, message, ...details } }, status ?? STATUS[kind]);
+  const { kind, code, message, messages, details } = error;
+  const response = json({ error: { code, message, messages, ...details } }, status ?? STATUS[kind]);
   if (kind === "unauthorized") response.headers.set("www-authenticate", "Bearer");
   if (kind === "rate_limited" || kind === "unavailable") {
     response.headers.set("retry-after", String(details.retryAfter ?? 1));
@@ -70,6 +75,6 @@ export function quoted(value: unknown): string {
   return text.length > 80 ? `${text.slice(0, 77)}...` : text;
 }
 
-export function badInput(code: string, message: string): LabError {
+export function badInput(code: string, message: string | Text): LabError {
   return new LabError("bad_input", code, message);
 }

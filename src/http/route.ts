@@ -59,11 +59,12 @@ export function addRoutes(
   tag: string,
   routes: Route[],
 ): void {
-  const { tokens, proctor, sessions } = services;
+  const { tokens, courseAccess, sessions } = services;
   for (const route of routes) {
     const { method, path, token, showsCode } = route;
     const handle: Route["handle"] = showsCode
-      ? (c) => proctor.unlessHidden(c.req.raw, readable(sessions, c).session, () => route.handle(c))
+      ? (c) =>
+        courseAccess.unlessHidden(c.req.raw, readable(sessions, c).session, () => route.handle(c))
       : route.handle;
     app.openAPIRegistry.registerPath(describe(route, tag));
     // Handlers parse their own input, because Hono's validators refuse what curl -d sends.

@@ -7,7 +7,7 @@ import { createHandler } from "./app.ts";
 import { Listener } from "./listener.ts";
 import { Metrics } from "./metrics.ts";
 import { isLoopback, OriginGuard } from "./origin_guard.ts";
-import { Proctor } from "./proctor.ts";
+import { CourseAccess } from "./course_access.ts";
 import type { Services } from "./services.ts";
 import { Shedding } from "./shedding.ts";
 import { Tokens } from "./tokens.ts";
@@ -104,15 +104,15 @@ async function startServices(options: ServerOptions): Promise<Services> {
     return report;
   };
   const course = new Course({ data, database: sessions.database, grader: { grade }, workers });
-  const proctor = new Proctor(course, { adminToken, courseAt });
+  const courseAccess = new CourseAccess(course, { adminToken, courseAt });
   const roleOf = async (token: string): Promise<string | undefined> =>
-    (await proctor.ask({ token })).caller?.role;
+    (await courseAccess.ask({ token })).caller?.role;
   return {
     sessions,
     toolchain,
     grader,
     course,
-    proctor,
+    courseAccess,
     publicUrls,
     tokens: new Tokens({ classToken, adminToken, exposed, roleOf }),
     metrics,

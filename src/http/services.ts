@@ -3,7 +3,7 @@ import type { Grader } from "../grader/mod.ts";
 import type { Sessions } from "../sessions/mod.ts";
 import type { Toolchain } from "../toolchain/mod.ts";
 import type { Metrics } from "./metrics.ts";
-import type { Proctor } from "./proctor.ts";
+import type { CourseAccess } from "./course_access.ts";
 import type { Tokens } from "./tokens.ts";
 
 /** What the routes work with. */
@@ -12,7 +12,7 @@ export interface Services {
   toolchain: Toolchain;
   grader: Grader;
   course: Course;
-  proctor: Proctor;
+  courseAccess: CourseAccess;
   tokens: Tokens;
   publicUrls: URL[];
   metrics: Metrics;

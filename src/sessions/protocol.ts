@@ -1,6 +1,6 @@
 // What the HTTP thread and the session workers say to each other.
 import type { Diagnostic, KernelLabel } from "../api/mod.ts";
-import type { ErrorKind } from "../errors.ts";
+import type { ErrorData } from "../errors.ts";
 import type { SourceSubmission } from "../toolchain/mod.ts";
 import type { ConsoleOutput, Retry, SessionEntry, Share } from "../storage/mod.ts";
 
@@ -46,12 +46,7 @@ export interface WorkerSettings {
 
 export type Job = [id: number, session: number, command: string, args: unknown[], retry?: Retry];
 
-export interface Failure {
-  kind: ErrorKind | "internal";
-  code: string;
-  message: string;
-  details?: Record<string, unknown>;
-}
+export type Failure = ErrorData | { kind: "internal"; code: string; message: string };
 
 export type Reply = [id: number, result: unknown, failure?: Failure];
 

@@ -194,6 +194,6 @@ export class WorkerLink {
   }
 }
 
-function toError({ kind, code, message, details }: Failure): Error {
-  return kind === "internal" ? new Error(message) : new LabError(kind, code, message, details);
+function toError(failure: Failure): Error {
+  return failure.kind === "internal" ? new Error(failure.message) : LabError.from(failure);
 }

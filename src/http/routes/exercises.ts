@@ -14,19 +14,19 @@ import { bearerOf } from "../tokens.ts";
 
 const EXERCISE_ID = z.object({ exercise: z.string().meta({ example: DEFAULT_EXERCISE.id }) });
 
-export const listExercises = ({ proctor }: Services): Route => ({
+export const listExercises = ({ courseAccess }: Services): Route => ({
   method: "get",
   path: "/api/exercises",
   summary: "List the exercises",
   answer: { description: "The exercises. The first is the default." },
   async handle(c) {
-    const sealed = await proctor.sealed(c.req.raw);
+    const sealed = await courseAccess.sealed(c.req.raw);
     const open = allExercises().filter(({ id }) => !sealed.includes(id));
     return json({ exercises: open.map(listedExercise) });
   },
 });
 
-export const getExercise = ({ proctor }: Services): Route => ({
+export const getExercise = ({ courseAccess }: Services): Route => ({
   method: "get",
   path: "/api/exercises/{exercise}",
   summary: "Read an exercise",
@@ -34,12 +34,12 @@ export const getExercise = ({ proctor }: Services): Route => ({
   answer: { description: "Its statement, skeleton, operations and points." },
   errors: [404],
   async handle(c) {
-    const exercise = await proctor.unsealed(c.req.raw, findExercise(c.req.param("exercise")));
+    const exercise = await courseAccess.unsealed(c.req.raw, findExercise(c.req.param("exercise")));
     return json(await describeExercise(exercise));
   },
 });
 
-export const getHeaders = ({ proctor }: Services): Route => ({
+export const getHeaders = ({ courseAccess }: Services): Route => ({
   method: "get",
   path: "/api/exercises/{exercise}/headers",
   summary: "Read the headers that a lone file is compiled against",
@@ -47,8 +47,8 @@ export const getHeaders = ({ proctor }: Services): Route => ({
   answer: { description: "Each by its path in a checkout. A whole tree brings its own." },
   errors: [404],
   async handle(c) {
-    const { build } = await proctor.unsealed(c.req.raw, findExercise(c.req.param("exercise")));
-    const hidden = await proctor.hidden(bearerOf(c.req.raw));
+    const { build } = await courseAccess.unsealed(c.req.raw, findExercise(c.req.param("exercise")));
+    const hidden = await courseAccess.hidden(bearerOf(c.req.raw));
     const headers = Object.entries(await headersOf(build))
       .map(([path, text]) => [path, hidden.redact(text)]);
     return json({ headers: Object.fromEntries(headers) });

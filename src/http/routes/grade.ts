@@ -51,7 +51,7 @@ export function grade(services: Services): Route {
         const once = async (retry: Retry): Promise<string> =>
           await services.sessions.run("retriedReport", retry) ?? afresh();
         const report = await (retry ? underWay.join(retry, () => once(retry)) : afresh());
-        return json((await services.proctor.censor(c.req.raw))(JSON.parse(report)));
+        return json((await services.courseAccess.censor(c.req.raw))(JSON.parse(report)));
       }),
   };
 }
@@ -72,7 +72,7 @@ async function gradeAndStore(
   upload: Upload,
   retry?: Retry,
 ): Promise<string> {
-  const { sessions, grader, metrics, proctor } = services;
+  const { sessions, grader, metrics, courseAccess } = services;
   const { session: id, student = null } = parseWith(GradeOptions, upload.options);
   const session = id === undefined ? undefined : ownedSession(sessions.find(id));
   const exercise = exerciseFor(upload, session);
@@ -82,7 +82,7 @@ async function gradeAndStore(
     : await runBy(session);
   // A label is anybody's to send, so it never shares the turns of a person on the roster.
   const label = id ?? student;
-  const result = await proctor.rationed(request, exercise, (person) => {
+  const result = await courseAccess.rationed(request, exercise, (person) => {
     const owner = person ? `person ${person}` : label ? `label ${label}` : undefined;
     return grader.grade(submission, { exercise, owner, builtIn });
   });

@@ -55,7 +55,7 @@ export const getMemory = ({ sessions }: Services): Route => ({
   },
 });
 
-export const getDisassembly = ({ sessions, proctor }: Services): Route => ({
+export const getDisassembly = ({ sessions, courseAccess }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/disassembly",
   showsCode: true,
@@ -68,13 +68,13 @@ export const getDisassembly = ({ sessions, proctor }: Services): Route => ({
     const { session } = readable(sessions, c);
     const { address, count } = parseWith(DisassemblyQuery, c.req.query());
     const answer = await session.run("disassembly", [address, count]);
-    const hidden = await proctor.hidden(bearerOf(c.req.raw));
+    const hidden = await courseAccess.hidden(bearerOf(c.req.raw));
     if (answer.instructions.some(({ file }) => hidden.isInFile(file))) throw solutionHidden();
     return json(answer);
   },
 });
 
-export const getKernel = ({ sessions, proctor }: Services): Route => ({
+export const getKernel = ({ sessions, courseAccess }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/kernel",
   showsCode: true,
@@ -85,7 +85,7 @@ export const getKernel = ({ sessions, proctor }: Services): Route => ({
   },
   async handle(c) {
     const { elf } = await readable(sessions, c).session.run("image", []);
-    if ((await proctor.hidden(bearerOf(c.req.raw))).isInKernel(elf)) throw solutionHidden();
+    if ((await courseAccess.hidden(bearerOf(c.req.raw))).isInKernel(elf)) throw solutionHidden();
     return download(elf, "application/octet-stream", "kernel.elf");
   },
 });
@@ -107,7 +107,7 @@ export const getDisks = ({ sessions }: Services): Route[] =>
     }),
   );
 
-export const debugWithGdb = ({ sessions, proctor }: Services): Route => ({
+export const debugWithGdb = ({ sessions, courseAccess }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/gdb",
   summary: "Attach gdb (WebSocket)",
@@ -121,7 +121,7 @@ export const debugWithGdb = ({ sessions, proctor }: Services): Route => ({
       const session = writable(sessions, c);
       const { attached, detach } = session.attachGdb(viewerOn(socket, (bytes) => [bytes]));
       // The kernel cannot be replaced under gdb, so it is looked at once gdb has it.
-      const allowed = attached.then(() => proctor.requireShown(token, session));
+      const allowed = attached.then(() => courseAccess.requireShown(token, session));
       allowed.catch((error) => closeWithError(socket, error));
       forwardFrames(socket, (bytes) => allowed.then(() => session.run("sendToGdb", [bytes])));
       return detach;

@@ -11,7 +11,7 @@ import { readable } from "../session_access.ts";
 
 const ReportId = z.object({ report: wholeNumber(1) });
 
-export const getLatestReport = ({ sessions, proctor }: Services): Route => ({
+export const getLatestReport = ({ sessions, courseAccess }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/report",
   summary: "Read the session's latest report",
@@ -19,26 +19,26 @@ export const getLatestReport = ({ sessions, proctor }: Services): Route => ({
   async handle(c) {
     const { viewId } = readable(sessions, c).session.entry;
     const report = new ReportStore(sessions.database).latest(viewId);
-    if (report) return json((await proctor.censor(c.req.raw))(JSON.parse(report)));
+    if (report) return json((await courseAccess.censor(c.req.raw))(JSON.parse(report)));
     const message = "This session has no report. Get one with POST /api/grade?session=ID.";
     throw new LabError("not_found", "no_report", message);
   },
 });
 
-export const listReports = ({ sessions, proctor }: Services): Route => ({
+export const listReports = ({ sessions, courseAccess }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/reports",
   summary: "List the session's reports",
   answer: { description: "The reports, newest first." },
   async handle(c) {
     const { viewId } = readable(sessions, c).session.entry;
-    const shown = await proctor.censor(c.req.raw);
+    const shown = await courseAccess.censor(c.req.raw);
     const all = new ReportStore(sessions.database).ofSession(viewId);
     return json({ reports: all.map((it) => listed(it, shown(JSON.parse(it.report)))) });
   },
 });
 
-export const getReport = ({ sessions, proctor }: Services): Route => ({
+export const getReport = ({ sessions, courseAccess }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/reports/{report}",
   summary: "Read a report, with the code that earned it",
@@ -57,7 +57,7 @@ export const getReport = ({ sessions, proctor }: Services): Route => ({
     const sources = [...store.files(id)].filter(([, bytes]) => !isElf(bytes))
       .map(([path, bytes]) => [path, new TextDecoder().decode(bytes)]);
     const files = sources.length > 0 ? Object.fromEntries(sources) : undefined;
-    const report = (await proctor.censor(c.req.raw))(JSON.parse(stored.report));
+    const report = (await courseAccess.censor(c.req.raw))(JSON.parse(stored.report));
     return json({ ...listed(stored, report), report, files });
   },
 });

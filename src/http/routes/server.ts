@@ -7,7 +7,7 @@ import { json } from "../respond.ts";
 import { asJson, type Route } from "../route.ts";
 import type { Services } from "../services.ts";
 
-export const getInfo = ({ toolchain, tokens, limits, course, proctor }: Services): Route => ({
+export const getInfo = ({ toolchain, tokens, limits, course, courseAccess }: Services): Route => ({
   method: "get",
   path: "/api/info",
   summary: "Read what this server offers",
@@ -19,7 +19,7 @@ export const getInfo = ({ toolchain, tokens, limits, course, proctor }: Services
         version: VERSION,
         compiler: available ? { available, name: toolchain.compiler } : { available, reason },
         tokenRequired: tokens.classTokenRequired,
-        course: !proctor.ownsCourse || !course.roster.isEmpty,
+        course: !courseAccess.ownsCourse || !course.roster.isEmpty,
         limits: { ...limits, ...COURSE_LIMITS, ...LIMITS },
       } satisfies Info,
     );

@@ -43,7 +43,7 @@ const BOOT_BODY = {
 
 const SESSION_ANSWER = { description: "The session." };
 
-export const createSession = ({ sessions, toolchain, proctor }: Services): Route => ({
+export const createSession = ({ sessions, toolchain, courseAccess }: Services): Route => ({
   method: "post",
   path: "/api/sessions",
   summary: "Create a session",
@@ -57,7 +57,7 @@ export const createSession = ({ sessions, toolchain, proctor }: Services): Route
     withUpload(c, async (upload) => {
       const retry = retryOf(c, () => contentOf(upload));
       const boot = async (): Promise<BootRequest> =>
-        toBoot(upload, await proctor.unsealed(c.req.raw, exerciseFor(upload)), toolchain);
+        toBoot(upload, await courseAccess.unsealed(c.req.raw, exerciseFor(upload)), toolchain);
       const { session, state } = await sessions.create(boot, retry);
       return created(session, state, "sessions/");
     }),

@@ -63,8 +63,9 @@ export class Outbox {
       if (!failure) notices.push(...letter.notices.filter(this.isWanted));
     }
     if (replies.length + notices.length > 0) this.post([replies, notices]);
-    for (const [sender, { kind, code, message }] of failures ?? []) {
-      sender.abandon(new LabError(kind === "internal" ? "unavailable" : kind, code, message));
+    for (const [sender, failure] of failures ?? []) {
+      const kind = failure.kind === "internal" ? "unavailable" : failure.kind;
+      sender.abandon(LabError.from({ ...failure, kind }));
     }
   }
 
@@ -101,9 +102,7 @@ export class Outbox {
 
 export function toFailure(error: unknown): Failure {
   const known = isStorageError(error) ? storageError(error) : error;
-  if (known instanceof LabError) {
-    return { kind: known.kind, code: known.code, message: known.message, details: known.details };
-  }
+  if (known instanceof LabError) return known.toData();
   const message = error instanceof Error ? error.stack ?? error.message : String(error);
   return { kind: "internal", code: "internal", message };
 }

@@ -7,8 +7,8 @@ import { bearerOf } from "../../tokens.ts";
 const inFlight = new Map<string, number>();
 
 /** For a route whose token is a person's. */
-export function callerOf({ proctor }: Services, c: Context): Caller {
-  const caller = proctor.callerWith(bearerOf(c.req.raw));
+export function callerOf({ courseAccess }: Services, c: Context): Caller {
+  const caller = courseAccess.callerWith(bearerOf(c.req.raw));
   if (caller) return caller;
   throw new LabError("unauthorized", "bad_token", "That token has just been replaced.");
 }

@@ -97,9 +97,9 @@ export const push = (services: Services): Route => ({
 });
 
 /** A repository is written only by its owner, and read by them and the staff. */
-function visit({ course, proctor }: Services, c: Context, command: GitCommand): Visit {
+function visit({ course, courseAccess }: Services, c: Context, command: GitCommand): Visit {
   const [user, token] = credentialsOf(c.req.raw);
-  const caller = proctor.callerWith(token);
+  const caller = courseAccess.callerWith(token);
   if (!caller || (user !== undefined && user.toLowerCase() !== caller.id.toLowerCase())) {
     const message = "Give your id as the user name, and your token as the password.";
     throw new LabError("unauthorized", "bad_token", message);

@@ -18,7 +18,7 @@ const Question = z.object({
   cancel: z.string().optional().describe("An exercise whose grade came to nothing."),
 });
 
-const askTerms = ({ proctor }: Services): Route => ({
+const askTerms = ({ courseAccess }: Services): Route => ({
   method: "post",
   path: "/api/admin/terms",
   summary: "Ask what the course lets somebody do",
@@ -27,7 +27,7 @@ const askTerms = ({ proctor }: Services): Route => ({
   body: asJson(Question),
   answer: { description: "The terms at this moment.", content: asJson(Terms) },
   errors: [403, 429],
-  handle: async (c) => json(await proctor.ask(await readSettings(c, Question))),
+  handle: async (c) => json(await courseAccess.ask(await readSettings(c, Question))),
 });
 
 export const studentRoutes = onOwner({ ...students, ...git });
@@ -41,5 +41,5 @@ function onOwner(routes: Routes): (services: Services) => Route[] {
   };
   return (services) =>
     Object.values(routes).map((make) => make(services))
-      .map((route) => services.proctor.ownsCourse ? route : { ...route, handle: refuse });
+      .map((route) => services.courseAccess.ownsCourse ? route : { ...route, handle: refuse });
 }

@@ -73,7 +73,7 @@ function skipped(): LabError {
   return new LabError("conflict", "skipped", message);
 }
 
-function asStepResult({ code, message, details }: LabError): StepResult {
+function asStepResult({ code, message, messages, details }: LabError): StepResult {
   const { violations, ...rest } = details as StepResult;
-  return { error: { ...rest, code, message }, violations };
+  return { error: { ...rest, code, message, messages }, violations };
 }

@@ -15,9 +15,10 @@ export function* seek(runner: Runner, position: number): Task<TimelineState> {
   runner.refuseUnderDebugger();
   const { start, length, position: now } = runner.recording.timeline;
   if (position < start || position > length) {
-    const message =
-      `Position ${position} is not on the timeline. Give one from ${start} to ${length}.`;
-    throw new LabError("bad_input", "bad_position", message);
+    throw new LabError("bad_input", "bad_position", {
+      en: `Position ${position} is not on the timeline. Give one from ${start} to ${length}.`,
+      zh: `时间线上没有位置 ${position}。请给出 ${start} 到 ${length} 之间的位置。`,
+    });
   }
   if (position !== now) {
     const target = position < length ? position : undefined;

@@ -11,8 +11,9 @@ import { STATUS } from "./respond.ts";
 import { bearerOf, isOneOf } from "./tokens.ts";
 
 const ASK_MS = 10_000;
+const NO_ANSWER = { messages: { en: "It does not answer.", zh: "该节点没有响应。" } };
 
-export interface ProctorOptions {
+export interface CourseAccessOptions {
   adminToken?: string;
   /** The node that owns the course, if this one does not. */
   courseAt?: URL;
@@ -25,8 +26,8 @@ export interface Question {
   cancel?: string;
 }
 
-export class Proctor {
-  constructor(private readonly course: Course, private readonly options: ProctorOptions) {}
+export class CourseAccess {
+  constructor(private readonly course: Course, private readonly options: CourseAccessOptions) {}
 
   get ownsCourse(): boolean {
     return this.options.courseAt === undefined;
@@ -140,12 +141,15 @@ export class Proctor {
     }).then(async (it) => ({ status: it.status, body: await it.json() }))
       .catch(() => ({ status: 0, body: {} }));
     if (status === 200) return body;
-    const { code, message = "It does not answer.", ...details } = body.error ?? {};
+    const { code, message, messages, ...details } = body.error ?? NO_ANSWER;
     if (code === "sign_in" || code === "cooldown") {
       const kind = status === STATUS.forbidden ? "forbidden" : "rate_limited";
-      throw new LabError(kind, code, message, details);
+      throw new LabError(kind, code, messages ?? message, details);
     }
-    const cause = `This needs the node that owns the course. ${message}`;
+    const cause = {
+      en: `This needs the node that owns the course. ${messages?.en ?? message}`,
+      zh: `此操作需要课程所在的节点。${messages?.zh ?? message}`,
+    };
     throw new LabError("unavailable", "course_down", cause, { retryAfter: 2 });
   }
 }
