@@ -1,5 +1,6 @@
 // Any MOS kernel seen from outside. Nothing that is read from its memory is trusted.
 export * from "./envs.ts";
+export * from "./finding.ts";
 export * from "./lists.ts";
 export * from "./memory.ts";
 export * from "./page_array.ts";
