@@ -84,8 +84,8 @@ function specimensOf(exercise: Exercise): Specimen[] {
 }
 
 function solutionOf({ build }: Exercise): Promise<Submission> {
-  if (build.kind === "tree") return ownTree();
-  return readSubmissionPath(fileURLToPath(new URL(build.solution, build.base)), build);
+  if (!build.loneFile) return ownTree();
+  return readSubmissionPath(fileURLToPath(new URL(build.solution!, build.base)), build);
 }
 
 async function judge(specimen: Specimen, exercise: Exercise, grader: Grader): Promise<Verdict> {

@@ -29,7 +29,7 @@ export async function describeExercise(exercise: Exercise): Promise<Description>
   return {
     ...listedExercise(exercise),
     statement,
-    skeleton: { name: build.kind === "tree" ? "" : build.fileName, text: skeleton },
+    skeleton: { name: build.loneFile?.fileName ?? "", text: skeleton },
     ...init && { init },
     operations,
   };

@@ -26,7 +26,7 @@ export class HiddenCode {
 
   /** Every kernel of ours is built on the labs, so an unsolved lab hides them all. */
   isInBuiltIn(exercise: Exercise): boolean {
-    return this.#exercises.some((it) => it === exercise || it.build.kind === "tree");
+    return this.#exercises.some((it) => it === exercise || !it.build.loneFile);
   }
 
   /** For a kernel built from a student's source, which gets from us what it leaves out. */
@@ -56,10 +56,8 @@ export class HiddenCode {
 
 /** A lab's recipe also lists the blanks of the labs before it. */
 function newBlanks(recipe: Recipe): Blank[] {
-  if (recipe.kind !== "tree") return [];
+  if (recipe.loneFile) return [];
   const earlier = allExercises()
-    .flatMap(({ build }) =>
-      build.kind === "tree" && build.lab < recipe.lab ? build.blanks ?? [] : []
-    );
+    .flatMap(({ build }) => build.lab < recipe.lab ? build.blanks ?? [] : []);
   return (recipe.blanks ?? []).filter(({ name }) => !earlier.some((it) => it.name === name));
 }

@@ -5,7 +5,7 @@ import type { Field } from "./fields.ts";
 import type { Finding, Text } from "./findings.ts";
 import type { Guest } from "./guest.ts";
 import type { Random } from "./random.ts";
-import type { Recipe } from "./recipe.ts";
+import { type AnyRecipe, asRecipe, type Recipe } from "./recipe.ts";
 import type { Step } from "./steps.ts";
 import type { Trial } from "./trial.ts";
 
@@ -136,6 +136,11 @@ export function operation<R extends Referee, A extends Arguments>(
 }
 
 /** Checks that the parts agree on the referee's type, which the judge need not know. */
-export function defineExercise<R extends Referee>(definition: Exercise<R>): Exercise {
-  return definition as unknown as Exercise;
+export function defineExercise<R extends Referee>(
+  definition: Omit<Exercise<R>, "build"> & { build: AnyRecipe },
+): Exercise {
+  return {
+    ...definition,
+    build: definition.build && asRecipe(definition.build),
+  } as unknown as Exercise;
 }

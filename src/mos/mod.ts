@@ -1,4 +1,5 @@
 // Any MOS kernel seen from outside. Nothing that is read from its memory is trusted.
+export * from "./attachments.ts";
 export * from "./envs.ts";
 export * from "./finding.ts";
 export * from "./lists.ts";

@@ -1,10 +1,10 @@
 import { basename } from "node:path/posix";
-import type { Recipe } from "../judge/mod.ts";
+import type { AnyRecipe } from "../judge/mod.ts";
 import { supportFiles } from "./kernel_files.ts";
 
 /** The headers that a lone file is compiled against, where a checkout has them. */
-export async function headersOf(recipe: Recipe): Promise<Record<string, string>> {
-  if (recipe.kind !== "functions") return {};
+export async function headersOf(recipe: AnyRecipe): Promise<Record<string, string>> {
+  if (!("defines" in recipe)) return {};
   const headers = (await supportFiles(recipe)).filter(([path]) => path.endsWith(".h"));
   return Object.fromEntries(headers.map(([path, content]) => [
     `include/${basename(path)}`,

@@ -2,15 +2,15 @@
 import { basename } from "node:path/posix";
 import { LabError } from "../errors.ts";
 import { DEFAULT_EXERCISE } from "../exercises/mod.ts";
-import type { FunctionRecipe, Recipe } from "../judge/mod.ts";
+import type { AnyRecipe, FunctionRecipe } from "../judge/mod.ts";
 
-export const DEFAULT_RECIPE = DEFAULT_EXERCISE.build as FunctionRecipe;
+export const DEFAULT_RECIPE = DEFAULT_EXERCISE.build as unknown as FunctionRecipe;
 
 const KERNEL = new URL("../../kernel/", import.meta.url);
 
 /** The committed kernel with an exercise's own solution. */
-export function builtinKernel(recipe: Recipe = DEFAULT_RECIPE): Promise<Uint8Array> {
-  if (recipe.kind === "tree" || !recipe.image) {
+export function builtinKernel(recipe: AnyRecipe = DEFAULT_RECIPE): Promise<Uint8Array> {
+  if (!("image" in recipe) || !recipe.image) {
     return Promise.reject(badRecipe("it has no built image"));
   }
   return recipeFile(recipe, recipe.image);
@@ -20,7 +20,7 @@ export function badRecipe(cause: string): LabError {
   return new LabError("unavailable", "bad_recipe", `The exercise cannot be built: ${cause}.`);
 }
 
-export async function recipeFile({ base }: Recipe, path: string): Promise<Uint8Array> {
+export async function recipeFile({ base }: AnyRecipe, path: string): Promise<Uint8Array> {
   try {
     return await Deno.readFile(new URL(path, base));
   } catch (error) {

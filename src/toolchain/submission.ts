@@ -1,6 +1,6 @@
 // Tells what a student handed in from its content, and picks out the files that get compiled.
 import { LabError } from "../errors.ts";
-import type { Recipe } from "../judge/mod.ts";
+import type { AnyRecipe } from "../judge/mod.ts";
 import { isElf } from "../machine/elf/mod.ts";
 import { type Account, accountFor, digest, includedBy } from "./hand_in/account.ts";
 import { archiveFormat, hasMagic, MAX_NESTING, openArchive } from "./hand_in/archives.ts";
@@ -58,7 +58,7 @@ const IN_WHOLE_TREE = /^(?!(tests|tools|target)\/|.*\.[bx]\.c$).*\.([chSs]|lds|i
 export function readSubmission(
   name: string,
   bytes: Uint8Array,
-  recipe?: Recipe,
+  recipe?: AnyRecipe,
 ): Promise<Submission> {
   return fromBytes(name, bytes, soughtBy(recipe), 0);
 }
@@ -67,7 +67,7 @@ export function readSubmission(
 export function readSubmissionFiles(
   name: string,
   files: FileTree | Record<string, string | Uint8Array>,
-  recipe?: Recipe,
+  recipe?: AnyRecipe,
 ): Promise<Submission> {
   const isTree = (it: typeof files): it is FileTree => it.sizes instanceof Map;
   const tree = isTree(files) ? files : memoryTree(Object.entries(files));
@@ -75,7 +75,7 @@ export function readSubmissionFiles(
 }
 
 /** Reads a file as `readSubmission` does, or a folder as an archive of it would be read. */
-export function readSubmissionPath(path: string, recipe?: Recipe | number): Promise<Submission> {
+export function readSubmissionPath(path: string, recipe?: AnyRecipe | number): Promise<Submission> {
   // A number is the index that `paths.map(readSubmissionPath)` passes.
   const sought = soughtBy(typeof recipe === "number" ? undefined : recipe);
   return fromPath(path, sought).catch(explainUnreadable(path));

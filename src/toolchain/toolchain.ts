@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import pLimit, { type LimitFunction } from "p-limit";
 import { LabError } from "../errors.ts";
-import type { Recipe } from "../judge/mod.ts";
+import { type AnyRecipe, asRecipe, type FunctionRecipe, type Recipe } from "../judge/mod.ts";
 import { type Build, compile, solutionOf } from "./compile.ts";
 import type { Compiler } from "./compilers.ts";
 import { badRecipe, builtinKernel, DEFAULT_RECIPE } from "./kernel_files.ts";
@@ -74,7 +74,8 @@ export class Toolchain {
   }
 
   /** A kernel passes through. The result is the caller's own copy, free to change or transfer. */
-  async build(submission: Submission, recipe: Recipe = DEFAULT_RECIPE): Promise<Build> {
+  async build(submission: Submission, given: AnyRecipe = DEFAULT_RECIPE): Promise<Build> {
+    const recipe = asRecipe(given);
     if (submission.kind === "kernel") return { ok: true, elf: submission.elf, diagnostics: [] };
     const { form, path, text, headers } = submission;
     const key = createHash("sha256").update(JSON.stringify([recipe, form, path, text, headers]))
@@ -85,9 +86,11 @@ export class Toolchain {
   }
 
   /** The kernel with the exercise's own solution. */
-  async builtIn(recipe: Recipe = DEFAULT_RECIPE): Promise<Uint8Array> {
-    if (recipe.kind === "functions" && recipe.image) return await builtinKernel(recipe);
-    const solution = await (recipe.kind === "tree" ? ownTree() : solutionOf(recipe));
+  async builtIn(given: AnyRecipe = DEFAULT_RECIPE): Promise<Uint8Array> {
+    const recipe = asRecipe(given);
+    if (recipe.image) return await builtinKernel(recipe);
+    const solution =
+      await (!recipe.loneFile ? ownTree() : solutionOf(recipe as unknown as FunctionRecipe));
     const build = await this.build(solution, recipe);
     if (!build.ok) throw badRecipe(firstError(build.diagnostics));
     return build.elf;
@@ -129,11 +132,11 @@ export class Toolchain {
   async #attempt(submission: SourceSubmission, recipe: Recipe): Promise<Build> {
     const compiler = this.#compiler;
     if (compiler instanceof LabError) throw compiler;
-    const build = recipe.kind === "tree"
+    const build = !recipe.loneFile
       ? await buildTree(submission, recipe, compiler, this.#objects)
-      : await compile(submission, recipe, compiler);
+      : await compile(submission, recipe as unknown as FunctionRecipe, compiler);
     // A damaged compiler or exercise rejects source too, so a rejection counts only beside a success.
-    const tried = recipe.kind === "tree" ? DEFAULT_RECIPE : recipe;
+    const tried = !recipe.loneFile ? DEFAULT_RECIPE : recipe as unknown as FunctionRecipe;
     const problem = build.ok ? undefined : await trialProblem(tried, compiler);
     if (problem !== undefined) throw badRecipe(problem);
     return build;

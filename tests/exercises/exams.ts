@@ -1,12 +1,7 @@
+import type { AnyRecipe } from "../../src/judge/recipe.ts";
 import type { LabError } from "../../src/errors.ts";
 import { gradeKernel } from "../../src/grader/mod.ts";
-import {
-  Bench,
-  type Exercise,
-  type FunctionRecipe,
-  parseSteps,
-  resolveStep,
-} from "../../src/judge/mod.ts";
+import { Bench, type Exercise, parseSteps, resolveStep } from "../../src/judge/mod.ts";
 import { Machine, parseElf } from "../../src/machine/mod.ts";
 import { readSubmission, Toolchain } from "../../src/toolchain/mod.ts";
 import { assert, it } from "../support/bdd.ts";
@@ -66,7 +61,7 @@ export const checkout = (pmap: string, files = {}) =>
 export async function build(
   exercise: Exercise,
   content: string | Uint8Array,
-  recipe = exercise.build,
+  recipe: AnyRecipe = exercise.build,
 ) {
   const result = await toolchain.build(
     await readSubmission("mine.c", encode(content), recipe),
@@ -79,7 +74,7 @@ export async function build(
 export const grade = async (
   exercise: Exercise,
   content: string | Uint8Array,
-  recipe = exercise.build,
+  recipe: AnyRecipe = exercise.build,
 ) => gradeKernel(await build(exercise, content, recipe), { exercise });
 
 /** A session's view of a kernel, held where tests start. */
@@ -137,7 +132,7 @@ export function itCatches(exercise: Exercise, mistakes: Record<string, Mistake>)
       assert.match(first.messages.zh, /\p{Script=Han}/u);
       assert.equal(
         /homework/.test(first.message),
-        !(exercise.build as FunctionRecipe).defines.includes(culprit),
+        !(exercise.build.loneFile!).defines.includes(culprit),
       );
       for (const { steps } of failures) assert.ok(steps.length <= 8, JSON.stringify(steps));
       if (first.steps.length === 0) return;

@@ -1,5 +1,5 @@
 import type { DebugRequest, SourceDebugger } from "../../src/debug/mod.ts";
-import type { TreeRecipe } from "../../src/judge/tree_recipe.ts";
+import type { TreeRecipe } from "../../src/judge/recipe.ts";
 import { Machine, parseElf } from "../../src/machine/mod.ts";
 import { sourcesOf } from "../../src/toolchain/mod.ts";
 import { kernelWith, treeWith } from "../exercises/trees.ts";

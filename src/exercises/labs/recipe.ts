@@ -1,18 +1,17 @@
-import type { Lab, TreeRecipe, UserProgram } from "../../judge/mod.ts";
+import type { Lab, Recipe, UserProgram } from "../../judge/mod.ts";
 import { blanksUpTo } from "./blanks.ts";
 
 /** The program that all envs run. */
 const PROGRAMS: Partial<Record<Lab, UserProgram[]>> = {
-  3: [{ name: "moslab", source: "bare.S", script: "bare.lds" }],
-  4: [{ name: "moslab", source: "agent.S" }],
+  3: [{ name: "moslab", source: "guest/bare.S", script: "guest/bare.lds" }],
+  4: [{ name: "moslab", source: "guest/agent.S" }],
 };
 
-export function recipeOf(lab: Lab): TreeRecipe {
+export function recipeOf(lab: Lab): Recipe {
   return {
-    kind: "tree",
     lab,
-    base: import.meta.resolve("./guest/"),
-    driver: lab === 2 ? ["driver.S", "list.c"] : ["driver.S"],
+    base: import.meta.url,
+    sources: lab === 2 ? ["guest/driver.S", "guest/list.c"] : ["guest/driver.S"],
     programs: PROGRAMS[lab],
     blanks: blanksUpTo(lab),
   };

@@ -84,9 +84,10 @@ function* flawsOf(exercise: Exercise, folder: URL): Generator<Flaw, undefined> {
   if (!["statement.en.md", "statement.zh.md"].some((name) => existsSync(new URL(name, folder)))) {
     yield { path: ["folder"], message: "it has neither statement.en.md nor statement.zh.md" };
   }
-  if (build.kind === "functions") {
+  if (build.loneFile) {
+    const named = { ...build, ...build.loneFile };
     for (const key of ["solution", "image", "headers", "sources", "fallbacks"] as const) {
-      for (const file of [build[key] ?? []].flat().map((name) => new URL(name, build.base))) {
+      for (const file of [named[key] ?? []].flat().map((name) => new URL(name, build.base))) {
         if (existsSync(file)) continue;
         yield { path: ["build", key], message: `${fileURLToPath(file)} does not exist` };
       }

@@ -227,7 +227,7 @@ export class Runner {
   /** A kernel that we build from a tree ends in a loop, where it waits for operations. */
   get #isParked(): boolean {
     const { kernel, bench } = this.#computer;
-    return kernel.exercise.build.kind === "tree" && bench.status === "ready" &&
+    return !kernel.exercise.build.loneFile && bench.status === "ready" &&
       this.pace.stop.reason === "idle";
   }
 

@@ -1,6 +1,6 @@
 // Finds every student's hand-in under a path: in sections, in a site's export, in archives of archives.
 import { basename, join, resolve } from "node:path";
-import type { Recipe } from "../../judge/mod.ts";
+import type { AnyRecipe } from "../../judge/mod.ts";
 import {
   checkSubmissionSize,
   explainUnreadable,
@@ -38,7 +38,7 @@ export function listSubmissions(path: string): string[] {
 }
 
 /** Never rejects: what cannot be looked into is one hand-in, and reading it says why. */
-export async function findHandIns(path: string, recipe?: Recipe): Promise<Found> {
+export async function findHandIns(path: string, recipe?: AnyRecipe): Promise<Found> {
   const search = new Search(recipe);
   await search.addPath(path).catch(() => search.addWhole(path));
   return { handIns: search.handIns, passedOver: search.passedOver };
@@ -78,7 +78,7 @@ class Search implements Found {
   readonly passedOver: string[] = [];
   readonly sought: Sought;
 
-  constructor(private readonly recipe?: Recipe) {
+  constructor(private readonly recipe?: AnyRecipe) {
     this.sought = soughtBy(recipe);
   }
 

@@ -1,5 +1,5 @@
 // What a recipe makes the reader look for.
-import type { Recipe } from "../../judge/mod.ts";
+import { type AnyRecipe, asRecipe } from "../../judge/mod.ts";
 import { DEFAULT_RECIPE } from "../kernel_files.ts";
 import { codeOnly } from "../text.ts";
 
@@ -19,10 +19,11 @@ export const PMAP = "kern/pmap.c";
 /** Lab 1 has no pmap.c yet. */
 const TREE_MARKS = [PMAP, "kern/printk.c", "lib/print.c", "init/start.S"];
 
-export function soughtBy(recipe: Recipe = DEFAULT_RECIPE): Sought {
-  if (recipe.kind === "functions") {
+export function soughtBy(recipe: AnyRecipe = DEFAULT_RECIPE): Sought {
+  const { loneFile } = asRecipe(recipe);
+  if (loneFile) {
     const advice = "Hand in a C file, a kernel ELF, or a MOS checkout as a zip or tar.gz.";
-    const { defines, fileName } = recipe;
+    const { defines, fileName } = loneFile;
     return { defines, fileName, wholeTree: false, marks: [PMAP], advice };
   }
   const advice = "Hand in the whole MOS checkout: a folder, a zip or a tar.gz.";

@@ -2,12 +2,7 @@
 import { basename } from "node:path/posix";
 import { unpackTar } from "modern-tar";
 import { LabError } from "../../errors.ts";
-import {
-  type BlankNote,
-  BLANKS_SECTION,
-  type TreeRecipe,
-  type UserProgram,
-} from "../../judge/mod.ts";
+import { type BlankNote, BLANKS_SECTION, type Recipe, type UserProgram } from "../../judge/mod.ts";
 import { parseElf } from "../../machine/mod.ts";
 import { isRam } from "../../mos/mod.ts";
 import type { Build } from "../compile.ts";
@@ -34,7 +29,7 @@ const objects = (sources: string[]): string =>
 
 export async function buildTree(
   submission: SourceSubmission,
-  recipe: TreeRecipe,
+  recipe: Recipe,
   compiler: Compiler,
   cache: ObjectCache,
 ): Promise<Build> {
@@ -60,7 +55,7 @@ function canStart(image: Uint8Array): boolean {
 
 interface Job {
   submission: SourceSubmission;
-  recipe: TreeRecipe;
+  recipe: Recipe;
   tree: Tree;
   notes: Record<string, BlankNote>;
 }
@@ -73,7 +68,7 @@ async function buildOnce(job: Job, compiler: Compiler, cache: ObjectCache): Prom
     {
       output: KERNEL,
       script: KERNEL_SCRIPT,
-      sources: [...kernelSources(lab), ...recipe.driver.map(ours)],
+      sources: [...kernelSources(lab), ...(recipe.sources ?? []).map(ours)],
     },
   ];
   const sources = [...new Set(links.flatMap((link) => link.sources))];
@@ -117,12 +112,12 @@ interface Link {
   sources: string[];
 }
 
-async function withOurFiles(submission: SourceSubmission, recipe: TreeRecipe): Promise<Tree> {
+async function withOurFiles(submission: SourceSubmission, recipe: Recipe): Promise<Tree> {
   const tree = new Map(Object.entries(submission.headers)).set(submission.path, submission.text);
   const ofPrograms = (recipe.programs ?? []).flatMap((
     { source, script },
-  ) => [source, script ?? []]);
-  await Promise.all([...recipe.driver, ...ofPrograms.flat()].map(async (path) => {
+  ) => [source!, script ?? []]);
+  await Promise.all([...(recipe.sources ?? []), ...ofPrograms.flat()].map(async (path) => {
     tree.set(ours(path), new TextDecoder().decode(await recipeFile(recipe, path)));
   }));
   return tree;
@@ -130,12 +125,12 @@ async function withOurFiles(submission: SourceSubmission, recipe: TreeRecipe): P
 
 function programLink({ name, source, script }: UserProgram): Link {
   const output = `${name}.b`;
-  if (script) return { output, script: ours(script), sources: [ours(source)] };
-  return { output, script: USER_SCRIPT, sources: [ours(source), ...USER_LIBRARY] };
+  if (script) return { output, script: ours(script), sources: [ours(source!)] };
+  return { output, script: USER_SCRIPT, sources: [ours(source!), ...USER_LIBRARY] };
 }
 
-function compileCommand(source: string, { lab, programs = [] }: TreeRecipe): string {
-  const forUsers = source.startsWith("user/") || programs.some((it) => ours(it.source) === source);
+function compileCommand(source: string, { lab, programs = [] }: Recipe): string {
+  const forUsers = source.startsWith("user/") || programs.some((it) => ours(it.source!) === source);
   const flags = COMPILE_FLAGS.map((flag) => flag.startsWith("-DLAB=") ? `-DLAB=${lab}` : flag);
   const includes = forUsers ? "-Iinclude -Iuser/include" : "-Iinclude";
   return `compile ${flags.join(" ")} ${includes} ${quote(source)} -o ${objects([source])}`;
