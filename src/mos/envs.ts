@@ -105,6 +105,21 @@ export class Envs {
     return head === undefined ? undefined : walkQueue(this.ram, head, this.shape("env_sched_link"));
   }
 
+  /**
+   * A list must hold exactly the envs of one status: `ENV_RUNNABLE` for the run queue. Gives the
+   * index of the first env that it lacks, and of the first that it should not hold.
+   */
+  misplaced(list: Walk, status: number): { missing?: number; extra?: number } {
+    const nodes = new Set(list.nodes);
+    const found: { missing?: number; extra?: number } = {};
+    for (let index = 0; index < this.count; index++) {
+      const isListed = nodes.has(this.addressOf(index));
+      const belongs = this.read(index, "env_status") === status;
+      if (isListed !== belongs) found[isListed ? "extra" : "missing"] ??= index;
+    }
+    return found;
+  }
+
   private shape(link: string): ListShape {
     const isNode = (pointer: number): boolean => this.indexAt(pointer) !== undefined;
     return { link: this.struct.offset(link), isNode, limit: this.count + 1 };

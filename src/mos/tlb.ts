@@ -1,9 +1,11 @@
 import type { TlbEntry } from "../machine/mod.ts";
 import { PAGE_SIZE } from "./memory.ts";
-import { pageOfEntry, PTE_G, PTE_HARDFLAG_SHIFT, PTE_V } from "./page_tables.ts";
+import { pageOfEntry, PTE_D, PTE_FLAGS, PTE_G, PTE_HARDFLAG_SHIFT, PTE_V } from "./page_tables.ts";
 
 export const ASID_MASK = 0xff;
 const PAIR_BYTES = 2 * PAGE_SIZE;
+/** The bits of an entry in which the TLB must agree with the page table. */
+const COMPARED = ~PTE_FLAGS | PTE_V | PTE_D;
 
 /** Half of a TLB entry: what it says of one virtual page. */
 export interface TlbPage {
@@ -41,4 +43,20 @@ export function tlbLookup(tlb: readonly TlbEntry[], asid: number, va: number): T
   return tlbPages(tlb).find((half) =>
     half.va >>> 12 === va >>> 12 && (half.global || half.asid === asid)
   );
+}
+
+/** Whether the page table's entry denies what the TLB holds. If that is invalid, it only costs a refill. */
+export function isStale(cached: TlbPage, entry: number): boolean {
+  return ((cached.entry ^ entry) & COMPARED) !== 0;
+}
+
+/** What the TLB holds for `va` under `asid`, if the page table's `entry` denies it. */
+export function staleTlbPage(
+  tlb: readonly TlbEntry[],
+  asid: number,
+  va: number,
+  entry: number,
+): TlbPage | undefined {
+  const cached = tlbLookup(tlb, asid, va);
+  return cached && isStale(cached, entry) ? cached : undefined;
 }

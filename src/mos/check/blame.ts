@@ -10,7 +10,7 @@ import {
   type Target,
 } from "../../debug/mod.ts";
 import type { Watchpoint } from "../../machine/mod.ts";
-import type { Breach } from "./breach.ts";
+import type { StateFinding } from "./rules.ts";
 import type { Moments } from "./moments.ts";
 
 const FIRST_LEAP = 1_024;
@@ -30,13 +30,13 @@ export class Blame {
   ) {}
 
   /**
-   * The time of the guilty instruction, for a breach that stands now, at `seenAt`, and came after `since`; none if it is as old
+   * The time of the guilty instruction, for a finding that stands now, at `seenAt`, and came after `since`; none if it is as old
    * as the history, or is the host's doing. The kernel breaks and mends its invariants all the time while it works, so this
-   * first finds the one piece of work after which the breach stayed.
+   * first finds the one piece of work after which the finding stayed.
    */
-  *timeOf(breach: Breach, seenAt: number, since?: number): Motion<number | undefined> {
+  *timeOf(finding: StateFinding, seenAt: number, since?: number): Motion<number | undefined> {
     const { search, search: { history }, moments } = this;
-    const { stands, words } = breach;
+    const { stands, words } = finding;
     if (!stands) {
       return (yield* search.last({ watchpoints: watching(words()), test: () => true }, seenAt))?.at;
     }
@@ -53,7 +53,7 @@ export class Blame {
     for (let end = firstSeen;;) {
       const guilty = yield* this.lastOnset(stands, words, start, end);
       if (guilty === undefined || history.isCutAt(guilty + 1)) return undefined;
-      // A function that found the breach there, and only hid it for a moment, is not to blame.
+      // A function that found the finding there, and only hid it for a moment, is not to blame.
       const enteredAt = yield* this.toEntry(guilty, start);
       if (enteredAt === undefined || !stands()) return guilty;
       end = enteredAt;
@@ -66,7 +66,7 @@ export class Blame {
     return { ...frames[0], instructions: this.target.machine.instructions, frames };
   }
 
-  /** The last instruction before `end` that made the breach stand. */
+  /** The last instruction before `end` that made the finding stand. */
   private *lastOnset(
     stands: () => boolean,
     words: () => number[],
@@ -82,7 +82,7 @@ export class Blame {
       },
     );
     if (guilty === undefined) return undefined;
-    // That may have been a passing state. A later store that brought the breach back is the one.
+    // That may have been a passing state. A later store that brought the finding back is the one.
     const watched = [];
     for (const time of [end, guilty, guilty + 1]) {
       yield* search.seek(time);

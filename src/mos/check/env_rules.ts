@@ -5,7 +5,7 @@ import { type Env, ENV_FREE, ENV_RUNNABLE, type Envs } from "../envs.ts";
 import type { Walk } from "../lists.ts";
 import type { Ram } from "../memory.ts";
 import { addressIn } from "../pages.ts";
-import { type Breach, type CheckRule, linkBreach, linkWords } from "./breach.ts";
+import { type CheckRule, linkWords, type StateFinding, wrongLink } from "./rules.ts";
 
 interface EnvList {
   name: string;
@@ -38,7 +38,7 @@ export class EnvRules {
   constructor(private readonly ram: Ram, private readonly elf: Elf, readonly envs: Envs) {}
 
   /** Without `members`, only the links: the course's tests set statuses by hand. */
-  lists(members: boolean): Breach[] {
+  lists(members: boolean): StateFinding[] {
     return LISTS.flatMap((list) => {
       const walk = list.walk(this.envs);
       if (!walk) return [];
@@ -46,13 +46,13 @@ export class EnvRules {
       const head = addressIn(this.elf, name)!;
       const link = this.envs.struct.offset(list.link);
       const nameOf = (node: number): string => this.nameOf(this.envs.indexAt(node)!);
-      return linkBreach(this.ram, { rule, name, head, link, walk, nameOf }) ??
+      return wrongLink(this.ram, { rule, name, head, link, walk, nameOf }) ??
         (members ? this.members(list, walk) : []);
     });
   }
 
   /** Threads have one directory, and so rightly one ASID. */
-  asids(live: Env[]): Breach[] {
+  asids(live: Env[]): StateFinding[] {
     const holders = new Map<number, Env>();
     for (const env of live) {
       const other = holders.get(env.asid) ?? env;
@@ -60,33 +60,30 @@ export class EnvRules {
       if (other.pgdir === env.pgdir) continue;
       const a = hex(other.id);
       const b = hex(env.id);
-      const message = {
+      const text = {
         en: `The envs ${a} and ${b} are both alive with ASID ${env.asid}.`,
         zh: `存活的进程 ${a} 与 ${b} 的 ASID 都是 ${env.asid}。`,
       };
       const words = [other, env].map(({ address }) =>
         address + this.envs.struct.offset("env_asid")
       );
-      return [{ rule: "asid", message, words: () => words }];
+      return [{ rule: "asid", text, words: () => words }];
     }
     return [];
   }
 
   /** The first env that is listed and should not be, and the first for which it is the reverse. */
-  private members(list: EnvList, walk: Walk): Breach[] {
+  private members(list: EnvList, walk: Walk): StateFinding[] {
     const { envs } = this;
-    const nodes = new Set(walk.nodes);
     const belongs = (index: number): boolean => envs.read(index, "env_status") === list.status;
-    const breaches = new Map<boolean, Breach>();
-    for (let index = 0; index < envs.count; index++) {
+    return Object.entries(envs.misplaced(walk, list.status)).map(([kind, index]) => {
       const address = envs.addressOf(index);
-      const listed = nodes.has(address);
-      if (listed === belongs(index) || breaches.has(listed)) continue;
+      const listed = kind === "extra";
       const env = this.nameOf(index);
       const { name, statusName } = list;
-      breaches.set(listed, {
+      return {
         rule: list.rules[listed ? 0 : 1],
-        message: listed
+        text: listed
           ? {
             en: `The ${env} is on ${name}, but its status is not ${statusName}.`,
             zh: `${env} 在 ${name} 中，但状态不是 ${statusName}。`,
@@ -101,9 +98,8 @@ export class EnvRules {
           address + envs.struct.offset("env_status"),
           ...linkWords(this.ram, address, envs.struct.offset(list.link)),
         ],
-      });
-    }
-    return [...breaches.values()];
+      };
+    });
   }
 
   private nameOf(index: number): string {

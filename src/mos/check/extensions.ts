@@ -1,12 +1,13 @@
 // Exams and challenges add to MOS: shared memory, swapping, other schedulers. Such a kernel rightly
 // keeps pages and envs where MOS has none, so the checks that would miss them there are turned off.
+import type { Text } from "../../api/mod.ts";
 import { DebugInfo, fieldOf, jumpTarget } from "../../debug/mod.ts";
 import type { Elf } from "../../machine/mod.ts";
 import type { Envs } from "../envs.ts";
 import { isRam, kernelAddressOf, PAGE_SIZE, type Ram, readWord } from "../memory.ts";
 import type { Pages } from "../page_array.ts";
 import { addressIn } from "../pages.ts";
-import type { CheckRule, Message } from "./breach.ts";
+import type { CheckRule } from "./rules.ts";
 
 /** MOS's functions that take pages or envs, with those that a compiler may inline them into. */
 const MOS_CALLERS = new Set([
@@ -36,7 +37,7 @@ const MOS_ENV_LISTS = ["env_free_list", "env_sched_list"];
 const IDLE_VARIABLES = /^(binary_|cur_pgdir$|freemem$|envs$)/;
 
 /** The rules that cannot be applied to a kernel, and why not. */
-interface Departure extends Message {
+interface Departure extends Text {
   rules: CheckRule[];
 }
 

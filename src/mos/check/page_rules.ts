@@ -1,4 +1,5 @@
 // The free list and the reference counts, against the page tables.
+import type { Text } from "../../api/mod.ts";
 import { hex } from "../../hex.ts";
 import type { Elf } from "../../machine/mod.ts";
 import { walkList } from "../lists.ts";
@@ -14,10 +15,10 @@ import {
 import type { Pages } from "../page_array.ts";
 import { MAX_PAGE_USES, type PageUse, pageUses, type Space } from "../page_users.ts";
 import { addressIn } from "../pages.ts";
-import { type Breach, isLinked, linkBreach, linkWords, type Message } from "./breach.ts";
+import { isLinked, linkWords, type StateFinding, wrongLink } from "./rules.ts";
 
 /** Of many pages that are wrong at once, so many are traced to their stores. */
-const MAX_BREACHES = 4;
+const MAX_FINDINGS = 4;
 const NAMED_USES = 3;
 
 /** How the counts stood before a call, which must leave each page's surplus as it was. */
@@ -26,7 +27,7 @@ export interface Ledger {
   refs: Int32Array;
 }
 
-export interface PageBreach extends Breach {
+export interface PageFinding extends StateFinding {
   page?: number;
 }
 
@@ -43,24 +44,24 @@ export class PageRules {
   ) {}
 
   /** What holds whatever the page tables say. `free` marks the listed pages. */
-  freeList(): { breaches: Breach[]; free: Uint8Array } {
+  freeList(): { findings: StateFinding[]; free: Uint8Array } {
     const { pages } = this;
     const listed = pages.listed(this.head);
-    const { breaches, free } = listed ? { breaches: [], free: listed } : this.brokenList();
+    const { findings, free } = listed ? { findings: [], free: listed } : this.brokenList();
     const refs = pages.refs();
     const bootEnd = this.endOfArray;
-    for (let page = 0; page < PAGE_COUNT && breaches.length < MAX_BREACHES; page++) {
+    for (let page = 0; page < PAGE_COUNT && findings.length < MAX_FINDINGS; page++) {
       if (!free[page]) continue;
       if (refs[page] !== 0) {
         const why = { en: `its pp_ref is ${refs[page]}`, zh: `它的 pp_ref 为 ${refs[page]}` };
-        breaches.push(this.freeInUse(page, why, () => pages.ref(page) !== 0));
+        findings.push(this.freeInUse(page, why, () => pages.ref(page) !== 0));
       } else if (page < bootEnd && this.holdsKernel(page)) {
-        breaches.push(
+        findings.push(
           this.freeInUse(page, { en: "the kernel lies in it", zh: "内核就在这一页里" }, () => true),
         );
       }
     }
-    return { breaches, free };
+    return { findings, free };
   }
 
   ledger(spaces: Space[]): Ledger {
@@ -68,51 +69,51 @@ export class PageRules {
   }
 
   /** `spaces` gives all address spaces, or else, with `before`, those that a call may change. */
-  counts(spaces: () => Space[], leaks: boolean, before?: Ledger): PageBreach[] {
-    const { breaches: listed, free } = this.freeList();
+  counts(spaces: () => Space[], leaks: boolean, before?: Ledger): PageFinding[] {
+    const { findings: listed, free } = this.freeList();
     const { uses, refs } = this.ledger(spaces());
     // Where not all were counted, a count may only seem too high.
     leaks &&= uses.values().reduce((sum, { length }) => sum + length, 0) <= MAX_PAGE_USES;
     const usesNow = (page: number): PageUse[] => pageUses(this.ram, spaces()).get(page) ?? [];
-    const breaches: PageBreach[] = [];
+    const findings: PageFinding[] = [];
     const [firstOwned, end] = before ? [0, PAGE_COUNT] : [this.endOfBoot(free), this.pageCount];
     const check = (page: number, own: PageUse[]): void => {
       const held = before ? before.refs[page] - counted(before.uses.get(page)) : 0;
       const surplus = refs[page] - counted(own) - held;
       const mayLeak = leaks && page >= firstOwned && page < end;
       if (surplus < 0 || (mayLeak && refs[page] - held > own.length)) {
-        breaches.push(this.miscounted(page, own, held, Math.sign(surplus), usesNow));
+        findings.push(this.miscounted(page, own, held, Math.sign(surplus), usesNow));
       } else if (free[page] && own.length > 0 && !before?.uses.has(page)) {
         const why = {
           en: `it is in use (${describeUses(own).en})`,
           zh: `它仍在使用（${describeUses(own).zh}）`,
         };
-        breaches.push(this.freeInUse(page, why, () => usesNow(page).length > 0));
+        findings.push(this.freeInUse(page, why, () => usesNow(page).length > 0));
       } else if (
         mayLeak && !free[page] && refs[page] === 0 && listed.length === 0 &&
         (!before || before.refs[page] > 0)
       ) {
-        breaches.push(this.lost(page, usesNow));
+        findings.push(this.lost(page, usesNow));
       }
     };
-    for (let page = 0; page < PAGE_COUNT && breaches.length < MAX_BREACHES; page++) {
+    for (let page = 0; page < PAGE_COUNT && findings.length < MAX_FINDINGS; page++) {
       if (!free[page] || before?.refs[page] || uses.has(page)) check(page, uses.get(page) ?? []);
     }
-    return [...listed, ...breaches];
+    return [...listed, ...findings];
   }
 
-  private brokenList(): { breaches: Breach[]; free: Uint8Array } {
+  private brokenList(): { findings: StateFinding[]; free: Uint8Array } {
     const { ram, pages, head, pages: { layout: { link } } } = this;
     const walk = walkList(ram, head, { link, isNode: (node) => pages.pageAt(node) !== undefined });
     const free = new Uint8Array(PAGE_COUNT);
     for (const node of walk.nodes) free[pages.pageAt(node)!] = 1;
     const list = { name: "page_free_list", head, link, walk };
-    const breach = linkBreach(ram, {
+    const finding = wrongLink(ram, {
       rule: "free_list",
       ...list,
       nameOf: (node) => nameOf(pages.pageAt(node)!),
     });
-    return { breaches: breach ? [breach] : [], free };
+    return { findings: finding ? [finding] : [], free };
   }
 
   private get endOfArray(): number {
@@ -155,14 +156,14 @@ export class PageRules {
     ];
   }
 
-  private freeInUse(page: number, why: Message, inUse: () => boolean): Breach {
-    const message = {
+  private freeInUse(page: number, why: Text, inUse: () => boolean): StateFinding {
+    const text = {
       en: `The ${nameOf(page)} is on page_free_list, but ${why.en}.`,
       zh: `${nameOf(page)} 在 page_free_list 中，但${why.zh}。`,
     };
     return {
       rule: "free_page_in_use",
-      message,
+      text,
       stands: () => this.isFree(page) && inUse(),
       words: () => this.wordsOf(page),
     };
@@ -174,14 +175,14 @@ export class PageRules {
     held: number,
     sign: number,
     usesNow: (page: number) => PageUse[],
-  ): PageBreach {
+  ): PageFinding {
     const ref = this.pages.ref(page);
     const expected = counted(uses) + held;
     const { en, zh } = describeUses(uses);
     return {
       rule: "page_ref",
       ...sign > 0 && { page },
-      message: {
+      text: {
         en: `The ${nameOf(page)} has pp_ref ${ref}, but should have ${expected} (${en}).`,
         zh: `${nameOf(page)} 的 pp_ref 为 ${ref}，应为 ${expected}（${zh}）。`,
       },
@@ -190,11 +191,11 @@ export class PageRules {
     };
   }
 
-  private lost(page: number, usesNow: (page: number) => PageUse[]): PageBreach {
+  private lost(page: number, usesNow: (page: number) => PageUse[]): PageFinding {
     return {
       rule: "page_leak",
       page,
-      message: {
+      text: {
         en: `The ${nameOf(page)} is lost: nothing refers to it, and it is not on page_free_list.`,
         zh: `${nameOf(page)} 丢失了：没有任何引用，也不在 page_free_list 中。`,
       },
@@ -204,7 +205,7 @@ export class PageRules {
   }
 }
 
-function describeUses(uses: PageUse[]): Message {
+function describeUses(uses: PageUse[]): Text {
   const parts = uses.filter(({ repeated }) => !repeated).map(
     ({ as, space: { env, pgdir }, through }) => {
       const owner = env ? `env ${hex(env.id)}` : `pgdir ${hex(pgdir)}`;

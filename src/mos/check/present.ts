@@ -2,8 +2,8 @@ import type { CheckResult } from "../../api/mod.ts";
 import { type Motion, Playback, type Scene, type Search } from "../../debug/mod.ts";
 import { type Elf, Machine } from "../../machine/mod.ts";
 import { Pages } from "../page_array.ts";
-import { Inspector } from "./inspector.ts";
-import { Patrol } from "./patrol.ts";
+import { KernelCheck } from "./kernel_check.ts";
+import { CheckLoop } from "./check_loop.ts";
 
 const SLICE_INSTRUCTIONS = 500_000;
 /** How far a check looks ahead, and then back, for a consistent moment. */
@@ -36,14 +36,14 @@ function* checkPresent(
   search: Search,
   result: CheckResult,
 ): Motion<void> {
-  const inspector = new Inspector(machine, elf, search, {
+  const check = new KernelCheck(machine, elf, search, {
     found: (finding) => result.findings.push(finding),
     off: (off) => result.off.push(off),
   });
-  const { auditor, moments } = inspector;
+  const { invariants, moments } = check;
   const { history } = search;
   const { now } = history;
-  if (!auditor.hasWork) return;
+  if (!invariants.hasWork) return;
   const { found: ahead, idle, end } = yield* moments.reach(now + LOOK_AHEAD);
   const behind = ahead
     ? undefined
@@ -51,15 +51,15 @@ function* checkPresent(
   if (behind) yield* search.seek(behind.at);
   if (ahead || behind) {
     result.checked = true;
-    return yield* inspector.report(auditor.full());
+    return yield* check.report(invariants.full());
   }
   // No process has run. The calls that the kernel made tell more than its lists do now.
   yield* search.seek(history.start);
-  if (machine.instructions === 0) yield* new Patrol(machine, elf, search, inspector).run(now);
+  if (machine.instructions === 0) yield* new CheckLoop(machine, elf, search, check).run(now);
   yield* search.seek(history.present);
   const atRest = (idle || end) && Pages.of(machine.ram, elf);
   result.checked = Boolean(atRest) || result.findings.length > 0;
   if (!atRest) return;
-  auditor.initialised("pages");
-  yield* inspector.report(auditor.links());
+  invariants.initialised("pages");
+  yield* check.report(invariants.links());
 }

@@ -1,12 +1,10 @@
+import type { Text } from "../../api/mod.ts";
 import { hex } from "../../hex.ts";
 import type { Machine } from "../../machine/mod.ts";
 import { KSEG0, PAGE_SIZE } from "../memory.ts";
-import { isDirectory, pageOfEntry, PTE_D, PTE_FLAGS, PTE_V, translate } from "../page_tables.ts";
-import { type TlbPage, tlbPages } from "../tlb.ts";
-import type { Breach, Message } from "./breach.ts";
-
-/** The bits of an entry in which the TLB must agree. */
-const COMPARED = ~PTE_FLAGS | PTE_V | PTE_D;
+import { isDirectory, pageOfEntry, PTE_D, PTE_V, translate } from "../page_tables.ts";
+import { isStale, type TlbPage, tlbPages } from "../tlb.ts";
+import type { StateFinding } from "./rules.ts";
 
 export interface Owner {
   asid: number;
@@ -21,12 +19,12 @@ export function staleEntries(
   machine: Machine,
   owners: () => Owner[],
   known: Owner[] = owners(),
-): (Breach & { cached: TlbPage })[] {
+): (StateFinding & { cached: TlbPage })[] {
   const walks = (cached: TlbPage, among: Owner[]): ReturnType<typeof translate>[] =>
     among.filter(({ asid, pgdir }) => (cached.global || asid === cached.asid) && isDirectory(pgdir))
       .map(({ pgdir }) => translate(machine.ram, pgdir, cached.va));
   const isDenied = (cached: TlbPage, among: Owner[]): boolean =>
-    walks(cached, among).every(({ pte = 0 }) => ((pte ^ cached.entry) & COMPARED) !== 0);
+    walks(cached, among).every(({ pte = 0 }) => isStale(cached, pte));
   const valid = (): TlbPage[] =>
     tlbPages(machine.tlb()).filter(({ valid, va }) => valid && va < KSEG0);
   return valid().filter((cached) => isDenied(cached, known) && walks(cached, known).length > 0).map(
@@ -38,7 +36,7 @@ export function staleEntries(
       return {
         rule: "tlb",
         cached,
-        message: {
+        text: {
           en: `For ${
             hex(cached.va)
           } under ASID ${cached.asid} the TLB has ${was.en}, but the page table has ${is.en}.`,
@@ -54,7 +52,7 @@ export function staleEntries(
   );
 }
 
-function describe(entry: number): Message {
+function describe(entry: number): Text {
   if (!(entry & PTE_V)) return { en: "no mapping", zh: "未映射" };
   const page = hex(pageOfEntry(entry) * PAGE_SIZE);
   return entry & PTE_D

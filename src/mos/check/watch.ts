@@ -1,7 +1,7 @@
 import { Playback } from "../../debug/mod.ts";
 import type { Elf, Machine, Stop } from "../../machine/mod.ts";
-import { type CheckListener, Inspector } from "./inspector.ts";
-import { Patrol } from "./patrol.ts";
+import { type CheckListener, KernelCheck } from "./kernel_check.ts";
+import { CheckLoop } from "./check_loop.ts";
 
 /** The watch seldom goes back, so it takes few snapshots. */
 const CHECKPOINT_INTERVAL = 32_000_000;
@@ -20,7 +20,7 @@ export class KernelWatch {
       checkpointInterval: CHECKPOINT_INTERVAL,
     });
     this.playback.start(
-      new Patrol(machine, elf, search, new Inspector(machine, elf, search, options)).run(),
+      new CheckLoop(machine, elf, search, new KernelCheck(machine, elf, search, options)).run(),
     );
   }
 

@@ -1,3 +1,4 @@
+import type { Text } from "../../api/mod.ts";
 import type { Elf, Machine } from "../../machine/mod.ts";
 import { findEnvs } from "../assumed_envs.ts";
 import { ENV_NOT_RUNNABLE, Envs } from "../envs.ts";
@@ -7,7 +8,7 @@ import { isDirectory } from "../page_tables.ts";
 import { type Space, spacesOf, userTablesOf } from "../page_users.ts";
 import { addressIn } from "../pages.ts";
 import { ASID_MASK } from "../tlb.ts";
-import { type Breach, CHECK_RULES, type CheckRule, type Message } from "./breach.ts";
+import { CHECK_RULES, type CheckRule, type StateFinding } from "./rules.ts";
 import { EnvRules } from "./env_rules.ts";
 import { departuresOf, hasSecondPool, holderOf } from "./extensions.ts";
 import { PageRules } from "./page_rules.ts";
@@ -16,14 +17,14 @@ import { staleEntries } from "./tlb_rule.ts";
 /** Checks that do not apply to this kernel. With `page_leak` goes a `pp_ref` that is too high. */
 export interface ChecksOff {
   checks: CheckRule[];
-  reason: Message;
+  reason: Text;
 }
 
 const ALL_RULES = Object.keys(CHECK_RULES) as CheckRule[];
 const NEED_ENVS = ALL_RULES.filter((rule) => rule !== "free_list" && rule !== "free_page_in_use");
 
 /** Applies those rules that fit the kernel, at a moment when it is consistent. */
-export class Auditor {
+export class Invariants {
   private readonly silent = new Set<CheckRule>();
   private pageRules: PageRules | undefined;
   private envRules: EnvRules | undefined;
@@ -42,7 +43,7 @@ export class Auditor {
     return this.silent.size < ALL_RULES.length;
   }
 
-  /** Says no more of this rule, nor of those whose breaches would follow from it. */
+  /** Says no more of this rule, nor of those whose findings would follow from it. */
   silence(rule: CheckRule): void {
     for (const other of ALL_RULES) {
       if (CHECK_RULES[other] === CHECK_RULES[rule]) this.silent.add(other);
@@ -50,10 +51,10 @@ export class Auditor {
   }
 
   /** Everything, for when the kernel has finished its work and a process is to run. */
-  full(): Breach[] {
+  full(): StateFinding[] {
     this.survey();
     const { pageRules, envRules } = this;
-    if (!envRules) return this.heard(pageRules?.freeList().breaches ?? []);
+    if (!envRules) return this.heard(pageRules?.freeList().findings ?? []);
     const { envs } = envRules;
     const strange = envs.live().find(({ status }) => status > ENV_NOT_RUNNABLE);
     if (strange) {
@@ -78,7 +79,7 @@ export class Auditor {
   }
 
   /** The ASIDs and the TLB alone, which is much quicker. */
-  translations(): Breach[] {
+  translations(): StateFinding[] {
     const { envRules } = this;
     if (!envRules) return [];
     const live = envRules.envs.live();
@@ -114,15 +115,15 @@ export class Auditor {
   }
 
   /** What holds between any two of the kernel's calls, even in a test that borrows its lists. */
-  links(): Breach[] {
+  links(): StateFinding[] {
     return this.heard([
-      ...this.pageRules?.freeList().breaches ?? [],
+      ...this.pageRules?.freeList().findings ?? [],
       ...this.envRules?.lists(false) ?? [],
     ]);
   }
 
-  /** At the entry of `page_insert` or `page_remove`. Gives the audit for when it returns. */
-  aroundMapping(): () => Breach[] {
+  /** At the entry of `page_insert` or `page_remove`. Gives the check for when it returns. */
+  aroundMapping(): () => StateFinding[] {
     const { machine, pageRules } = this;
     const pgdir = machine.getRegister("a0");
     const asid = machine.getRegister("a1") & ASID_MASK;
@@ -160,8 +161,8 @@ export class Auditor {
     for (const { rules, en, zh } of departuresOf(elf)) this.turnOff(rules, en, zh);
   }
 
-  private heard(breaches: Breach[]): Breach[] {
-    return breaches.filter(({ rule }) => !this.silent.has(rule));
+  private heard(findings: StateFinding[]): StateFinding[] {
+    return findings.filter(({ rule }) => !this.silent.has(rule));
   }
 
   private turnOff(rules: CheckRule[], en: string, zh: string): void {

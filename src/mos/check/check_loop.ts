@@ -1,4 +1,4 @@
-// When to look. An audit of everything takes as long as millions of instructions, so it is done now
+// When to look. A check of everything takes as long as millions of instructions, so it is done now
 // and then and at the end: such damage stays. A stale TLB entry does not, so the TLB is compared
 // after every piece of work that writes to a page table.
 import {
@@ -13,12 +13,12 @@ import type { Elf, Machine } from "../../machine/mod.ts";
 import { PAGE_SIZE } from "../memory.ts";
 import { addressIn } from "../pages.ts";
 import { watching } from "./blame.ts";
-import type { Inspector } from "./inspector.ts";
+import type { KernelCheck } from "./kernel_check.ts";
 
-/** The fewest instructions between two audits of everything. */
+/** The fewest instructions between two checks of everything. */
 const STRETCH = 32_000_000;
 /** What looking costs, in instructions that the guest could have run meanwhile. */
-const COST = { call: 500_000, look: 150_000, watchedTable: 1_000, auditedTable: 2_500 };
+const COST = { call: 500_000, look: 150_000, watchedTable: 1_000, checkedTable: 2_500 };
 /** Each of the two kinds of looking may cost this share of the guest's time, after a first credit. */
 const SHARE = 1 / 10;
 const FIRST_CREDIT = 50_000_000;
@@ -41,10 +41,10 @@ const BOOT_CALLS = [
   "env_free",
 ];
 
-export class Patrol {
+export class CheckLoop {
   private spent = -FIRST_CREDIT;
   /** All is known to have been well at this time. */
-  private auditedAt: number;
+  private checkedAt: number;
   private waitedAt = -Infinity;
   private tableCount = 0;
 
@@ -52,33 +52,33 @@ export class Patrol {
     private readonly machine: Machine,
     private readonly elf: Elf,
     private readonly search: Search,
-    private readonly inspector: Inspector,
+    private readonly check: KernelCheck,
   ) {
-    this.auditedAt = search.history.now;
+    this.checkedAt = search.history.now;
   }
 
   /** Watches from boot until the machine ends, or until the time `until`. */
   *run(until: number = Infinity): Motion<void> {
-    const { auditor, moments } = this.inspector;
+    const { invariants, moments } = this.check;
     const { history } = this.search;
-    let outcome: Outcome<unknown> = auditor.hasWork ? yield* this.boot(until) : {};
-    for (let due = 0; auditor.hasWork && !outcome.end && history.now < until;) {
+    let outcome: Outcome<unknown> = invariants.hasWork ? yield* this.boot(until) : {};
+    for (let due = 0; invariants.hasWork && !outcome.end && history.now < until;) {
       const full = history.now >= due;
-      yield* this.inspector.report(full ? auditor.full() : auditor.translations());
+      yield* this.check.report(full ? invariants.full() : invariants.translations());
       if (full) {
-        this.auditedAt = history.now;
+        this.checkedAt = history.now;
         due = history.now + this.stretch;
       }
       outcome = yield* this.next(this.changeOfTables(), Math.min(due, until));
       if (!outcome.end && !moments.isNow()) outcome = yield* this.nextMoment(until);
     }
-    if (auditor.hasWork) yield* this.auditLastMoment();
+    if (invariants.hasWork) yield* this.checkLastMoment();
     yield* this.search.next(NO_TRAP, until);
   }
 
   /** Follows the kernel until its first moment with processes. */
   private *boot(until: number): Motion<{ end?: End }> {
-    const { machine, elf, inspector, inspector: { auditor, moments } } = this;
+    const { machine, elf, check, check: { invariants, moments } } = this;
     const entries = new Map(BOOT_CALLS.map((name) => [addressIn(elf, name) ?? 0, name]));
     entries.delete(0);
     const reach = (addresses: Iterable<number>, accept: () => boolean): Motion<Outcome<true>> =>
@@ -94,31 +94,31 @@ export class Patrol {
       const sp = machine.getRegister("sp");
       const enteredAt = this.search.history.now;
       const looks = this.affords(COST.call);
-      if (looks && !name.endsWith("_init")) yield* inspector.report(auditor.links());
-      const audit = looks && MAPPING_CALLS.includes(name)
-        ? auditor.aroundMapping()
-        : () => auditor.links();
+      if (looks && !name.endsWith("_init")) yield* check.report(invariants.links());
+      const checkAfter = looks && MAPPING_CALLS.includes(name)
+        ? invariants.aroundMapping()
+        : () => invariants.links();
       const left = yield* reach(
         [ra],
         () => machine.getRegister("pc") === ra && machine.getRegister("sp") >= sp,
       );
       if (!left.found || moments.isNow()) return left;
-      if (name.endsWith("_init")) auditor.initialised(name === "page_init" ? "pages" : "envs");
-      if (looks) yield* inspector.report(audit(), enteredAt);
+      if (name.endsWith("_init")) invariants.initialised(name === "page_init" ? "pages" : "envs");
+      if (looks) yield* check.report(checkAfter(), enteredAt);
     }
   }
 
   private *nextMoment(until: number): Motion<Outcome<true>> {
-    const { trap } = this.inspector.moments;
+    const { trap } = this.check.moments;
     const outcome = yield* this.next(trap, Math.min(until, this.search.history.now + LONGEST_WORK));
     if (outcome.found || outcome.end) return outcome;
-    yield* this.auditLastMoment();
+    yield* this.checkLastMoment();
     return yield* this.next(trap, until);
   }
 
   private changeOfTables(): Trap<true> {
     if (!this.affords(COST.look + COST.watchedTable * this.tableCount)) return NO_TRAP;
-    const tables = this.inspector.auditor.tables();
+    const tables = this.check.invariants.tables();
     this.tableCount = tables.length;
     // A new env comes off this list, and brings new tables.
     const freeEnvs = addressIn(this.elf, "env_free_list");
@@ -129,7 +129,7 @@ export class Patrol {
   }
 
   private get stretch(): number {
-    return Math.max(STRETCH, COST.auditedTable * this.tableCount / SHARE);
+    return Math.max(STRETCH, COST.checkedTable * this.tableCount / SHARE);
   }
 
   private affords(cost: number): boolean {
@@ -138,7 +138,7 @@ export class Patrol {
     return true;
   }
 
-  /** `search.next`, with an audit whenever the machine begins to wait for a key or for ever. */
+  /** `search.next`, with a check whenever the machine begins to wait for a key or for ever. */
   private *next(trap: Trap<true>, until: number): Motion<Outcome<true>> {
     const { search, search: { history } } = this;
     while (true) {
@@ -146,21 +146,21 @@ export class Patrol {
       if (!outcome.idle) return outcome;
       const worked = history.now - this.waitedAt > QUIET;
       this.waitedAt = history.now;
-      if (worked) yield* this.auditLastMoment();
+      if (worked) yield* this.checkLastMoment();
     }
   }
 
-  private *auditLastMoment(): Motion<void> {
-    const { search, search: { history }, inspector, inspector: { auditor, moments } } = this;
+  private *checkLastMoment(): Motion<void> {
+    const { search, search: { history }, check, check: { invariants, moments } } = this;
     const { now } = history;
     const at = moments.isNow()
       ? now
-      : (yield* search.last(moments.trap, now, Math.max(this.auditedAt, now - 2 * STRETCH)))?.at;
+      : (yield* search.last(moments.trap, now, Math.max(this.checkedAt, now - 2 * STRETCH)))?.at;
     if (at !== undefined) {
       yield* search.seek(at);
-      yield* inspector.report(auditor.full());
+      yield* check.report(invariants.full());
     }
-    this.auditedAt = now;
+    this.checkedAt = now;
     yield* search.seek(now);
   }
 }

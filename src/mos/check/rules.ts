@@ -1,4 +1,5 @@
 import { hex } from "../../hex.ts";
+import type { Finding } from "../finding.ts";
 import { LINK_BYTES, type Walk } from "../lists.ts";
 import { isRam, type Ram, readWord } from "../memory.ts";
 
@@ -17,15 +18,9 @@ export const CHECK_RULES = {
 } as const;
 export type CheckRule = keyof typeof CHECK_RULES;
 
-export interface Message {
-  en: string;
-  zh: string;
-}
-
 /** A broken invariant. Its functions read the machine as it is when they are called. */
-export interface Breach {
+export interface StateFinding extends Pick<Finding, "text"> {
   rule: CheckRule;
-  message: Message;
   /** Whether this very thing is wrong. Without it, the last store to `words` is to blame. */
   stands?(): boolean;
   /** The kseg0 addresses of the words on which that depends. */
@@ -42,10 +37,10 @@ export interface ListUnderCheck {
 }
 
 /** The first link that is wrong. */
-export function linkBreach(
+export function wrongLink(
   ram: Ram,
   { rule, name, head, link, walk, nameOf }: ListUnderCheck,
-): Breach | undefined {
+): StateFinding | undefined {
   const { nodes, badBackLink, cycle, wildPointer, badTail } = walk;
   const index = badBackLink ? nodes.indexOf(badBackLink) : nodes.length;
   const before: number | undefined = nodes[index - 1];
@@ -56,7 +51,7 @@ export function linkBreach(
   const node = badBackLink ?? cycle;
   if (node) {
     const back = node + link + 4;
-    const message = badBackLink
+    const text = badBackLink
       ? {
         en: `In ${name}, ${nameOf(node)} comes after ${after}, but its back link points elsewhere.`,
         zh: `${name} 中，${nameOf(node)} 位于${afterZh}之后，但它的前向指针没有指回那里。`,
@@ -66,22 +61,22 @@ export function linkBreach(
         zh: `${name} 成环：${nameOf(node)} 被重复插入。`,
       };
     const stands = (): boolean => readWord(ram, from) === node && readWord(ram, back) !== from;
-    return { rule, message, stands, words: () => [from, back] };
+    return { rule, text, stands, words: () => [from, back] };
   }
   if (wildPointer) {
-    const message = {
+    const text = {
       en: `In ${name}, the link after ${after} is ${hex(wildPointer)}, where no element lies.`,
       zh: `${name} 中，${afterZh}之后的指针是 ${hex(wildPointer)}，那里没有元素。`,
     };
     return {
       rule,
-      message,
+      text,
       stands: () => readWord(ram, from) === wildPointer,
       words: () => [from],
     };
   }
   if (badTail === undefined) return undefined;
-  const message = {
+  const text = {
     en: `${name} ends after ${after}, but its tqh_last points elsewhere.`,
     zh: `${name} 在${afterZh}之后结束，但 tqh_last 没有指向那里。`,
   };
@@ -90,7 +85,7 @@ export function linkBreach(
     (!before || isLinked(ram, before, link));
   return {
     rule,
-    message,
+    text,
     stands,
     words: () => [from, head + 4, ...before ? linkWords(ram, before, link) : []],
   };
