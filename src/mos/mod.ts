@@ -10,6 +10,7 @@ export * from "./pages.ts";
 export * from "./struct.ts";
 export * from "./tlb.ts";
 export * from "./check/mod.ts";
+export * from "./disk/mod.ts";
 export { debugMos, MosTarget } from "./target.ts";
 export * from "./views/addresses.ts";
 export * from "./views/diagnosis.ts";
