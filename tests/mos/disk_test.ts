@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import {
   BLOCK_BYTES,
   COURSE_DISK_LAYOUT,
