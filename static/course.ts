@@ -4,7 +4,7 @@ import { header, signInForm } from "./course/sign_in.ts";
 import { staffView } from "./course/staff.ts";
 import { studentView } from "./course/student.ts";
 import { showSubmission } from "./course/submission.ts";
-import { h } from "./ui/dom.ts";
+import { h } from "./ui/old/dom.ts";
 
 /** Links end in `#token=TOKEN` or `#submission=ID`. Neither stays in the address bar. */
 function takeLink(): URLSearchParams {

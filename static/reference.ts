@@ -1,12 +1,12 @@
 // The API reference, drawn from the server's own OpenAPI document.
 import "./styles/reference.css";
-import { signal } from "@preact/signals-core";
+import { signal } from "@preact/signals";
 import { request } from "./client/http.ts";
 import { type OpenApi, type Operation, operationsOf } from "./reference/openapi.ts";
 import { anchorOf, methodTag, operationView, summaryOf } from "./reference/operation_view.ts";
 import { t } from "./text/mod.ts";
-import { type Child, h, withCode } from "./ui/dom.ts";
-import { preferenceButtons } from "./ui/preferences.ts";
+import { type Child, h, withCode } from "./ui/old/dom.ts";
+import { preferenceButtons } from "./ui/old/preferences.ts";
 
 const filter = signal("");
 

@@ -24,7 +24,8 @@ export interface WebAssetOptions {
 type Files = Record<string, string>;
 
 const PACKAGE_ROOT = fileURLToPath(new URL("../../", import.meta.url));
-const ENTRY_POINTS = ["static/lab.ts", "static/course.ts", "static/reference.ts"];
+/** Each page's script lies at the top of static/. */
+const ENTRY_POINT = /^static\/\w+\.tsx?$/;
 const COPIED_FILES = {
   "/": "static/index.html",
   "/course": "static/course.html",
@@ -111,7 +112,7 @@ async function bundle(sources: Files): Promise<Files> {
         "--platform=browser",
         "--minify",
         "--outdir=out",
-        ...ENTRY_POINTS,
+        ...Object.keys(sources).filter((path) => ENTRY_POINT.test(path)),
       ],
       cwd: work,
       env: { NO_COLOR: "1" },

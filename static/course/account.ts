@@ -1,5 +1,5 @@
 // Who is signed in.
-import { signal } from "@preact/signals-core";
+import { signal } from "@preact/signals";
 import { api, ApiError, classToken } from "../client/http.ts";
 import type { Me } from "../client/types.ts";
 import { forgetPerson } from "../model/own_sessions.ts";

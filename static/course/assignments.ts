@@ -2,9 +2,9 @@
 import { api, request } from "../client/http.ts";
 import type { StaffAssignment } from "../client/types.ts";
 import { language } from "../text/mod.ts";
-import { button } from "../ui/button.ts";
-import { h } from "../ui/dom.ts";
-import { toast } from "../ui/toast.ts";
+import { button } from "../ui/old/button.ts";
+import { h } from "../ui/old/dom.ts";
+import { toast } from "../ui/toast.tsx";
 import { account, isAdmin } from "./account.ts";
 import { attempt } from "./live.ts";
 import {

@@ -1,7 +1,7 @@
-import { signal } from "@preact/signals-core";
+import { signal } from "@preact/signals";
 import { api } from "../client/http.ts";
 import type { Grade, GradeTable } from "../client/types.ts";
-import { type Child, h } from "../ui/dom.ts";
+import { type Child, h } from "../ui/old/dom.ts";
 import { live } from "./live.ts";
 import { card, exportButton, link, matches, searchBox, table, tag } from "./parts.ts";
 import { showSubmission } from "./submission.ts";

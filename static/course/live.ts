@@ -1,8 +1,8 @@
 // Answers that are kept fresh, and changes that refresh them.
-import { effect, type ReadonlySignal, signal } from "@preact/signals-core";
+import { effect, type ReadonlySignal, signal } from "@preact/signals";
 import { ApiError } from "../client/http.ts";
 import { t } from "../text/mod.ts";
-import { toast } from "../ui/toast.ts";
+import { toast } from "../ui/toast.tsx";
 import { words } from "./words.ts";
 
 const changes = signal(0);

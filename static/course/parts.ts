@@ -1,12 +1,12 @@
 // The pieces that the course's views share.
-import type { Signal } from "@preact/signals-core";
+import type { Signal } from "@preact/signals";
 import { request } from "../client/http.ts";
 import type { Person } from "../client/types.ts";
 import { language, t } from "../text/mod.ts";
-import { button } from "../ui/button.ts";
+import { button } from "../ui/old/button.ts";
 import { copy } from "../ui/clipboard.ts";
-import { showDialog } from "../ui/dialog.ts";
-import { type Child, h } from "../ui/dom.ts";
+import { showDialog } from "../ui/old/dialog.ts";
+import { type Child, h } from "../ui/old/dom.ts";
 import { attempt } from "./live.ts";
 import { words } from "./words.ts";
 

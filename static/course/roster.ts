@@ -1,9 +1,9 @@
-import { signal } from "@preact/signals-core";
+import { signal } from "@preact/signals";
 import { api, request } from "../client/http.ts";
 import type { Person } from "../client/types.ts";
-import { button } from "../ui/button.ts";
-import { showDialog } from "../ui/dialog.ts";
-import { type Child, h } from "../ui/dom.ts";
+import { button } from "../ui/old/button.ts";
+import { showDialog } from "../ui/old/dialog.ts";
+import { type Child, h } from "../ui/old/dom.ts";
 import { isAdmin } from "./account.ts";
 import { attempt, live } from "./live.ts";
 import {

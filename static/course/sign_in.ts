@@ -1,8 +1,8 @@
 import type { ApiError } from "../client/http.ts";
 import { t } from "../text/mod.ts";
-import { button } from "../ui/button.ts";
-import { h } from "../ui/dom.ts";
-import { preferenceButtons } from "../ui/preferences.ts";
+import { button } from "../ui/old/button.ts";
+import { h } from "../ui/old/dom.ts";
+import { preferenceButtons } from "../ui/old/preferences.ts";
 import { account, refusal, signIn, signOut } from "./account.ts";
 import { outage } from "./live.ts";
 import { words } from "./words.ts";

@@ -1,8 +1,8 @@
 // The staff's page: a tab for each job. A tab asks the server only while it is shown.
-import { signal } from "@preact/signals-core";
+import { signal } from "@preact/signals";
 import { api } from "../client/http.ts";
-import { h } from "../ui/dom.ts";
-import { tabs } from "../ui/tabs.ts";
+import { h } from "../ui/old/dom.ts";
+import { tabs } from "../ui/old/tabs.ts";
 import { assignmentsView } from "./assignments.ts";
 import { gradebookView } from "./gradebook.ts";
 import { live } from "./live.ts";

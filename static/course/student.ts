@@ -1,10 +1,10 @@
 // A student's assignments, deadlines, clone address and history.
-import { signal } from "@preact/signals-core";
+import { signal } from "@preact/signals";
 import { api, classToken } from "../client/http.ts";
 import type { OwnAssignment, SubmissionView } from "../client/types.ts";
-import { button } from "../ui/button.ts";
+import { button } from "../ui/old/button.ts";
 import { copy } from "../ui/clipboard.ts";
-import { type Child, h } from "../ui/dom.ts";
+import { type Child, h } from "../ui/old/dom.ts";
 import { account, refreshAccount, serverNow } from "./account.ts";
 import { live } from "./live.ts";
 import { card, copyable, facts, link, tag, time } from "./parts.ts";

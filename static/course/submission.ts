@@ -2,12 +2,12 @@
 import { api } from "../client/http.ts";
 import type { CommitFiles, Failure, Report, ShownReport, SubmissionView } from "../client/types.ts";
 import { t } from "../text/mod.ts";
-import { dataView } from "../ui/data_view.ts";
-import { showDialog } from "../ui/dialog.ts";
-import { type Child, h } from "../ui/dom.ts";
-import { failureCard } from "../ui/failure_card.ts";
+import { dataView } from "../ui/old/data_view.ts";
+import { showDialog } from "../ui/old/dialog.ts";
+import { type Child, h } from "../ui/old/dom.ts";
+import { failureCard } from "../ui/old/failure_card.ts";
 import { placeName } from "../ui/format.ts";
-import { reportBody } from "../ui/report_view.ts";
+import { reportBody } from "../ui/old/report_view.ts";
 import { attempt } from "./live.ts";
 import { facts, link, select, table, tag, time } from "./parts.ts";
 import { words } from "./words.ts";

@@ -1,7 +1,7 @@
 // The class's work as staff watch it: all submissions, the queue, and the commonest mistakes.
-import { computed, type Signal, signal } from "@preact/signals-core";
+import { computed, type Signal, signal } from "@preact/signals";
 import { api } from "../client/http.ts";
-import { h } from "../ui/dom.ts";
+import { h } from "../ui/old/dom.ts";
 import type { Assignments } from "./assignments.ts";
 import { live } from "./live.ts";
 import { action, card, link, searchBox, table } from "./parts.ts";

@@ -1,7 +1,7 @@
 // The buttons and keys that move the machine. With Shift, each key goes backwards.
 import { canControl } from "../model/state.ts";
-import { button } from "../ui/button.ts";
-import { h } from "../ui/dom.ts";
+import { button } from "../ui/old/button.ts";
+import { h } from "../ui/old/dom.ts";
 import { isDebugging, isStopped, move } from "./state.ts";
 import { words } from "./words.ts";
 

@@ -9,7 +9,7 @@ import {
   lineNumbers,
   type ViewUpdate,
 } from "@codemirror/view";
-import { untracked } from "@preact/signals-core";
+import { untracked } from "@preact/signals";
 import { openPath, pathOf } from "../model/project.ts";
 import { canControl } from "../model/state.ts";
 import { breakpoints, frame, frameIndex, toggleBreakpoint } from "./state.ts";

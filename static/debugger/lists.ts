@@ -1,6 +1,6 @@
 // The call stack, the breakpoints, and the forms that add a breakpoint or a watch.
-import { button } from "../ui/button.ts";
-import { type Child, h } from "../ui/dom.ts";
+import { button } from "../ui/old/button.ts";
+import { type Child, h } from "../ui/old/dom.ts";
 import * as debug from "./state.ts";
 import { watches } from "./values.ts";
 import { words } from "./words.ts";

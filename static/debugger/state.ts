@@ -1,5 +1,5 @@
 // The page's side of the server's debugger: the present stop, the breakpoints, and moving.
-import { batch, computed, effect, signal, untracked } from "@preact/signals-core";
+import { batch, computed, effect, signal, untracked } from "@preact/signals";
 import { request } from "../client/http.ts";
 import type { DebugStop, Step } from "../client/types.ts";
 import { draft, draftIsBooted, uploadName } from "../model/draft.ts";
@@ -21,7 +21,7 @@ import { stepsUpTo, timeline } from "../model/timeline.ts";
 import { boot, work } from "../model/work.ts";
 import { rescueFocus } from "../ui/focus.ts";
 import { forget, recallJson, remember } from "../ui/storage.ts";
-import { hideToast } from "../ui/toast.ts";
+import { hideToast } from "../ui/toast.tsx";
 
 const PANIC = "_panic";
 const REPLAY_SECONDS = 10;

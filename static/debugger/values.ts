@@ -1,5 +1,5 @@
 // The values that are read on request: the parts of a variable, the globals, and watches.
-import { signal } from "@preact/signals-core";
+import { signal } from "@preact/signals";
 import type { ApiError } from "../client/http.ts";
 import type { Variable } from "../client/types.ts";
 import { ignoreApiError } from "../model/errors.ts";

@@ -2,9 +2,9 @@
 import type { Variable } from "../client/types.ts";
 import { describeError } from "../model/errors.ts";
 import { canControl } from "../model/state.ts";
-import { button } from "../ui/button.ts";
-import { type Child, h } from "../ui/dom.ts";
-import { icon } from "../ui/icons.ts";
+import { button } from "../ui/old/button.ts";
+import { type Child, h } from "../ui/old/dom.ts";
+import { icon } from "../ui/old/icons.ts";
 import { move } from "./state.ts";
 import { opened, toggleOpen, values, watches } from "./values.ts";
 import { words } from "./words.ts";

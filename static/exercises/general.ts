@@ -1,8 +1,8 @@
 // For an exercise with no picture of its own: its referee's view, as tables.
 import { view } from "../model/state.ts";
 import { t } from "../text/mod.ts";
-import { dataView } from "../ui/data_view.ts";
-import { h } from "../ui/dom.ts";
+import { dataView } from "../ui/old/data_view.ts";
+import { h } from "../ui/old/dom.ts";
 import type { Picture } from "./picture.ts";
 
 export const generalPicture: Picture = {

@@ -1,5 +1,5 @@
 import type { Call, Failure, Step } from "../client/types.ts";
-import type { Child } from "../ui/dom.ts";
+import type { Child } from "../ui/old/dom.ts";
 
 /** How the page shows one exercise. What a picture leaves out, the page does in a general way. */
 export interface Picture {

@@ -2,7 +2,7 @@
 import { api } from "../client/http.ts";
 import { debugCall, isDebugging } from "../debugger/state.ts";
 import { t } from "../text/mod.ts";
-import { hideToast, toast } from "../ui/toast.ts";
+import { hideToast, toast } from "../ui/toast.tsx";
 import { type Code, isProject, matchPath } from "./code.ts";
 import { draft, draftIsBooted, formOf, hasCode, replaceDraft, uploadName } from "./draft.ts";
 import { syncDraft } from "./draft_sync.ts";

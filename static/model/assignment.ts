@@ -1,11 +1,11 @@
 // A course's assignment in the lab: the student's branch as the draft, and handing in as a commit.
-import { effect, signal, untracked } from "@preact/signals-core";
+import { effect, signal, untracked } from "@preact/signals";
 import { api } from "../client/http.ts";
 import type { CommitFiles, Files, SubmissionView } from "../client/types.ts";
 import { t } from "../text/mod.ts";
-import { h } from "../ui/dom.ts";
-import { question } from "../ui/question.ts";
-import { toast } from "../ui/toast.ts";
+import { h } from "../ui/old/dom.ts";
+import { question } from "../ui/old/question.ts";
+import { toast } from "../ui/toast.tsx";
 import { isSourcePath } from "./archive.ts";
 import { type Code, isProject, matchPath, oneFile } from "./code.ts";
 import { draft, replaceDraft, skeleton } from "./draft.ts";

@@ -1,5 +1,5 @@
 // Finds or creates the page's session, and keeps the state in step with it.
-import { batch } from "@preact/signals-core";
+import { batch } from "@preact/signals";
 import { api, ApiError, apiUrl } from "../client/http.ts";
 import { ResilientSocket } from "../client/socket.ts";
 import type { Update } from "../client/types.ts";

@@ -1,9 +1,9 @@
 // Booting another kernel replaces the session's disks, so what the guest wrote needs a decision.
 import { apiUrl, request } from "../client/http.ts";
 import { t } from "../text/mod.ts";
-import { h } from "../ui/dom.ts";
-import { icon } from "../ui/icons.ts";
-import { question } from "../ui/question.ts";
+import { h } from "../ui/old/dom.ts";
+import { icon } from "../ui/old/icons.ts";
+import { question } from "../ui/old/question.ts";
 import { session, sessionPath } from "./state.ts";
 
 export function diskLink(drive: number | string): HTMLElement {

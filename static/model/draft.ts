@@ -1,5 +1,5 @@
 // The code in the editor: one C file, or a project's tree of files.
-import { computed, effect, signal } from "@preact/signals-core";
+import { computed, effect, signal } from "@preact/signals";
 import { request } from "../client/http.ts";
 import { language } from "../text/mod.ts";
 import { pack } from "./archive.ts";

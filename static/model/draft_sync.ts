@@ -1,6 +1,6 @@
 // Keeps the draft and the server's in step. Each change names the revision that it was made on, and
 // one made on an old revision goes into the history, never over the newer code.
-import { batch, computed, effect, signal } from "@preact/signals-core";
+import { batch, computed, effect, signal } from "@preact/signals";
 import type { ApiError } from "../client/http.ts";
 import { type Code, codeOf, differingPaths, isProject, type Reason, sameCode } from "./code.ts";
 import {

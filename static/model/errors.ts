@@ -1,6 +1,6 @@
 import { ApiError } from "../client/http.ts";
 import { explanation, t } from "../text/mod.ts";
-import { toast } from "../ui/toast.ts";
+import { toast } from "../ui/toast.tsx";
 import { picture } from "./picture.ts";
 
 /** Tells the user why the server refused. Anything but an ApiError is a bug, and is thrown on. */

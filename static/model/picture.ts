@@ -1,4 +1,4 @@
-import { computed } from "@preact/signals-core";
+import { computed } from "@preact/signals";
 import { pictureOf } from "../exercises/mod.ts";
 import { exercise } from "./state.ts";
 

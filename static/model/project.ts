@@ -1,5 +1,5 @@
 // The files that the editor can show: the draft's, and the headers that the exercise gives.
-import { computed, effect, signal } from "@preact/signals-core";
+import { computed, effect, signal } from "@preact/signals";
 import { api } from "../client/http.ts";
 import type { CodeLocation, Diagnostic, Files } from "../client/types.ts";
 import { isProject, matchPath } from "./code.ts";

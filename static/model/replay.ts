@@ -1,9 +1,9 @@
 // Putting a report's failure on the timeline.
-import { computed, effect, signal } from "@preact/signals-core";
+import { computed, effect, signal } from "@preact/signals";
 import type { Failure } from "../client/types.ts";
 import { enterLastStep } from "../debugger/state.ts";
 import { t } from "../text/mod.ts";
-import { toast } from "../ui/toast.ts";
+import { toast } from "../ui/toast.tsx";
 import { draft, draftIsBooted, uploadName } from "./draft.ts";
 import { showError } from "./errors.ts";
 import { type ShownReport, shownReport } from "./reports.ts";

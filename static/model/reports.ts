@@ -1,5 +1,5 @@
 // The report on show, and the code that earned it.
-import { batch, computed, effect, signal } from "@preact/signals-core";
+import { batch, computed, effect, signal } from "@preact/signals";
 import type { Files, Report } from "../client/types.ts";
 import { type Code, isProject, matchPath } from "./code.ts";
 import { booted, draft, draftIsBooted, uploadName } from "./draft.ts";

@@ -1,9 +1,9 @@
 // Computers in a lab are shared, and people leave without a word. So a tab asks whose the work in
 // the browser is before it shows any.
 import { t } from "../text/mod.ts";
-import { button } from "../ui/button.ts";
-import { showDialog } from "../ui/dialog.ts";
-import { h } from "../ui/dom.ts";
+import { button } from "../ui/old/button.ts";
+import { showDialog } from "../ui/old/dialog.ts";
+import { h } from "../ui/old/dom.ts";
 import { isSetInTab, setInTab } from "../ui/storage.ts";
 import { holdsWork, ownSessions } from "./own_sessions.ts";
 

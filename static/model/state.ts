@@ -1,5 +1,5 @@
 // What the page knows. Panels read these signals; only the other model files write them.
-import { computed, signal } from "@preact/signals-core";
+import { computed, signal } from "@preact/signals";
 import { api, type Values } from "../client/http.ts";
 import type {
   Answer,

@@ -1,5 +1,5 @@
 // The label under which a class's server files a session's grades.
-import { effect, signal } from "@preact/signals-core";
+import { effect, signal } from "@preact/signals";
 import { recall, remember } from "../ui/storage.ts";
 import { sessionKey } from "./state.ts";
 

@@ -1,5 +1,5 @@
 // The session's calls, and moving the machine between them.
-import { computed, signal } from "@preact/signals-core";
+import { computed, signal } from "@preact/signals";
 import type { Call, Step, TimelineState, Update } from "../client/types.ts";
 import { ignoreApiError, showError } from "./errors.ts";
 import { latestOnly } from "./latest.ts";

@@ -1,7 +1,7 @@
 import { ApiError, classToken } from "../client/http.ts";
 import { t } from "../text/mod.ts";
-import { showDialog } from "../ui/dialog.ts";
-import { h } from "../ui/dom.ts";
+import { showDialog } from "../ui/old/dialog.ts";
+import { h } from "../ui/old/dom.ts";
 import { remember } from "../ui/storage.ts";
 import { info } from "./state.ts";
 

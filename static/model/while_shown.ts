@@ -1,4 +1,4 @@
-import { computed, effect, type ReadonlySignal, signal } from "@preact/signals-core";
+import { computed, effect, type ReadonlySignal, signal } from "@preact/signals";
 import type { ApiError } from "../client/http.ts";
 import { ignoreApiError } from "./errors.ts";
 import { latestOnly } from "./latest.ts";

@@ -1,7 +1,7 @@
 // The slow actions' common parts: one at a time, with the compiler's errors where they belong.
 import { ApiError } from "../client/http.ts";
 import type { Session } from "../client/types.ts";
-import { hideToast } from "../ui/toast.ts";
+import { hideToast } from "../ui/toast.tsx";
 import type { Code } from "./code.ts";
 import { settleDisks } from "./disks.ts";
 import { formOf, noteBoot } from "./draft.ts";

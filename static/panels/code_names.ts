@@ -9,7 +9,7 @@ import { EditorState, type Extension } from "@codemirror/state";
 import { EditorView, keymap } from "@codemirror/view";
 import { allDefinitions, openPath, showLine } from "../model/project.ts";
 import { t } from "../text/mod.ts";
-import { toast } from "../ui/toast.ts";
+import { toast } from "../ui/toast.tsx";
 
 /** Where each jump began, the latest last. */
 const trail: [path: string, line: number, column: number][] = [];

@@ -2,7 +2,7 @@
 import { isolateHistory } from "@codemirror/commands";
 import { EditorState, type Extension, type StateEffect } from "@codemirror/state";
 import { EditorView } from "@codemirror/view";
-import { effect, type ReadonlySignal, signal, untracked } from "@preact/signals-core";
+import { effect, type ReadonlySignal, signal, untracked } from "@preact/signals";
 import { arrivals, edited } from "../model/draft_sync.ts";
 import { holdsProject, openIsGiven, openPath, textOf } from "../model/project.ts";
 

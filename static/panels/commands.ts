@@ -1,13 +1,13 @@
 // A form for any of the exercise's operations, drawn from the fields that the server lists.
-import { signal } from "@preact/signals-core";
+import { signal } from "@preact/signals";
 import { curlCommand } from "../client/curl.ts";
 import type { Operation } from "../client/types.ts";
 import { perform } from "../model/actions.ts";
 import { canControl, sessionPath } from "../model/state.ts";
 import { language, t } from "../text/mod.ts";
-import { button } from "../ui/button.ts";
+import { button } from "../ui/old/button.ts";
 import { copy } from "../ui/clipboard.ts";
-import { h } from "../ui/dom.ts";
+import { h } from "../ui/old/dom.ts";
 
 export function commandForm(operations: Operation[]): HTMLElement {
   const chosen = signal(0);

@@ -2,7 +2,7 @@ import type { Instruction, TlbEntry } from "../client/types.ts";
 import { cpu } from "../model/cpu.ts";
 import { describeError } from "../model/errors.ts";
 import { t } from "../text/mod.ts";
-import { type Child, h } from "../ui/dom.ts";
+import { type Child, h } from "../ui/old/dom.ts";
 import { exceptionState } from "./exception_state.ts";
 import { locationLink } from "./location_link.ts";
 

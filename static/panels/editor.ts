@@ -25,9 +25,9 @@ import {
   working,
 } from "../model/state.ts";
 import { t } from "../text/mod.ts";
-import { button } from "../ui/button.ts";
-import { type Child, h } from "../ui/dom.ts";
-import { question } from "../ui/question.ts";
+import { button } from "../ui/old/button.ts";
+import { type Child, h } from "../ui/old/dom.ts";
+import { question } from "../ui/old/question.ts";
 import { codeView } from "./code_view.ts";
 import { chooseFiles } from "./file_drop.ts";
 import { showHistory } from "./history.ts";

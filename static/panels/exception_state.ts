@@ -1,7 +1,7 @@
 // Cause, EPC and Status in words. The bits are those of MIPS32 volume III, chapter 8.
 import type { CodeLocation } from "../client/types.ts";
 import { t } from "../text/mod.ts";
-import { type Child, h } from "../ui/dom.ts";
+import { type Child, h } from "../ui/old/dom.ts";
 import { locationLink } from "./location_link.ts";
 
 const EXCEPTION_CODES = "Int Mod TLBL TLBS AdEL AdES IBE DBE Sys Bp RI CpU Ov Tr".split(" ");

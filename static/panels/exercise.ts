@@ -1,10 +1,10 @@
 // The Exercise tab: which exercise, and its statement.
-import { effect } from "@preact/signals-core";
+import { effect } from "@preact/signals";
 import { switchExercise } from "../model/connection.ts";
 import { exercise, exercises } from "../model/state.ts";
 import { language, t } from "../text/mod.ts";
-import { h } from "../ui/dom.ts";
-import { markdown } from "../ui/markdown.ts";
+import { h } from "../ui/old/dom.ts";
+import { markdown } from "../ui/old/markdown.ts";
 
 export function exerciseView(): HTMLElement {
   return h(

@@ -3,11 +3,11 @@ import { breakpoints } from "../debugger/state.ts";
 import { draft, replaceDraft } from "../model/draft.ts";
 import { chosenPath, openIsGiven, openPath, ownPaths } from "../model/project.ts";
 import { t } from "../text/mod.ts";
-import { button } from "../ui/button.ts";
-import { showDialog } from "../ui/dialog.ts";
-import { type Child, h } from "../ui/dom.ts";
-import type { IconName } from "../ui/icons.ts";
-import { question } from "../ui/question.ts";
+import { button } from "../ui/old/button.ts";
+import { showDialog } from "../ui/old/dialog.ts";
+import { type Child, h } from "../ui/old/dom.ts";
+import type { IconName } from "../ui/old/icons.ts";
+import { question } from "../ui/old/question.ts";
 
 export function fileButtons(): Child {
   const words = t().tree;

@@ -1,9 +1,9 @@
-import { signal } from "@preact/signals-core";
+import { signal } from "@preact/signals";
 import { openFiles } from "../model/actions.ts";
 import { canControl } from "../model/state.ts";
 import { t } from "../text/mod.ts";
-import { h } from "../ui/dom.ts";
-import { icon } from "../ui/icons.ts";
+import { h } from "../ui/old/dom.ts";
+import { icon } from "../ui/old/icons.ts";
 
 const picker = h("input", { type: "file", multiple: true, hidden: true });
 picker.addEventListener("change", () => {

@@ -2,7 +2,7 @@
 import { chosenPath, givenPaths, holdsProject, openPath, ownPaths } from "../model/project.ts";
 import { canControl } from "../model/state.ts";
 import { t } from "../text/mod.ts";
-import { type Child, h } from "../ui/dom.ts";
+import { type Child, h } from "../ui/old/dom.ts";
 import { fileButtons } from "./file_actions.ts";
 
 /** The folders that the user has opened or closed, which outlast a redrawing. */

@@ -10,11 +10,11 @@ import { type Entry, historyEntries, type Version } from "../model/history.ts";
 import { shownReport } from "../model/reports.ts";
 import { canControl, sideTab } from "../model/state.ts";
 import { t } from "../text/mod.ts";
-import { button } from "../ui/button.ts";
-import { showDialog } from "../ui/dialog.ts";
-import { type Child, h } from "../ui/dom.ts";
+import { button } from "../ui/old/button.ts";
+import { showDialog } from "../ui/old/dialog.ts";
+import { type Child, h } from "../ui/old/dom.ts";
 import { timeOfDay } from "../ui/format.ts";
-import { theme } from "../ui/preferences.ts";
+import { theme } from "../ui/preferences.tsx";
 import { cSyntax } from "./code_style.ts";
 
 const FILES_COMPARED = 20;

@@ -1,4 +1,4 @@
-import { effect, untracked } from "@preact/signals-core";
+import { effect, untracked } from "@preact/signals";
 import { debugView } from "../debugger/panel.ts";
 import { debuggerIsOpen } from "../debugger/state.ts";
 import { words as debugWords } from "../debugger/words.ts";
@@ -8,9 +8,9 @@ import { exercise, fitsExercise, machineTab, sideTab } from "../model/state.ts";
 import { structuresView } from "../structures/panel.ts";
 import { words as structureWords } from "../structures/words.ts";
 import { t } from "../text/mod.ts";
-import { h } from "../ui/dom.ts";
-import { splitter } from "../ui/splitter.ts";
-import { tabs } from "../ui/tabs.ts";
+import { h } from "../ui/old/dom.ts";
+import { splitter } from "../ui/old/splitter.ts";
+import { tabs } from "../ui/old/tabs.ts";
 import { commandForm } from "./commands.ts";
 import { cpuView } from "./cpu.ts";
 import { editorPanel } from "./editor.ts";

@@ -1,6 +1,6 @@
 import type { CodeLocation } from "../client/types.ts";
 import { pathOf, reveal } from "../model/project.ts";
-import { type Child, h } from "../ui/dom.ts";
+import { type Child, h } from "../ui/old/dom.ts";
 import { placeName } from "../ui/format.ts";
 
 /** A place in the source. In a file that the editor has, it leads to the line. */

@@ -1,5 +1,5 @@
 // Around the terminal: why the machine is not running, and its disks.
-import { computed } from "@preact/signals-core";
+import { computed } from "@preact/signals";
 import type { Diagnosis, Frame, Session } from "../client/types.ts";
 import {
   debugFailure,
@@ -14,8 +14,8 @@ import { diskLink } from "../model/disks.ts";
 import { pathOf } from "../model/project.ts";
 import { canControl, fitsExercise, phase, session } from "../model/state.ts";
 import { t } from "../text/mod.ts";
-import { button } from "../ui/button.ts";
-import { type Child, h } from "../ui/dom.ts";
+import { button } from "../ui/old/button.ts";
+import { type Child, h } from "../ui/old/dom.ts";
 import { placeName } from "../ui/format.ts";
 import { locationLink } from "./location_link.ts";
 

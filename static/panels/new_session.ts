@@ -3,8 +3,8 @@ import { showError } from "../model/errors.ts";
 import { ownSessions } from "../model/own_sessions.ts";
 import { canControl, sessionKey } from "../model/state.ts";
 import { t } from "../text/mod.ts";
-import { type Child, h } from "../ui/dom.ts";
-import { question } from "../ui/question.ts";
+import { type Child, h } from "../ui/old/dom.ts";
+import { question } from "../ui/old/question.ts";
 import { linkField } from "./share.ts";
 
 /** The bare address will lead to the new session, so this is the last sight of the old one's link. */

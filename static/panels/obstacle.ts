@@ -5,9 +5,9 @@ import { edited } from "../model/draft_sync.ts";
 import { describeError, showError } from "../model/errors.ts";
 import { obstacle } from "../model/state.ts";
 import { t } from "../text/mod.ts";
-import { button } from "../ui/button.ts";
-import { h } from "../ui/dom.ts";
-import { icon } from "../ui/icons.ts";
+import { button } from "../ui/old/button.ts";
+import { h } from "../ui/old/dom.ts";
+import { icon } from "../ui/old/icons.ts";
 
 export function obstacleBanner(): HTMLElement {
   return h("div", { id: "obstacle", role: "alert", hidden: () => !obstacle.value }, () => {

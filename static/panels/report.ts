@@ -1,4 +1,4 @@
-import { effect } from "@preact/signals-core";
+import { effect } from "@preact/signals";
 import type { Failure } from "../client/types.ts";
 import { words as debugWords } from "../debugger/words.ts";
 import { handedIn } from "../model/assignment.ts";
@@ -8,12 +8,12 @@ import { report, reportIsStale, showLatestReport, shownReport } from "../model/r
 import { canControl, info, readOnly, working } from "../model/state.ts";
 import { setStudent, student } from "../model/student.ts";
 import { t } from "../text/mod.ts";
-import { button } from "../ui/button.ts";
-import { type Child, h } from "../ui/dom.ts";
+import { button } from "../ui/old/button.ts";
+import { type Child, h } from "../ui/old/dom.ts";
 import { timeOfDay } from "../ui/format.ts";
-import { icon } from "../ui/icons.ts";
-import { failureCard } from "../ui/failure_card.ts";
-import { reportBody } from "../ui/report_view.ts";
+import { icon } from "../ui/old/icons.ts";
+import { failureCard } from "../ui/old/failure_card.ts";
+import { reportBody } from "../ui/old/report_view.ts";
 import { recall } from "../ui/storage.ts";
 import { locationLink } from "./location_link.ts";
 

@@ -1,9 +1,9 @@
 import { session } from "../model/state.ts";
 import { t } from "../text/mod.ts";
-import { button } from "../ui/button.ts";
+import { button } from "../ui/old/button.ts";
 import { copy } from "../ui/clipboard.ts";
-import { showDialog } from "../ui/dialog.ts";
-import { h } from "../ui/dom.ts";
+import { showDialog } from "../ui/old/dialog.ts";
+import { h } from "../ui/old/dom.ts";
 
 export function showShareDialog(): void {
   const { id, viewId, readOnly } = session.value!;

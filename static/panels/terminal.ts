@@ -1,12 +1,12 @@
-import { computed, effect } from "@preact/signals-core";
+import { computed, effect } from "@preact/signals";
 import { FitAddon } from "@xterm/addon-fit";
 import { type ITheme, Terminal } from "@xterm/xterm";
 import { ConsoleStream } from "../client/console_stream.ts";
 import { canControl, phase, session, sessionKey, sessionPath } from "../model/state.ts";
 import { t } from "../text/mod.ts";
-import { h } from "../ui/dom.ts";
-import { theme } from "../ui/preferences.ts";
-import { toast } from "../ui/toast.ts";
+import { h } from "../ui/old/dom.ts";
+import { theme } from "../ui/preferences.tsx";
+import { toast } from "../ui/toast.tsx";
 import { machineLinks, machineNotice } from "./machine_notice.ts";
 
 const SCROLLBACK_LINES = 20_000;

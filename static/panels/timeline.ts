@@ -1,4 +1,4 @@
-import { computed, effect } from "@preact/signals-core";
+import { computed, effect } from "@preact/signals";
 import { curlCommand } from "../client/curl.ts";
 import type { Call } from "../client/types.ts";
 import { debugCall } from "../debugger/state.ts";
@@ -8,9 +8,9 @@ import { walk } from "../model/replay.ts";
 import { canControl, epoch, session, sessionPath } from "../model/state.ts";
 import { fieldsOf, nearbyCalls, seek, shownPosition, timeline } from "../model/timeline.ts";
 import { t } from "../text/mod.ts";
-import { button } from "../ui/button.ts";
+import { button } from "../ui/old/button.ts";
 import { copy } from "../ui/clipboard.ts";
-import { type Child, h } from "../ui/dom.ts";
+import { type Child, h } from "../ui/old/dom.ts";
 import { violationNotice } from "./violations.ts";
 
 /** What a call of any exercise has. */

@@ -1,7 +1,7 @@
 import { violations } from "../model/state.ts";
 import { explanation, t } from "../text/mod.ts";
-import { h } from "../ui/dom.ts";
-import { icon } from "../ui/icons.ts";
+import { h } from "../ui/old/dom.ts";
+import { icon } from "../ui/old/icons.ts";
 import { locationLink } from "./location_link.ts";
 
 /** The oldest broken rule is the cause; those after it often follow from it. */

@@ -1,7 +1,7 @@
 import { t } from "../text/mod.ts";
-import { button } from "../ui/button.ts";
+import { button } from "../ui/old/button.ts";
 import { copy } from "../ui/clipboard.ts";
-import { type Child, h, withCode } from "../ui/dom.ts";
+import { type Child, h, withCode } from "../ui/old/dom.ts";
 import { exampleCommand } from "./example.ts";
 import type { Content, OpenApi, Operation } from "./openapi.ts";
 import { field, fields } from "./schema_view.ts";

@@ -1,5 +1,5 @@
 import { t } from "../text/mod.ts";
-import { type Child, h, withCode } from "../ui/dom.ts";
+import { type Child, h, withCode } from "../ui/old/dom.ts";
 import { alternativesOf, type OpenApi, resolve, type Schema } from "./openapi.ts";
 
 /** Deep enough for every answer, and an end to schemas that contain themselves. */

@@ -1,6 +1,6 @@
 // All physical pages by owner, in rows of 4 MiB with the lowest addresses first.
 import type { PageRun } from "../client/types.ts";
-import { type Child, h } from "../ui/dom.ts";
+import { type Child, h } from "../ui/old/dom.ts";
 import { hex } from "../ui/format.ts";
 import { words } from "./words.ts";
 

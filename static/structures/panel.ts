@@ -1,9 +1,9 @@
 // The Kernel tab.
-import type { Signal } from "@preact/signals-core";
+import type { Signal } from "@preact/signals";
 import type { OsView } from "../client/types.ts";
 import { describeError } from "../model/errors.ts";
 import type { Reading } from "../model/while_shown.ts";
-import { type Child, h } from "../ui/dom.ts";
+import { type Child, h } from "../ui/old/dom.ts";
 import { pageOwners } from "./pages.ts";
 import * as state from "./state.ts";
 import { envTable, findings, mappings, note, pageRuns, tlb, translationSteps } from "./views.ts";

@@ -1,5 +1,5 @@
 // MOS's own structures, as the server reads them from the guest's memory.
-import { computed, signal } from "@preact/signals-core";
+import { computed, signal } from "@preact/signals";
 import { ask, machineTab } from "../model/state.ts";
 import { whileShown } from "../model/while_shown.ts";
 

@@ -9,7 +9,7 @@ import type {
 import { pathOf } from "../model/project.ts";
 import { locationLink } from "../panels/location_link.ts";
 import { language, t } from "../text/mod.ts";
-import { type Child, h } from "../ui/dom.ts";
+import { type Child, h } from "../ui/old/dom.ts";
 import * as state from "./state.ts";
 import { words } from "./words.ts";
 

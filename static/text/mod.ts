@@ -1,4 +1,4 @@
-import { signal } from "@preact/signals-core";
+import { signal } from "@preact/signals";
 import { recall, remember } from "../ui/storage.ts";
 import { en } from "./en.ts";
 import { zh } from "./zh.ts";

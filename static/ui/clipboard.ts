@@ -1,6 +1,5 @@
 import { t } from "../text/mod.ts";
-import { h } from "./dom.ts";
-import { toast } from "./toast.ts";
+import { toast } from "./toast.tsx";
 
 export async function copy(text: string): Promise<void> {
   try {
@@ -14,7 +13,9 @@ export async function copy(text: string): Promise<void> {
 
 function copyBySelection(text: string): boolean {
   const focused = document.activeElement as HTMLElement | null;
-  const area = h("textarea", { class: "visually-hidden" }, text);
+  const area = document.createElement("textarea");
+  area.className = "visually-hidden";
+  area.value = text;
   (document.querySelector("dialog[open]") ?? document.body).append(area);
   area.select();
   const copied = document.execCommand("copy");

@@ -1,7 +1,7 @@
 // The pages around the cursor, large enough to read and to tap.
 import { activatePage, cursor, describePage, pages } from "./state.ts";
 import { addressOf } from "./page_map.ts";
-import { h } from "../../ui/dom.ts";
+import { h } from "../../ui/old/dom.ts";
 import { paintPage } from "./page_grid.ts";
 import { words } from "./words.ts";
 

@@ -1,6 +1,6 @@
 import type { Failure, FreeLists } from "../../client/types.ts";
 import { t } from "../../text/mod.ts";
-import { h } from "../../ui/dom.ts";
+import { h } from "../../ui/old/dom.ts";
 import { words } from "./words.ts";
 
 const ADDRESSES_SHOWN = 4;

@@ -1,5 +1,5 @@
 import type { Call, Step } from "../../client/types.ts";
-import { type Child, h } from "../../ui/dom.ts";
+import { type Child, h } from "../../ui/old/dom.ts";
 import type { Picture } from "../picture.ts";
 import { listComparison } from "./comparison.ts";
 import { allocationForm, memoryView } from "./memory.ts";

@@ -1,8 +1,8 @@
 // All 1,024 pages in pairs of buddies, with the highest addresses at the top.
-import { effect } from "@preact/signals-core";
+import { effect } from "@preact/signals";
 import { activatePage, cursor, describePage, pages } from "./state.ts";
 import { addressOf, PAGE_COUNT, type PageState } from "./page_map.ts";
-import { h, setAttribute } from "../../ui/dom.ts";
+import { h, setAttribute } from "../../ui/old/dom.ts";
 import { words } from "./words.ts";
 
 const ROW_PAGES = 32;

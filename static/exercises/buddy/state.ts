@@ -1,5 +1,5 @@
 // The memory map's state: what each page is doing, and which one the user is looking at.
-import { computed, effect, signal } from "@preact/signals-core";
+import { computed, effect, signal } from "@preact/signals";
 import type { BuddyView } from "../../client/types.ts";
 import { perform } from "../../model/actions.ts";
 import { addressOf, isUsed, PAGE_COUNT, pageAt, pageStates } from "./page_map.ts";

@@ -1,11 +1,11 @@
 // The heap: once to scale, and once with every block large enough to read and to click.
-import { computed } from "@preact/signals-core";
+import { computed } from "@preact/signals";
 import type { View } from "../../client/types.ts";
 import { perform } from "../../model/actions.ts";
 import { canControl, view, violations } from "../../model/state.ts";
 import { lastCall } from "../../model/timeline.ts";
 import { t, translated } from "../../text/mod.ts";
-import { type Child, h } from "../../ui/dom.ts";
+import { type Child, h } from "../../ui/old/dom.ts";
 import { byteSize, hex } from "../../ui/format.ts";
 import type { Picture } from "../picture.ts";
 

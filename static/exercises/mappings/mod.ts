@@ -1,10 +1,10 @@
 // The page exams' address spaces: a row for each page table, and a card for each mapped page.
-import { computed } from "@preact/signals-core";
+import { computed } from "@preact/signals";
 import type { View } from "../../client/types.ts";
 import { view, violations } from "../../model/state.ts";
 import { lastCall } from "../../model/timeline.ts";
 import { translated } from "../../text/mod.ts";
-import { type Child, h } from "../../ui/dom.ts";
+import { type Child, h } from "../../ui/old/dom.ts";
 import { hex } from "../../ui/format.ts";
 import type { Picture } from "../picture.ts";
 

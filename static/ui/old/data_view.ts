@@ -1,5 +1,5 @@
 // JSON of any shape, for people to read.
-import { t } from "../text/mod.ts";
+import { t } from "../../text/mod.ts";
 import { type Child, h } from "./dom.ts";
 
 const ITEMS_SHOWN = 200;

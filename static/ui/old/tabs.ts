@@ -1,4 +1,4 @@
-import type { Signal } from "@preact/signals-core";
+import type { Signal } from "@preact/signals";
 import { type Child, h } from "./dom.ts";
 
 interface Tab {

@@ -1,6 +1,6 @@
 // A grade report, for any page that shows one.
-import type { Failure, Graded, Point, Report } from "../client/types.ts";
-import { language, t } from "../text/mod.ts";
+import type { Failure, Graded, Point, Report } from "../../client/types.ts";
+import { language, t } from "../../text/mod.ts";
 import { type Child, h } from "./dom.ts";
 import { failureCard } from "./failure_card.ts";
 import { icon } from "./icons.ts";

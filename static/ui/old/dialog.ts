@@ -1,4 +1,4 @@
-import { t } from "../text/mod.ts";
+import { t } from "../../text/mod.ts";
 import { button } from "./button.ts";
 import { type Child, h } from "./dom.ts";
 

@@ -1,7 +1,7 @@
-import { effect, signal } from "@preact/signals-core";
-import { t } from "../text/mod.ts";
+import { effect, signal } from "@preact/signals";
+import { t } from "../../text/mod.ts";
 import { h } from "./dom.ts";
-import { recall, remember } from "./storage.ts";
+import { recall, remember } from "../storage.ts";
 
 interface SplitterOptions {
   /** The CSS variable that receives the pane's size, in percent of the splitter's parent. */

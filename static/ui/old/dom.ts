@@ -1,5 +1,5 @@
 // Builds elements. Strings only ever become text nodes or attribute values, never markup.
-import { effect } from "@preact/signals-core";
+import { effect } from "@preact/signals";
 
 export type Child = Node | string | number | false | null | undefined | Child[];
 type Value = string | number | boolean | undefined;

@@ -1,9 +1,9 @@
 // One failure of a report: the broken rule, the steps that break it, and what differs afterwards.
-import type { CodeLocation, Failure, Step } from "../client/types.ts";
-import { explanation, t } from "../text/mod.ts";
+import type { CodeLocation, Failure, Step } from "../../client/types.ts";
+import { explanation, t } from "../../text/mod.ts";
 import { dataView } from "./data_view.ts";
 import { type Child, h } from "./dom.ts";
-import { placeName } from "./format.ts";
+import { placeName } from "../format.ts";
 
 /** What a page can do better than the plain card. */
 interface Extras {
