@@ -48,6 +48,7 @@ export function boot(
   }
   core.layout = layoutOf(image);
   resetCp0();
+  core.watchdog.reset();
   cpu.set([2, KSEG0 + ARGUMENTS, KSEG0 + ARGUMENTS + 8, RAM_BYTES], A0);
   cpu[SP] = KSEG0 + ARGUMENTS - 64;
   cpu[RA] = cpu[PC] = image.entry;

@@ -59,8 +59,6 @@ export function callGuest(
   const { clock, ram } = core;
   const { now: start, timerAt } = clock;
   const watchdog = core.watchdog.state;
-  // The call gets the copy, so that no new object outlives it.
-  core.watchdog.state = { ...watchdog };
   let result: CallResult | undefined;
   saved.set(architecture);
   try {

@@ -1,6 +1,6 @@
 import { Clock } from "./cpu/clock.ts";
 import { selectTables } from "./cpu/cp0.ts";
-import { ABANDONED, architecture, ARCHITECTURE_WORDS, cpu, HOT, REVISION } from "./cpu/state.ts";
+import { ABANDONED, cpu, HOT, MACHINE_WORDS, machineWords, REVISION } from "./cpu/state.ts";
 import { Watchdog } from "./cpu/watchdog.ts";
 import { DebugPoints } from "./debug_points.ts";
 import { Board, type BoardHost } from "./devices/board.ts";
@@ -55,7 +55,7 @@ export class Core implements BoardHost {
   /** How much more may be compiled for this machine, and the time up to which that was earned. */
   compileCredit = { instructions: Infinity, earnedUntil: 0 };
 
-  readonly #parked = new Int32Array(ARCHITECTURE_WORDS);
+  readonly #parked = new Int32Array(MACHINE_WORDS);
   #warning: { suspicion: Crash; at: number } | undefined;
   #disposed = false;
 
@@ -69,7 +69,7 @@ export class Core implements BoardHost {
   #switchIn(): void {
     if (this.#disposed) throw new Error("The machine has been disposed of.");
     if (active) {
-      active.#parked.set(architecture);
+      active.#parked.set(machineWords);
       active.debug.markFilter(0);
     }
     setActive(this);

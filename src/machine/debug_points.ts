@@ -1,3 +1,4 @@
+import { isUnmapped } from "./cpu/tlb.ts";
 import { BREAKPOINT_FILTER, bytes, PAGE_BYTES } from "./memory/arena.ts";
 import { flushVirtualPage } from "./memory/soft_tlb.ts";
 import type { Watchpoint } from "./types.ts";
@@ -6,6 +7,8 @@ import type { Watchpoint } from "./types.ts";
 export class DebugPoints {
   /** By virtual page. */
   readonly #watchpoints = new Map<number, Watchpoint[]>();
+  /** Whether a watchpoint is on a page that the TLB maps. */
+  watchesMapped = false;
   #breakpoints = new Set<number>();
   #pages = new Set<number>();
   #brokeAt = -1;
@@ -53,6 +56,7 @@ export class DebugPoints {
         this.#watchpoints.set(page, [...this.#watchpoints.get(page) ?? [], { ...point }]);
       }
     }
+    this.watchesMapped = this.#watchpoints.keys().some((page) => !isUnmapped(page << 12));
   }
 
   get watching(): boolean {

@@ -25,7 +25,7 @@ function registersRepeat(): boolean {
  */
 export function findCycle(core: Core, end: number): Cycle | undefined {
   const { clock, events, causeReads, emptyPolls } = core;
-  const { repeats } = core.watchdog.state;
+  const repeats = cpu[r.REPEATS];
   const start = clock.now;
   let enabled = 0;
   before.set(r.architecture);
@@ -40,7 +40,7 @@ export function findCycle(core: Core, end: number): Cycle | undefined {
   } finally {
     core.ram.endJournal();
   }
-  if (core.watchdog.state.repeats !== repeats || !core.ram.equalsJournal()) return undefined;
+  if (cpu[r.REPEATS] !== repeats || !core.ram.equalsJournal()) return undefined;
   const watchesCause = core.causeReads !== causeReads && !(cpu[r.CAUSE] & r.TIMER_INTERRUPT);
   return {
     period: clock.now - start,

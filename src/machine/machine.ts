@@ -10,6 +10,7 @@ import type { Ram } from "./memory/ram.ts";
 import { flushAll } from "./memory/soft_tlb.ts";
 import { allRegisters, getRegister, type Registers, setRegister } from "./registers.ts";
 import { Runner } from "./runner.ts";
+import { loadEngines } from "./slice.ts";
 import { pagesWrittenSince, restoreSnapshot, type Snapshot, takeSnapshot } from "./snapshot.ts";
 import type {
   BootImage,
@@ -58,6 +59,7 @@ export class Machine {
   #edits = 0;
 
   private constructor(engine: Engine = "jit") {
+    loadEngines();
     this.#core = new Core(engine);
     this.#runner = new Runner(this.#core);
   }
@@ -206,7 +208,7 @@ export class Machine {
   /** The physical address that the kernel would reach now, without raising anything. */
   translate(address: number): number | undefined {
     this.#core.activate();
-    const physical = toPhysical(address | 0, false);
+    const physical = toPhysical(address | 0);
     return physical < 0 ? undefined : physical;
   }
 

@@ -67,7 +67,7 @@ export function takeSnapshot(core: Core): Snapshot {
     timerAt: core.clock.timerAt,
     halted: core.halted,
     crash: core.crash,
-    watchdog: { ...core.watchdog.state },
+    watchdog: core.watchdog.state,
     cpu: cpu.slice(0, ARCHITECTURE_WORDS),
     uart: uart.save(),
     channels: channels.map((channel) => channel.save()),
@@ -92,7 +92,7 @@ export function restoreSnapshot(core: Core, snapshot: Snapshot): void {
   core.clock.timerAt = image.timerAt;
   core.halted = image.halted;
   core.crash = image.crash;
-  core.watchdog.state = { ...image.watchdog };
+  core.watchdog.state = image.watchdog;
   core.debug.forgetStops();
   cpu.set(image.cpu);
   selectTables();

@@ -66,7 +66,7 @@ export function judgeStore(core: Core, address: number, physical: number): boole
     return false;
   }
   const stackPointer = physical + (cpu[r.SP] - address | 0);
-  const base = core.ram.read32(toPhysical(cpu[r.PC], false)) >>> 21 & 31;
+  const base = core.ram.read32(toPhysical(cpu[r.PC])) >>> 21 & 31;
   if (base !== r.SP && !(stackPointer > codeStart && stackPointer <= physical)) return false;
   const fault = faultHere("StackOverflow", address);
   const { pc, returnAddress } = fault;
@@ -99,7 +99,7 @@ function wordsToCertainty(): number {
 
 function zerosAhead(core: Core, count: number): boolean {
   for (let i = 0; i < count; i++) {
-    const physical = toPhysical(cpu[r.PC] + 4 * i | 0, false);
+    const physical = toPhysical(cpu[r.PC] + 4 * i | 0);
     if (physical < 0 || physical < RAM_BYTES && core.ram.read32(physical) !== 0) return false;
   }
   return true;

@@ -1,7 +1,7 @@
 import * as r from "./state.ts";
 
 // Constants of this module, for the reason given in tlb.ts.
-const { BUDGET, CAUSE, COMPARE, COUNT, cpu, TIMER_INTERRUPT } = r;
+const { BUDGET, CAUSE, COMPARE, COUNT, cpu, SLICE_END, TIMER_INTERRUPT, times } = r;
 
 /** QEMU's Count follows the host's clock, and on a current PC that comes to 8 or more. */
 export const INSTRUCTIONS_PER_TICK = 8;
@@ -76,6 +76,6 @@ export class Clock {
 
   #aimAt(end: number): void {
     cpu[BUDGET] = end - this.now;
-    this.sliceEnd = end;
+    times[SLICE_END >> 1] = this.sliceEnd = end;
   }
 }

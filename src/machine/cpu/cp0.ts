@@ -1,9 +1,10 @@
 /** The registers of coprocessor 0 that the processor acts on. cp0_map.ts has their bits. */
 import { flushMapped, KERNEL_TABLES, USER_TABLES } from "../memory/soft_tlb.ts";
+import { routines } from "../routines/calls.ts";
 import type { Clock } from "./clock.ts";
 import { WRITABLE_BITS, WRITABLE_CAUSE, WRITABLE_STATUS } from "./cp0_map.ts";
 import * as r from "./state.ts";
-import { PROBE_FAILED, randomIndex, setEntryHi, TLB_ENTRIES } from "./tlb.ts";
+import { PROBE_FAILED, randomIndex, TLB_ENTRIES } from "./tlb.ts";
 
 // Constants of this module, for the reason given in tlb.ts.
 const { cpu, STATUS, STATUS_ERL, TABLES, UNWIND } = r;
@@ -59,7 +60,7 @@ export function writeCp0(clock: Clock, register: number, value: number): void {
     case r.COMPARE:
       return clock.setCompare(value);
     case r.ENTRY_HI:
-      return setEntryHi(value);
+      return void routines.setEntryHi(value);
     case STATUS:
       return setStatus(cpu[register] & ~WRITABLE_STATUS | value & WRITABLE_STATUS);
     default: {

@@ -1,27 +1,17 @@
+/** Exceptions as the host raises and watches them. routines/exceptions.ts enters the handler. */
 import type { Core } from "../core.ts";
+import { routines } from "../routines/calls.ts";
 import type { Fault } from "../types.ts";
 import { judgeException } from "../verdicts.ts";
-import { setStatus } from "./cp0.ts";
-import { CONTEXT_PTE_BASE } from "./cp0_map.ts";
-import { Exception } from "./semantics.ts";
+import { ADDRESSED_EXCEPTIONS, Exception, EXCEPTION_NAMES, Vector } from "./semantics.ts";
 import * as r from "./state.ts";
-import { ASID, Miss, PAIR_OFFSET } from "./tlb.ts";
 
 // Constants of this module, for the reason given in tlb.ts.
-const { cpu, ABANDONED, BUDGET, CAUSE, DELAY, EPC, PC, RA, STATUS, STATUS_EXL, TARGET } = r;
+const { cpu, ABANDONED, BUDGET, CAUSE, DELAY, EPC, PC, RA, STATUS, TARGET } = r;
 
-const NAMES = Object.keys(Exception);
-// Cause's fields and the vectors: MIPS32 Architecture for Programmers, volume III, "Exceptions".
-const CAUSE_BD = 1 << 31;
+// Cause's fields: MIPS32 Architecture for Programmers, volume III, "Exceptions".
 const CAUSE_CE = 3 << 28;
 const CAUSE_IV = 1 << 23;
-const CAUSE_CODE = 31 << 2;
-const Vector = { refill: 0, general: 0x180, interrupt: 0x200 } as const;
-/** Where the vectors are while Status has BEV set. */
-const BOOT_VECTORS = 0xbfc00200;
-/** Context's BadVPN2 field holds an address's top 19 bits. */
-const CONTEXT_PAGE_BITS = 0x007ffff0;
-const CONTEXT_PAGE_SHIFT = 9;
 
 export function faultHere(cause: string, address?: number): Fault {
   const pc = cpu[PC] >>> 0;
@@ -43,31 +33,19 @@ export function jumpTo(pc: number): void {
   cpu[TARGET] = 0;
 }
 
-function enterHandler(code: number, vector: number): void {
-  const status = cpu[STATUS];
-  if (!(status & STATUS_EXL)) {
-    cpu[EPC] = cpu[DELAY] ? cpu[PC] - 4 : cpu[PC];
-    cpu[CAUSE] = cpu[DELAY] ? cpu[CAUSE] | CAUSE_BD : cpu[CAUSE] & ~CAUSE_BD;
-  }
-  cpu[CAUSE] = cpu[CAUSE] & ~CAUSE_CODE | code << 2;
-  setStatus(status | STATUS_EXL);
-  jumpTo((status & r.STATUS_BEV ? BOOT_VECTORS : r.KSEG0) + vector);
-}
-
 export function raise(
   core: Core,
   code: number,
-  address?: number,
+  address = 0,
   vector: number = Vector.general,
 ): void {
-  const fault = faultHere(NAMES[code], address);
+  const hasAddress = (ADDRESSED_EXCEPTIONS & 1 << code) !== 0;
+  const fault = faultHere(EXCEPTION_NAMES[code], hasAddress ? address : undefined);
   if (core.call) return core.endCall(fault);
-  const inHandler = (cpu[STATUS] & STATUS_EXL) !== 0;
-  const stackBefore = core.watchdog.state.stackPointer;
+  const stackBefore = cpu[r.FAULT_STACK] >>> 0;
   const epcBefore = cpu[EPC] >>> 0;
-  core.watchdog.faulted(fault, core.clock.now, cpu[r.SP] >>> 0, inHandler);
-  enterHandler(code, vector);
-  abandon();
+  routines.takeException(code, address, vector);
+  core.watchdog.faulted();
   core.onException?.({
     fault,
     code,
@@ -83,26 +61,6 @@ export function raise(
   judgeException(core, stackBefore);
 }
 
-export function raiseAddressError(core: Core, address: number, writing: boolean): void {
-  cpu[r.BAD_VADDR] = address;
-  raise(core, writing ? Exception.AdES : Exception.AdEL, address);
-}
-
-/** Tells a refill handler which page failed. QEMU does so for a forbidden address too. */
-export function recordFailedPage(address: number): void {
-  cpu[r.CONTEXT] = cpu[r.CONTEXT] & CONTEXT_PTE_BASE |
-    address >>> CONTEXT_PAGE_SHIFT & CONTEXT_PAGE_BITS;
-  cpu[r.ENTRY_HI] = cpu[r.ENTRY_HI] & ASID | address & ~PAIR_OFFSET;
-}
-
-export function raiseTlbMiss(core: Core, miss: number, address: number, writing: boolean): void {
-  cpu[r.BAD_VADDR] = address;
-  recordFailedPage(address);
-  const code = miss === Miss.readOnly ? Exception.Mod : writing ? Exception.TLBS : Exception.TLBL;
-  const refill = miss === Miss.noEntry && !(cpu[STATUS] & STATUS_EXL);
-  raise(core, code, address, refill ? Vector.refill : Vector.general);
-}
-
 export function raiseUnusable(core: Core, coprocessor: number): void {
   cpu[CAUSE] = cpu[CAUSE] & ~CAUSE_CE | coprocessor << 28;
   raise(core, Exception.CpU);
@@ -114,19 +72,9 @@ export function interruptIsDue(): boolean {
 
 /** Called between instructions. */
 export function takeInterrupt(core: Core): void {
-  core.watchdog.interrupted(faultHere("Int"), core.clock.now);
+  core.watchdog.interrupted(core.clock.now);
   core.events++;
   cpu[r.WAITING] = 0;
-  enterHandler(Exception.Int, cpu[CAUSE] & CAUSE_IV ? Vector.interrupt : Vector.general);
-}
-
-export function returnFromException(core: Core): void {
-  const status = cpu[STATUS];
-  const fromError = (status & r.STATUS_ERL) !== 0;
-  jumpTo(cpu[fromError ? r.ERROR_EPC : EPC]);
-  setStatus(status & ~(fromError ? r.STATUS_ERL : STATUS_EXL));
-  cpu[r.LINKED_ADDRESS] = 1;
-  abandon();
-  core.watchdog.returned(core.clock.now);
-  if (interruptIsDue()) core.clock.endSliceAfter(0);
+  const vector = cpu[CAUSE] & CAUSE_IV ? Vector.interrupt : Vector.general;
+  routines.enterHandler(Exception.Int, 0, vector);
 }

@@ -1,5 +1,11 @@
 /** Pieces of code that the interpreter and compiled regions share. */
-import { CPU_STATE, HEAT_BYTES, JUMP_SITES_BYTES, memory } from "../memory/arena.ts";
+import {
+  BREAKPOINT_FILTER,
+  CPU_STATE,
+  HEAT_BYTES,
+  JUMP_SITES_BYTES,
+  memory,
+} from "../memory/arena.ts";
 import { CODE } from "../memory/soft_tlb.ts";
 import type { Code } from "../wasm/code.ts";
 import type { Environment } from "../wasm/module.ts";
@@ -40,7 +46,7 @@ export const continueIn = (slot: Code): Code => w.tailCallSlot(slot, get(BUDGET_
 export const Slot = {
   cold: 0,
   block: 1,
-  system: 2,
+  instruction: 2,
   finish: 3,
   careful: 4,
   firstRegion: 5,
@@ -61,6 +67,11 @@ const addressOf = (index: number): Code => stateAddresses[index] ??= i32(CPU_STA
 
 export const state = (index: number): Code => load(4, addressOf(index));
 export const setState = (index: number, value: Code): Code => store(4, addressOf(index), 0, value);
+
+export const time = (index: number): Code => w.loadTime(addressOf(index));
+export const setTime = (index: number, value: Code): Code => w.storeTime(addressOf(index), value);
+
+export const mayBreakAt = (pc: Code): Code => load(1, and(pc, i32(0xffc)), BREAKPOINT_FILTER);
 
 const PAGE_AND_ALIGNMENT = { 1: i32(~0xfff), 2: i32(~0xffe), 4: i32(~0xffc) };
 const PAGE_TO_ENTRY = i32(10);

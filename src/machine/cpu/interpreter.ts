@@ -1,16 +1,16 @@
 /** The reference engine: a fetch-decode-execute loop, generated from the instruction table. */
-import { BREAKPOINT_FILTER, HEAT, JUMP_SITES } from "../memory/arena.ts";
+import { HEAT, JUMP_SITES } from "../memory/arena.ts";
 import { FETCH } from "../memory/soft_tlb.ts";
+import type { Definition } from "../routines/calls.ts";
 import { block, br, brIf, brTable, type Code, loop, newLabel, rarely, when } from "../wasm/code.ts";
-import type { WasmFunction } from "../wasm/module.ts";
 import * as w from "../wasm/ops.ts";
 import { add, and, eq, get, i32, set, shl, shr, tee } from "../wasm/ops.ts";
 import * as g from "./generated.ts";
 import { BUDGET_LEFT, DEPTH, RETURN, setState, state } from "./generated.ts";
 import { type Instruction, INSTRUCTIONS } from "./instructions.ts";
-import { ADDRESS, END_RUN, field, Fn, HERE, host, hostInRun, operands } from "./operands.ts";
+import { ADDRESS, callInRun, callOut, END_RUN, field, HERE, operands } from "./operands.ts";
 import { RAISE, SPARE_LOCALS, STOP, translation, VALUE, WORD } from "./operands.ts";
-import { Exception } from "./semantics.ts";
+import { Exception, Vector } from "./semantics.ts";
 import { DELAY, HOT, PC, RA, TABLES, TARGET, Transfer, UNWIND } from "./state.ts";
 
 /** How far one call of the interpreter goes: the second stops where compiled code is, or is due. */
@@ -26,7 +26,7 @@ const COMMONEST = ["lw", "sw", "addiu"];
 
 const after = (bytes: number): Code => add(get(HERE), i32(bytes));
 const budgetAfter = (instructions: Code): Code => w.sub(get(BUDGET_LEFT), instructions);
-const mayBreak = w.load(1, and(get(HERE), i32(0xffc)), BREAKPOINT_FILTER);
+const mayBreak = g.mayBreakAt(get(HERE));
 
 /** Lets the straight run go on until the budget is down to `stop`, at the most. */
 const stopBy = (stop: Code): Code =>
@@ -100,8 +100,9 @@ function decodeAndExecute(): Code {
     group(0, 0, 63) + group(1, 16, 31) + group(0x1c, 0, 63) +
     table(get(KEY), (match) => match >>> 26, cases);
   for (const each of cases) code = block(each.label, code) + execute(each) + br(done);
-  code = block(RAISE, code) + hostInRun(Fn.raise, get(VALUE)) + br(done);
-  return block(done, block(system, code) + hostInRun(Fn.system, get(WORD)));
+  const raise = callInRun("raise", get(VALUE), i32(0), i32(Vector.general));
+  code = block(RAISE, code) + raise + br(done);
+  return block(done, block(system, code) + callInRun("system", get(WORD)));
 }
 
 /** A straight run stays in its page, and ends at a breakpoint or after a delay slot. */
@@ -110,7 +111,7 @@ function runStraight(): Code {
   const toPageEnd = shr(w.sub(i32(0x1000), and(get(HERE), i32(0xffc))), i32(2));
   return rarely(
     w.or(w.eqz(tee(PAGE, translation(FETCH, get(HERE), 4))), mayBreak),
-    host(Fn.fetch, get(HERE)) + set(PAGE, w.sub(get(VALUE), get(HERE))),
+    callOut("fetch", get(HERE)) + set(PAGE, w.sub(get(VALUE), get(HERE))),
   ) +
     set(SLOT_END, after(4)) + set(STOP, i32(0)) +
     stopBy(budgetAfter(w.select(get(TRANSFER), i32(1), toPageEnd))) +
@@ -140,13 +141,13 @@ function endBlock(): Code {
 
 /** Runs the system instruction at PC, outside a delay slot. Its word comes in place of the depth. */
 export function systemInstruction(): Code {
-  return host(Fn.system, get(DEPTH)) +
+  return callOut("system", get(DEPTH)) +
     set(BUDGET_LEFT, budgetAfter(i32(1))) +
     setState(PC, add(state(PC), i32(4))) +
     w.xor(get(BUDGET_LEFT), w.sub(i32(0), state(UNWIND)));
 }
 
-export function interpreterFunction(): WasmFunction {
+export function interpreterFunction(): Definition {
   const again = newLabel();
   const unwindIfAsked = rarely(and(get(UNTIL), state(UNWIND)), g.RETURN_AND_UNWIND);
   const finishTransfer = setState(PC, tee(HERE, state(TARGET))) +
@@ -156,7 +157,6 @@ export function interpreterFunction(): WasmFunction {
     when(get(TRANSFER), when(eq(get(HERE), get(SLOT_END)), finishTransfer + br(again))) +
     setState(PC, get(HERE)) + unwindIfAsked + br(again);
   return {
-    name: "interpret",
     parameters: 3,
     body: set(HERE, state(PC)) + set(TRANSFER, state(DELAY)) + loop(again, body) + w.UNREACHABLE,
   };

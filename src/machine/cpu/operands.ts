@@ -1,6 +1,7 @@
 /** An instruction's operands as the interpreter has them: decoded at run time, from WORD. */
 import { CPU_STATE } from "../memory/arena.ts";
 import { READ, WRITE } from "../memory/soft_tlb.ts";
+import { call, type Callee } from "../routines/calls.ts";
 import { block, br, type Code, newLabel, rarely } from "../wasm/code.ts";
 import * as w from "../wasm/ops.ts";
 import { add, and, get, i32, set, shr, tee, type Width } from "../wasm/ops.ts";
@@ -9,18 +10,7 @@ import { setState, state } from "./generated.ts";
 import { type Operands, ownLocals } from "./semantics.ts";
 import { ABANDONED, BUDGET, HI, LO, PC, TABLES } from "./state.ts";
 
-/** Function indexes: the host's services, then the interpreter. */
-export const Fn = {
-  fetch: 0,
-  load: 1,
-  store: 2,
-  raise: 3,
-  system: 4,
-  compile: 5,
-  interpret: 6,
-} as const;
-
-/** The width that tells the host to access the aligned word around an address. */
+/** The width that asks for the aligned word around an address. */
 export const AROUND = 0;
 
 /** The interpreter runs straight on from HERE while the budget is above STOP. */
@@ -29,17 +19,17 @@ export const [HERE, STOP, WORD, ADDRESS, ENTRY, VALUE, ...SPARE_LOCALS] = ownLoc
 /** Ends the straight run with this instruction. */
 export const END_RUN: Code = set(STOP, get(BUDGET_LEFT));
 
-/** Calls the host, which may change the budget or abandon the instruction. */
-export function host(index: number, ...args: Code[]): Code {
+/** Calls a routine or the host, which may change the budget or abandon the instruction. */
+export function callOut(name: Callee, ...args: Code[]): Code {
   return setState(BUDGET, get(BUDGET_LEFT)) +
-    set(VALUE, w.call(index, ...args)) +
+    set(VALUE, call(name, ...args)) +
     set(BUDGET_LEFT, state(BUDGET)) +
     rarely(state(ABANDONED), setState(ABANDONED, i32(0)) + RETURN_AND_UNWIND);
 }
 
-/** The same from within a straight run, whose page the host may unmap. */
-export const hostInRun = (index: number, ...args: Code[]): Code =>
-  setState(PC, get(HERE)) + host(index, ...args) + END_RUN;
+/** The same from within a straight run, whose page the callee may unmap. */
+export const callInRun = (name: Callee, ...args: Code[]): Code =>
+  setState(PC, get(HERE)) + callOut(name, ...args) + END_RUN;
 
 export const field = (shift: number): Code => and(shr(get(WORD), i32(shift)), i32(31));
 const registerOffset = (shift: number): Code => and(shr(get(WORD), i32(shift - 2)), i32(124));
@@ -58,7 +48,7 @@ function access(table: number, width: Width, hit: Code, miss: Code): Code {
 }
 
 function read(alignment: Width, hit: Code, width: number): Code {
-  const miss = hostInRun(Fn.load, get(ADDRESS), i32(width));
+  const miss = callInRun("load", get(ADDRESS), i32(width));
   return access(READ, alignment, set(VALUE, hit), miss) + get(VALUE);
 }
 
@@ -86,14 +76,14 @@ export const operands: Operands = {
       WRITE,
       width,
       w.store(width, exact, 0, value),
-      hostInRun(Fn.store, get(ADDRESS), i32(width), value, i32(-1)),
+      callInRun("store", get(ADDRESS), i32(width), value, i32(-1)),
     ),
   storeAround: (value, mask) =>
     access(
       WRITE,
       1,
       w.store(4, aligned, 0, merge(w.load(4, aligned), value, mask)),
-      hostInRun(Fn.store, get(ADDRESS), i32(AROUND), value, mask),
+      callInRun("store", get(ADDRESS), i32(AROUND), value, mask),
     ),
   raiseIf: (condition, exception) => rarely(condition, set(VALUE, i32(exception)) + br(RAISE)),
 };

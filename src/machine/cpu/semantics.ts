@@ -43,7 +43,7 @@ export type Meaning =
   | { kind: "branch"; taken: (x: Operands) => Code; likely: boolean; links: boolean }
   | { kind: "jump"; links: boolean }
   | { kind: "indirect"; links: boolean }
-  /** Carried out by the host, in `system.ts`. */
+  /** Carried out by routines/system.ts, or else by the host in system.ts. */
   | { kind: "system" };
 
 /** Cause's ExcCode values: MIPS32 Architecture for Programmers, volume III, "Cause Register". */
@@ -63,3 +63,13 @@ export const Exception = {
   Ov: 12,
   Tr: 13,
 } as const;
+
+export const EXCEPTION_NAMES: readonly string[] = Object.keys(Exception);
+
+/** A bit for each exception that is about an address. */
+export const ADDRESSED_EXCEPTIONS: number =
+  (["Mod", "TLBL", "TLBS", "AdEL", "AdES", "DBE"] as const)
+    .reduce((bits, name) => bits | 1 << Exception[name], 0);
+
+/** Offsets from the base of the vectors. */
+export const Vector = { refill: 0, general: 0x180, interrupt: 0x200 } as const;

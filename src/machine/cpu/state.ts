@@ -25,24 +25,47 @@ export const DATA_LO = 150;
 export const DATA_HI = 151;
 export const ARCHITECTURE_WORDS = 152;
 
+// The watchdog's notes; watchdog.ts describes them. A time takes two words, and a fault four.
+export const ENTERED_AT = 152;
+export const RETURNED_AT = 154;
+export const LAST_FAULT = 156;
+export const ENTERED_FAULT = 160;
+export const OUTERMOST_FAULT = 164;
+export const FAULT_STACK = 168;
+export const REPEATS = 169;
+/** The words below this belong to one machine. */
+export const MACHINE_WORDS = 170;
+
 // How the engine and the host talk while a machine runs.
-/** Instructions left in the slice. Up to date whenever the host is called. */
-export const BUDGET = 152;
-/** Set by the host: the instruction did not complete, and PC says where to go on. */
-export const ABANDONED = 153;
-/** Set by the host: compiled callers on the stack may be stale and must not be returned to. */
-export const UNWIND = 154;
+/** The time at which the budget reaches zero. */
+export const SLICE_END = 170;
+/** Instructions left in the slice. Up to date whenever the host or a routine is called. */
+export const BUDGET = 172;
+/** The instruction did not complete, and PC says where to go on. */
+export const ABANDONED = 173;
+/** Compiled callers on the stack may be stale and must not be returned to. */
+export const UNWIND = 174;
 /** The soft TLB of the current privilege mode. */
-export const TABLES = 155;
+export const TABLES = 175;
 /** How often an address is reached before it is compiled. */
-export const HOT = 156;
+export const HOT = 176;
+/** Set by the host: it wants to see every exception, or every access to a mapped page. */
+export const REPORTS_EXCEPTIONS = 177;
+export const WATCHES_MAPPED = 178;
+/** A bit for each TLB entry from which the soft TLB has been filled. */
+export const LISTED_ENTRIES = 179;
+/** The TLB entry that the last translation of a mapped address found. */
+export const MATCHED_ENTRY = 180;
 /** The board's revision, for code that has no `Core` at hand. */
-export const REVISION = 157;
+export const REVISION = 181;
 
 export const Transfer = { jump: 1, call: 2, return: 3 } as const;
 
 /** The processor of the active machine. */
 export const cpu = new Int32Array(memory.buffer, CPU_STATE, REVISION + 1);
+/** The same words, for the times among them: each is at half its index. */
+export const times = new Float64Array(memory.buffer, CPU_STATE, (SLICE_END >> 1) + 1);
+export const machineWords = cpu.subarray(0, MACHINE_WORDS);
 export const architecture = cpu.subarray(0, ARCHITECTURE_WORDS);
 
 export const REGISTER_NAMES: readonly string[] = (

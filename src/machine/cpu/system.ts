@@ -1,14 +1,14 @@
-/** The instructions that the host carries out, for both engines. */
+/** The system instructions that routines/system.ts leaves to the host. */
 import type { Core } from "../core.ts";
-import { expectRetry, load, store, translate } from "../memory/bus.ts";
+import { translate } from "../memory/bus.ts";
+import { routines } from "../routines/calls.ts";
 import { judgeZeros } from "../verdicts.ts";
 import { readCp0, writeCp0 } from "./cp0.ts";
 import { inertRegister } from "./cp0_map.ts";
-import { interruptIsDue, raise, raiseUnusable, returnFromException } from "./exceptions.ts";
+import { interruptIsDue, raise, raiseUnusable } from "./exceptions.ts";
 import { DECODE_KEYS, decodeKey, INSTRUCTIONS } from "./instructions.ts";
 import { Exception } from "./semantics.ts";
 import * as r from "./state.ts";
-import * as tlb from "./tlb.ts";
 
 // A constant of this module, for the reason given in tlb.ts.
 const { cpu } = r;
@@ -34,16 +34,7 @@ type Handler = (core: Core, word: number) => void;
 const HANDLERS: Record<string, Handler> = {
   mfc0: moveFromCp0,
   mtc0: moveToCp0,
-  eret: returnFromException,
-  syscall: (core) => raise(core, Exception.Sys),
   break: (core) => raise(core, Exception.Bp),
-  tlbp: tlb.probe,
-  tlbr: tlb.readEntry,
-  tlbwi: () => tlb.writeEntry(cpu[r.INDEX]),
-  tlbwr: (core) => {
-    tlb.writeEntry(tlb.nextRandomIndex());
-    expectRetry(core);
-  },
   wait: (core) => {
     cpu[r.WAITING] = 1;
     core.clock.endSliceAfter(1);
@@ -72,7 +63,7 @@ function moveFromCp0(core: Core, word: number): void {
   const inert = inertRegister(core.revision, register, selectOf(word));
   if (typeof inert === "string") return raise(core, Exception.RI);
   if (inert !== undefined) return setRt(word, typeof inert === "number" ? inert : cpu[inert.index]);
-  if (register === r.RANDOM) return setRt(word, tlb.nextRandomIndex());
+  if (register === r.RANDOM) return setRt(word, routines.nextRandomIndex());
   if (register === r.CAUSE) core.causeReads++;
   if (register === r.COUNT) {
     core.events++;
@@ -95,23 +86,23 @@ function moveToCp0(core: Core, word: number): void {
   if (interruptIsDue()) core.clock.endSliceAfter(1);
 }
 
-function loadLinked(core: Core, word: number): void {
+function loadLinked(_: Core, word: number): void {
   const address = addressOf(word);
-  const value = load(core, address, 4);
+  const value = routines.load(address, 4);
   if (cpu[r.ABANDONED]) return;
   cpu[r.LINKED_ADDRESS] = address;
   cpu[r.LINKED_VALUE] = value;
-  cpu[r.LL_ADDR] = translate(core, address, 4, false) >>> 4;
+  cpu[r.LL_ADDR] = translate(address, 4, false) >>> 4;
   setRt(word, value);
 }
 
 /** As on QEMU, the store happens if the linked word still holds what `ll` read. */
-function storeConditional(core: Core, word: number): void {
+function storeConditional(_: Core, word: number): void {
   const address = addressOf(word);
   if (address !== cpu[r.LINKED_ADDRESS]) return setRt(word, 0);
-  if (translate(core, address, 4, true) < 0) return;
-  const unchanged = load(core, address, 4) === cpu[r.LINKED_VALUE];
-  if (unchanged && !cpu[r.ABANDONED]) store(core, address, 4, cpu[rtOf(word)], -1);
+  if (translate(address, 4, true) < 0) return;
+  const unchanged = routines.load(address, 4) === cpu[r.LINKED_VALUE];
+  if (unchanged && !cpu[r.ABANDONED]) routines.store(address, 4, cpu[rtOf(word)], -1);
   if (!cpu[r.ABANDONED]) setRt(word, unchanged ? 1 : 0);
 }
 

@@ -40,7 +40,7 @@ export function jitStatistics(): { regions: number; maxRegions: number; compilat
 
 /** Fills the entry at `slotAddress`, which is the normal or the careful one for the current PC. */
 export function bindRegion(core: Core, slotAddress: number): void {
-  const pageNumber = toPhysical(cpu[PC], false) >> 12;
+  const pageNumber = toPhysical(cpu[PC]) >> 12;
   const frame = core.ram.store.frame(pageNumber);
   const page = pageWords(frame);
   if (core.engine === "jit" && !core.call && isEmptyLoop(page, cpu[PC])) {

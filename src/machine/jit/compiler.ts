@@ -168,10 +168,10 @@ class RegionCompiler {
         return path.exitTo(this.#around.slowExit[0]);
       case "exception":
         return path.settle() + setState(PC, i32(ending.pc)) +
-          w.tailCallSlot(i32(Slot.system), get(BUDGET_LEFT), i32(ending.word));
+          w.tailCallSlot(i32(Slot.instruction), get(BUDGET_LEFT), i32(ending.word));
       case "system":
         return path.settle() + setState(PC, i32(ending.pc)) +
-          set(BUDGET_LEFT, w.callSlot(i32(Slot.system), get(BUDGET_LEFT), i32(ending.word))) +
+          set(BUDGET_LEFT, w.callSlot(i32(Slot.instruction), get(BUDGET_LEFT), i32(ending.word))) +
           this.#resume(node, ending.next, path);
       default:
         return this.#beforeSlot(node, ending.branch, path) + this.#transfer(node, ending, path);

@@ -6,6 +6,7 @@
 export const PAGE_BYTES = 4096;
 export const PAGE_WORDS = 1024;
 export const RAM_BYTES = 64 << 20;
+export const RAM_PAGES = RAM_BYTES / PAGE_BYTES;
 
 const MIB = 1 << 20;
 
@@ -23,6 +24,11 @@ export const JUMP_SITES = 0x30000;
 export const JUMP_SITES_BYTES = 0x10000;
 export const CALL_STACK = 0x40000 + FRAME_SKEW;
 export const CALL_STACK_BYTES = 0x40000;
+/** The soft TLB's entries for mapped addresses, listed by TLB entry. */
+export const FILLED_LISTS = 0x90000;
+export const FILLED_LISTS_BYTES = 0x10000;
+/** For each page of RAM: the soft TLB's CODE entry that was last filled from it, and its value. */
+export const CODE_LINKS = 0xa0000;
 export const SOFT_TLB = 16 * MIB;
 export const FIRST_FRAME = 144 * MIB + FRAME_SKEW;
 

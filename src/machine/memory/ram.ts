@@ -2,7 +2,7 @@ import { cpu, UNWIND } from "../cpu/state.ts";
 import type { RamMark, WrittenPage } from "../types.ts";
 import { bytes, PAGE_BYTES, PAGE_WORDS, pageWords, RAM_BYTES, words } from "./arena.ts";
 import { forgetCode, hasCompiledCode, isCompiled } from "./code_pages.ts";
-import { copyFrame, type Frame, isShared, release } from "./frames.ts";
+import { copyFrame, type Frame, release } from "./frames.ts";
 import { eachPiece, PagedStore, releaseImage, type StoreImage } from "./paged_store.ts";
 import { flushPhysicalPage, flushWrites } from "./soft_tlb.ts";
 
@@ -66,12 +66,6 @@ export class Ram {
     const frame = this.store.ownFrame(page);
     if (frame !== old) flushPhysicalPage(page);
     return frame;
-  }
-
-  /** Whether a store to the page needs nothing done first. */
-  takesStores(page: number): boolean {
-    const frame = this.store.frame(page);
-    return !this.#journaling && !isShared(frame) && !hasCompiledCode(frame);
   }
 
   /**

@@ -1,16 +1,18 @@
 /**
  * Flat tables from virtual page to arena address, which generated code reads inline. They are a
- * cache for the active machine. An entry is added to the address; a zero entry sends the access to the host.
+ * cache for the active machine. An entry is added to the address; a zero entry sends the access to
+ * routines/bus.ts.
  */
 import * as r from "../cpu/state.ts";
+import { routines } from "../routines/calls.ts";
 import * as arena from "./arena.ts";
 
 // Constants of this module, for the reason given in cpu/tlb.ts.
-const { cpu, TABLES, UNWIND } = r;
-const { SOFT_TLB, words } = arena;
+const { cpu, LISTED_ENTRIES, TABLES, UNWIND } = r;
+const { CODE_LINKS, SOFT_TLB, words } = arena;
 
 // A table has 4 MiB of entries. Misaligned addresses index the 12 MiB after them, which stay zero.
-const TABLE_BYTES = 16 << 20;
+export const TABLE_BYTES = 16 << 20;
 export const READ = 0;
 export const WRITE = TABLE_BYTES;
 export const FETCH = 2 * TABLE_BYTES;
@@ -20,44 +22,43 @@ export const CODE = 3 * TABLE_BYTES;
 export const KERNEL_TABLES = SOFT_TLB;
 export const USER_TABLES = SOFT_TLB + 4 * TABLE_BYTES;
 
-const KSEG0_PAGE = 0x80000;
+export const KSEG0_PAGE = 0x80000;
 const KSEG1_PAGE = 0xa0000;
 const KSEG2_PAGE = 0xc0000;
-const BUCKETS = 32;
-const MAX_IN_BUCKET = 128;
 const MAX_UNMAPPED = 1 << 17;
 
-// The filled entries, as word indexes, so that a flush costs only what was filled.
+// The filled entries, as word indexes, so that a flush costs only what was filled. Those of mapped
+// addresses are listed in routines/soft_tlb.ts.
 const unmappedWrites: number[] = [];
 const unmappedOthers: number[] = [];
-/** Sorted by page pair, since each TLB refill flushes one. `usedBuckets` has a bit for each. */
-const mapped: number[][] = Array.from({ length: BUCKETS }, () => []);
-let usedBuckets = 0;
+const codeLinks: number[] = [];
 
 const slotOf = (table: number, page: number): number => (table >> 2) + page;
-const bucketOf = (page: number): number => (page >> 1 ^ page >> 6 ^ page >> 11) & BUCKETS - 1;
-const pageOf = (slot: number): number => slot & 0xfffff;
-const tableOf = (slot: number): number => (slot & ~0xfffff) << 2;
-
-export function lookup(table: number, address: number): number {
-  return words[slotOf(cpu[TABLES] + table, address >>> 12)];
-}
+const isMapped = (page: number): boolean => page < KSEG0_PAGE || page >= KSEG2_PAGE;
+const codeLinkOf = (physicalPage: number): number => (CODE_LINKS >> 2) + 2 * physicalPage;
 
 export function fill(table: number, address: number, frame: number, tables = cpu[TABLES]): void {
   const page = address >>> 12;
   const slot = slotOf(tables + table, page);
+  const value = table === CODE ? frame : frame - (page << 12);
+  if (isMapped(page)) return void routines.fillMapped(4 * slot, value, routines.findEntry(address));
   if (words[slot] === 0) {
-    const direct = page >= KSEG0_PAGE && page < KSEG2_PAGE;
-    const filled = !direct
-      ? mapped[bucketOf(page)]
-      : table === WRITE
-      ? unmappedWrites
-      : unmappedOthers;
-    if (filled.length >= (direct ? MAX_UNMAPPED : MAX_IN_BUCKET)) flushAll();
-    if (!direct) usedBuckets |= 1 << bucketOf(page);
+    const filled = table === WRITE ? unmappedWrites : unmappedOthers;
+    if (filled.length >= MAX_UNMAPPED) flushAll();
     filled.push(slot);
   }
-  words[slot] = table === CODE ? frame : frame - (page << 12);
+  words[slot] = value;
+}
+
+/** Lets the CODE entry of a mapped address be filled again without the host. */
+export function linkCode(physicalPage: number, address: number, entryTable: number): void {
+  const link = codeLinkOf(physicalPage);
+  if (words[link] === 0) {
+    if (codeLinks.length >= MAX_UNMAPPED) clear(codeLinks);
+    codeLinks.push(link);
+  }
+  words[link] = 4 * slotOf(cpu[TABLES] + CODE, address >>> 12);
+  words[link + 1] = entryTable;
 }
 
 function clear(slots: number[]): void {
@@ -68,31 +69,12 @@ export function flushAll(): void {
   flushMapped();
   clear(unmappedWrites);
   clear(unmappedOthers);
+  clear(codeLinks);
   cpu[UNWIND] = 1;
 }
 
-/** Forgets the TLB-mapped pages whose number equals `page` outside the bits of `ignored`. */
-export function flushMapped(page = 0, ignored = -1): void {
-  const withinPair = ignored === 0 || ignored === 1;
-  let buckets = withinPair ? usedBuckets & 1 << bucketOf(page) : usedBuckets;
-  while (buckets !== 0) {
-    const bucket = 31 - Math.clz32(buckets);
-    buckets ^= 1 << bucket;
-    flushAmong(mapped[bucket], page, ignored);
-    if (mapped[bucket].length === 0) usedBuckets ^= 1 << bucket;
-  }
-}
-
-function flushAmong(slots: number[], page: number, ignored: number): void {
-  const running = cpu[TABLES] + FETCH;
-  for (let i = slots.length - 1; i >= 0; i--) {
-    const slot = slots[i];
-    if (((pageOf(slot) ^ page) & ~ignored) !== 0) continue;
-    if (tableOf(slot) === running) cpu[UNWIND] = 1;
-    words[slot] = 0;
-    const last = slots.pop()!;
-    if (i < slots.length) slots[i] = last;
-  }
+export function flushMapped(): void {
+  if (cpu[LISTED_ENTRIES] !== 0) routines.forgetEntries(-1);
 }
 
 export function flushWrites(): void {
@@ -101,7 +83,10 @@ export function flushWrites(): void {
 }
 
 export function flushVirtualPage(page: number): void {
-  if (page < KSEG0_PAGE || page >= KSEG2_PAGE) return flushMapped(page, 0);
+  if (isMapped(page)) {
+    clear(codeLinks);
+    return flushMapped();
+  }
   for (let table = READ; table <= CODE; table += TABLE_BYTES) {
     const slot = slotOf(KERNEL_TABLES + table, page);
     // Storing a zero over a zero would still commit the table's page.
@@ -112,5 +97,6 @@ export function flushVirtualPage(page: number): void {
 export function flushPhysicalPage(page: number): void {
   flushVirtualPage(KSEG0_PAGE + page);
   flushVirtualPage(KSEG1_PAGE + page);
+  if (words[codeLinkOf(page)] !== 0) words[codeLinkOf(page)] = 0;
   flushMapped();
 }

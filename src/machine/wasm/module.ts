@@ -15,7 +15,7 @@ export interface Environment {
 }
 
 const I32 = op(0x7f);
-const MAX_ARITY = 4;
+const MAX_ARITY = 5;
 const WASM_PAGE_BYTES = 65536;
 
 /** Section ids, import kinds and type codes are in the WebAssembly specification, section 5.5. */

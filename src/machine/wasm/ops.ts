@@ -27,11 +27,13 @@ export const le = binary(0x4c);
 export const ge = binary(0x4e);
 export const geu = binary(0x4f);
 export const clz = unary(0x67);
+export const ctz = unary(0x68);
 export const add = binary(0x6a);
 export const sub = binary(0x6b);
 export const mul = binary(0x6c);
 export const div = binary(0x6d);
 export const divu = binary(0x6e);
+export const remu = binary(0x70);
 export const and = binary(0x71);
 export const or = binary(0x72);
 export const xor = binary(0x73);
@@ -58,6 +60,14 @@ export const high32: Unary = (a) => low32(shr64(a, HALF));
 export const join64: Binary = (high, low) =>
   or64(shl64(widenUnsigned(high), HALF), widenUnsigned(low));
 
+// A time is a count of instructions, kept in a 64-bit float as the host keeps it.
+export const toTime = unary(0xb7);
+export const subTime = binary(0xa1);
+export const eqTime = binary(0x61);
+export const geTime = binary(0x66);
+export const loadTime: Unary = (address) => address + op(0x2b, 0, 0);
+export const storeTime: Binary = (address, value) => address + value + op(0x39, 0, 0);
+
 export type Width = 1 | 2 | 4;
 
 const LOADS = { 1: op(0x2d, 0), 2: op(0x2f, 0), 4: op(0x28, 0) };
@@ -74,6 +84,7 @@ export const store = (width: Width, base: Code, offset: number, value: Code): Co
   base + value + STORES[width] + unsigned(offset);
 
 export const UNREACHABLE: Code = op(0x00);
+export const drop = unary(0x1a);
 export const ret = unary(0x0f);
 export const call = (index: number, ...args: Code[]): Code => args.join("") + op(0x10, index);
 export const tailCall = (index: number, ...args: Code[]): Code => args.join("") + op(0x12, index);
