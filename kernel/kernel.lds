@@ -1,39 +1,30 @@
-/* The address map is in include/mmu.h. A build fills the places marked RECIPE from its exercise. */
+/* The address map is in include/mmu.h. */
 OUTPUT_ARCH(mips)
 ENTRY(_start)
 
-PHDRS {
-	vectors PT_LOAD;
-	kernel PT_LOAD;
-}
-
 SECTIONS {
-	.vectors 0x80000000 : { *(.vectors) } :vectors
+	/* .text.tlb_miss_entry belongs at KSEG0, and .text.exc_gen_entry 0x180 bytes later. */
+	/* Exercise 3.10: kernel.lds */
+	.refill_vector 0x80000000 : { *(.text.tlb_miss_entry) }
+	.general_vector 0x80000180 : { *(.text.exc_gen_entry) }
+	/* End of exercise. */
 
-	. = 0x80020000;
-	.text : { *(.text.start) *(.text .text.*) } :kernel
-	.rodata : {
-		*(.rodata .rodata.*)
-		. = ALIGN(4);
-		mos_boot_calls = .;
-		/* RECIPE CALLS */
-		LONG(0)
-	}
-
-	/* An emulator must watch every store to a page that holds code, so variables keep off them. */
-	. = ALIGN(4096);
-	.data : { *(.data .data.*) }
-	.bss ALIGN(4) : {
+	/* Code starts at KERNBASE. Data follows, and then .bss, between bss_start and bss_end. */
+	/* Exercise 1.2: kernel.lds */
+	.text 0x80020000 : { *(.text) }
+	.rodata : { *(.rodata .rodata.*) }
+	.data ALIGN(4096) : { *(.data) }
+	.bss : {
 		bss_start = .;
-		*(.bss .bss.* COMMON)
-		. = ALIGN(4);
+		*(.bss COMMON)
 		bss_end = .;
 	}
+	/* End of exercise. */
+
+	/* These two only let the kernel link while the lines above are missing. */
+	PROVIDE(bss_start = .);
+	PROVIDE(bss_end = .);
 
 	end = 0x80400000;
-	/* RECIPE SYMBOLS */
-	ASSERT(bss_end <= 0x80400000 - 64K, "the code and variables take more than the 3.8 MiB that the kernel has for them")
-
-	.note.gnu.build-id 0 (INFO) : { *(.note.gnu.build-id) } :NONE
-	/DISCARD/ : { *(.MIPS.abiflags .reginfo .pdr .comment) }
+	/DISCARD/ : { *(.MIPS.abiflags .reginfo) }
 }

@@ -12,6 +12,12 @@ const [GCC, LD, AR] = ["gcc", "ld", "ar"].map((tool) => COMPILERS[0].replace(/gc
 const CORE = "kernel/prebuilt/core.o";
 const PROVIDED = "kernel/prebuilt/provided.a";
 
+/** The parts of our tree, and of kernel/exam, that a lone file is linked with. */
+const inKernel = (names: string): string[] => names.split(/\s+/).map((name) => `kernel/${name}`);
+const CORE_SOURCES = inKernel(`init/start.S exam/init.c exam/vectors.S exam/exception.c
+  lib/print.c lib/string.c kern/machine.c kern/printk.c kern/panic.c kern/tlb_asm.S kern/tlbex.c`);
+const PROVIDED_SOURCES = inKernel("exam/pmap.c");
+
 const REPRODUCIBLE = [
   `-ffile-prefix-map=${ROOT}=.`,
   "-ffile-prefix-map=/usr/lib/gcc-cross=gcc",
@@ -54,9 +60,9 @@ function filesIn(folder: string, pattern: RegExp): string[] {
 export function sourceDigest(recipe: FunctionRecipe): string {
   const hash = createHash("sha1");
   hash.update(JSON.stringify([COMPILE_FLAGS, OPTIMISED, LINK_FLAGS, { ...recipe, base: "" }]));
-  const folders = ["kernel/core", "kernel/include", "kernel/provided", pathOf(recipe, ".")];
+  const folders = ["kernel/exam", "kernel/include", pathOf(recipe, ".")];
   const sources = folders.flatMap((folder) => filesIn(folder, /^(?!skeleton).*\.[chS]$/));
-  for (const path of ["kernel/kernel.lds", ...sources]) {
+  for (const path of [...inKernel("exam/kernel.lds kern/pmap.c"), ...CORE_SOURCES, ...sources]) {
     hash.update(`\0${path}\0`).update(Deno.readFileSync(join(ROOT, path)));
   }
   return hash.digest("hex");
@@ -71,10 +77,10 @@ class Builder {
   constructor(readonly scratch: string, readonly output: string) {}
 
   async kernel(): Promise<void> {
-    await this.#merge(CORE, await this.#compile(filesIn("kernel/core", /\.[cS]$/), OPTIMISED));
+    await this.#merge(CORE, await this.#compile(CORE_SOURCES, OPTIMISED));
     await this.#archive(
       PROVIDED,
-      await this.#compile(filesIn("kernel/provided", /\.c$/), OPTIMISED),
+      await this.#compile(PROVIDED_SOURCES, [...OPTIMISED, "-Ikernel"]),
     );
   }
 

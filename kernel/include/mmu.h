@@ -9,6 +9,11 @@
  *   0x80400000  0x00400000  `end`: pages[], then free pages; the stack grows down from here
  *   0x80020000  0x00020000  kernel code and data
  *   0x80000000  0x00000000  exception vectors
+ *   0x7fc00000              UVPT: an env's own page tables, read-only
+ *   0x7f800000              UPAGES: pages[], read-only
+ *   0x7f400000              UENVS: envs[], read-only; the exception stack grows down from here
+ *   0x7f3fe000              USTACKTOP: the user's stack grows down from here
+ *   0x00400000              UTEXT: the program, with the scratch pages UCOW and UTEMP below it
  *   0x00000000              kuseg: mapped by the TLB from cur_pgdir
  */
 #define KUSEG 0x00000000U
@@ -86,6 +91,9 @@ extern u_long npage;
 			panic("KADDR: 0x%08lx is beyond RAM", _physical);     \
 		_physical + KSEG0;                                            \
 	})
+
+/* A user's pointer, kept out of the kernel's memory. */
+#define TRUP(pointer) ((typeof(pointer))MIN((u_long)(pointer), ULIM))
 
 /* Drop the TLB entry for an address, given as EntryHi or in parts. */
 void tlb_out(u_int entryhi);

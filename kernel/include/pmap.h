@@ -39,6 +39,10 @@ int page_insert(Pde *pgdir, u_int asid, struct Page *page, u_long va, u_int perm
 struct Page *page_lookup(Pde *pgdir, u_long va, Pte **entry);
 void page_remove(Pde *pgdir, u_int asid, u_long va);
 
+/* Quick checks for tests. They panic at a mistake. */
+void physical_memory_manage_check(void);
+void page_check(void);
+
 static inline u_long page2ppn(struct Page *page) {
 	return page - pages;
 }

@@ -4,7 +4,10 @@
 
 #include <machine.h>
 #include <stdarg.h>
+#include <types.h>
 
+/* The console, as a sink for vprintfmt. */
+void outputk(void *unused, const char *text, size_t length);
 void printk(const char *format, ...);
 
 /* Prints the place and the message, then halts. */

@@ -33,7 +33,10 @@
 	} while (0)
 
 #define LIST_INSERT_HEAD(list, node, link) _LIST_SPLICE(LIST_FIRST(list), node, link)
-#define LIST_INSERT_AFTER(anchor, node, link) _LIST_SPLICE(LIST_NEXT(anchor, link), node, link)
+
+/* Puts `node` after `anchor`, which may be the last. Four links change, or three at the end. */
+#define LIST_INSERT_AFTER(anchor, node, link) /* Exercise 2.2: LIST_INSERT_AFTER */ _LIST_SPLICE(LIST_NEXT(anchor, link), node, link) /* End of exercise. */
+
 #define LIST_INSERT_BEFORE(anchor, node, link)                                \
 	do {                                                                  \
 		__auto_type _slot = (anchor)->link.le_prev;                   \
@@ -96,5 +99,13 @@
 		_TAILQ_BACK(queue, &TAILQ_NEXT(node, link), link) = (node)->link.tqe_prev; \
 		*(node)->link.tqe_prev = TAILQ_NEXT(node, link);                          \
 	} while (0)
+
+/* Moves all of `other` to the end of `queue`. */
+#define TAILQ_CONCAT(queue, other, link)                                      \
+	while (!TAILQ_EMPTY(other)) {                                         \
+		__auto_type _moved = TAILQ_FIRST(other);                      \
+		TAILQ_REMOVE(other, _moved, link);                            \
+		TAILQ_INSERT_TAIL(queue, _moved, link);                       \
+	}
 
 #endif

@@ -12,8 +12,8 @@ export type Build =
   | { ok: false; diagnostics: Diagnostic[] };
 
 const MAX_NAME_LENGTH = 60;
-const PRELUDE = "../kernel/include/prelude.h";
-const WALK_HEADER = "../kernel/include/pgdir_walk.h";
+const PRELUDE = "../kernel/exam/prelude.h";
+const WALK_HEADER = "../kernel/exam/pgdir_walk.h";
 const DECLARES_WALK = /\b(?:int|void)\s+pgdir_walk\s*\(|\*\s*pgdir_walk\s*\(/;
 /** Our pmap.c. A checkout may have another struct Page, so it must bring its own. */
 const PROVIDED = "../kernel/prebuilt/provided.a";

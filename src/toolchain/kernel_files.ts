@@ -43,9 +43,9 @@ export async function supportFiles(
   if (new Set(given.map(givenPath)).size < given.length) {
     throw badRecipe("two of its files have the same name");
   }
-  const ours = ["prebuilt/core.o", "prebuilt/provided.a"];
-  for await (const { name } of Deno.readDir(new URL("include/", KERNEL))) {
-    ours.push(`include/${name}`);
+  const ours = ["prebuilt/core.o", "prebuilt/provided.a", "exam/prelude.h", "exam/pgdir_walk.h"];
+  for await (const { name, isFile } of Deno.readDir(new URL("include/", KERNEL))) {
+    if (isFile) ours.push(`include/${name}`);
   }
   const reads: [string, Promise<Uint8Array | string>][] = [[
     "kernel/kernel.lds",
@@ -65,7 +65,7 @@ export async function linkerScript(recipe: FunctionRecipe): Promise<string> {
   const symbols = Object.entries(recipe.symbols ?? {}).map(([name, value]) =>
     `${name} = ${value};`
   );
-  return (await Deno.readTextFile(new URL("kernel.lds", KERNEL)))
+  return (await Deno.readTextFile(new URL("exam/kernel.lds", KERNEL)))
     .replace("/* RECIPE CALLS */", () => calls.join(" "))
     .replace("/* RECIPE SYMBOLS */", () => symbols.join(" "));
 }

@@ -21,30 +21,7 @@ export function edited(text: string, ...edits: string[]) {
   return text;
 }
 
-/** A pmap.c in the course's shape, where all else rests on pgdir_walk. */
-export const PMAP = edited(
-  kernelFile("provided/pmap.c"),
-  "static Pte *find_entry(Pde *pgdir, u_long va) {",
-  `static int pgdir_walk(Pde *pgdir, u_long va, int create, Pte **entry) {
-    Pde *slot = &pgdir[PDX(va)];
-    if (!(*slot & PTE_V) && create) {
-      struct Page *table;
-      try(page_alloc(&table));
-      table->pp_ref = 1;
-      *slot = page2pa(table) | PTE_PRESENT;
-    }
-    *entry = *slot & PTE_V ? (Pte *)KADDR(PTE_ADDR(*slot)) + PTX(va) : NULL;
-    return 0;
-  }
-  static Pte *find_entry(Pde *pgdir, u_long va) {
-    Pte *entry;
-    pgdir_walk(pgdir, va, 0, &entry);
-    return entry;`,
-  "	Pde table = pgdir[PDX(va)];\n	return table & PTE_V ? (Pte *)KADDR(PTE_ADDR(table)) + PTX(va) : NULL;\n",
-  "",
-  "if (find_entry(pgdir, va) == NULL) {",
-  "if (!(pgdir[PDX(va)] & PTE_V)) {",
-);
+export const PMAP = kernelFile("kern/pmap.c");
 
 /** A checkout whose struct Page is not ours. */
 export const checkout = (pmap: string, files = {}) =>

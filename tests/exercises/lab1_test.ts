@@ -18,7 +18,7 @@ describeLab(lab1, {
       "while (literal < format) sink(context, literal++, 1);",
     ]],
     "sets sp to KSTACKTOP itself, by way of a0, and calls with jal": [
-      [START, "li\t$sp, KSTACKTOP - 16", "li $a0, KSTACKTOP\nmove $sp, $a0"],
+      [START, "li\tsp, KSTACKTOP - 16", "li a0, KSTACKTOP\nmove sp, a0"],
       [START, "j\tmips_init", "jal mips_init"],
     ],
     "takes only one flag": [[
@@ -42,13 +42,13 @@ describeLab(lab1, {
       says: /never cleared/,
     },
     "it sets no stack": {
-      edits: [[START, "li\t$sp, KSTACKTOP - 16", ""]],
+      edits: [[START, "li\tsp, KSTACKTOP - 16", ""]],
       blames: "_start",
       rule: "stack",
       score: 85,
     },
     "it does not clear the bss": {
-      edits: [[START, "sb\t$zero, ($t0)", "nop"]],
+      edits: [[START, "sb\tzero, (t0)", "nop"]],
       blames: "_start",
       rule: "bss",
       score: 85,

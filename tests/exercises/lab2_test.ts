@@ -50,7 +50,7 @@ describeLab(lab2, {
       [PMAP, "*new = LIST_FIRST(&page_free_list)", "*new = last_free()"],
       [
         PMAP,
-        "assert(page->pp_ref == 0);",
+        "/* Exercise 2.5: page_free */",
         "struct Page *last = last_free(); if (last) LIST_INSERT_AFTER(last, page, pp_link); else",
       ],
     ],

@@ -41,7 +41,7 @@ describeLab(lab3, {
     ],
     "lets the CPU slide to the refill entry, and sets only Compare": [
       ["kernel.lds", "0x80000000", "0x80000080"],
-      ["include/kclock.h", /mtc0\t\$zero.*\n.*/, "mfc0 $t0, CP0_COUNT; addu $t0, TIMER_INTERVAL"],
+      ["include/kclock.h", /mtc0\tzero.*\n.*/, "mfc0 t0, CP0_COUNT; addu t0, TIMER_INTERVAL"],
     ],
     "has mistakes in lab 2 that lab 3 never meets": [
       TABLE_AT_PAGE_0,
@@ -138,7 +138,7 @@ describeLab(lab3, {
       90,
     ),
     "Count is not reset": wrong(
-      ["include/kclock.h", /mtc0\t\$zero.*/, ""],
+      ["include/kclock.h", /mtc0\tzero.*/, ""],
       "RESET_KCLOCK",
       "clock",
       96,

@@ -27,7 +27,7 @@ describeLab(lab4, {
   },
   wrong: {
     "it moves the stack pointer": wrong(
-      ["user/lib/syscall_wrap.S", "\tsyscall\n", "addiu $sp, -8; syscall; addiu $sp, 8\n"],
+      ["user/lib/syscall_wrap.S", "\tsyscall\n", "addiu sp, -8; syscall; addiu sp, 8\n"],
       "msyscall",
       "arguments",
       73,

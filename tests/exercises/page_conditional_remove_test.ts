@@ -144,8 +144,8 @@ describe("the page-conditional-remove exam", needs("gcc"), () => {
     "has a page_free that does nothing": [
       edited(
         PMAP,
-        "page2pa(page));\n	LIST_INSERT_HEAD(&page_free_list, page, pp_link);",
-        "page2pa(page));",
+        "/* Exercise 2.5: page_free */",
+        "return;",
       ) + OURS,
       40,
       "free_list",

@@ -137,7 +137,7 @@ describe("the page-filter exam", needs("gcc"), () => {
   });
 
   it("names page_init when that crashes", async () => {
-    const report = await grade(filter, edited(PMAP, "page->pp_ref = 1;", "*(int *)0 = 1;") + OURS);
+    const report = await grade(filter, edited(PMAP, "freemem = ROUND", "*(int *)0 = ROUND") + OURS);
     assert.equal(report.score, 0);
     assert.match(JSON.stringify(report), /The fault is in page_init, from your lab 2 homework/);
   });

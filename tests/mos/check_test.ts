@@ -69,7 +69,7 @@ const BUGS: [string, string[][], string, string, string, string][] = [
     "free_list",
     "page_free",
     PMAP,
-    "\tLIST_INSERT_HEAD(&page_free_list, page, pp_link);\n}",
+    "\tLIST_INSERT_HEAD(&page_free_list, page, pp_link);\n\t/* End",
   ],
   [
     "a removal that forgets the back link",

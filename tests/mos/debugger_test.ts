@@ -166,7 +166,7 @@ describe("the debugger on MOS", needs("gcc"), () => {
       assert.equal(act(debug, "finish").reason, "end_of_call");
       assert.deepEqual(placeOf(act(debug, "failing-call")), [
         "page_free",
-        inPmap("assert(page->pp_ref == 0)"),
+        inPmap("if (page->pp_ref != 0)"),
       ]);
       assert.equal(act(debug, "reverse-next").reason, "start_of_history");
       const { reason, frames } = act(debug, "continue");

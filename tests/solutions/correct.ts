@@ -103,9 +103,12 @@ export function checkoutWithLargerPage() {
     `../src/exercises/buddy/kernel/${name}`
   );
   const files: Record<string, string> = {
-    "kern/pmap.c": [read("provided/pmap.c"), ...parts.map(read), allocator].join("\n"),
+    "kern/pmap.c": [read("kern/pmap.c"), ...parts.map(read), allocator].join("\n"),
   };
-  for (const { name } of Deno.readDirSync(new URL("../../kernel/include", import.meta.url))) {
+  for (
+    const { name, isFile } of Deno.readDirSync(new URL("../../kernel/include", import.meta.url))
+  ) {
+    if (!isFile) continue;
     const text = read(`include/${name}`);
     files[`include/${name}`] = text.replace(link, `int in_use, spare[2]; ${link} char note[17];`);
   }

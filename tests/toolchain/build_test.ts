@@ -37,7 +37,7 @@ async function firstError(content: string | Uint8Array, name?: string) {
 
 describe("building a submission", needs("gcc"), () => {
   const THEIRS = "mine.c";
-  const [INIT, PMAP] = ["src/exercises/buddy/kernel/buddy_init.c", "kernel/provided/pmap.c"];
+  const [INIT, PMAP] = ["src/exercises/buddy/kernel/buddy_init.c", "kernel/kern/pmap.c"];
   const forms: [string, string | Uint8Array, string[]][] = [
     ["the two functions without includes", SKELETON, [THEIRS, INIT, PMAP]],
     ["the two functions and the lists", BUDDY_LISTS + ALLOCATOR, [THEIRS, INIT, PMAP]],

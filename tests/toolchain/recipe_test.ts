@@ -73,7 +73,7 @@ describe("a recipe in a folder of its own", needs("gcc"), () => {
   it("compiles its sources with a checkout's headers", async () => {
     using own = exercise();
     const build = await own.build(zip({
-      "kern/pmap.c": kernelFile("provided/pmap.c") + FILES["solution.c"],
+      "kern/pmap.c": kernelFile("kern/pmap.c") + FILES["solution.c"],
       "include/pmap.h": kernelFile("include/pmap.h").replace("struct Page {", "$&int more[2];"),
     }));
     assert.deepEqual(printed(build.ok && build.elf), ["80800000 1234 20", "142"]);

@@ -17,7 +17,7 @@ export const buddyFile = (path: string) => kernelFile(`../src/exercises/buddy/${
 export const ALLOCATOR = buddyFile("solution.c");
 export const BUDDY_LISTS = buddyFile("kernel/buddy_free_list.c");
 export const BUDDY_INIT = buddyFile("kernel/buddy_init.c");
-export const WHOLE_PMAP = kernelFile("provided/pmap.c") + BUDDY_LISTS + BUDDY_INIT + ALLOCATOR;
+export const WHOLE_PMAP = kernelFile("kern/pmap.c") + BUDDY_LISTS + BUDDY_INIT + ALLOCATOR;
 
 export const SKELETON = `
 int buddy_alloc(u_int size, struct Page **new) { return -E_NO_MEM; }

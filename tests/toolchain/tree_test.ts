@@ -35,7 +35,7 @@ describe("the build of a whole tree", needs("gcc"), () => {
     assert.equal(machine.run(50_000_000).reason, "halted");
     const lines = new TextDecoder().decode(machine.takeOutput()).trim().split("\r\n");
     assert.match(lines.pop()!, /no env can run/);
-    assert.deepEqual(lines, [
+    assert.deepEqual(lines.slice(1), [
       "child got 1 in turn 1",
       "parent got 2 in turn 1",
       "child got 3 in turn 2",
@@ -74,10 +74,10 @@ describe("the build of a whole tree", needs("gcc"), () => {
     const places = async (edit: Edit) =>
       (await errorsOf(edit)).map(({ file, line }) => [file, line]);
     const planted: [string, string, string, number][] = [
-      ["kern/sched.c", "slices_used++", "slices++", 9],
-      ["kern/env_asm.S", "move\t$sp", "mover\t$sp", 7],
-      ["kern/sched.c", "slices_used++", "count_slice()", 9],
-      ["kernel.lds", "end = 0x80400000;", "end = ;", 18],
+      ["kern/sched.c", "slices_used++", "slices++", 15],
+      ["kern/env_asm.S", "move\tsp", "mover\tsp", 7],
+      ["kern/sched.c", "slices_used++", "count_slice()", 15],
+      ["kernel.lds", "end = 0x80400000;", "end = ;", 28],
     ];
     for (const [file, old, text, line] of planted) {
       assert.deepEqual(await places([file, old, text]), [[file, line]]);

@@ -42,7 +42,7 @@ describe("the keyboard alone", needs("chromium", "gcc"), () => {
     await lab.reaches("ready");
     const encode = (text: string) => new TextEncoder().encode(text);
     const files = {
-      "kern/pmap.c": encode(`${kernelFile("provided/pmap.c")}\n${RIGHT}`),
+      "kern/pmap.c": encode(`${kernelFile("kern/pmap.c")}\n${RIGHT}`),
       "include/mine.h": encode("// mine\n"),
     };
     await lab.drop({ "mos.zip": zipSync(files) });

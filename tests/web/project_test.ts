@@ -42,7 +42,7 @@ describe("a project in the editor", needs("chromium", "gcc"), () => {
 
   it("opens a checkout as a tree, whose edits are saved, run and graded", async () => {
     const files = {
-      "mos/kern/pmap.c": `#include <mine.h>\n${kernelFile("provided/pmap.c")}\n${RIGHT}`,
+      "mos/kern/pmap.c": `#include <mine.h>\n${kernelFile("kern/pmap.c")}\n${RIGHT}`,
       "mos/include/mine.h": "int mine = unknown;\r\n",
       "mos/.git/hooks/junk.c": "",
     };

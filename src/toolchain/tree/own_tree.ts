@@ -1,36 +1,27 @@
-// Our own tree, which solves labs 1 to 4.
+// Our own tree, which solves all the labs.
 import type { SourceSubmission } from "../submission.ts";
 
 const KERNEL = new URL("../../../kernel/", import.meta.url);
 const MAIN_FILE = "kern/pmap.c";
 
-/** What the tree has in common with the monitor's kernel is kept only there. */
-const SHARED: Record<string, string> = {
-  "kern/machine.c": "core/machine.c",
-  "kern/printk.c": "core/printk.c",
-  "lib/print.c": "core/print.c",
-  "lib/string.c": "core/string.c",
-};
+/** What kernel/ holds for the lone-file exams. */
+const NOT_OF_THE_TREE = ["exam", "prebuilt", "mos.elf"];
 
 export async function ownTree(): Promise<SourceSubmission> {
-  const places = new Map([
-    ...(await filesIn("include/")).map((path) => [path, path] as const),
-    ...Object.entries(SHARED),
-    ...(await filesIn("tree/")).map((path) => [path.slice("tree/".length), path] as const),
-  ]);
-  const read = async ([path, place]: [string, string]): Promise<string[]> => [
+  const read = async (path: string): Promise<string[]> => [
     path,
-    await Deno.readTextFile(new URL(place, KERNEL)),
+    await Deno.readTextFile(new URL(path, KERNEL)),
   ];
   const { [MAIN_FILE]: text, ...headers } = Object.fromEntries(
-    await Promise.all([...places].sort().map(read)),
+    await Promise.all((await filesIn("")).sort().map(read)),
   );
   return { kind: "source", name: "mos", form: "checkout", path: MAIN_FILE, text, headers };
 }
 
 async function filesIn(folder: string): Promise<string[]> {
   const paths = [];
-  for await (const { name, isDirectory } of Deno.readDir(new URL(folder, KERNEL))) {
+  for await (const { name, isDirectory } of Deno.readDir(new URL(folder || ".", KERNEL))) {
+    if (NOT_OF_THE_TREE.includes(folder + name)) continue;
     paths.push(...isDirectory ? await filesIn(`${folder}${name}/`) : [folder + name]);
   }
   return paths;

@@ -1,0 +1,1 @@
+all: start.o init.o

@@ -1,0 +1,3 @@
+targets := elfloader.o print.o string.o
+
+all: $(targets)

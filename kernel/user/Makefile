@@ -1,0 +1,5 @@
+include include.mk
+
+%.b: %.o $(USERLIB)
+
+all: $(INITAPPS) $(USERAPPS) $(USERLIB)
