@@ -136,6 +136,8 @@ export type Mistakes = z.infer<typeof Mistakes>;
 export const Terms = z.object({
   caller: Me.pick({ id: true, role: true }).optional(),
   sealed: z.array(z.string()).describe("Only an assignment that is yet to open uses these."),
+  opened: z.array(z.string()).optional()
+    .describe("With a roster, a course's own exercise is sealed too unless it is among these."),
   unsolved: z.array(z.string()).describe("Somebody can still hand these in."),
   rationed: z.array(z.string()).describe("These have a cool-down."),
   feedback: z.record(z.string(), Feedback).describe("By exercise, where it is less than full."),

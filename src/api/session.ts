@@ -36,6 +36,8 @@ export type Timeline = z.infer<typeof Timeline>;
 export const StepResult = z.looseObject({
   error: ErrorDetail.optional().describe("In a batch, why the step failed."),
   violations: Violations,
+  heldBack: z.literal(true).optional()
+    .describe("The step was taken. Its result would be a verdict, which an assignment holds back."),
 }).meta({ id: "StepResult", description: "What the operation gave: its own fields, and these." });
 export type StepResult = z.infer<typeof StepResult>;
 

@@ -35,10 +35,14 @@ export type Violation = z.infer<typeof Violation>;
 
 export const Violations = z.array(Violation).optional().describe("The rules that the call broke.");
 
-export const ErrorDetail = z.object({
+const Refusal = z.object({
   code: z.string().meta({ example: "E_NO_MEM" }),
   message: z.string().describe("Names the value and the remedy."),
   messages: Text.optional().describe("The same, in English and in Chinese."),
+});
+
+export const ErrorDetail = Refusal.extend({
+  refusal: Refusal.optional().describe("What the call itself answered, where that broke a rule."),
 });
 
 export const ErrorBody = z.object({

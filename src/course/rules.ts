@@ -1,29 +1,12 @@
 // What keeps an exam fair: who may see how much of a report, how often, and what stays hidden.
-import { Feedback, type Report, type ShownReport, type Terms } from "../api/mod.ts";
+import { Feedback, type Terms } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import { type Assignment, type Assignments, hasOpened } from "./assignments.ts";
-import { type Caller, isStaff } from "./roster.ts";
+import { type Caller, isStaff, Roster } from "./roster.ts";
 import type { Submission } from "./submissions.ts";
 import type { Tables } from "./tables.ts";
 
 const NO_TERMS: Terms = { sealed: [], unsolved: [], feedback: {}, rationed: [] };
-
-/** Names what it keeps, so that nothing which a report gains later slips through. */
-export function cutDown(report: Report, feedback: Feedback): ShownReport {
-  if (feedback === "full") return report;
-  const { exercise, graded, rivals, status, score, total, diagnostics } = report;
-  const known = {
-    feedback,
-    exercise,
-    graded,
-    ...rivals && { rivals },
-    total,
-    points: [],
-    diagnostics: [],
-  };
-  if (feedback === "none") return known;
-  return { ...known, status, score, diagnostics: status === "compile_error" ? diagnostics : [] };
-}
 
 export class Rules {
   constructor(private readonly tables: Tables, private readonly assignments: Assignments) {}
@@ -43,6 +26,7 @@ export class Rules {
     return {
       ...known,
       sealed: exercises(all).filter((exercise) => !opened.includes(exercise)),
+      opened: new Roster(this.tables).isEmpty ? undefined : opened,
       unsolved: exercises(all.filter((it) => Date.now() <= this.assignments.deadline(it))),
       feedback: Object.fromEntries(feedback),
       rationed: exercises(running.filter((it) => it.cooldownSeconds > 0)),
@@ -83,15 +67,20 @@ export class Rules {
   beginPractice(caller: Caller | undefined, exercise: string): void {
     if (!this.terms(caller).rationed.includes(exercise)) return;
     if (!caller) {
-      const message = "An assignment with a cool-down is running on this exercise, so grading " +
-        "needs your own token in place of the class's.";
-      throw new LabError("forbidden", "sign_in", message);
+      throw new LabError("forbidden", "sign_in", {
+        en: "An assignment with a cool-down is running on this exercise, so grading needs your " +
+          "own token in place of the class's.",
+        zh: "这道题有设了冷却时间的作业正在进行，因此评测需要你的个人令牌，而不是班级令牌。",
+      });
     }
     const running = this.#running(caller.id).filter((it) => it.exercise === exercise);
     const until = Math.max(...running.map((it) => this.coolingUntil(caller.id, it) ?? 0));
     if (until > 0) {
       const retryAfter = Math.max(1, Math.ceil((until - Date.now()) / 1000));
-      const message = `Your cool-down ends in ${retryAfter} s. Ask for a grade again then.`;
+      const message = {
+        en: `Your cool-down ends in ${retryAfter} s. Ask for a grade again then.`,
+        zh: `冷却时间还有 ${retryAfter} 秒，请到时再评测。`,
+      };
       throw new LabError("rate_limited", "cooldown", message, { retryAfter });
     }
     this.tables.run("REPLACE INTO practice VALUES (?, ?, ?)", caller.id, exercise, Date.now());

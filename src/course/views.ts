@@ -1,9 +1,10 @@
 // Submissions and grades as people see them. Every screen and export is made from these.
 import type { SubmissionView } from "../api/mod.ts";
 import type { Assignment, Assignments } from "./assignments.ts";
+import { HeldBack } from "./held_back.ts";
 import type { Queue } from "./queue.ts";
 import { type Caller, isStaff } from "./roster.ts";
-import { cutDown, type Rules } from "./rules.ts";
+import type { Rules } from "./rules.ts";
 import type { Submission, Submissions } from "./submissions.ts";
 
 export interface ViewsParts {
@@ -46,9 +47,10 @@ export class Views {
     const [view] = this.list([submission], caller);
     const reports = this.parts.submissions.reports(submission.id, isStaff(caller) ? -1 : 1);
     const latest = submission.score === null ? undefined : reports.shift();
+    const heldBack = new HeldBack(this.parts.rules.terms(caller).feedback);
     return {
       ...view,
-      report: latest && cutDown(latest.report, view.feedback),
+      report: latest && heldBack.report(latest.report, view.feedback),
       earlierReports: isStaff(caller)
         ? reports.map(({ createdAt, report }) => ({ createdAt: isoTime(createdAt)!, report }))
         : undefined,

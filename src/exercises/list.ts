@@ -22,6 +22,13 @@ const exercises: Exercise[] = [
   lab4,
 ];
 
+const builtIn = new Set(exercises);
+
+/** False for a course's own exercise. */
+export function isBuiltIn(exercise: Exercise): boolean {
+  return builtIn.has(exercise);
+}
+
 export function allExercises(): readonly Exercise[] {
   return exercises;
 }
@@ -35,10 +42,16 @@ export function addExercise(exercise: Exercise): void {
   exercises.push(exercise);
 }
 
-export function findExercise(id: string = DEFAULT_EXERCISE.id): Exercise {
+/** `named` are those that the error may offer. */
+export function findExercise(
+  id: string = DEFAULT_EXERCISE.id,
+  named: readonly Exercise[] = exercises,
+): Exercise {
   const exercise = exercises.find((exercise) => exercise.id === id);
   if (exercise) return exercise;
-  const known = exercises.map(({ id }) => id).join(", ");
-  const message = `There is no exercise ${quoted(id)}. The exercises are: ${known}.`;
-  throw new LabError("not_found", "no_exercise", message);
+  const known = named.map(({ id }) => id).join(", ");
+  throw new LabError("not_found", "no_exercise", {
+    en: `There is no exercise ${quoted(id)}. The exercises are: ${known}.`,
+    zh: `没有题目 ${quoted(id)}。现有的题目：${known}。`,
+  });
 }

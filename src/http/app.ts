@@ -1,12 +1,15 @@
 import { OpenAPIHono } from "@hono/zod-openapi";
 import type { Context } from "hono";
+import { LRUCache } from "lru-cache";
 import { LabError } from "../errors.ts";
+import { allExercises } from "../exercises/mod.ts";
+import type { Exercise } from "../judge/mod.ts";
 import { OVERLOADED } from "../sessions/mod.ts";
 import { VERSION } from "../version.ts";
 import type { OriginGuard } from "./origin_guard.ts";
 import { assetResponse } from "./pages.ts";
 import { errorResponse, jsonText, quoted } from "./respond.ts";
-import { addRoutes, type Route } from "./route.ts";
+import { addRoutes, describeRoute, type Route } from "./route.ts";
 import * as admin from "./routes/admin.ts";
 import * as adminGrades from "./routes/admin_grades.ts";
 import * as terminal from "./routes/console.ts";
@@ -27,8 +30,10 @@ import type { Services } from "./services.ts";
 import type { Shedding } from "./shedding.ts";
 import { loadWebAssets } from "./web_assets.ts";
 
+type MakeRoutes = (services: Services, exercises: readonly Exercise[]) => Route | Route[];
+
 /** Each export of a module in routes/ gives a route, or several. */
-const ROUTES: Record<string, Record<string, (services: Services) => Route | Route[]>> = {
+const ROUTES: Record<string, Record<string, MakeRoutes>> = {
   Sessions: sessions,
   Exercises: exercises,
   Operations: { ...operations, ...released },
@@ -69,11 +74,17 @@ export function createHandler(
 
 function createApp(services: Services): OpenAPIHono {
   const app = new OpenAPIHono({ strict: false });
-  for (const [tag, module] of Object.entries(ROUTES)) {
-    addRoutes(app, services, tag, Object.values(module).flatMap((route) => route(services)));
+  for (const tag of Object.keys(ROUTES)) {
+    addRoutes(app, services, routesOf(tag, services, allExercises()));
   }
-  let document: string | undefined;
-  app.get("/api/openapi.json", () => jsonText(document ??= JSON.stringify(openApiDocument(app))));
+  // It describes the exercises' operations, so there is one for each set of open exercises.
+  const documents = new LRUCache<string, string>({ max: 8 });
+  app.get("/api/openapi.json", async (c) => {
+    const open = await services.courseAccess.openExercises(c.req.raw);
+    const key = open.map(({ id }) => id).join();
+    if (!documents.has(key)) documents.set(key, JSON.stringify(openApiDocument(services, open)));
+    return jsonText(documents.get(key)!);
+  });
   app.onError((error) => errorResponse(error));
   let assets: ReturnType<typeof loadWebAssets> | undefined;
   app.notFound(async (c) => {
@@ -85,7 +96,17 @@ function createApp(services: Services): OpenAPIHono {
   return app;
 }
 
-function openApiDocument(app: OpenAPIHono): object {
+function routesOf(tag: string, services: Services, exercises: readonly Exercise[]): Route[] {
+  return Object.values(ROUTES[tag]).flatMap((make) => make(services, exercises));
+}
+
+function openApiDocument(services: Services, exercises: Exercise[]): object {
+  const app = new OpenAPIHono();
+  for (const tag of Object.keys(ROUTES)) {
+    for (const route of routesOf(tag, services, exercises)) {
+      app.openAPIRegistry.registerPath(describeRoute(route, tag));
+    }
+  }
   app.openAPIRegistry.registerComponent("securitySchemes", "token", {
     type: "http",
     scheme: "bearer",

@@ -1,13 +1,14 @@
 // Holds the routes outside a course to the course's rules. The node that owns the course knows
 // them, and any other asks it each time, so that none is ever behind.
 import type { Report, ShownReport, Terms } from "../api/mod.ts";
-import { ADMIN, type Caller, type Course, cutDown } from "../course/mod.ts";
+import { ADMIN, type Caller, type Course, HeldBack } from "../course/mod.ts";
 import { LabError } from "../errors.ts";
-import { DEFAULT_EXERCISE } from "../exercises/mod.ts";
+import { allExercises, DEFAULT_EXERCISE, findExercise, isBuiltIn } from "../exercises/mod.ts";
 import type { Exercise } from "../judge/mod.ts";
 import { exerciseOf, type SessionHandle } from "../sessions/mod.ts";
 import { HiddenCode, solutionHidden } from "./hidden_code.ts";
 import { STATUS } from "./respond.ts";
+import { SessionVerdicts } from "./session_verdicts.ts";
 import { bearerOf, isOneOf } from "./tokens.ts";
 
 const ASK_MS = 10_000;
@@ -52,18 +53,36 @@ export class CourseAccess {
     return this.ask({ token: bearerOf(request) });
   }
 
-  /** The exercises that wait for their assignment to open. The lab cannot do without its default. */
-  async sealed(request: Request): Promise<string[]> {
-    return (await this.termsFor(request)).sealed.filter((id) => id !== DEFAULT_EXERCISE.id);
+  /** All exercises but those that wait for an assignment to open. The lab needs its default. */
+  async openExercises(request: Request): Promise<Exercise[]> {
+    const { sealed, opened } = await this.termsFor(request);
+    return allExercises().filter((exercise) => {
+      if (exercise === DEFAULT_EXERCISE) return true;
+      if (sealed.includes(exercise.id)) return false;
+      return isBuiltIn(exercise) || !opened || opened.includes(exercise.id);
+    });
   }
 
-  async unsealed(request: Request, exercise: Exercise): Promise<Exercise> {
-    const { id } = exercise;
-    if (exercise === DEFAULT_EXERCISE || !(await this.sealed(request)).includes(id)) {
-      return exercise;
-    }
-    const message = `The exercise ${id} belongs to an assignment that has not opened yet.`;
-    throw new LabError("forbidden", "not_open", message);
+  /** The exercise with this id, if it is open. No error names one that is not. */
+  async exercise(request: Request, id: string = DEFAULT_EXERCISE.id): Promise<Exercise> {
+    if (id === DEFAULT_EXERCISE.id) return DEFAULT_EXERCISE;
+    const open = await this.openExercises(request);
+    const exercise = findExercise(id, open);
+    if (open.includes(exercise)) return exercise;
+    throw new LabError("forbidden", "not_open", {
+      en: "This exercise is closed until an assignment of it opens.",
+      zh: "这道题要等到使用它的作业开放后才能访问。",
+    });
+  }
+
+  /** What the caller may see of the verdicts in a session. */
+  async verdicts(request: Request, session: SessionHandle): Promise<SessionVerdicts> {
+    // A call that has been made must not fail for a node that is down, so all is held back then.
+    const feedback = await this.termsFor(request).then(
+      (terms) => terms.feedback,
+      () => Object.fromEntries(allExercises().map(({ id }) => [id, "none" as const])),
+    );
+    return new SessionVerdicts(exerciseOf(session.entry), new HeldBack(feedback));
   }
 
   /** For an answer that shows a session's code, or its memory, which holds that. */
@@ -106,7 +125,6 @@ export class CourseAccess {
     grade: (person?: string) => Promise<T>,
   ): Promise<T> {
     const token = bearerOf(request);
-    await this.unsealed(request, exercise);
     const { caller, rationed } = await this.ask({ token, begin: exercise.id });
     // A script with the admin token grades for many people.
     const person = caller?.role === "admin" ? undefined : caller?.id;
@@ -122,8 +140,8 @@ export class CourseAccess {
 
   /** Gives a function that cuts a report down to what the caller may see of it. */
   async censor(request: Request): Promise<(report: Report) => ShownReport> {
-    const { feedback } = await this.termsFor(request);
-    return (report) => cutDown(report, feedback[report.exercise ?? DEFAULT_EXERCISE.id] ?? "full");
+    const heldBack = new HeldBack((await this.termsFor(request)).feedback);
+    return (report) => heldBack.report(report);
   }
 
   get #mayHide(): boolean {

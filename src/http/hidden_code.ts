@@ -1,7 +1,7 @@
 // Which of our own code gives away homework that can still be handed in.
 import { basename } from "node:path/posix";
-import { allExercises } from "../exercises/mod.ts";
-import type { Blank, Exercise, Recipe } from "../judge/mod.ts";
+import { allExercises, ownBlanks } from "../exercises/mod.ts";
+import type { Blank, Exercise } from "../judge/mod.ts";
 import { parseElf } from "../machine/mod.ts";
 import { LabError } from "../errors.ts";
 
@@ -9,9 +9,10 @@ import { LabError } from "../errors.ts";
 const OUR_FOLDER = "kernel/";
 
 export function solutionHidden(): LabError {
-  const message =
-    "This would show our own solution, which is hidden until its assignment's last deadline.";
-  return new LabError("forbidden", "solution_hidden", message);
+  return new LabError("forbidden", "solution_hidden", {
+    en: "This would show our own solution, which is hidden until its assignment's last deadline.",
+    zh: "这会显示参考实现。在其作业的最后一个截止时间之前，参考实现不公开。",
+  });
 }
 
 export class HiddenCode {
@@ -21,7 +22,7 @@ export class HiddenCode {
 
   constructor(unsolved: string[]) {
     this.#exercises = allExercises().filter(({ id }) => unsolved.includes(id));
-    this.#blanks = this.#exercises.flatMap(({ build }) => newBlanks(build));
+    this.#blanks = this.#exercises.flatMap(ownBlanks);
   }
 
   /** Every kernel of ours is built on the labs, so an unsolved lab hides them all. */
@@ -52,12 +53,4 @@ export class HiddenCode {
         this.#blanks.some((it) => it.name === name) ? `${head} /* Homework: not shown. */` : whole,
     );
   }
-}
-
-/** A lab's recipe also lists the blanks of the labs before it. */
-function newBlanks(recipe: Recipe): Blank[] {
-  if (recipe.loneFile) return [];
-  const earlier = allExercises()
-    .flatMap(({ build }) => build.lab < recipe.lab ? build.blanks ?? [] : []);
-  return (recipe.blanks ?? []).filter(({ name }) => !earlier.some((it) => it.name === name));
 }

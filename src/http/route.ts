@@ -53,12 +53,7 @@ export function asJson(schema: z.ZodType): Content {
   return { "application/json": schema };
 }
 
-export function addRoutes(
-  app: OpenAPIHono,
-  services: Services,
-  tag: string,
-  routes: Route[],
-): void {
+export function addRoutes(app: OpenAPIHono, services: Services, routes: Route[]): void {
   const { tokens, courseAccess, sessions } = services;
   for (const route of routes) {
     const { method, path, token, showsCode } = route;
@@ -66,7 +61,6 @@ export function addRoutes(
       ? (c) =>
         courseAccess.unlessHidden(c.req.raw, readable(sessions, c).session, () => route.handle(c))
       : route.handle;
-    app.openAPIRegistry.registerPath(describe(route, tag));
     // Handlers parse their own input, because Hono's validators refuse what curl -d sends.
     app.on(method, path.replace(/\{(\w+)\}/g, ":$1"), (c): Response | Promise<Response> => {
       return token ? tokens.require(token, c.req.raw).then(() => handle(c)) : handle(c);
@@ -74,7 +68,7 @@ export function addRoutes(
   }
 }
 
-function describe(route: Route, tag: string): RouteConfig {
+export function describeRoute(route: Route, tag: string): RouteConfig {
   const { method, path, summary, description, token, query, body, answer } = route;
   const ofSession = path.includes("{id}");
   const errors = [

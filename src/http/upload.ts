@@ -2,12 +2,13 @@ import type { Context } from "hono";
 import { z } from "zod";
 import { Binary } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
-import { DEFAULT_EXERCISE, findExercise } from "../exercises/mod.ts";
+import { DEFAULT_EXERCISE } from "../exercises/mod.ts";
 import type { Exercise } from "../judge/mod.ts";
 import { parseElf } from "../machine/mod.ts";
-import { exerciseOf, LIMITS, type SessionHandle } from "../sessions/mod.ts";
+import { LIMITS, type SessionHandle } from "../sessions/mod.ts";
 import { readSubmission, type Submission } from "../toolchain/mod.ts";
 import { joined, piecesOf } from "./body.ts";
+import type { CourseAccess } from "./course_access.ts";
 import { parseJson } from "./fields.ts";
 import { isMultipart, parseMultipart, SentFile } from "./multipart.ts";
 import { badInput, quoted } from "./respond.ts";
@@ -80,15 +81,21 @@ export function submissionOf(
   return file && readSubmission(file.name, file.bytes, build);
 }
 
-/** The exercise that an upload names. One for a session is of that session's exercise. */
-export function exerciseFor({ options }: Upload, session?: SessionHandle): Exercise {
-  const own = session && exerciseOf(session.entry);
+/** The open exercise that an upload names. One for a session is of that session's exercise. */
+export async function exerciseFor(
+  courseAccess: CourseAccess,
+  request: Request,
+  { options }: Upload,
+  session?: SessionHandle,
+): Promise<Exercise> {
+  const own = session && await courseAccess.exercise(request, session.entry.exercise);
   if (options.exercise === undefined) return own ?? DEFAULT_EXERCISE;
-  const named = findExercise(String(options.exercise));
+  const named = await courseAccess.exercise(request, String(options.exercise));
   if (!own || own === named) return named;
-  const message =
-    `This session is for ${own.id}, not ${named.id}. Create one with ?exercise=${named.id}.`;
-  throw badInput("other_exercise", message);
+  throw badInput("other_exercise", {
+    en: `This session is for ${own.id}, not ${named.id}. Create one with ?exercise=${named.id}.`,
+    zh: `这个会话属于 ${own.id}，而不是 ${named.id}。请用 ?exercise=${named.id} 新建一个会话。`,
+  });
 }
 
 /** What tells one upload from another. The body does not: its multipart boundary is random. */

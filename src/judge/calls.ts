@@ -1,4 +1,5 @@
 // One operation, carried out and put into words. Tests and sessions both go through here.
+import type { StepResult } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import type { Exercise, Outcome, Referee } from "./exercise.ts";
 import { Breach, type Finding, type Text, toViolation, type Violation } from "./findings.ts";
@@ -14,7 +15,7 @@ export interface Call {
   address?: string;
   violations?: Violation[];
   /** Why it gave nothing: a refusal such as "E_NO_MEM", or the rule that it broke. */
-  error?: { code: string; message: string };
+  error?: StepResult["error"];
   [field: string]: unknown;
 }
 
@@ -79,15 +80,18 @@ export function reportCall(
   const violations = violationsOf(exercise, guest, step, described, outcome);
   const [first] = violations;
   if (first) call.violations = violations;
-  if (outcome.refusal) {
-    call.error = first ? { code: first.rule, message: first.message } : outcome.refusal;
-  }
+  const { refusal } = outcome;
+  if (refusal && first) {
+    call.error = { code: first.rule, message: first.message, messages: first.messages };
+    // It is shown in place of the rule while feedback is held back.
+    if (!outcome.findings!.some((it) => it?.rule === refusal.code)) call.error.refusal = refusal;
+  } else if (refusal) call.error = refusal;
   return call;
 }
 
 /** The error with which a request fails when its call ended in `error`. */
 export function refusalOf({ error, violations }: Pick<Call, "error" | "violations">): LabError {
-  const { code, message } = error!;
-  if (!violations) return new LabError("conflict", code, message);
-  return new LabError("guest_fault", code, message, { violations });
+  const { code, message, messages = message, refusal } = error!;
+  if (!violations) return new LabError("conflict", code, messages);
+  return new LabError("guest_fault", code, messages, { violations, ...refusal && { refusal } });
 }

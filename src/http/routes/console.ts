@@ -1,11 +1,19 @@
 import { z } from "@hono/zod-openapi";
-import { type Access, type ConsoleChunk, LIMITS, type Update } from "../../sessions/mod.ts";
+import {
+  type Access,
+  type ConsoleChunk,
+  exerciseOf,
+  LIMITS,
+  type Update,
+  type Viewer,
+} from "../../sessions/mod.ts";
 import { joined, piecesOf } from "../body.ts";
 import { parseWith, wholeNumber } from "../fields.ts";
 import { noContent, plainText } from "../respond.ts";
 import type { Route } from "../route.ts";
 import type { Services } from "../services.ts";
 import { change, describeNow, readable, writable } from "../session_access.ts";
+import { resultIsVerdict, type SessionVerdicts } from "../session_verdicts.ts";
 import { acceptSocket, forwardFrames, viewerOn, wantsSocket } from "../socket.ts";
 
 const ConsoleQuery = z.object({
@@ -53,7 +61,7 @@ export const typeOnConsole = ({ sessions }: Services): Route => ({
   },
 });
 
-export const watchEvents = ({ sessions }: Services): Route => ({
+export const watchEvents = ({ sessions, courseAccess }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/events",
   summary: "Follow a session's changes (WebSocket)",
@@ -61,12 +69,18 @@ export const watchEvents = ({ sessions }: Services): Route => ({
     "and after changes. Each is complete, so any may be skipped. `calls` holds the last few.",
   answer: { status: 101, description: "The socket. It closes with 4404 when the session ends." },
   errors: [400],
-  handle: (c) =>
-    acceptSocket(c.req.raw, (socket) => {
+  handle(c) {
+    // Deno closes a request once it has become a socket.
+    const request = new Request(c.req.url, { headers: c.req.raw.headers });
+    return acceptSocket(c.req.raw, (socket) => {
       const access = readable(sessions, c);
       access.session.checkRoomForViewer(access.readOnly);
-      return access.session.watchUpdates(viewerOn(socket, (update) => [toEvent(access, update)]));
-    }),
+      const viewer = viewerOn(socket, (update: Update) => [toEvent(access, update)]);
+      const verdicts = (): Promise<SessionVerdicts> =>
+        courseAccess.verdicts(request, access.session);
+      return access.session.watchUpdates(withShownVerdicts(viewer, access, verdicts));
+    });
+  },
 });
 
 function joinConsole(
@@ -82,6 +96,27 @@ function joinConsole(
     ...bytes.length > 0 ? [bytes] : [],
   ]);
   return session.watchConsole(viewer, from);
+}
+
+/** The course is asked for each update that could hold a verdict, since its rules change. */
+function withShownVerdicts(
+  viewer: Viewer<Update>,
+  { session }: Access,
+  verdicts: () => Promise<SessionVerdicts>,
+): Viewer<Update> {
+  const mustAsk = resultIsVerdict(exerciseOf(session.entry));
+  let isAsking = false;
+  return {
+    ...viewer,
+    // A viewer that is behind gets no update, which keeps them in order.
+    backlog: () => isAsking ? Infinity : viewer.backlog(),
+    send(update) {
+      if (!mustAsk && !update.json.includes('"rule":')) return viewer.send(update);
+      isAsking = true;
+      verdicts().then((it) => viewer.send({ ...update, json: it.update(update.json) }))
+        .catch(viewer.end).finally(() => isAsking = false);
+    },
+  };
 }
 
 function toEvent(access: Access, { session, json }: Update): string {

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
 import { type DebugStop, Step } from "../../api/mod.ts";
 import { DEBUG_ACTIONS, MAX_BREAKPOINTS } from "../../debug/mod.ts";
+import { LabError } from "../../errors.ts";
 import { exerciseOf, type SessionHandle } from "../../sessions/mod.ts";
 import { parseJson, parseWith, readFields, wholeNumber } from "../fields.ts";
 import { json, noContent } from "../respond.ts";
@@ -47,7 +48,7 @@ export const setBreakpoints = ({ sessions }: Services): Route => ({
   },
 });
 
-export const debug = ({ sessions }: Services): Route => ({
+export const debug = ({ sessions, courseAccess }: Services): Route => ({
   method: "post",
   path: "/api/sessions/{id}/debug",
   showsCode: true,
@@ -60,6 +61,12 @@ export const debug = ({ sessions }: Services): Route => ({
     const session = writable(sessions, c);
     const sent = await readFields(c, "action", "expression", "function", "frame", "wait", "steps");
     const { action, frame, wait, function: name, expression = name } = parseWith(Action, sent);
+    if (action === "failing-call" && (await courseAccess.verdicts(c.req.raw, session)).areHidden) {
+      throw new LabError("forbidden", "held_back", {
+        en: "An assignment holds back which call fails. Set a breakpoint instead.",
+        zh: "有作业暂不公布哪次调用出错。请改为设置断点。",
+      });
+    }
     const steps = sent.steps === undefined
       ? undefined
       : readSteps(exerciseOf(session.entry), sent.steps);

@@ -1,11 +1,5 @@
 import { z } from "zod";
-import {
-  allExercises,
-  DEFAULT_EXERCISE,
-  describeExercise,
-  findExercise,
-  listedExercise,
-} from "../../exercises/mod.ts";
+import { DEFAULT_EXERCISE, describeExercise, listedExercise } from "../../exercises/mod.ts";
 import { headersOf } from "../../toolchain/mod.ts";
 import { json } from "../respond.ts";
 import type { Route } from "../route.ts";
@@ -20,8 +14,7 @@ export const listExercises = ({ courseAccess }: Services): Route => ({
   summary: "List the exercises",
   answer: { description: "The exercises. The first is the default." },
   async handle(c) {
-    const sealed = await courseAccess.sealed(c.req.raw);
-    const open = allExercises().filter(({ id }) => !sealed.includes(id));
+    const open = await courseAccess.openExercises(c.req.raw);
     return json({ exercises: open.map(listedExercise) });
   },
 });
@@ -34,7 +27,7 @@ export const getExercise = ({ courseAccess }: Services): Route => ({
   answer: { description: "Its statement, skeleton, operations and points." },
   errors: [404],
   async handle(c) {
-    const exercise = await courseAccess.unsealed(c.req.raw, findExercise(c.req.param("exercise")));
+    const exercise = await courseAccess.exercise(c.req.raw, c.req.param("exercise"));
     return json(await describeExercise(exercise));
   },
 });
@@ -47,7 +40,7 @@ export const getHeaders = ({ courseAccess }: Services): Route => ({
   answer: { description: "Each by its path in a checkout. A whole tree brings its own." },
   errors: [404],
   async handle(c) {
-    const { build } = await courseAccess.unsealed(c.req.raw, findExercise(c.req.param("exercise")));
+    const { build } = await courseAccess.exercise(c.req.raw, c.req.param("exercise"));
     const hidden = await courseAccess.hidden(bearerOf(c.req.raw));
     const headers = Object.entries(await headersOf(build))
       .map(([path, text]) => [path, hidden.redact(text)]);

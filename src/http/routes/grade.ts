@@ -75,7 +75,7 @@ async function gradeAndStore(
   const { sessions, grader, metrics, courseAccess } = services;
   const { session: id, student = null } = parseWith(GradeOptions, upload.options);
   const session = id === undefined ? undefined : ownedSession(sessions.find(id));
-  const exercise = exerciseFor(upload, session);
+  const exercise = await exerciseFor(courseAccess, request, upload, session);
   const sent = await submissionOf(upload, exercise);
   const { submission, builtIn } = sent
     ? { submission: sent, builtIn: false }

@@ -1,20 +1,22 @@
+import type { Context } from "hono";
 import { z } from "zod";
 import { ANSWERS, type Endpoint, Step, StepResult } from "../../api/mod.ts";
 import { LabError } from "../../errors.ts";
-import { allExercises } from "../../exercises/mod.ts";
 import { type Exercise, type Operation, operationOf, parseStep } from "../../judge/mod.ts";
-import { exerciseOf } from "../../sessions/mod.ts";
+import { exerciseOf, type SessionHandle } from "../../sessions/mod.ts";
+import type { CourseAccess } from "../course_access.ts";
 import { readFields } from "../fields.ts";
 import { json, postedJson } from "../respond.ts";
 import { retryOf } from "../retry.ts";
 import { asJson, type Route } from "../route.ts";
 import type { Services } from "../services.ts";
 import { change, readable, writable } from "../session_access.ts";
+import { resultIsVerdict } from "../session_verdicts.ts";
 import { readSteps } from "../steps.ts";
 
 /** A route for each name: one for any name would overlap the others, and slow the router. */
-export function operations(services: Services): Route[] {
-  const all = allExercises().flatMap((exercise) =>
+export function operations(services: Services, exercises: readonly Exercise[]): Route[] {
+  const all = exercises.flatMap((exercise) =>
     Object.entries(exercise.operations).map(([op, operation]) => ({ exercise, op, operation }))
   );
   return [...Map.groupBy(all, ({ op }) => op)].map(([op, uses]) =>
@@ -22,7 +24,7 @@ export function operations(services: Services): Route[] {
   );
 }
 
-export const batch = ({ sessions }: Services): Route => ({
+export const batch = ({ sessions, courseAccess }: Services): Route => ({
   method: "post",
   path: "/api/sessions/{id}/batch",
   summary: "Make many calls",
@@ -34,21 +36,32 @@ export const batch = ({ sessions }: Services): Route => ({
   async handle(c) {
     const session = writable(sessions, c);
     const { steps } = await readFields(c, "steps");
-    return json(await change(c, session, "batch", readSteps(exerciseOf(session.entry), steps)));
+    const exercise = exerciseOf(session.entry);
+    const { results } = await change(c, session, "batch", readSteps(exercise, steps))
+      .catch((error) => rethrowShown(courseAccess, c, session, error));
+    if (!results.some((it) => mayHoldVerdict(exercise, it))) return json({ results });
+    const verdicts = await courseAccess.verdicts(c.req.raw, session);
+    return json({ results: results.map((it) => verdicts.step(it)) });
   },
 });
 
-export const getView = ({ sessions }: Services): Route => ({
+export const getView = ({ sessions, courseAccess }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/view",
   summary: "Read the exercise's picture of memory",
   answer: { description: "What is in the guest's RAM, and the rules that it has broken." },
   errors: [422],
-  handle: async (c) => json(await readable(sessions, c).session.run("view", [])),
+  async handle(c) {
+    const { session } = readable(sessions, c);
+    const view = await session.run("view", [])
+      .catch((error) => rethrowShown(courseAccess, c, session, error));
+    if (view.violations.length === 0) return json(view);
+    return json((await courseAccess.verdicts(c.req.raw, session)).view(view));
+  },
 });
 
 function operationRoute(
-  { sessions }: Services,
+  { sessions, courseAccess }: Services,
   op: string,
   uses: { exercise: Exercise; operation: Operation }[],
 ): Route {
@@ -75,9 +88,36 @@ function operationRoute(
       const names = Object.keys((operationOf(exercise, op) ?? refuse(exercise, op)).fields);
       const step = parseStep(exercise, { ...await readFields(c, ...names), op });
       const retry = retryOf(c, () => Object.values(step));
-      return postedJson(await session.run("perform", [step], retry));
+      let result: StepResult;
+      try {
+        result = await session.run("perform", [step], retry);
+      } catch (error) {
+        if (!isGuestFault(error)) throw error;
+        return postedJson((await courseAccess.verdicts(c.req.raw, session)).failedStep(error));
+      }
+      if (!mayHoldVerdict(exercise, result)) return postedJson(result);
+      return postedJson((await courseAccess.verdicts(c.req.raw, session)).step(result));
     },
   };
+}
+
+/** Most answers cannot, and are sent without a question to the course. */
+function mayHoldVerdict(exercise: Exercise, { violations, error }: StepResult): boolean {
+  return violations !== undefined || error?.code === "boot" || resultIsVerdict(exercise);
+}
+
+function isGuestFault(error: unknown): error is LabError {
+  return error instanceof LabError && error.kind === "guest_fault";
+}
+
+async function rethrowShown(
+  courseAccess: CourseAccess,
+  c: Context,
+  session: SessionHandle,
+  error: unknown,
+): Promise<never> {
+  if (!isGuestFault(error)) throw error;
+  throw (await courseAccess.verdicts(c.req.raw, session)).refusal(error);
 }
 
 function bodyOf({ fields }: Operation): z.ZodType {

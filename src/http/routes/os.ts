@@ -10,12 +10,16 @@ const OfEnv = z.object({
 });
 const TranslationQuery = OfEnv.extend({ address: Place });
 
-export const check = ({ sessions }: Services): Route => ({
+export const check = ({ sessions, courseAccess }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/check",
   summary: "Check MOS's invariants",
   answer: { description: "Those that are broken now, and the checks that do not fit the kernel." },
-  handle: async (c) => json(await readable(sessions, c).session.run("check", [])),
+  async handle(c) {
+    const { session } = readable(sessions, c);
+    const result = await session.run("check", []);
+    return json((await courseAccess.verdicts(c.req.raw, session)).check(result));
+  },
 });
 
 export const getOs = ({ sessions }: Services): Route => ({

@@ -57,13 +57,13 @@ export const createSession = ({ sessions, toolchain, courseAccess }: Services): 
     withUpload(c, async (upload) => {
       const retry = retryOf(c, () => contentOf(upload));
       const boot = async (): Promise<BootRequest> =>
-        toBoot(upload, await courseAccess.unsealed(c.req.raw, exerciseFor(upload)), toolchain);
+        toBoot(upload, await exerciseFor(courseAccess, c.req.raw, upload), toolchain);
       const { session, state } = await sessions.create(boot, retry);
       return created(session, state, "sessions/");
     }),
 });
 
-export const copySession = ({ sessions }: Services): Route => ({
+export const copySession = ({ sessions, courseAccess }: Services): Route => ({
   method: "post",
   path: "/api/sessions/{id}/copy",
   summary: "Create a session like this one",
@@ -76,7 +76,8 @@ export const copySession = ({ sessions }: Services): Route => ({
   async handle(c) {
     const original = readable(sessions, c).session;
     const { viewId } = original.entry;
-    const stopAt = readStopAt(exerciseOf(original.entry), await readFields(c, "stopAt"));
+    const exercise = await courseAccess.exercise(c.req.raw, original.entry.exercise);
+    const stopAt = readStopAt(exercise, await readFields(c, "stopAt"));
     const boot = async (): Promise<BootRequest> => ({
       ...await original.run("booted", []),
       stopAt,
@@ -133,7 +134,7 @@ export const resetSession = ({ sessions }: Services): Route => ({
   },
 });
 
-export const replaceKernel = ({ sessions, toolchain }: Services): Route => ({
+export const replaceKernel = ({ sessions, toolchain, courseAccess }: Services): Route => ({
   method: "put",
   path: "/api/sessions/{id}/kernel",
   summary: "Boot another kernel",
@@ -146,7 +147,8 @@ export const replaceKernel = ({ sessions, toolchain }: Services): Route => ({
     const session = writable(sessions, c);
     return withUpload(c, async (upload) => {
       const retry = retryOf(c, () => ["kernel", ...contentOf(upload)]);
-      const boot = await toBoot(upload, exerciseFor(upload, session), toolchain);
+      const exercise = await exerciseFor(courseAccess, c.req.raw, upload, session);
+      const boot = await toBoot(upload, exercise, toolchain);
       const state = await session.run("replaceKernel", [boot, session.latest], retry);
       return json(describeSession({ session, readOnly: false }, state));
     });

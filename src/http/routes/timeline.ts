@@ -15,7 +15,7 @@ const Seek = z.object({
   position: wholeNumber(0).describe("How many calls the machine is to have behind it."),
 });
 
-export const getTimeline = ({ sessions }: Services): Route => ({
+export const getTimeline = ({ sessions, courseAccess }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/timeline",
   summary: "List the exercise's calls",
@@ -27,7 +27,9 @@ export const getTimeline = ({ sessions }: Services): Route => ({
   async handle(c) {
     const { session } = readable(sessions, c);
     const { from, limit } = parseWith(Page, c.req.query());
-    return json(await session.run("timeline", [from, limit]));
+    const timeline = await session.run("timeline", [from, limit]);
+    const verdicts = await courseAccess.verdicts(c.req.raw, session);
+    return json({ ...timeline, calls: timeline.calls.map((call) => verdicts.call(call)) });
   },
 });
 
