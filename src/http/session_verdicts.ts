@@ -55,7 +55,8 @@ export class SessionVerdicts {
     const failed = { error: { ...details, code, message, messages }, violations } as StepResult;
     const shown = this.step(failed);
     if (!shown.error) return shown;
-    const { code: shownCode, message: en, messages: text = en } = shown.error;
+    const shownCode = shown.error.code;
+    const text = shown.error.messages ?? shown.error.message;
     const isFault = !this.areHidden || CRASHES.includes(shownCode);
     const kind = isFault ? "guest_fault" : "conflict";
     throw new LabError(kind, shownCode, text, { violations: shown.violations });
