@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { Report } from "./reports.ts";
+import { RosterReading } from "./roster.ts";
 import { Count } from "./values.ts";
 
 const Time = z.string().describe("ISO 8601.");
@@ -28,6 +29,9 @@ export type Enrolled = z.infer<typeof Enrolled>;
 export const RosterAnswer = z.object({
   students: z.array(Enrolled),
   notInFile: z.array(z.string()).optional().describe("Those who stay, though the file lacks them."),
+  withdrawn: z.array(Person).optional()
+    .describe("Those in the file who were taken off the roster, and stay off without `restore`."),
+  ...RosterReading.partial().shape,
 });
 export type RosterAnswer = z.infer<typeof RosterAnswer>;
 

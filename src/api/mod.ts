@@ -8,6 +8,7 @@ export * from "./machine.ts";
 export * from "./os.ts";
 export * from "./released.ts";
 export * from "./reports.ts";
+export * from "./roster.ts";
 export * from "./server.ts";
 export * from "./session.ts";
 export * from "./values.ts";

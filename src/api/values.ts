@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { RosterPreview } from "./roster.ts";
 
 export const Hex = z.string().regex(/^0x[0-9a-f]{8}$/).meta({ example: "0x03ffe000" });
 export const Count = z.number().int().nonnegative();
@@ -51,6 +52,7 @@ export const ErrorBody = z.object({
     diagnostics: z.array(Diagnostic).optional(),
     revision: Count.optional().describe("With draft_changed, the current draft."),
     kept: Count.optional().describe("With draft_changed, the revision that was sent."),
+    preview: RosterPreview.optional().describe("With bad_roster, how the file would be read."),
   }),
 }).meta({ id: "Error" });
 export type ErrorBody = z.infer<typeof ErrorBody>;

@@ -9,6 +9,9 @@ Runs a course on a server, as the page at /course does. docs/course.md is the gu
 
   roster [FILE]             enrols the people in a CSV or xlsx file; without FILE, lists everybody
     --tokens FILE             saves the new people's tokens there, and not to standard output
+    --columns LIST            what each column holds, as in firstName,lastName,-,id,group
+    --first-row NUMBER        the first row with a person
+    --restore ID,ID           brings back these people of the file, who were withdrawn
   token ID                  gives somebody a new token
   withdraw ID               takes somebody off the roster, and keeps their work
   assign NAME               makes the assignment whose branch is NAME, or changes what is given of:

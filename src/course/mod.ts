@@ -11,4 +11,5 @@ export { COURSE_LIMITS } from "./limits.ts";
 export { narrator } from "./push_remarks.ts";
 export { STAFF } from "./repository.ts";
 export { ADMIN, type Caller, isStaff } from "./roster.ts";
-export { readRosterFile } from "./roster_file.ts";
+export * from "./released.ts";
+export { readRoster } from "./roster_file.ts";

@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from "node:crypto";
-import type { Enrolled, Person } from "../api/mod.ts";
+import type { Enrolled, Person, RosterPreview, Text } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import { COURSE_LIMITS } from "./limits.ts";
 import { STAFF } from "./repository.ts";
@@ -46,36 +46,66 @@ export class Roster {
   get(id: string): Person {
     const person = this.find(id);
     if (person) return person;
-    const message = `${JSON.stringify(id.slice(0, 80))} is not on the roster.`;
-    throw new LabError("not_found", "no_student", message);
+    throw new LabError("not_found", "no_student", {
+      en: `${quotedCell(id)} is not on the roster.`,
+      zh: `${quotedCell(id)} 不在名单中。`,
+    });
   }
 
   withToken(token: string): Person | undefined {
     return this.tables.get(`${ENROLLED} AND token_hash = ?`, hashOf(token));
   }
 
-  /** Adds and updates all of the rows or none, and removes nobody. Those who are new get a token. */
-  enrol(rows: RosterRow[]): Promise<Enrolled[]> {
+  /** What `enrol` would do, but for the tokens. `restore` has the ids that may come back. */
+  plan(rows: RosterRow[], restore: string[] = []): { people: Person[]; withdrawn: Person[] } {
     checkRows(rows);
-    return this.tables.durably(() => {
-      const people = rows.map(({ id, name, group, role }) => {
-        const known = this.find(id);
-        const token = known ? undefined : newToken();
-        const person = this.tables.get<Person>(
-          `INSERT INTO people VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT (id) DO UPDATE
-           SET name = ?2, group_name = ?3, role = ?4, token_hash = ifnull(token_hash, ?5)
-           RETURNING ${COLUMNS}`,
-          id,
-          name,
-          (group === undefined ? known?.group : group) || null,
-          role ?? known?.role ?? "student",
-          token ? hashOf(token) : null,
-        )!;
-        return { ...person, token };
+    const keyOf = (id: string): string => id.toLowerCase();
+    const everybody = this.tables.all<Person>(`SELECT ${COLUMNS} FROM people`);
+    const known = new Map(everybody.map((person) => [keyOf(person.id), person]));
+    const enrolled = new Set(this.all().map(({ id }) => keyOf(id)));
+    checkZeros(rows, everybody, (id) => enrolled.has(keyOf(id)));
+    const restored = new Set(restore.map(keyOf));
+    const people: Person[] = [];
+    const withdrawn: Person[] = [];
+    for (const { id, name, group, role } of rows) {
+      const before = known.get(keyOf(id));
+      const isReturning = before !== undefined && !enrolled.has(keyOf(id));
+      if (isReturning && !restored.has(keyOf(id))) {
+        withdrawn.push(before);
+        continue;
+      }
+      const keepsGroup = group === undefined || isReturning && !group;
+      people.push({
+        id: before?.id ?? id,
+        name,
+        group: (keepsGroup ? before?.group : group) || null,
+        role: role ?? before?.role ?? "student",
       });
-      if (this.all().length <= COURSE_LIMITS.people) return people;
-      throw badRoster(`A course has at most ${COURSE_LIMITS.people} people`);
-    });
+    }
+    const { people: most } = COURSE_LIMITS;
+    if (enrolled.union(new Set(people.map(({ id }) => keyOf(id)))).size <= most) {
+      return { people, withdrawn };
+    }
+    throw badRoster({ en: `A course has at most ${most} people`, zh: `一门课最多有 ${most} 人` });
+  }
+
+  /** Adds and updates all of the rows or none, and removes nobody. Those who are new get a token. */
+  enrol(rows: RosterRow[], restore: string[] = []): Promise<Enrolled[]> {
+    return this.tables.durably(() =>
+      this.plan(rows, restore).people.map((person) => {
+        const token = this.find(person.id) ? undefined : newToken();
+        this.tables.run(
+          `INSERT INTO people VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT (id) DO UPDATE
+           SET name = ?2, group_name = ?3, role = ?4, token_hash = ifnull(token_hash, ?5)`,
+          person.id,
+          person.name,
+          person.group,
+          person.role,
+          token ? hashOf(token) : null,
+        );
+        return { ...person, token };
+      })
+    );
   }
 
   async renewToken(id: string): Promise<Person & { token: string }> {
@@ -85,7 +115,7 @@ export class Roster {
     return { ...person, token };
   }
 
-  /** Their work stays, and is theirs again if they are enrolled again. */
+  /** Their work stays, and is theirs again if they are restored. */
   async withdraw(id: string): Promise<void> {
     await this.#setHash(this.get(id), null);
   }
@@ -96,44 +126,105 @@ export class Roster {
   }
 }
 
-export function badRoster(problem: string, row?: number, sheet?: string): LabError {
-  const message = `${
-    row ? `Row ${placeOf(row, sheet)}: ` : ""
-  }${problem}. The roster is unchanged.`;
-  return new LabError("bad_input", "bad_roster", message, row ? { row, sheet } : {});
+/** Where in its file a roster is refused. */
+interface Place {
+  row?: number;
+  sheet?: string;
+  preview?: RosterPreview;
 }
 
-function placeOf(row: number, sheet?: string): string {
-  return sheet ? `${row} of the sheet ${JSON.stringify(sheet)}` : `${row}`;
+export function badRoster(problem: Text, { row, sheet, preview }: Place = {}): LabError {
+  const place = row ? placeOf({ row, sheet }) : undefined;
+  return new LabError("bad_input", "bad_roster", {
+    en: `${place ? `Row ${place.en}: ` : ""}${problem.en}. The roster is unchanged.`,
+    zh: `${place ? `${place.zh}：` : ""}${problem.zh}。名单没有改动。`,
+  }, { row, sheet, preview });
+}
+
+export function quotedCell(text: string): string {
+  return JSON.stringify(text.slice(0, 80));
+}
+
+function placeOf({ row, sheet }: Place): Text {
+  if (!sheet) return { en: `${row}`, zh: `第 ${row} 行` };
+  const name = quotedCell(sheet);
+  return { en: `${row} of the sheet ${name}`, zh: `工作表 ${name} 的第 ${row} 行` };
 }
 
 function checkRows(rows: RosterRow[]): void {
-  if (rows.length === 0) throw badRoster("The file names nobody. Give an id and a name a row");
-  const seen = new Map<string, string>();
-  for (const { row, sheet, id, name } of rows) {
-    const key = id.toLowerCase();
-    const shown = JSON.stringify(id.slice(0, 80));
-    if (/^\d+([.,]\d+)?e\+\d+$|^\d+[.,]\d+e\d+$/.test(key)) {
-      throw badRoster(
-        `a spreadsheet has turned the id into ${id}. Save that column as text`,
-        row,
-        sheet,
-      );
-    }
-    // It names a folder, and stands in a URL.
-    if (!/^[a-z0-9][\w.@-]{0,63}$/.test(key)) {
-      throw badRoster(`the id ${shown} is not 1 to 64 letters, digits and . _ - @`, row, sheet);
-    }
-    if (key === STAFF || key === ADMIN.id) {
-      throw badRoster(`the id ${shown} is the staff's`, row, sheet);
-    }
-    if (seen.has(key)) {
-      throw badRoster(`the id ${shown} is in row ${seen.get(key)} too`, row, sheet);
-    }
-    if (name.length > MAX_NAME_LENGTH) {
-      throw badRoster(`the name has more than ${MAX_NAME_LENGTH} characters`, row, sheet);
-    }
-    seen.set(key, placeOf(row, sheet));
+  if (rows.length === 0) {
+    throw badRoster({
+      en: "The file names nobody. Give an id and a name a row",
+      zh: "文件中没有任何人。请每行写一个学号和一个姓名",
+    });
+  }
+  const seen = new Map<string, RosterRow>();
+  for (const row of rows) {
+    const problem = problemWith(row, seen.get(row.id.toLowerCase()));
+    if (problem) throw badRoster(problem, row);
+    seen.set(row.id.toLowerCase(), row);
+  }
+}
+
+function problemWith({ id, name }: RosterRow, earlier?: RosterRow): Text | undefined {
+  const key = id.toLowerCase();
+  const shown = quotedCell(id);
+  if (/^\d+([.,]\d+)?e\+\d+$|^\d+[.,]\d+e\d+$/.test(key)) {
+    return {
+      en: `a spreadsheet has turned the id into ${id}. Save that column as text`,
+      zh: `电子表格把学号变成了 ${id}。请把这一列存为文本`,
+    };
+  }
+  // It names a folder, and stands in a URL.
+  if (!/^[a-z0-9][\w.@-]{0,63}$/.test(key)) {
+    return {
+      en: `the id ${shown} is not 1 to 64 letters, digits and . _ - @`,
+      zh: `学号 ${shown} 不是由 1 到 64 个字母、数字或 . _ - @ 组成的`,
+    };
+  }
+  if (key === STAFF || key === ADMIN.id) {
+    return { en: `the id ${shown} is the staff's`, zh: `学号 ${shown} 留给了教学团队` };
+  }
+  if (earlier) {
+    const { en, zh } = placeOf(earlier);
+    return { en: `the id ${shown} is in row ${en} too`, zh: `学号 ${shown} 在${zh}也出现过` };
+  }
+  if (name.length <= MAX_NAME_LENGTH) return undefined;
+  return {
+    en: `the name has more than ${MAX_NAME_LENGTH} characters`,
+    zh: `姓名超过 ${MAX_NAME_LENGTH} 个字符`,
+  };
+}
+
+/** A file that names both 01 and 1 means two people. */
+function checkZeros(rows: RosterRow[], known: Person[], isEnrolled: (id: string) => boolean): void {
+  const bare = (id: string): string => id.replace(/^0+(?=\d+$)/, "");
+  const inFile = new Set(rows.map(({ id }) => id));
+  const absent = Map.groupBy(known.filter(({ id }) => !inFile.has(id)), ({ id }) => bare(id));
+  for (const row of rows) {
+    // Taking the short id off the roster is how staff mend an import that had lost the zeros.
+    const twin = absent.get(bare(row.id))
+      ?.find(({ id }) => id.length > row.id.length || isEnrolled(id));
+    if (!twin || isEnrolled(row.id)) continue;
+    const [id, theirs, name] = [row.id, twin.id, twin.name].map(quotedCell);
+    throw badRoster(
+      twin.id.length > row.id.length
+        ? {
+          en:
+            `the id ${id} is ${theirs} (${name}) without its leading zeros, which a spreadsheet ` +
+            "may have lost. Save that column as text, or list both if they are two people",
+          zh:
+            `学号 ${id} 是 ${theirs}（${name}）去掉开头的 0 的结果，可能是电子表格丢掉了这些 0。` +
+            "请把这一列存为文本；若确是两个人，请把两人都列入文件",
+        }
+        : {
+          en: `the id ${id} is on the roster as ${theirs} (${name}), without its leading zeros. ` +
+            `Withdraw ${theirs} first, or list both if they are two people`,
+          zh: `学号 ${id} 在名单中已有 ${theirs}（${name}），只是少了开头的 0。` +
+            `请先把 ${theirs} 移出名单；若确是两个人，请把两人都列入文件`,
+        },
+      row,
+    );
   }
 }
 

@@ -1,155 +1,300 @@
-// Finds the people in a table as a registrar, a course site or a TA wrote it. A row that may be a
-// person is never skipped: it is read, or the file is refused with that row.
-import { badRoster, type RosterRow } from "./roster.ts";
+// Finds the people in a table as a registrar, a course site or a TA wrote it. Nothing is guessed or
+// dropped silently: a row is read, or listed as skipped, or the file is refused with a preview.
+import type { RosterColumns, RosterField, RosterPreview, RosterReading, Text } from "../api/mod.ts";
+import type { LabError } from "../errors.ts";
+import { badRoster, quotedCell, type RosterRow } from "./roster.ts";
+import {
+  type Columns,
+  columnsByOrder,
+  headedColumns,
+  idIn,
+  likelyColumns,
+  looksLikeId,
+  namesPeople,
+  plainHeader,
+  roleIn,
+  sideBySide,
+  widthOf,
+} from "./roster_columns.ts";
 import { readTables, type Row, type Table } from "./table_file.ts";
 
-type Field = "id" | "name" | "firstName" | "lastName" | "group" | "role";
-type Columns = Partial<Record<Field, number>>;
-
-/** In lower case and without spaces. Where a table has several, the earliest here wins. */
-const HEADERS: Record<Field, string> = {
-  id:
-    "学号 學號 学生学号 学工号 学生编号 studentid studentnumber studentno sid idnumber sisuserid " +
-    "matriculationnumber id userid username login 用户名 账号 工号",
-  name: "姓名 学生姓名 name fullname studentname 名字 student 学生",
-  firstName: "firstname givenname 名",
-  lastName: "lastname surname familyname 姓",
-  group: "group groups 分组 小组 组别 组 section class 班级 班级名称 班号 教学班 行政班 班",
-  role: "role 角色 身份",
-};
-const ROLES = {
-  student: /^(|student|学生|學生)$/i,
-  ta: /^(ta|teaching ?assistant|teacher|instructor|staff|助教|教师|老师)$/i,
-};
-const FOOTER =
-  /^(#|(sub)?totals?\b|sum\b|count\b|合计|总计|总人数|人数|共|制表|打印|导出|备注|注[:：])/i;
-const LOOKS_LIKE_ID = /^[a-z]{0,4}\d[\w.,+@-]*$/i;
-/** Joiners between letters stay, since some scripts spell names with them. */
-const UNSEEN = /(?<=\p{ASCII}|^)\p{DI}+|\p{DI}+$|[\u00ad\u200b\u2060\ufeff]/gu;
-const ADD_HEADER = "Put a row with the headers id and name (or 学号 and 姓名) above the students";
-
-export async function readRosterFile(bytes: Uint8Array): Promise<RosterRow[]> {
-  const tables = (await readTables(bytes)).map(tidied).filter(({ rows }) => rows.length > 0);
-  // A workbook may have a sheet for each section, and others with notes.
-  const listing = tables.filter(({ rows }) =>
-    rows.some(({ cells }) =>
-      columnsOf(cells) || cells.some((cell) => /^[a-z]{0,4}\d{4,}$/i.test(cell))
-    )
-  );
-  const chosen = listing.length > 0 ? listing : tables.slice(0, 1);
-  return chosen.flatMap(({ sheet, rows }) =>
-    peopleIn(rows, sheet === undefined, chosen.length > 1 ? sheet : undefined)
-  );
+/** What staff say of a file, in place of what we would find. */
+export interface NamedColumns {
+  columns?: RosterColumns;
+  /** The first row with a person, as a spreadsheet numbers it. */
+  firstRow?: number;
 }
 
-function tidied({ sheet, rows }: Table): Table {
+export interface RosterFile extends RosterReading {
+  rows: RosterRow[];
+}
+
+const TOTAL_OR_NOTE =
+  /^((sub)?totals?\b|sum\b|count\b|合计|总计|总人数|人数|共|制表|打印|导出|备注|注[:：])/i;
+const LONG_ID = /^[a-z]{0,4}\d{4,}$/i;
+/** Joiners between letters stay, since some scripts spell names with them. */
+const UNSEEN = /(?<=\p{ASCII}|^)\p{DI}+|\p{DI}+$|[\u00ad\u200b\u2060\ufeff]/gu;
+const PREVIEW = { rows: 8, columns: 64, characters: 80, peopleInMessage: 2 };
+
+export async function readRoster(bytes: Uint8Array, named: NamedColumns = {}): Promise<RosterFile> {
+  const tables = (await readTables(bytes)).map(tidied).filter(({ rows }) => rows.length > 0);
+  // A workbook may have a sheet for each section, and others with notes.
+  const visible = tables.filter(({ isHidden }) => !isHidden);
+  const listing = visible.filter(({ rows }) =>
+    rows.some((row) => isHeader(row) || row.cells.some((cell) => LONG_ID.test(cell)))
+  );
+  const chosen = listing.length > 0 ? listing : visible.slice(0, 1);
+  const file: RosterFile = { rows: [], columns: [], skipped: [] };
+  for (const table of tables) {
+    if (chosen.includes(table)) new SheetReader(table, chosen.length > 1, named, file).read();
+    else file.skipped.push({ sheet: table.sheet, text: textOf(table.rows[0]) });
+  }
+  return file;
+}
+
+/** Adds one table's people to `file`. */
+class SheetReader {
+  /** Set if the file has several with people. */
+  readonly #sheet?: string;
+  readonly #rows: Row[];
+  #header?: Row;
+  /** Usually one. */
+  #lists: Columns[] = [];
+  #firstRow = 1;
+
+  constructor(
+    private readonly table: Table,
+    isOneOfSeveral: boolean,
+    private readonly named: NamedColumns,
+    private readonly file: RosterFile,
+  ) {
+    this.#sheet = isOneOfSeveral ? table.sheet : undefined;
+    this.#rows = table.rows;
+  }
+
+  read(): void {
+    this.#findStart();
+    for (const [index, row] of this.#rows.entries()) {
+      const next = this.#rows.at(index + 1);
+      if (row === this.#header) continue;
+      if (row.number < this.#firstRow || row.isHidden || this.#isNobody(row)) this.#skip(row);
+      // Headers come again after a page break, or for the next section, perhaps under a title.
+      else if (isHeader(row)) this.#takeHeader(index);
+      else if (isTitle(row) && next && isHeader(next)) this.#skip(row);
+      else this.#readPeople(row);
+    }
+  }
+
+  #findStart(): void {
+    const { columns, firstRow } = this.named;
+    const header = this.#rows.find(isHeader);
+    if (!header) return this.#startWithoutHeader();
+    this.#firstRow = firstRow ?? header.number + 1;
+    this.#takeHeader(this.#rows.indexOf(header));
+    if (firstRow !== undefined) return;
+    const { id } = this.#lists[0];
+    const above = this.#rows.find(({ number, cells }) =>
+      number < header.number && cells.filter(Boolean).length > 1 &&
+      (/^\d{4,}$/.test(cells[0]) || !columns && /^[a-z]{0,4}\d{5,}$/i.test(idIn(cells[id!])))
+    );
+    if (!above) return;
+    throw this.#refusal({
+      en: "this looks like a student, but stands above the headers. Move it, or give the first row",
+      zh: "这一行像是学生，却在表头之上。请移动它，或指定起始行",
+    }, above);
+  }
+
+  #startWithoutHeader(): void {
+    const { columns, firstRow } = this.named;
+    const listed = this.#rows.filter((row) => !row.isHidden && !isTotalOrNote(row));
+    const first = listed.find((row) => firstRow ? row.number >= firstRow : !isTitle(row)) ??
+      this.#rows[0];
+    const body = [first, ...listed.filter(({ number }) => number > first.number)];
+    const certain = columns ? columnsOf(columns) : columnsByOrder(body);
+    this.#use([certain ?? { ...likelyColumns(body), ...headedColumns(first.cells) }]);
+    // Without a digit, an id cannot be told from a header of a name that we do not know.
+    const startsWithId = looksLikeId(first.cells[this.#lists[0].id!]);
+    this.#firstRow = firstRow ?? (startsWithId ? first : body[1] ?? first).number;
+    if (!certain) {
+      throw this.#unclear({
+        en: "it is not clear which column holds the ids, and which the names",
+        zh: "无法确定哪一列是学号、哪一列是姓名",
+      }, first);
+    }
+    if (firstRow !== undefined || startsWithId) return;
+    throw this.#unclear({
+      en: "it is not clear whether this row holds headers or a person",
+      zh: "无法确定这一行是表头还是人员",
+    }, first);
+  }
+
+  #takeHeader(index: number): void {
+    const header = this.#header = this.#rows[index];
+    if (this.named.columns) return this.#use([columnsOf(this.named.columns)]);
+    const below: Row[] = [];
+    for (let at = index + 1; this.#rows[at] && !isHeader(this.#rows[at]); at++) {
+      below.push(this.#rows[at]);
+    }
+    const columns = headedColumns(header.cells, below);
+    const lists = sideBySide(header.cells, columns);
+    this.#use(lists ?? [columns]);
+    if (lists) return;
+    throw this.#unclear({ en: "two columns have the same header", zh: "有两列的表头相同" }, header);
+  }
+
+  #use(lists: Columns[]): void {
+    this.#lists = lists;
+    for (const [field, place] of lists.flatMap((columns) => Object.entries(columns))) {
+      const header = this.#header?.cells[place];
+      const isKnown = this.file.columns.some((it) =>
+        it.field === field && it.column === place + 1 && it.header === header
+      );
+      if (!isKnown) {
+        this.file.columns.push({ field: field as RosterField, column: place + 1, header });
+      }
+    }
+  }
+
+  /** A total, a note, or one of the rows that Canvas and Blackboard add. */
+  #isNobody(row: Row): boolean {
+    const { id, name } = personIn(row, this.#lists[0]);
+    if (isTotalOrNote(row) && !LONG_ID.test(id) && !/\p{L}{2}/u.test(name)) return true;
+    if (/_previewuser$/i.test(name)) return true;
+    const headers = this.#header?.cells.map(plainHeader) ?? [];
+    if (!headers.includes("id") || !headers.some((it) => /^(sis|section$)/.test(it))) return false;
+    if (/^(Student, Test|Test Student)$/.test(name)) return true;
+    return !id && !row.cells[headers.indexOf("id")] && /^(Points Possible)?$/.test(name);
+  }
+
+  #readPeople(row: Row): void {
+    const isText = this.table.sheet === undefined;
+    if (isText && row.cells.findLastIndex(Boolean) >= (this.#header?.cells.length ?? Infinity)) {
+      throw this.#refusal({
+        en: "it has more cells than the headers. Put a name with a comma in quotes",
+        zh: "这一行的单元格比表头多。含逗号的姓名请加上引号",
+      }, row);
+    }
+    const filled = this.#lists.filter((it) => Object.values(it).some((at) => row.cells[at]));
+    for (const columns of filled.length > 0 ? filled : this.#lists.slice(0, 1)) {
+      this.file.rows.push(this.#person(row, columns));
+    }
+  }
+
+  #person(row: Row, columns: Columns): RosterRow {
+    const person = personIn(row, columns);
+    if (person.id === "") throw this.#refusal({ en: "the id is missing", zh: "缺少学号" }, row);
+    const id = quotedCell(person.id);
+    // A formula that failed shows #N/A, #REF! or the like.
+    if (/^(#[A-Z/0]+[!?]?)?$/.test(person.name)) {
+      throw this.#refusal({ en: `${id} has no name`, zh: `${id} 没有姓名` }, row);
+    }
+    const place = { ...person, ...this.#sheet && { sheet: this.#sheet } };
+    if (columns.role === undefined) return place;
+    const written = row.cells[columns.role] ?? "";
+    const role = roleIn(written);
+    if (role) return { ...place, role };
+    throw this.#refusal({
+      en: `the role ${quotedCell(written)} is neither "student" nor "ta"`,
+      zh: `角色 ${quotedCell(written)} 既不是“学生”也不是“助教”`,
+    }, row);
+  }
+
+  #skip(row: Row): void {
+    this.file.skipped.push({ row: row.number, sheet: this.#sheet, text: textOf(row) });
+  }
+
+  #unclear(problem: Text, row: Row): LabError {
+    const { people, columns, firstRow } = this.#preview();
+    const shown = people.slice(0, PREVIEW.peopleInMessage)
+      .map(({ row, id, name }) => ({ row, id: quotedCell(id), name: quotedCell(name) }));
+    const en = shown.map(({ row, id, name }) => `row ${row} as the id ${id} with the name ${name}`);
+    const zh = shown.map(({ row, id, name }) => `第 ${row} 行读作学号 ${id}、姓名 ${name}`);
+    const guess = `columns=${columns.join()}&firstRow=${firstRow}`;
+    return this.#refusal({
+      en: `${problem.en}. Our guess (${guess}) would read ${en.join(", and ") || "nobody"}. ` +
+        "Name the columns and the first row, or put the headers id and name above the people",
+      zh: `${problem.zh}。按我们的猜测（${guess}），${zh.join("；") || "读不到任何人"}。` +
+        "请指定各列和起始行，或在名单上方加上表头“学号”和“姓名”",
+    }, row);
+  }
+
+  #refusal(problem: Text, { number }: Row): LabError {
+    return badRoster(problem, { row: number, sheet: this.#sheet, preview: this.#preview() });
+  }
+
+  #preview(): RosterPreview {
+    const start = this.#rows.findLastIndex(({ number }) => number < this.#firstRow);
+    const rows = this.#rows.slice(Math.max(0, start)).slice(0, PREVIEW.rows).map((row) => ({
+      number: row.number,
+      cells: row.cells.slice(0, PREVIEW.columns).map((it) => it.slice(0, PREVIEW.characters)),
+    }));
+    const [used] = this.#lists;
+    const fields = Object.keys(used) as RosterField[];
+    const fieldAt = (at: number): RosterColumns[number] =>
+      fields.find((field) => used[field] === at) ?? "-";
+    return {
+      sheet: this.table.sheet,
+      rows: rows.map(({ number, cells }) => ({ row: number, cells })),
+      columns: Array.from({ length: widthOf(rows) }, (_, at) => fieldAt(at)),
+      firstRow: this.#firstRow,
+      people: rows.filter((row) => row.number >= this.#firstRow).map((row) => personIn(row, used)),
+    };
+  }
+}
+
+function tidied(table: Table): Table {
   const tidy = (cell: string): string =>
     cell.replace(UNSEEN, "").replace(/[\s\p{Cc}]+/gu, " ").trim()
       .replace(/^="(.*)"$/, "$1") // How exports keep Excel from dropping zeros.
       .replace(/(^|; ?)'(?=[-=+@])/g, "$1"); // How ours keep it from finding a formula.
-  const all = rows.map(({ number, cells }) => ({ number, cells: cells.map(tidy) }));
-  return { sheet, rows: all.filter(({ cells }) => cells.some(Boolean)) };
+  const rows = table.rows.map((row) => ({ ...row, cells: row.cells.map(tidy) }));
+  return { ...table, rows: rows.filter(({ cells }) => cells.some(Boolean)) };
 }
 
-/** The columns that a header row names. "学号 (Student ID)" and "* Name" are headers too. */
-function columnsOf(cells: string[]): Columns | undefined {
-  const readings = cells.map((cell) => {
-    const plain = cell.normalize("NFKC").toLowerCase().replace(/[ ._*:#-]/g, "");
-    return /\d/.test(plain) ? [] : plain.match(/\p{sc=Han}+|[a-z]+/gu) ?? [] as string[];
-  });
-  const columns: Columns = {};
-  for (const [field, headers] of Object.entries(HEADERS)) {
-    const places = headers.split(" ").map((header) =>
-      readings.findIndex((words, at) =>
-        words.includes(header) && !Object.values(columns).includes(at)
-      )
-    );
-    columns[field as Field] = places.find((place) => place >= 0);
-  }
-  const hasName = (columns.name ?? columns.firstName ?? columns.lastName) !== undefined;
-  return columns.id !== undefined && hasName ? columns : undefined;
+function isHeader({ cells }: Row): boolean {
+  return namesPeople(headedColumns(cells));
 }
 
-function peopleIn(rows: Row[], isText: boolean, sheet?: string): RosterRow[] {
-  const refuse = (problem: string, { number }: Row): Error => badRoster(problem, number, sheet);
-  const isTitle = ({ cells }: Row): boolean =>
-    cells.filter(Boolean).length === 1 && !LOOKS_LIKE_ID.test(cells.find(Boolean)!);
-  const header = rows.findIndex(({ cells }) => columnsOf(cells));
-  const body = rows.slice(header >= 0 ? header : Math.max(0, rows.findIndex((it) => !isTitle(it))));
-  const above = rows.slice(0, Math.max(0, header)).find(({ cells }) =>
-    /^\d{4,}$/.test(cells[0]) && cells[1]
-  );
-  if (above) throw refuse("this looks like a student, but stands above the headers", above);
-  let columns = header >= 0 ? {} : guessColumns(body, refuse);
+function isTitle({ cells }: Row): boolean {
+  return cells.filter(Boolean).length === 1 && !looksLikeId(cells.find(Boolean));
+}
 
-  let width = Infinity;
+function isTotalOrNote(row: Row): boolean {
+  const first = row.cells.find(Boolean)!;
+  return TOTAL_OR_NOTE.test(first) || first.startsWith("#") && isTitle(row);
+}
 
-  return body.flatMap((row, index): RosterRow[] => {
-    // Headers come again after a page break, or for the next section, perhaps under a title.
-    const again = columnsOf(row.cells);
-    if (again) {
-      columns = again;
-      width = row.cells.length;
-    }
-    if (again || isTitle(row) && columnsOf(body[index + 1]?.cells ?? [])) return [];
-    const cell = (field: Field): string | undefined =>
-      columns[field] === undefined ? undefined : row.cells[columns[field]] ?? "";
-    const id = cell("id")!.normalize("NFKC").replace(/^'/, "").replace(/^(\d+)[.,]0{1,2}$/, "$1");
-    if (
-      FOOTER.test(row.cells.find(Boolean)!) && !/^[a-z]{0,4}\d{4,}$/i.test(id) &&
-      !/\p{L}{2}/u.test(cell("name") ?? "")
-    ) {
-      return [];
-    }
-    const name = cell("name") ?? fullName(cell("firstName") ?? "", cell("lastName") ?? "");
-    if (isText && row.cells.findLastIndex(Boolean) >= width) {
-      throw refuse("it has more cells than the headers. Put a name with a comma in quotes", row);
-    }
-    if (id === "") throw refuse("the id is missing", row);
-    if (name === "") throw refuse(`${JSON.stringify(id.slice(0, 80))} has no name`, row);
-    const group = cell("group");
-    const written = cell("role");
-    const role = (["student", "ta"] as const).find((it) => ROLES[it].test(written ?? "?"));
-    if (written !== undefined && !role) {
-      throw refuse(
-        `the role ${JSON.stringify(written.slice(0, 80))} is neither "student" nor "ta"`,
-        row,
-      );
-    }
-    return [{
-      row: row.number,
-      ...sheet && { sheet },
-      id,
-      name,
-      ...group !== undefined && { group },
-      ...role && { role },
-    }];
+function textOf({ cells }: Row): string {
+  return cells.filter(Boolean).join(", ").slice(0, PREVIEW.characters);
+}
+
+function columnsOf(named: RosterColumns): Columns {
+  const used = [...named.entries()].filter(([, field]) => field !== "-");
+  const columns: Columns = Object.fromEntries(used.map(([at, field]) => [field, at]));
+  if (namesPeople(columns) && Object.keys(columns).length === used.length) return columns;
+  throw badRoster({
+    en: "The columns must have an id and a name, and no field twice, as in firstName,lastName,-,id",
+    zh: "指定的列必须包含 id 和姓名，且不能重复，例如 firstName,lastName,-,id",
   });
 }
 
-/** Without headers the order is id, name, group, role. The first two may change places. */
-function guessColumns(rows: Row[], refuse: (problem: string, row: Row) => Error): Columns {
-  const first = Math.min(...rows.slice(0, 1000).map(({ cells }) => cells.findIndex(Boolean)));
-  const isId = (row: Row, column: number): boolean =>
-    LOOKS_LIKE_ID.test((row.cells[first + column] ?? "").normalize("NFKC").replace(/^'/, ""));
-  const mostly = (column: number): boolean =>
-    rows.filter((row) => isId(row, column)).length >= rows.length / 2;
-  const id = !mostly(0) && mostly(1) ? 1 : 0;
-  // Two columns of numbers, as with a running number, or headers of other names.
-  const hasNumbers = rows.every(({ cells }) => /^\d+$/.test(cells[first + 1] ?? "")) && mostly(0);
-  if (hasNumbers || mostly(id) && !isId(rows[0], id)) {
-    throw refuse(`it is not clear which column holds the ids. ${ADD_HEADER}`, rows[0]);
-  }
-  const width = rows.reduce((most, { cells }) => Math.max(most, cells.findLastIndex(Boolean)), 0);
-  const optional = (column: number): number | undefined => column <= width ? column : undefined;
+function personIn({ number, cells }: Row, columns: Columns): RosterPreview["people"][number] {
+  const cell = (field: RosterField): string | undefined =>
+    columns[field] === undefined ? undefined : cells[columns[field]] ?? "";
+  const group = cell("group");
   return {
-    id: first + id,
-    name: first + 1 - id,
-    group: optional(first + 2),
-    role: optional(first + 3),
+    row: number,
+    id: idIn(cell("id")),
+    name: fullName(cell("name"), cell("firstName"), cell("lastName")),
+    ...group !== undefined && { group },
   };
 }
 
-function fullName(first: string, last: string): string {
-  return /^\p{sc=Han}+$/u.test(last + first) ? last + first : `${first} ${last}`.trim();
+/** Beside a column with one half of the name, "Name" or 名字 may hold the other half. */
+function fullName(name?: string, first?: string, last?: string): string {
+  const halves = [first, last].filter((half) => half !== undefined);
+  const isOtherHalf = halves.length === 1 && (name === halves[0] || !name?.includes(halves[0]));
+  if (name && !isOtherHalf) return name;
+  const [given, family] = [first ?? name ?? "", last ?? name ?? ""];
+  return /^\p{sc=Han}+$/u.test(family + given) ? family + given : `${given} ${family}`.trim();
 }

@@ -8,10 +8,12 @@ export interface Row {
   /** As a spreadsheet numbers it. */
   number: number;
   cells: string[];
+  isHidden?: boolean;
 }
 
 export interface Table {
   sheet?: string;
+  isHidden?: boolean;
   rows: Row[];
 }
 
@@ -22,14 +24,20 @@ export async function readTables(bytes: Uint8Array): Promise<Table[]> {
   const start = String.fromCharCode(...bytes.subarray(0, 4));
   if (start === "PK\x03\x04") return await (await import("./xlsx.ts")).readWorkbook(bytes);
   if (start === "\xd0\xcf\x11\xe0") {
-    throw badRoster("The file is an old .xls, or has a password. Save it as CSV or xlsx");
+    throw badRoster({
+      en: "The file is an old .xls, or has a password. Save it as CSV or xlsx",
+      zh: "这个文件是旧版 .xls，或者设有密码。请另存为 CSV 或 xlsx",
+    });
   }
   const text = stripVTControlCharacters(decodeText(bytes)).replace(/\r\r\n|\r\n?/g, "\n").replace(
     /^\uFEFF|^```\w*$/gm,
     "",
   );
   if (text.includes("\0") || /^\s*(<[!?a-z]|%PDF|[[{]\s*["{])/i.test(text)) {
-    throw badRoster("The file is no table. Open it in a spreadsheet, and save it as CSV or xlsx");
+    throw badRoster({
+      en: "The file is no table. Open it in a spreadsheet, and save it as CSV or xlsx",
+      zh: "这个文件不是表格。请用电子表格软件打开，另存为 CSV 或 xlsx",
+    });
   }
   return [{ rows: splitRows(text.endsWith("\x1a") ? text.slice(0, -1) : text) }];
 }
@@ -49,13 +57,14 @@ function splitRows(whole: string): Row[] {
       : text.split("\n").map((line) => /^\s*(\S*)(.*)$/.exec(line)?.slice(1) ?? [line]);
     return records.map((cells, index) => ({ number: index + 1, cells }));
   } catch (error) {
-    throw badRoster("a quotation mark is never closed", (error as { records: number }).records + 1);
+    const row = (error as { records: number }).records + 1;
+    throw badRoster({ en: "a quotation mark is never closed", zh: "有引号没有闭合" }, { row });
   }
 }
 
 /** The one that most lines have. Without any, lines are an id, a space and a name. */
 function separatorOf(text: string): string | undefined {
-  const lines = text.replace(/"[^"]*"/g, "").split("\n").filter((line) => line.trim() !== "")
+  const lines = text.replace(/"[^"]*"/g, "x").split("\n").filter((line) => line.trim() !== "")
     .slice(0, SAMPLE_LINES);
   const counts = SEPARATORS.map((it) => lines.filter((line) => line.includes(it)).length);
   const most = Math.max(...counts);

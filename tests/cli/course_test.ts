@@ -55,6 +55,19 @@ describe("moslab course", needs("gcc", "git"), () => {
     );
   });
 
+  it("shows how an unclear roster would be read, and takes its columns", async () => {
+    Deno.writeTextFileSync(join(cwd, "unclear.csv"), "Mira,Holt,22371002\n");
+    const { code, text } = await run("roster unclear.csv");
+    assert.notEqual(code, 0);
+    assert.match(text, /row +firstName +lastName +id\n1 +Mira +Holt +22371002/);
+    const line = `roster unclear.csv ${/--columns.*=1/.exec(text)![0]}`;
+    assert.match(await course(line), /22371002,Mira Holt/);
+    await course("withdraw 22371002");
+    assert.match(await course(line), /--restore 22371002\n.*0 enrolled/);
+    assert.match(await course(`${line} --restore 22371002`), /1 enrolled/);
+    await course("withdraw 22371002");
+  });
+
   it("changes only the settings that it is given, with times in the local zone", async () => {
     await course("assign a --exercise buddy --due 2099-04-02T21:00 --cooldown 5m --counts last");
     const { dueAt, cooldownSeconds, counts, feedback } = JSON.parse(

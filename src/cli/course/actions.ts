@@ -8,14 +8,15 @@ import type {
 } from "../../api/mod.ts";
 import { usageError } from "../arguments.ts";
 import { type Action, ask, at, part, type Result, SETTINGS, type Values } from "./action.ts";
-import { assign, enrol, extend } from "./changes.ts";
+import { assign, extend } from "./changes.ts";
+import { enrol } from "./enrol.ts";
 import type { Server } from "./server.ts";
 import * as shown from "./text.ts";
 
 export const ACTIONS: Record<string, Action> = {
   roster: {
     takes: "[FILE]",
-    options: ["tokens"],
+    options: ["tokens", "columns", "first-row", "restore"],
     run(server, [file], values): Promise<Result> {
       if (file) return enrol(server, file, values);
       if (values.tokens) {

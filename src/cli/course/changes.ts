@@ -7,39 +7,6 @@ import type { Server } from "./server.ts";
 import { pushStarter } from "./starter.ts";
 import { parseDuration, parseTime } from "./times.ts";
 
-export async function enrol(
-  server: Server,
-  file: string,
-  { tokens, json }: Values,
-): Promise<Result> {
-  const refuse = (action: string) => (error: Error): never => {
-    throw usageError(`Cannot ${action}: ${error.message.replace(/ \(os error.*/s, "")}.`);
-  };
-  const count = async (): Promise<number> =>
-    (await server.json<RosterAnswer>("GET", "admin/roster")).students.length;
-  const bytes = await Deno.readFile(file).catch(refuse(`read ${file}`));
-  const before = await count();
-  // Tokens are given once, so their file is made first, and never replaces an earlier one.
-  const save = (text: string, createNew = false): Promise<void> =>
-    Deno.writeTextFile(tokens!, text, { createNew, mode: 0o600 });
-  if (tokens) await save("", true).catch(refuse(`make ${tokens}`));
-  const text = await server.text("PUT", `admin/roster?format=${json ? "json" : "csv"}`, bytes)
-    .catch(async (error) => {
-      if (tokens) await Deno.remove(tokens);
-      throw error;
-    });
-  const isSaved = tokens !== undefined &&
-    await save(text).then(() => true, (error) => note(`Cannot write ${tokens}: ${error.message}`));
-  if (!isSaved) console.log(text.trimEnd());
-  const after = await count();
-  note(
-    `${after - before} enrolled, ${after} on the roster.${
-      isSaved ? ` Tokens are in ${tokens}.` : ""
-    }`,
-  );
-  return { text: "" };
-}
-
 /** The server replaces every setting, so those that are not given are sent as they were. */
 export async function assign(server: Server, [name]: string[], values: Values): Promise<Result> {
   const { exercise, counts, feedback, opens, due, cooldown, starter, "based-on": basedOn } = values;

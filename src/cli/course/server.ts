@@ -38,8 +38,9 @@ export class Server {
     const {
       code = "no_server",
       message = `${this.url} answers ${response.status}, and not as moslab does.`,
+      ...details
     } = isOurs && text.startsWith("{") && JSON.parse(text).error || {};
-    throw new LabError("bad_input", code, message);
+    throw new LabError("bad_input", code, message, details);
   }
 
   async #fetch(url: URL, request: RequestInit): Promise<Response> {

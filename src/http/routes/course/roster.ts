@@ -1,9 +1,15 @@
 import type { Context } from "hono";
 import { z } from "zod";
-import { Enrolled, RosterAnswer } from "../../../api/mod.ts";
-import { readRosterFile, spreadsheet } from "../../../course/mod.ts";
+import {
+  Enrolled,
+  type Person,
+  RosterAnswer,
+  RosterColumns,
+  RosterField,
+} from "../../../api/mod.ts";
+import { readRoster, spreadsheet } from "../../../course/mod.ts";
 import { joined, piecesOf } from "../../body.ts";
-import { parseWith } from "../../fields.ts";
+import { parseWith, wholeNumber } from "../../fields.ts";
 import { isMultipart, parseMultipart, SentFile } from "../../multipart.ts";
 import { badInput, json, noContent } from "../../respond.ts";
 import { asJson, type Route } from "../../route.ts";
@@ -15,23 +21,46 @@ const ROSTER_BYTES = 8 << 20;
 const OfStudent = z.object({ student: z.string() });
 const CONTENT = { ...asJson(RosterAnswer), "text/csv": z.string() };
 
+const List = z.string().transform((text) => text.split(",").map((it) => it.trim()));
+const Import = Format.extend({
+  columns: List.refine((names) => RosterColumns.safeParse(names).success, {
+    error: `Give one of ${
+      RosterField.options.join(", ")
+    } or - for each column, with commas between`,
+  }).transform((names) => names as RosterColumns).optional()
+    .describe('What each column holds, as in firstName,lastName,-,id. "-" is not read.'),
+  firstRow: wholeNumber(1).optional().describe("The first row with a person."),
+  restore: List.optional().describe(
+    "The ids of withdrawn people to bring back, with commas between.",
+  ),
+  dryRun: z.stringbool({ error: "Give true or false" }).optional()
+    .describe("Answers without tokens, and changes nothing."),
+});
+
 export const putRoster = (services: Services): Route => ({
   method: "put",
   path: "/api/admin/roster",
   summary: "Enrol the people in a file",
   description: "An id and a name a row, and perhaps a group and a role. Nobody is removed.",
   token: "admin",
-  query: Format,
+  query: Import,
   body: { "text/csv": z.string().describe("CSV or xlsx.") },
   answer: { description: "The file's people, with tokens for the new ones.", content: CONTENT },
   async handle(c) {
     const { roster } = services.course;
-    const { format } = parseWith(Format, c.req.query());
-    const students = await roster.enrol(await readRosterFile(await sentFile(c)));
-    if (format === "csv") return asCsv(students, `${labUrl(services, c)}course#token=`);
+    const { format, restore, dryRun, ...named } = parseWith(Import, c.req.query());
+    const { rows, ...reading } = await readRoster(await sentFile(c), named);
+    const { people, withdrawn } = roster.plan(rows, restore);
+    const students = dryRun ? people : await roster.enrol(rows, restore);
+    if (format === "csv") return asCsv(students, `${labUrl(services, c)}course#token=`, withdrawn);
     const inFile = new Set(students.map(({ id }) => id));
     const notInFile = roster.all().map(({ id }) => id).filter((id) => !inFile.has(id));
-    return json({ students, notInFile: notInFile.length > 0 ? notInFile : undefined });
+    return json({
+      students,
+      notInFile: notInFile.length > 0 ? notInFile : undefined,
+      withdrawn: withdrawn.length > 0 ? withdrawn : undefined,
+      ...reading,
+    });
   },
 });
 
@@ -65,7 +94,7 @@ export const withdraw = ({ course }: Services): Route => ({
   summary: "Take somebody off the roster",
   token: "admin",
   params: OfStudent,
-  answer: { status: 204, description: "Their work stays, and is back if they are enrolled again." },
+  answer: { status: 204, description: "Their work stays, and is back if they are restored." },
   errors: [404],
   async handle(c) {
     await course.roster.withdraw(c.req.param("student")!);
@@ -79,11 +108,14 @@ async function sentFile({ req: { raw } }: Context): Promise<Uint8Array> {
   const files = (await parseMultipart(raw, pieces)).map(([, value]) => value)
     .filter((value) => value instanceof SentFile);
   if (files.length === 1) return files[0].bytes;
-  throw badInput("bad_upload", "Send one file, as in curl -T roster.csv.");
+  throw badInput("bad_upload", {
+    en: "Send one file, as in curl -T roster.csv.",
+    zh: "请只发送一个文件，例如 curl -T roster.csv。",
+  });
 }
 
 /** With `link`, it is the list for handing out. */
-function asCsv(people: Enrolled[], link?: string): Response {
+function asCsv(people: Enrolled[], link?: string, withdrawn: Person[] = []): Response {
   const header = ["id", "name", "group", "role", ...link ? ["token", "link"] : []];
   const rows = people.map(({ id, name, group, role, token = "" }) => [
     id,
@@ -92,5 +124,8 @@ function asCsv(people: Enrolled[], link?: string): Response {
     role,
     ...link ? [token, token && link + token] : [],
   ]);
+  for (const { id, name, group, role } of withdrawn) {
+    rows.push([id, name, group ?? "", role, "", "withdrawn, and not restored"]);
+  }
   return csvAnswer(spreadsheet([header, ...rows]), link ? "tokens.csv" : "roster.csv");
 }
