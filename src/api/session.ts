@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { Frame } from "./debug.ts";
+import { Hang } from "./os.ts";
 import { BenchStatus, RELEASED_FIELDS } from "./released.ts";
 import {
   CodeLocation,
@@ -7,6 +8,7 @@ import {
   Diagnostic,
   ErrorDetail,
   Hex,
+  Text,
   Violation,
   Violations,
 } from "./values.ts";
@@ -48,6 +50,7 @@ export type View = z.infer<typeof View>;
 
 export const Diagnosis = CodeLocation.extend({
   message: z.string(),
+  messages: Text.optional(),
   cause: z.string(),
   pc: Hex,
   address: Hex.optional(),
@@ -88,6 +91,7 @@ export const SessionState = z.object({
     frames: z.array(Frame),
   })
     .optional().describe("Who goes round without waiting for a key, and where."),
+  hang: Hang.optional(),
   diagnostics: z.array(Diagnostic).optional().describe("The compiler's warnings."),
 });
 export type SessionState = z.infer<typeof SessionState>;

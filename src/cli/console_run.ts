@@ -7,7 +7,7 @@ import {
   Machine,
   type Stop,
 } from "../machine/mod.ts";
-import type { KernelWatch } from "../mos/mod.ts";
+import type { HangWatch, KernelWatch } from "../mos/mod.ts";
 import { DiskFile, type DiskOptions } from "./disk_file.ts";
 import { EscapeFilter } from "./escape_keys.ts";
 import { ExceptionLog } from "./exception_log.ts";
@@ -83,6 +83,7 @@ class ConsoleRun {
   private readonly unwritten: Uint8Array[] = [];
   private gdb: GdbPort | undefined;
   private watch: KernelWatch | undefined;
+  private hangs: HangWatch | undefined;
   private readonly findings: string[] = [];
   private inputEnded = false;
   private quitAt: number | undefined;
@@ -132,7 +133,8 @@ class ConsoleRun {
 
   private async startCheck(): Promise<KernelWatch | undefined> {
     if (!this.options.check) return undefined;
-    const { KernelWatch } = await loadTools();
+    const { HangWatch, KernelWatch } = await loadTools();
+    this.hangs = new HangWatch(this.machine, this.elf);
     return new KernelWatch(this.machine, this.elf, {
       output: (bytes) => this.unwritten.push(bytes),
       found: ({ message }) => this.findings.push(message.en),
@@ -147,6 +149,7 @@ class ConsoleRun {
     this.gdb?.releaseIfDetached();
     await this.writeOutput();
     for (const finding of this.findings.splice(0)) this.note(`check: ${finding}`);
+    if (stop && this.hangs) await this.explainWaits(stop, this.hangs);
     if (this.machine.pendingInput < MAX_PENDING_INPUT) this.inputWanted();
     if (this.gdb?.killed || stop?.reason === "halted") return 0;
     if (this.quitAt !== undefined && !this.stirred && !stop?.reason.match(/budget|asleep/)) {
@@ -201,6 +204,14 @@ class ConsoleRun {
       this.note(explainWarning(warning, this.elf).message);
     }
     if (message !== "" && this.isNew(stop.reason)) this.note(message);
+  }
+
+  /** Says who waits for whom, once nothing can go on. */
+  private async explainWaits(stop: Stop, hangs: HangWatch): Promise<void> {
+    if (stop.reason === "idle" || this.watch?.inPast) return;
+    const { explainHang } = await loadTools();
+    const hang = stop.reason === "halted" ? explainHang(this.machine, this.elf) : hangs.after(stop);
+    if (hang && !hang.waitsForKey && this.isNew("hang")) this.note(`hang: ${hang.message.en}`);
   }
 
   /** Each kind of trouble is told of once. */

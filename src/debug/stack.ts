@@ -33,8 +33,16 @@ export interface StackFrame extends Context {
 /** Innermost first, and on through exceptions into what they interrupted. */
 export function stackOf(target: Target, limit: number = MAX_FRAMES): StackFrame[] {
   const { pc, gpr } = target.machine.registers();
+  return unwind(target, { pc, registers: gpr }, limit);
+}
+
+/** What a stack is read from. It need not be a machine as it is now. */
+export type StackSource = Pick<Target, "kernel" | "programAt" | "word" | "interruptedBy">;
+
+/** The calls under way in `context`. */
+export function unwind(target: StackSource, context: Context, limit = MAX_FRAMES): StackFrame[] {
   const frames: StackFrame[] = [];
-  let frame = frameIn(target, { pc, registers: gpr }, pc);
+  let frame = frameIn(target, context, context.pc);
   while (true) {
     frames.push(...withInlined(frame));
     if (frames.length >= limit) return frames.slice(0, limit);
@@ -66,7 +74,7 @@ export function frameAddressNow({ machine }: Target, { elf }: Program): number |
 }
 
 /** Code that was jumped to finds in ra whatever a process, or the boot loader, left there. */
-function isCalledFrom(target: Target, callee: Context, pc: number): boolean {
+function isCalledFrom(target: StackSource, callee: Context, pc: number): boolean {
   if (pc === target.kernel.elf.entry || (isKernelAddress(callee.pc) && !isKernelAddress(pc))) {
     return false;
   }
@@ -74,7 +82,7 @@ function isCalledFrom(target: Target, callee: Context, pc: number): boolean {
   return program !== undefined && isCall(codeAt(program, pc - CALL_BYTES));
 }
 
-function frameIn(target: Target, context: Context, site: number): StackFrame {
+function frameIn(target: StackSource, context: Context, site: number): StackFrame {
   const program = target.programAt(site);
   const { symbol, offset, file, line } = program?.elf.locate(site) ?? {};
   const frame: StackFrame = { ...context, site, program, function: symbol, file, line };
@@ -91,7 +99,7 @@ function frameIn(target: Target, context: Context, site: number): StackFrame {
 }
 
 function callerOf(
-  target: Target,
+  target: StackSource,
   callee: Context,
   rule: FrameRule,
   address: number,

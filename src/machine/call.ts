@@ -57,7 +57,8 @@ export function callGuest(
     throw new RangeError(`A guest call takes up to ${MAX_ARGUMENTS} arguments, not ${args.length}`);
   }
   const { clock, ram } = core;
-  const { now: start, timerAt } = clock;
+  const { now: start, timerAt, forcedTicks } = clock;
+  clock.forcedTicks = [];
   const watchdog = core.watchdog.state;
   let result: CallResult | undefined;
   saved.set(architecture);
@@ -75,6 +76,7 @@ export function callGuest(
     core.compileCredit.earnedUntil -= clock.now - start;
     clock.sliceEnd = start;
     clock.timerAt = timerAt;
+    clock.forcedTicks = forcedTicks;
     core.watchdog.state = watchdog;
     leave(core);
   }

@@ -122,6 +122,15 @@ export class Machine {
     this.#edited();
   }
 
+  /**
+   * Makes the timer fire early, when the machine's time is each of `times`. As ever, the interrupt
+   * waits while it is masked. Snapshots keep the ticks that are still to come.
+   */
+  forceTicks(times: readonly number[]): void {
+    this.#active.clock.forceTicks(times);
+    this.#edited();
+  }
+
   /** Executes at most `budget` instructions. */
   run(budget: number): Stop {
     const perform = (): Stop => {

@@ -65,6 +65,7 @@ export function takeSnapshot(core: Core): Snapshot {
     heldUntil: core.clock.heldUntil,
     instructions: core.clock.now,
     timerAt: core.clock.timerAt,
+    forcedTicks: core.clock.forcedTicks.length > 0 ? core.clock.forcedTicks : undefined,
     halted: core.halted,
     crash: core.crash,
     watchdog: core.watchdog.state,
@@ -90,6 +91,7 @@ export function restoreSnapshot(core: Core, snapshot: Snapshot): void {
   core.clock.heldUntil = image.heldUntil;
   core.clock.sliceEnd = core.compileCredit.earnedUntil = image.instructions;
   core.clock.timerAt = image.timerAt;
+  core.clock.forcedTicks = image.forcedTicks ?? [];
   core.halted = image.halted;
   core.crash = image.crash;
   core.watchdog.state = image.watchdog;

@@ -26,6 +26,7 @@ export interface MachineImage {
   instructions: number;
   heldUntil: number;
   timerAt: number;
+  forcedTicks?: readonly number[];
   halted: boolean;
   crash: Crash | undefined;
   watchdog: WatchdogState;
@@ -144,6 +145,7 @@ function isSound(header: Header, bodyBytes: number): boolean {
     [layout.codeStart, layout.codeEnd, layout.end, header.heldUntil].every(isCount) &&
     [instructions, timerAt, uart.input, first.buffer, second.buffer].every(isCount) &&
     timerAt >= instructions &&
+    (header.forcedTicks ?? []).every((at) => isCount(at) && at >= timerAt) &&
     stores[0]?.size === RAM_BYTES &&
     stores.every((store) =>
       !store || isCount(store.size) && store.size <= MAX_DISK_BYTES &&

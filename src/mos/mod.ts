@@ -1,6 +1,11 @@
 // Any MOS kernel seen from outside. Nothing that is read from its memory is trusted.
 export * from "./attachments.ts";
+export * from "./descriptors.ts";
+export { userStackOf } from "./env_stack.ts";
 export * from "./envs.ts";
+export * from "./file_system.ts";
+export * from "./hang/mod.ts";
+export * from "./places.ts";
 export * from "./finding.ts";
 export * from "./lists.ts";
 export * from "./memory.ts";
@@ -11,7 +16,9 @@ export * from "./struct.ts";
 export * from "./tlb.ts";
 export * from "./check/mod.ts";
 export * from "./disk/mod.ts";
+export type { Hang, Wait } from "../api/mod.ts";
 export { debugMos, MosTarget } from "./target.ts";
 export * from "./views/addresses.ts";
 export * from "./views/diagnosis.ts";
+export { diskView } from "./views/files.ts";
 export * from "./views/overview.ts";

@@ -33,16 +33,34 @@ export function debugMos(machine: Machine, elf: Elf, options: PlaybackOptions): 
 
 /** What a debugger must know of MOS: its address spaces, programs, trap frames and types. */
 export class MosTarget extends Target {
-  private linked: Program[] | undefined;
+  /** The target that this one was made from, and whose programs it shares. */
+  private origin: MosTarget | undefined;
   private stored: Program[] | undefined;
+  /** The address space that is looked at, if it is not the current one. */
+  private space: number | undefined;
 
   static of(machine: Machine, elf: Elf): MosTarget {
     if (targets.get(machine)?.kernel.elf !== elf) targets.set(machine, new MosTarget(machine, elf));
     return targets.get(machine)!;
   }
 
+  /** The same kernel and programs on a copy of the machine. */
+  on(copy: Machine): MosTarget {
+    const target = new MosTarget(copy, this.kernel.elf);
+    target.origin = this.origin ?? this;
+    return target;
+  }
+
+  /** The machine as the env with this directory sees it. */
+  within(pgdir: number): MosTarget {
+    const target = this.on(this.machine);
+    target.space = pgdir;
+    return target;
+  }
+
   /** The directory that the TLB is refilled from. */
   get pgdir(): number | undefined {
+    if (this.space !== undefined) return this.space;
     const { ram } = this.machine;
     const variable = addressIn(this.kernel.elf, "cur_pgdir");
     const pgdir = variable
@@ -68,7 +86,8 @@ export class MosTarget extends Target {
 
   /** A page that the TLB lacks is found as a refill would find it. */
   override physical(address: number): number | undefined {
-    const physical = super.physical(address);
+    const isForeign = this.space !== undefined && !isKernelAddress(address);
+    const physical = isForeign ? undefined : super.physical(address);
     const pgdir = physical === undefined && !isKernelAddress(address) ? this.pgdir : undefined;
     return pgdir === undefined ? physical : translate(this.machine.ram, pgdir, address).physical;
   }
@@ -104,11 +123,12 @@ export class MosTarget extends Target {
   }
 
   private *userPrograms(): Generator<Program> {
-    const linked = this.linked ??= linkedPrograms(this.kernel.elf);
+    if (this.origin) return yield* this.origin.userPrograms();
+    const linked = linkedPrograms(this.kernel.elf);
     yield* linked;
     const isNew = ({ elf }: Program): boolean =>
       !linked.some((other) => Buffer.compare(other.elf.bytes, elf.bytes) === 0);
-    yield* this.stored ??= diskPrograms(this.machine).filter(isNew);
+    yield* this.stored ??= diskPrograms(this.machine, linked).filter(isNew);
   }
 
   private holds(pgdir: number, { address, bytes }: NonNullable<Elf["code"]>): boolean {

@@ -262,7 +262,7 @@ describe("the kernel check", needs("gcc"), () => {
     for (const args of [["run", path, "--check"], ["qemu", "--check", "-kernel", path]]) {
       const [code, stdout, stderr] = await moslab(...args);
       assert.equal(code, 0);
-      assert.match(stdout, /^total 14/);
+      assert.match(stdout, /^total 14/m);
       assert.match(
         stderr,
         /^moslab: check: The page 0x\w{8} has pp_ref \d.* page_remove \(kern\/pmap.c:\d+\).*\n$/,

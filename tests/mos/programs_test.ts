@@ -30,9 +30,10 @@ function diskImage() {
     disk.set(PROGRAM.subarray(index * BLOCK, (index + 1) * BLOCK), block * BLOCK)
   );
   setWord(BLOCK, 0x68286097);
-  addFile(BLOCK + 8, "/", BLOCK, 1, [2]);
-  addFile(2 * BLOCK, "motd", 5, 0, [5]);
-  addFile(2 * BLOCK + 256, "bin", BLOCK, 1, [3]);
+  setWord(BLOCK + 4, 128);
+  addFile(BLOCK + 8, "/", BLOCK, 1, [6]);
+  addFile(6 * BLOCK, "motd", 5, 0, [5]);
+  addFile(6 * BLOCK + 256, "bin", BLOCK, 1, [3]);
   addFile(3 * BLOCK, "tool.b", PROGRAM.length, 0, blocks);
   return disk;
 }
@@ -54,13 +55,13 @@ describe("the programs on a disk", () => {
 
   it("survive a folder that holds itself, and any other damage", () => {
     const looped = diskImage();
-    looped.copyWithin(3 * BLOCK + 256, 2 * BLOCK + 256, 2 * BLOCK + 512);
-    assert.equal(programsOn(looped).length, 128);
+    looped.copyWithin(3 * BLOCK + 256, 6 * BLOCK + 256, 6 * BLOCK + 512);
+    assert.equal(programsOn(looped).length, 1);
     const random = seededRandom(1);
     const intact = diskImage();
     let lost = 0;
     for (let index = 0; index < 200; index++) {
-      const at = random.pick([BLOCK + 8, 2 * BLOCK + 256, 3 * BLOCK]) + 120;
+      const at = random.pick([BLOCK + 8, 6 * BLOCK + 256, 3 * BLOCK]) + 120;
       lost += Number(programsOn(mutate(random, intact, at, at + 64)).length === 0);
     }
     assert.ok(lost > 20 && lost < 200, `${lost} were lost`);

@@ -30,6 +30,14 @@ export const getOs = ({ sessions }: Services): Route => ({
   handle: async (c) => json(await readable(sessions, c).session.run("os", [])),
 });
 
+export const getFileSystem = ({ sessions }: Services): Route => ({
+  method: "get",
+  path: "/api/sessions/{id}/os/disk",
+  summary: "Read the file system",
+  answer: { description: "The first disk's files and blocks, with what is not yet written back." },
+  handle: async (c) => json(await readable(sessions, c).session.run("fileSystem", [])),
+});
+
 export const getPageTable = ({ sessions }: Services): Route => ({
   method: "get",
   path: "/api/sessions/{id}/os/page-table",

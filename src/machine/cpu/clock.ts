@@ -17,6 +17,8 @@ export class Clock {
   timerAt = COUNT_PERIOD * INSTRUCTIONS_PER_TICK;
   /** Interrupts stay pending before this time. */
   heldUntil = 0;
+  /** Times to come, in rising order, at which Count jumps to Compare. */
+  forcedTicks: readonly number[] = [];
   /** The time at which the engine's budget reaches zero; outside a slice, the present. */
   sliceEnd = 0;
   #runEnd = 0;
@@ -62,15 +64,27 @@ export class Clock {
     this.#aimAt(Math.min(this.#runEnd, this.sliceEnd));
   }
 
+  forceTicks(times: readonly number[]): void {
+    const coming = [...this.forcedTicks, ...times].filter((at) => at >= this.now);
+    this.forcedTicks = [...new Set(coming)].sort((a, b) => a - b);
+    this.timerAt = Math.min(this.timerAt, this.forcedTicks[0] ?? Infinity);
+  }
+
   fireTimerIfDue(): void {
     if (this.now !== this.timerAt) return;
     cpu[CAUSE] |= TIMER_INTERRUPT;
-    this.timerAt += COUNT_PERIOD * this.instructionsPerTick;
+    if (this.forcedTicks[0] === this.now) {
+      this.forcedTicks = this.forcedTicks.slice(1);
+      return this.setCount(cpu[COMPARE]);
+    }
+    const wrapsAt = this.timerAt + COUNT_PERIOD * this.instructionsPerTick;
+    this.timerAt = Math.min(wrapsAt, this.forcedTicks[0] ?? Infinity);
   }
 
   #scheduleTimer(): void {
     const ticksLeft = (cpu[COMPARE] - this.count) >>> 0 || COUNT_PERIOD;
-    this.timerAt = (this.#ticks + ticksLeft) * this.instructionsPerTick;
+    const dueAt = (this.#ticks + ticksLeft) * this.instructionsPerTick;
+    this.timerAt = Math.min(dueAt, this.forcedTicks[0] ?? Infinity);
     if (cpu[BUDGET] > 0) this.#aimAt(Math.min(this.#runEnd, this.timerAt));
   }
 

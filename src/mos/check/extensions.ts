@@ -7,6 +7,7 @@ import type { Envs } from "../envs.ts";
 import { isRam, kernelAddressOf, PAGE_SIZE, type Ram, readWord } from "../memory.ts";
 import type { Pages } from "../page_array.ts";
 import { addressIn } from "../pages.ts";
+import { Struct } from "../struct.ts";
 import type { CheckRule } from "./rules.ts";
 
 /** MOS's functions that take pages or envs, with those that a compiler may inline them into. */
@@ -32,6 +33,7 @@ const MOS_CALLERS = new Set([
 ]);
 /** The opcodes of `j` and `jal`. */
 const JUMPS = [2, 3];
+const MOS_FILE_FIELDS = ["f_name", "f_size", "f_type", "f_direct", "f_indirect"];
 const MOS_ENV_LISTS = ["env_free_list", "env_sched_list"];
 /** Copies of a page's address that hold no claim on it. */
 const IDLE_VARIABLES = /^(binary_|cur_pgdir$|freemem$|envs$)/;
@@ -77,6 +79,23 @@ export function* departuresOf(elf: Elf): Generator<Departure> {
       zh: `${pageTaker} 会自行申请页面`,
     };
   }
+}
+
+/** The same for a file server, whose files may hold blocks in ways that MOS lacks. */
+export function* diskDeparturesOf(server: Elf | undefined): Generator<Departure> {
+  const rules: CheckRule[] = ["block_free_in_use", "block_used_twice", "block_leak"];
+  const type = server && Struct.of(server, "File", MOS_FILE_FIELDS)?.type;
+  if (type?.kind !== "struct") {
+    return yield {
+      rules,
+      en: "its struct File is not MOS's, or its file server was built without -g",
+      zh: "它的 struct File 与 MOS 的不同，或文件服务进程编译时没有 -g",
+    };
+  }
+  const field = type.members().map(({ name }) => name)
+    .find((name) => !MOS_FILE_FIELDS.includes(name) && /direct|blo?c?k|link|inode/.test(name));
+  if (!field) return;
+  yield { rules, en: `its struct File also has ${field}`, zh: `它的 struct File 还有 ${field}` };
 }
 
 /** Such a kernel may give a page back to another list than `page_free_list`. */

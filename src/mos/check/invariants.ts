@@ -2,6 +2,7 @@ import type { Text } from "../../api/mod.ts";
 import type { Elf, Machine } from "../../machine/mod.ts";
 import { findEnvs } from "../assumed_envs.ts";
 import { ENV_NOT_RUNNABLE, Envs } from "../envs.ts";
+import { fileSystemOf, findFileServer } from "../file_system.ts";
 import { kernelAddressOf } from "../memory.ts";
 import { Pages } from "../page_array.ts";
 import { isDirectory } from "../page_tables.ts";
@@ -9,8 +10,9 @@ import { type Space, spacesOf, userTablesOf } from "../page_users.ts";
 import { addressIn } from "../pages.ts";
 import { ASID_MASK } from "../tlb.ts";
 import { CHECK_RULES, type CheckRule, type StateFinding } from "./rules.ts";
+import { diskFindings } from "./disk_rules.ts";
 import { EnvRules } from "./env_rules.ts";
-import { departuresOf, hasSecondPool, holderOf } from "./extensions.ts";
+import { departuresOf, diskDeparturesOf, hasSecondPool, holderOf } from "./extensions.ts";
 import { PageRules } from "./page_rules.ts";
 import { staleEntries } from "./tlb_rule.ts";
 
@@ -21,7 +23,9 @@ export interface ChecksOff {
 }
 
 const ALL_RULES = Object.keys(CHECK_RULES) as CheckRule[];
-const NEED_ENVS = ALL_RULES.filter((rule) => rule !== "free_list" && rule !== "free_page_in_use");
+/** Those of the disk are left out: nothing is said of them until there is a file server. */
+const KERNEL_RULES = ALL_RULES.filter((rule) => CHECK_RULES[rule] !== "disk");
+const NEED_ENVS = KERNEL_RULES.filter((it) => it !== "free_list" && it !== "free_page_in_use");
 
 /** Applies those rules that fit the kernel, at a moment when it is consistent. */
 export class Invariants {
@@ -36,11 +40,11 @@ export class Invariants {
     private readonly onOff: (off: ChecksOff) => void,
   ) {
     const missing = ["pages", "page_free_list"].find((name) => addressIn(elf, name) === undefined);
-    if (missing) this.turnOff(ALL_RULES, `it has no symbol ${missing}`, `没有符号 ${missing}`);
+    if (missing) this.turnOff(KERNEL_RULES, `it has no symbol ${missing}`, `没有符号 ${missing}`);
   }
 
   get hasWork(): boolean {
-    return this.silent.size < ALL_RULES.length;
+    return KERNEL_RULES.some((rule) => !this.silent.has(rule));
   }
 
   /** Says no more of this rule, nor of those whose findings would follow from it. */
@@ -75,7 +79,12 @@ export class Invariants {
       );
       pages = count();
     }
-    return this.heard([...pages, ...envRules.lists(true), ...this.translations()]);
+    return this.heard([
+      ...pages,
+      ...envRules.lists(true),
+      ...this.translations(),
+      ...this.disk(envs),
+    ]);
   }
 
   /** The ASIDs and the TLB alone, which is much quicker. */
@@ -109,7 +118,11 @@ export class Invariants {
       const pages = Pages.of(ram, elf);
       this.pageRules = pages && new PageRules(ram, elf, pages, addressIn(elf, "page_free_list")!);
       if (!pages) {
-        this.turnOff(ALL_RULES, "its struct Page is not MOS's", "它的 struct Page 与 MOS 的不同");
+        this.turnOff(
+          KERNEL_RULES,
+          "its struct Page is not MOS's",
+          "它的 struct Page 与 MOS 的不同",
+        );
       }
     }
   }
@@ -137,6 +150,20 @@ export class Invariants {
         ...pageRules.counts(() => [{ pgdir }], !hasSecondPool(this.elf), before),
         ...stale().filter(({ cached }) => !staleBefore.includes(cached.va)),
       ]);
+  }
+
+  /** The server breaks the disk's rules while it works, and only it has the newest blocks. */
+  private disk(envs: Envs): StateFinding[] {
+    const { machine, elf } = this;
+    const env = findFileServer(machine, elf);
+    const rests = env?.status === ENV_NOT_RUNNABLE && envs.struct.has("env_ipc_recving") &&
+      envs.read(env.index, "env_ipc_recving") !== 0;
+    const system = rests && !this.silent.has("block_used_twice") && fileSystemOf(machine, elf);
+    if (!system) return [];
+    for (const { rules, en, zh } of diskDeparturesOf(system.server?.program)) {
+      this.turnOff(rules, en, zh);
+    }
+    return diskFindings(machine, elf, system);
   }
 
   private spaces(): Space[] {

@@ -1,13 +1,12 @@
 import type { Text } from "../../api/mod.ts";
 import type { Motion, Search } from "../../debug/mod.ts";
 import type { Elf, Machine } from "../../machine/mod.ts";
+import { joinSentences, placeWithCallers } from "../places.ts";
 import { MosTarget } from "../target.ts";
 import { type ChecksOff, Invariants } from "./invariants.ts";
 import { Blame, type Culprit } from "./blame.ts";
 import { CHECK_RULES, type CheckRule, type StateFinding } from "./rules.ts";
 import { Moments } from "./moments.ts";
-
-const NAMED_CALLERS = 4;
 
 export interface CheckFinding {
   rule: CheckRule;
@@ -67,17 +66,14 @@ export class KernelCheck {
 
 function explain({ rule, text }: StateFinding, culprit: Culprit | undefined): Text {
   if (!culprit) return text;
-  const [place, ...callers] = culprit.frames
-    .filter(({ program, file }, depth) => depth === 0 || !(program || file?.endsWith(".S")))
-    .slice(0, NAMED_CALLERS + 1)
-    .map((frame) =>
-      `${frame.function} (${frame.file ? `${frame.file}:${frame.line}` : frame.address})`
-    );
-  const [en, zh] = rule === "tlb"
-    ? [`The TLB never heard of the change in ${place}`, `TLB 没有得知 ${place} 所做的修改`]
-    : [`The store that made it so is in ${place}`, `造成这一状态的写操作在 ${place}`];
-  return {
-    en: `${text.en} ${en}${callers.length > 0 ? `, called from ${callers.join(", ")}` : ""}.`,
-    zh: `${text.zh}${zh}${callers.length > 0 ? `，调用者依次为 ${callers.join("、")}` : ""}。`,
-  };
+  // The kernel's work is not the fault of the program that asked for it.
+  const [first, ...callers] = culprit.frames;
+  const { en, zh } = placeWithCallers([
+    first,
+    ...callers.filter(({ program, file }) => program === first.program && !file?.endsWith(".S")),
+  ]);
+  const blame = rule === "tlb"
+    ? { en: `The TLB never heard of the change in ${en}.`, zh: `TLB 没有得知这处修改：${zh}。` }
+    : { en: `The store that made it so is in ${en}.`, zh: `造成这一状态的写操作在 ${zh}。` };
+  return joinSentences([text, blame]);
 }

@@ -15,6 +15,9 @@ export const CHECK_RULES = {
   env_not_queued: "envs",
   asid: "tlb",
   tlb: "tlb",
+  block_free_in_use: "disk",
+  block_used_twice: "disk",
+  block_leak: "disk",
 } as const;
 export type CheckRule = keyof typeof CHECK_RULES;
 

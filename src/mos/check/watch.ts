@@ -24,6 +24,11 @@ export class KernelWatch {
     );
   }
 
+  /** The machine shows an earlier moment, while a finding is traced. */
+  get inPast(): boolean {
+    return this.playback.history.inPast;
+  }
+
   run(budget: number): Stop {
     return this.playback.running ? this.playback.run(budget) : this.machine.run(budget);
   }

@@ -4,6 +4,7 @@ import { stackOf } from "../../debug/mod.ts";
 import { hex } from "../../hex.ts";
 import type { Elf, Machine } from "../../machine/mod.ts";
 import { findEnvs } from "../assumed_envs.ts";
+import { descriptorsOf } from "../descriptors.ts";
 import { type Env, ENV_NOT_RUNNABLE, ENV_RUNNABLE, type Envs } from "../envs.ts";
 import { KSEG0, PAGE_COUNT, PAGE_SIZE, pageOfAddress } from "../memory.ts";
 import { Pages } from "../page_array.ts";
@@ -11,6 +12,7 @@ import { flagNames, isDirectory } from "../page_tables.ts";
 import { type PageUse, pageUses, spacesOf } from "../page_users.ts";
 import { MosTarget } from "../target.ts";
 import { tlbPages } from "../tlb.ts";
+import { descriptorView, pipeViews } from "./files.ts";
 
 const STATUS_NAMES: Record<number, EnvView["status"]> = {
   [ENV_RUNNABLE]: "runnable",
@@ -23,20 +25,25 @@ export function osView(machine: Machine, elf: Elf): OsView {
   const envs = findEnvs(machine, elf);
   const live = envs?.live() ?? [];
   const spaces = spacesOf(ram, elf, live);
-  const { pgdir } = MosTarget.of(machine, elf);
+  const target = MosTarget.of(machine, elf);
+  const { pgdir } = target;
   const uses = pageUses(ram, envs || pgdir === undefined ? spaces : [{ pgdir }]);
   const owned = Map.groupBy(
     [...uses.values()].flat().filter(({ as }) => as === "mapping"),
     ({ space }) => space.env,
   );
+  const descriptors = live.flatMap((env) => descriptorsOf(target, env));
+  const opened = Map.groupBy(descriptors, ({ env }) => env);
   return {
     ...pages && { pages: { runs: pageRuns(pages, uses) } },
     ...envs && {
-      envs: live.map((env) =>
-        envView(MosTarget.of(machine, elf), envs, env, owned.get(env)?.length ?? 0)
-      ),
+      envs: live.map((env) => ({
+        ...envView(target, envs, env, owned.get(env)?.length ?? 0),
+        ...opened.has(env) && { descriptors: opened.get(env)!.map(descriptorView) },
+      })),
       runQueue: envs.runQueue()?.nodes.map((node) => hex(envs.at(envs.indexAt(node)!).id)),
     },
+    ...descriptors.some(({ pipe }) => pipe) && { pipes: pipeViews(descriptors) },
     tlb: tlbPages(machine.tlb()).map(({ index, va, asid, global, valid, entry, page }) => (
       {
         index,

@@ -1,10 +1,14 @@
-import type { OsView, PageTableView, TranslationView } from "../../../api/mod.ts";
-import { osView, pageTableView, translationView } from "../../../mos/mod.ts";
+import type { DiskView, OsView, PageTableView, TranslationView } from "../../../api/mod.ts";
+import { diskView, osView, pageTableView, translationView } from "../../../mos/mod.ts";
 import type { Runner } from "../runner.ts";
 import { addressOf } from "./places.ts";
 
 export function os({ computer: { machine, kernel } }: Runner): OsView {
   return osView(machine, kernel.elf);
+}
+
+export function fileSystem({ computer: { machine, kernel } }: Runner): DiskView {
+  return diskView(machine, kernel.elf);
 }
 
 export function pageTable({ computer: { machine, kernel } }: Runner, env?: number): PageTableView {
