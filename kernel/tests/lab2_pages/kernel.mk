@@ -1,0 +1,1 @@
+init-override := $(test_dir)/init.c

@@ -1,0 +1,8 @@
+void mips_init(u_int argc, char **argv, char **envp, u_int ram_bytes) {
+	mips_detect_memory(ram_bytes);
+	mips_vm_init();
+	page_init();
+	env_init();
+	env_check();
+	halt();
+}

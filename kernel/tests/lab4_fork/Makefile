@@ -1,0 +1,3 @@
+targets := family.x
+
+include ../include.mk

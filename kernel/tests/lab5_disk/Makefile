@@ -1,0 +1,3 @@
+targets := sectors.x
+
+include ../include.mk

@@ -1,0 +1,3 @@
+targets := files.x
+
+include ../include.mk

@@ -1,0 +1,3 @@
+targets := stream.x
+
+include ../include.mk

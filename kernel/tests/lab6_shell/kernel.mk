@@ -1,0 +1,1 @@
+init-envs := /user_icode /fs_serv
