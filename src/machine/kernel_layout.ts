@@ -22,9 +22,15 @@ export function layoutOf({ segments, code }: BootImage): KernelLayout {
   const end = ends.reduce((a, b) => Math.max(a, b), 0);
   if (!code || !isUnmapped(code.address)) return { ...NO_LAYOUT, end };
   const start = code.address & UNMAPPED_MASK;
-  const { bytes } = code;
-  let from = bytes.length;
-  let zeros = 0;
-  while (from > 0 && zeros < GAP_BYTES) zeros = bytes[--from] === 0 ? zeros + 1 : 0;
-  return { codeStart: start + from + zeros, codeEnd: start + bytes.length, end };
+  return { codeStart: start + endOfLastGap(code.bytes), codeEnd: start + code.bytes.length, end };
+}
+
+/** Zeros at the very start count as a gap too. Most bytes need no look, which a short run notices. */
+function endOfLastGap(bytes: Uint8Array): number {
+  for (let end = bytes.length;;) {
+    let used = Math.max(0, end - GAP_BYTES);
+    while (used < end && bytes[used] === 0) used++;
+    if (used === end) return end;
+    end = used;
+  }
 }

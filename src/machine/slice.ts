@@ -6,6 +6,7 @@ import { BUDGET, cpu, REPORTS_EXCEPTIONS, WAITING, WATCHES_MAPPED } from "./cpu/
 import { executeSystem } from "./cpu/system.ts";
 import { bindRegion } from "./jit/cache.ts";
 import { load, store } from "./memory/bus.ts";
+import { closePort } from "./memory/data_port.ts";
 import { fetch } from "./memory/fetch.ts";
 
 const services: HostServices = {
@@ -48,6 +49,7 @@ export function runSlice(core: Core, end: number, interpret = core.engine === "i
     else engines!.runCompiled(budget);
     cpu[BUDGET] = 0;
   } finally {
+    closePort();
     // If the host ran out of frames, the instruction has not happened and can be tried again.
     core.clock.endSliceAfter(0);
   }

@@ -75,7 +75,7 @@ export function judgeStore(core: Core, address: number, physical: number): boole
   return true;
 }
 
-/** Called at two zero words in a row, which the processor would run as `nop`. */
+/** Called at a few zero words in a row, which the processor would run as `nop`. */
 export function judgeZeros(core: Core): void {
   const { now } = core.clock;
   // The rest of a run of zeros is shorter than what has just been let pass.

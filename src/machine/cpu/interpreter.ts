@@ -69,10 +69,12 @@ function execute(instruction: Instruction): Code {
   return operands.raiseIf(get(TRANSFER), Exception.RI) + transfer(instruction);
 }
 
-/** Two nops in a row may be the start of empty memory, which the host checks for. */
+/** Three nops in a row, or two that end a page, may start empty memory, which the host checks for. */
 function startsZeros(): Code {
-  const inPage = w.ne(and(get(HERE), i32(0xffc)), i32(0xffc));
-  return and(inPage, w.eqz(w.or(get(TRANSFER), w.load(4, add(get(HERE), get(PAGE)), 4))));
+  const offset = and(get(HERE), i32(0xffc));
+  const ahead = (bytes: number): Code => w.load(4, add(get(HERE), get(PAGE)), bytes);
+  const third = w.select(w.ltu(offset, i32(0xff8)), ahead(8), i32(0));
+  return and(w.ne(offset, i32(0xffc)), w.eqz(w.or(get(TRANSFER), w.or(ahead(4), third))));
 }
 
 function decodeAndExecute(): Code {

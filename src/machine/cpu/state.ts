@@ -56,8 +56,12 @@ export const WATCHES_MAPPED = 178;
 export const LISTED_ENTRIES = 179;
 /** The TLB entry that the last translation of a mapped address found. */
 export const MATCHED_ENTRY = 180;
+/** The address of a data port that is open for loads or for stores, or 0; and how far it has got. */
+export const PORT_LOADS = 181;
+export const PORT_STORES = 182;
+export const PORT_POSITION = 183;
 /** The board's revision, for code that has no `Core` at hand. */
-export const REVISION = 181;
+export const REVISION = 184;
 
 export const Transfer = { jump: 1, call: 2, return: 3 } as const;
 

@@ -42,7 +42,7 @@ const HANDLERS: Record<string, Handler> = {
   ll: loadLinked,
   sc: storeConditional,
   cache: () => {},
-  // Only the first of two nops in a row comes here.
+  // Only a nop that may start empty memory comes here.
   sll: judgeZeros,
 };
 

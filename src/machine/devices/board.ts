@@ -53,6 +53,11 @@ export class Board {
       address === SOFT_RESET;
   }
 
+  channelOfDataPort(address: number): IdeChannel | undefined {
+    const channel = this.#channelAt(address);
+    return channel >= 0 && address === IDE_CHANNELS[channel] ? this.channels[channel] : undefined;
+  }
+
   read(address: number, width: number): number {
     if (this.#isSplit(address, width)) {
       let value = 0;

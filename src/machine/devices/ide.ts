@@ -105,6 +105,21 @@ export class IdeChannel {
     this.#state.registers[offset] = value & 0xff | (offset === DEVICE ? Device.alwaysSet : 0);
   }
 
+  /** The sector whose next words the data register takes or gives, with nothing else to do. */
+  sectorUnderWay(writing: boolean): { buffer: Uint8Array; position: number } | undefined {
+    const { buffer, busy } = this.#state;
+    const transfer = busy ? undefined : this.#openTransfer(writing, 4);
+    return transfer && { buffer, position: transfer.position };
+  }
+
+  /** The guest has moved that sector's words up to `position`, which is short of its end. */
+  moveOn(buffer: Uint8Array, position: number): void {
+    if (position === this.#state.transfer!.position) return;
+    this.host.changed();
+    this.#state.buffer.set(buffer);
+    this.#state.transfer!.position = position;
+  }
+
   save(): IdeState {
     return copyOf(this.#state);
   }

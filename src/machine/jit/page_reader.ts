@@ -54,8 +54,7 @@ export class PageReader {
   #read(pc: number): Item {
     const isLast = (pc >>> 2) % PAGE_WORDS === PAGE_WORDS - 1;
     const word = this.#word(pc);
-    // Two nops in a row may be the start of empty memory, which the host checks for.
-    if (word === 0 && !isLast && this.#word(pc + 4) === 0) {
+    if (word === 0 && !isLast && this.#startsZeros(pc)) {
       return { kind: "system", pc, word, next: pc + 4 | 0 };
     }
     const decoded = decodeAt(pc, word, this.kernelMode);
@@ -71,6 +70,11 @@ export class PageReader {
     const repeatable = (decoded.reads & decoded.writes) === 0;
     if (slot.meaning.kind !== "plain" || !repeatable) return { kind: "interpret", pc };
     return transfer(decoded, slot);
+  }
+
+  /** As in the interpreter: the host checks for empty memory at such nops. */
+  #startsZeros(pc: number): boolean {
+    return this.#word(pc + 4) === 0 && ((pc + 8 & 0xffc) === 0 || this.#word(pc + 8) === 0);
   }
 
   #word(pc: number): number {

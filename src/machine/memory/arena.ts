@@ -15,6 +15,7 @@ const FRAME_SKEW = 64;
 
 // Addresses in the arena. The first page stays zero: it is the entry table of pages with no code.
 export const CPU_STATE = 0x1000;
+export const PORT_SECTOR = 0x1e00;
 export const BREAKPOINT_FILTER = 0x2000;
 export const ZERO_FRAME = 0x3000 + FRAME_SKEW;
 export const HEAT = 0x10000;

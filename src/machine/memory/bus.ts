@@ -10,6 +10,7 @@ import { judgeStore } from "../verdicts.ts";
 import { RAM_BYTES, words } from "./arena.ts";
 import { callStackFrame, overflowsCallStack } from "./call_stack.ts";
 import { hasCompiledCode } from "./code_pages.ts";
+import { closePort, openPort } from "./data_port.ts";
 import { fill, KERNEL_TABLES, READ, WRITE } from "./soft_tlb.ts";
 
 /** Below this, Malta's system controller answers every address; above it, nothing does. */
@@ -46,7 +47,9 @@ export function load(core: Core, address: number, page: number, width: number): 
     : core.call && callStackFrame(address);
   if (!frame) {
     if (!reachesBoard(core, address, physical)) return 0;
-    return core.board.read(physical, width || 4) & laneMask(width);
+    const value = core.board.read(physical, width || 4) & laneMask(width);
+    if (width === 4) openPort(core, address, physical, false);
+    return value;
   }
   if (!core.watchesPage(address, "read")) admit(core, READ, address, page, frame);
   return words[(frame + (address & 0xfff)) >> 2] >>> laneShift(address, width) & laneMask(width);
@@ -68,9 +71,9 @@ export function store(
   const inRam = physical < RAM_BYTES;
   const frame = inRam ? core.ram.writableFrame(page) : core.call && callStackFrame(address);
   if (!frame) {
-    if (reachesBoard(core, address, physical)) {
-      core.board.write(physical, width || 4, value & laneMask(width));
-    }
+    if (!reachesBoard(core, address, physical)) return;
+    core.board.write(physical, width || 4, value & laneMask(width));
+    if (width === 4) openPort(core, address, physical, true);
     return;
   }
   const index = (frame + (address & 0xfff)) >> 2;
@@ -96,6 +99,7 @@ function reachesBoard(core: Core, address: number, physical: number): boolean {
     raise(core, Exception.DBE, address);
     return false;
   }
+  closePort();
   core.watchdog.observedWorld();
   return true;
 }

@@ -51,10 +51,10 @@ export class PagedStore {
   }
 
   /** The page's frame, copied first if anything else holds it. */
-  ownFrame(page: number): Frame {
+  ownFrame(page: number, atHome = true): Frame {
     const old = this.frame(page);
     if (!isShared(old)) return old;
-    const copy = this.#frames[page] = copyFrame(old, this.home && this.home + page * PAGE_BYTES);
+    const copy = this.#frames[page] = copyFrame(old, atHome ? this.#homeOf(page) : 0);
     if (old === ZERO_FRAME) {
       this.#used.push(page);
     } else {
@@ -69,15 +69,30 @@ export class PagedStore {
     return this.#frames[page] === 0;
   }
 
-  /** Gives up the page's frame if it holds nothing but zeros, and says whether it did. */
-  dropIfBlank(page: number): boolean {
+  isBlank(page: number): boolean {
+    if (this.frame(page) === ZERO_FRAME) return true;
+    const start = this.frame(page) >> 2;
+    for (let i = start; i < start + PAGE_WORDS; i++) if (words[i] !== 0) return false;
+    return true;
+  }
+
+  /** Gives up the frame of a blank page, and moves any other home. Says whether it did either. */
+  settle(page: number): boolean {
     const frame = this.frame(page);
-    if (frame === ZERO_FRAME) return false;
-    for (let i = frame >> 2, end = i + PAGE_WORDS; i < end; i++) if (words[i] !== 0) return false;
-    this.#used.splice(this.#used.lastIndexOf(page), 1);
-    this.#frames[page] = ZERO_FRAME;
+    if (frame === ZERO_FRAME || frame === this.#homeOf(page)) return false;
+    if (this.isBlank(page)) {
+      this.#used.splice(this.#used.lastIndexOf(page), 1);
+      this.#frames[page] = ZERO_FRAME;
+    } else {
+      if (!this.home || isShared(frame)) return false;
+      this.#frames[page] = copyFrame(frame, this.#homeOf(page));
+    }
     drop(frame);
     return true;
+  }
+
+  #homeOf(page: number): Frame {
+    return this.home && this.home + page * PAGE_BYTES;
   }
 
   read(address: number, length: number): Uint8Array {

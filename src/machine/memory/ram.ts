@@ -11,6 +11,10 @@ const journal = { pages: [] as number[], before: new Int32Array(RAM_BYTES / PAGE
 
 /** How many new pages later a new page is checked for having only been cleared. */
 const BLANK_CHECK_LAG = 32;
+/** Where RAM lies in order, pages are checked from this many on, which a short run never reaches. */
+const UNCHECKED_HOME_PAGES = 512;
+/** After so many blank ones in a row, new pages stay away from home until they are checked. */
+const BLANK_RUN = 16;
 
 /** A machine's physical memory. Every write that may change compiled code passes through here. */
 export class Ram {
@@ -19,6 +23,7 @@ export class Ram {
   hostWrites = 0;
   #journaling = false;
   readonly #newPages: number[] = [];
+  #blankRun = 0;
 
   read32(address: number): number {
     checkRange(address, 4);
@@ -61,9 +66,10 @@ export class Ram {
       journal.before[page] = copyFrame(old);
       journal.pages.push(page);
     }
+    const isNew = this.store.isUntouched(page);
+    if (isNew) this.#noteNewPage(page);
     // No other page could use a home frame that was given up.
-    if (!this.store.home && this.store.isUntouched(page)) this.#noteNewPage(page);
-    const frame = this.store.ownFrame(page);
+    const frame = this.store.ownFrame(page, !isNew || this.#blankRun < BLANK_RUN);
     if (frame !== old) flushPhysicalPage(page);
     return frame;
   }
@@ -73,10 +79,13 @@ export class Ram {
    * is given up only once, so that one which is cleared again and again stays fast.
    */
   #noteNewPage(page: number): void {
+    const { store } = this;
+    if (store.home && store.usedPages.length < UNCHECKED_HOME_PAGES) return;
     if (this.#newPages.push(page) <= BLANK_CHECK_LAG) return;
     const older = this.#newPages.shift()!;
-    if (hasCompiledCode(this.store.frame(older))) return;
-    if (this.store.dropIfBlank(older)) flushPhysicalPage(older);
+    if (hasCompiledCode(store.frame(older))) return;
+    if (store.settle(older)) flushPhysicalPage(older);
+    if (store.home) this.#blankRun = store.isBlank(older) ? this.#blankRun + 1 : 0;
   }
 
   /** Drops the page's compiled code if it was made from the byte at `offset`. */

@@ -2,11 +2,11 @@
  * Fetches, loads and stores that the soft TLB does not cover. A TLB fault is raised here, and a mapped
  * page that the host has seen before is entered again. The rest goes to the host.
  */
-import { mayBreakAt, merge, state } from "../cpu/generated.ts";
+import { mayBreakAt, merge, setState, state } from "../cpu/generated.ts";
 import * as r from "../cpu/state.ts";
-import { CODE_LINKS } from "../memory/arena.ts";
+import { SECTOR_BYTES } from "../devices/disk.ts";
+import { CODE_LINKS, PORT_SECTOR, RAM_PAGES } from "../memory/arena.ts";
 import { CODE, FETCH, READ, USER_TABLES, WRITE } from "../memory/soft_tlb.ts";
-import { RAM_PAGES } from "../memory/arena.ts";
 import { type Code, when } from "../wasm/code.ts";
 import * as w from "../wasm/ops.ts";
 import { add, and, get, i32, set, shl, shr, sub, tee } from "../wasm/ops.ts";
@@ -14,7 +14,7 @@ import { call, DONE, LOCALS, routine, type Routines, run, tailCall } from "./cal
 import { slotOf } from "./soft_tlb.ts";
 import { isUnmapped } from "./tlb.ts";
 
-const [PAGE, ENTRY, WORD_ADDRESS, CODE_SLOT] = LOCALS;
+const [PAGE, ENTRY, WORD_ADDRESS, SLOT] = LOCALS;
 
 const translate = (address: Code, width: Code, writing: boolean): Code =>
   when(w.lt(tee(PAGE, call("translate", address, width, i32(Number(writing)))), i32(0)), DONE);
@@ -31,22 +31,36 @@ const laneShift = (address: Code, width: Code): Code =>
 const laneMask = (width: Code): Code => shr(i32(-1), sub(i32(32), shl(width, i32(3))));
 const wordAt = (address: Code): Code => and(add(address, get(ENTRY)), i32(~3));
 
+/** Does `access` to the next word of the sector that memory/data_port.ts has opened, if it has. */
+function atPort(port: number, address: Code, width: Code, access: (word: Code) => Code): Code {
+  const isOpen = [
+    w.eq(address, state(port)),
+    w.eq(width, i32(4)),
+    w.lt(tee(SLOT, state(r.PORT_POSITION)), i32(SECTOR_BYTES - 4)),
+    // The watchdog is told of a device's use while it counts.
+    w.eqz(state(r.REPEATS)),
+  ].reduce(and);
+  const moveOn = setState(r.PORT_POSITION, add(get(SLOT), i32(4)));
+  return when(isOpen, moveOn + access(add(get(SLOT), i32(PORT_SECTOR))));
+}
+
 function fetch(pc: Code): Code {
   const askHost = tailCall("hostFetch", pc);
   const linked = (word: number): Code => w.load(4, shl(get(PAGE), i32(3)), CODE_LINKS + 4 * word);
   return when(w.or(mayBreakAt(pc), isUnmapped(pc)), askHost) +
     translate(pc, i32(4), false) +
     when(w.geu(get(PAGE), i32(RAM_PAGES)), askHost) +
-    set(CODE_SLOT, slotOf(add(state(r.TABLES), i32(CODE)), pc)) +
-    when(w.ne(linked(0), get(CODE_SLOT)), askHost) +
+    set(SLOT, slotOf(add(state(r.TABLES), i32(CODE)), pc)) +
+    when(w.ne(linked(0), get(SLOT)), askHost) +
     when(w.eqz(tee(ENTRY, link(state(r.TABLES), FETCH, pc, READ))), askHost) +
-    run("fillMapped", get(CODE_SLOT), linked(1), state(r.MATCHED_ENTRY)) +
+    run("fillMapped", get(SLOT), linked(1), state(r.MATCHED_ENTRY)) +
     w.ret(add(pc, get(ENTRY)));
 }
 
 function load(address: Code, width: Code): Code {
   const askHost = tailCall("hostLoad", address, get(PAGE), width);
-  return translate(address, width, false) + when(isUnmapped(address), askHost) +
+  const fromPort = atPort(r.PORT_LOADS, address, width, (word) => w.ret(w.load(4, word)));
+  return translate(address, width, false) + when(isUnmapped(address), fromPort + askHost) +
     when(w.eqz(tee(ENTRY, link(state(r.TABLES), READ, address))), askHost) +
     w.ret(and(shr(w.load(4, wordAt(address)), laneShift(address, width)), laneMask(width)));
 }
@@ -57,7 +71,8 @@ function store(address: Code, width: Code, value: Code, mask: Code): Code {
   const shift = laneShift(address, width);
   const old = w.load(4, get(WORD_ADDRESS));
   const stored = merge(old, shl(value, shift), shl(and(mask, laneMask(width)), shift));
-  return translate(address, width, true) + when(isUnmapped(address), askHost) +
+  const toPort = atPort(r.PORT_STORES, address, width, (word) => w.store(4, word, 0, value) + DONE);
+  return translate(address, width, true) + when(isUnmapped(address), toPort + askHost) +
     when(w.eqz(tee(ENTRY, link(state(r.TABLES), WRITE, address))), askHost) +
     w.drop(link(state(r.TABLES), READ, address)) +
     w.store(4, tee(WORD_ADDRESS, wordAt(address)), 0, stored) + DONE;
