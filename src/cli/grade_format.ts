@@ -1,7 +1,7 @@
 // The output of `moslab grade` for programs. The one for people is in grade_text.ts.
 import { csvLine, type Language, reportCells, reportColumns, type Result } from "../grader/mod.ts";
 import type { Exercise } from "../judge/mod.ts";
-import { type Account, listed } from "../toolchain/mod.ts";
+import { type Account, listed, strayFiles } from "../toolchain/mod.ts";
 
 /** Null where a fault of ours kept the submission from being graded. */
 export type Score = number | null;
@@ -55,11 +55,11 @@ export function csvFormat(language: Language, paths: string[], exercise: Exercis
   };
 }
 
-/** Which file of a folder or an archive was graded, and which were not. */
+/** Which file of a folder or an archive was graded, and which others might have been meant. */
 export function accountSentences(account: Account, language: Language): string[] {
-  const { files = [], passedOver = [], rivals = [] } = account;
+  const { files = [], rivals = [] } = account;
   const words = ACCOUNT_WORDS[language];
-  const rest = passedOver.filter((path) => !rivals.includes(path));
+  const rest = strayFiles(account);
   // Only a whole tree is built by its own linker script.
   const isTree = files.some((path) => path.endsWith("kernel.lds"));
   return [

@@ -26,6 +26,8 @@ function suiteOf(outcome: Outcome, language: Language): object {
   const { submission, exercise, score, total } = outcome;
   const cases = casesOf(outcome, language);
   const properties = Object.entries({ exercise, score: score ?? "", total });
+  // Jenkins takes what follows the last dot for the class, and would call every submission "c".
+  const className = xmlText(submission).replaceAll(".", "_");
   return {
     "@name": xmlText(submission),
     "@tests": cases.length,
@@ -34,7 +36,7 @@ function suiteOf(outcome: Outcome, language: Language): object {
     properties: {
       property: properties.map(([name, value]) => ({ "@name": name, "@value": value })),
     },
-    testcase: cases.map((it) => ({ "@classname": xmlText(submission), ...it })),
+    testcase: cases.map((it) => ({ "@classname": className, ...it })),
     "system-out": accountSentences(outcome, language).map(xmlText).join("\n"),
   };
 }
@@ -57,8 +59,10 @@ function casesOf(outcome: Outcome, language: Language): Case[] {
   }));
 }
 
+/** GitLab shows only the element's text, so that says it all. */
 function problem(type: string, message: string, lines: string[]): object {
-  return { "@type": type, "@message": xmlText(message), "#text": lines.map(xmlText).join("\n") };
+  const all = lines.some((line) => line.includes(message)) ? lines : [message, ...lines];
+  return { "@type": type, "@message": xmlText(message), "#text": all.map(xmlText).join("\n") };
 }
 
 /** XML has no way to write most control characters, even as entities. */

@@ -1,3 +1,4 @@
+import type { Text } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 
 const MIB = 1024 * 1024;
@@ -29,10 +30,10 @@ export function mebibytes(bytes: number): string {
   return `${bytes / MIB} MiB`;
 }
 
-export function tooLarge(message: string): LabError {
+export function tooLarge(message: string | Text): LabError {
   return new LabError("too_large", "too_large", message);
 }
 
-export function badSubmission(message: string): LabError {
+export function badSubmission(message: string | Text): LabError {
   return new LabError("bad_input", "bad_submission", message);
 }

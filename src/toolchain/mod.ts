@@ -1,5 +1,5 @@
 export type { Diagnostic } from "./diagnostics.ts";
-export { listed } from "./hand_in/account.ts";
+export { listed, strayFiles } from "./hand_in/account.ts";
 export type { Account } from "./hand_in/account.ts";
 export { openArchive } from "./hand_in/archives.ts";
 export type { FileTree } from "./hand_in/file_tree.ts";

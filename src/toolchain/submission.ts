@@ -1,4 +1,5 @@
 // Tells what a student handed in from its content, and picks out the files that get compiled.
+import type { Text } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import type { AnyRecipe } from "../judge/mod.ts";
 import { isElf } from "../machine/elf/mod.ts";
@@ -17,6 +18,7 @@ import {
 } from "./hand_in/file_tree.ts";
 import { findInGbk, openFolder } from "./hand_in/folder.ts";
 import { definedCount, type Sought, soughtBy } from "./hand_in/sought.ts";
+import { checkContent, fileIn } from "./hand_in/stand_ins.ts";
 import { badSubmission, mebibytes, tooLarge, TOOLCHAIN_LIMITS } from "./limits.ts";
 import { decodeSource, decodeText } from "./text.ts";
 
@@ -40,14 +42,14 @@ export interface SourceSubmission extends Account {
 
 export type Submission = KernelSubmission | SourceSubmission;
 
-const OTHER_FORMATS: Record<string, string> = {
-  "Rar!\x1a": "a RAR archive",
-  "7z\xbc\xaf": "a 7z archive",
-  "\xfd7zXZ": "an xz file",
-  "BZh9": "a bzip2 file",
-  "(\xb5/\xfd": "a zstd file",
-  "%PDF-": "a PDF document",
-  "{\\rtf": "an RTF document",
+const OTHER_FORMATS: Record<string, Text> = {
+  "Rar!\x1a": { en: "a RAR archive", zh: "RAR 压缩包" },
+  "7z\xbc\xaf": { en: "a 7z archive", zh: "7z 压缩包" },
+  "\xfd7zXZ": { en: "an xz file", zh: "xz 文件" },
+  "BZh9": { en: "a bzip2 file", zh: "bzip2 文件" },
+  "(\xb5/\xfd": { en: "a zstd file", zh: "zstd 文件" },
+  "%PDF-": { en: "a PDF document", zh: "PDF 文档" },
+  "{\\rtf": { en: "an RTF document", zh: "RTF 文档" },
 };
 
 const BESIDE_FILE = /\.(h|inc)$/;
@@ -130,16 +132,26 @@ async function fromBytes(
   if (isElf(bytes)) return { kind: "kernel", name, elf: bytes, ...alone() };
 
   const other = Object.keys(OTHER_FORMATS).find((magic) => hasMagic(bytes, magic));
-  if (other) throw badSubmission(`${name} is ${OTHER_FORMATS[other]}. ${sought.advice}`);
+  if (other) {
+    const { en, zh } = OTHER_FORMATS[other];
+    throw advising(sought, `${name} is ${en}.`, `${name} 是 ${zh}。`);
+  }
   const format = archiveFormat(bytes);
   if (format && depth === MAX_NESTING) {
-    throw badSubmission(`${name} lies inside ${MAX_NESTING} other archives. Pack it only once.`);
+    throw badSubmission({
+      en: `${name} lies inside ${MAX_NESTING} other archives. Pack it only once.`,
+      zh: `${name} 外面还套着 ${MAX_NESTING} 层压缩包。请只打包一次。`,
+    });
   }
   if (format) return fromTree(name, await openArchive(format, name, bytes), sought, depth + 1);
-  if (sought.wholeTree) throw badSubmission(`${name || "This"} is one file. ${sought.advice}`);
+  const label = { en: name || path, zh: name || path };
+  checkContent(label, bytes);
+  if (sought.wholeTree) {
+    throw advising(sought, `${name || "This"} is one file.`, `${name || "这"} 只是一个文件。`);
+  }
 
   checkSourceSize(name, bytes.length);
-  const text = mainText(name || path, bytes, sought);
+  const text = mainText(label, bytes, sought);
   return { kind: "source", name, form: "file", path, text, headers: {}, ...alone() };
 }
 
@@ -190,12 +202,15 @@ async function fromSources(
     .filter((file) => file !== path && taken.test(file) && !isHidden(file));
   const wanted = [path, ...beside].map((file) => root + file);
   if (wanted.length > TOOLCHAIN_LIMITS.sourceFiles) {
-    throw tooLarge(`${name} has more than ${TOOLCHAIN_LIMITS.sourceFiles} source files.`);
+    throw tooLarge({
+      en: `${name} has more than ${TOOLCHAIN_LIMITS.sourceFiles} source files.`,
+      zh: `${name} 的源文件超过 ${TOOLCHAIN_LIMITS.sourceFiles} 个。`,
+    });
   }
   checkSourceSize(name, wanted.reduce((sum, file) => sum + tree.sizes.get(file)!, 0));
 
   const bytes = await tree.read(wanted);
-  const text = mainText(`${path} in ${name}`, bytes.get(root + path)!, sought);
+  const text = mainText(fileIn(name, path), bytes.get(root + path)!, sought);
   const headers: Record<string, string> = {};
   for (const file of beside) {
     const content = decodeSource(bytes.get(root + file)!);
@@ -215,24 +230,41 @@ function lastPart(name: string): string {
   return name.split(/[/\\]/).at(-1)!;
 }
 
-function mainText(label: string, bytes: Uint8Array, { advice }: Sought): string {
+function mainText(label: Text, bytes: Uint8Array, sought: Sought): string {
+  checkContent(label, bytes);
   const text = decodeSource(bytes);
   if (text === undefined) {
     const line = decodeText(bytes).split("\0", 1)[0].split("\n").length;
-    throw badSubmission(`${label} is binary data, not C: line ${line} holds a NUL. ${advice}`);
+    throw advising(
+      sought,
+      `${label.en} is binary data, not C: line ${line} holds a NUL.`,
+      `${label.zh} 是二进制数据，不是 C 代码：第 ${line} 行含有 NUL。`,
+    );
   }
-  if (text.trim() === "") throw badSubmission(`${label} is empty. ${advice}`);
+  if (text.trim() === "") throw advising(sought, `${label.en} is empty.`, `${label.zh} 是空的。`);
   return text;
+}
+
+function advising({ advice }: Sought, en: string, zh: string): LabError {
+  return badSubmission({ en: `${en} ${advice.en}`, zh: zh + advice.zh });
 }
 
 export function checkSubmissionSize(name: string, size: number): void {
   const limit = TOOLCHAIN_LIMITS.submissionBytes;
-  if (size > limit) throw tooLarge(`${name} has ${size} bytes; the limit is ${mebibytes(limit)}.`);
+  if (size > limit) {
+    throw tooLarge({
+      en: `${name} has ${size} bytes; the limit is ${mebibytes(limit)}.`,
+      zh: `${name} 有 ${size} 字节，上限是 ${mebibytes(limit)}。`,
+    });
+  }
 }
 
 function checkSourceSize(name: string, size: number): void {
   const limit = TOOLCHAIN_LIMITS.sourceBytes;
   if (size > limit) {
-    throw tooLarge(`${name} has ${size} bytes of source; the limit is ${mebibytes(limit)}.`);
+    throw tooLarge({
+      en: `${name} has ${size} bytes of source; the limit is ${mebibytes(limit)}.`,
+      zh: `${name} 的源代码有 ${size} 字节，上限是 ${mebibytes(limit)}。`,
+    });
   }
 }

@@ -115,6 +115,11 @@ describe("moslab grade", () => {
     assert.equal(wrong.testcase[3].failure.type, "missed_merge");
     assert.match(noisy.testcase[0].failure["#text"], /cleared/);
     assert.match(broken.testcase[0].failure.message, /^=broken\.c:\d+:\d+: error/);
+    assert.equal(wrong.testcase[0].classname, "wrong_c");
+    const cases = [wrong, noisy, broken, absent].flatMap((it) => it.testcase);
+    for (const problem of cases.flatMap((it) => it.failure ?? it.error ?? [])) {
+      assert.ok(problem["#text"]?.includes(problem.message), problem.message);
+    }
   });
 
   it("gives no score, not 0, when the fault is ours", async () => {

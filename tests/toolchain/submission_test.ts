@@ -3,6 +3,8 @@ import { createHash } from "node:crypto";
 import { dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { packTar } from "modern-tar";
+import { accountSentences } from "../../src/cli/grade_format.ts";
+import { findExercise } from "../../src/exercises/mod.ts";
 import { LabError } from "../../src/errors.ts";
 import {
   builtinKernel,
@@ -178,6 +180,9 @@ describe("submissions", () => {
       const cases: [Files, string][] = [
         [{ "answer.txt": SKELETON, "pmap.c": caller }, "answer.txt"],
         [{ "z.c": SKELETON, "os/kern/pmap.c": caller }, "z.c"],
+        [{ "kern/own.c": SKELETON, "kern/pmap.c": caller }, "kern/own.c"],
+        [{ "kern/own.c": SKELETON, "kern/pmap.c": '#include "own.c"' }, "kern/pmap.c"],
+        [{ "tests/a.c": SKELETON, "kern/pmap.c": caller }, "kern/pmap.c"],
         [{ "a/kern/pmap.c": caller, "b/kern/pmap.c": SKELETON }, "b/kern/pmap.c"],
         [{ "a (1).c": SKELETON, "a.c": SKELETON, "a.c.bak": SKELETON, "a.md": SKELETON }, "a.c"],
         [{ "test.c": caller, "in.zip": zip({ "x.c": SKELETON }) }, "in.zip/x.c"],
@@ -199,6 +204,52 @@ describe("submissions", () => {
       await assert.rejects(read({ "kern/pmap.c": "" }), /kern\/pmap.c in .* is empty/);
       const huge = new Uint8Array(TOOLCHAIN_LIMITS.sourceBytes);
       await assert.rejects(read({ ...CHECKOUT, "include/huge.h": huge }), { kind: "too_large" });
+    });
+  }
+
+  it("names only the files that might have been meant as the answer", async () => {
+    const said = async (files: Files) => accountSentences(await source(zip(files), "work"), "en");
+    const usual = { ...CHECKOUT, "include.mk": "", "lib/a.c": "", "README.md": "" };
+    assert.deepEqual(await said(usual), ["Graded kern/pmap.c."]);
+    assert.deepEqual(await said({ ...usual, "kern/pmap.c": "int x;", "kern/own.c": SKELETON }), [
+      "Graded kern/own.c.",
+      "NOT graded, though it may be meant: kern/pmap.c.",
+    ]);
+    assert.deepEqual(await said({ ...under("os", { ...usual, "new.rar": "" }), "bo.pdf": "" }), [
+      "Graded os/kern/pmap.c.",
+      "Passed over bo.pdf and os/new.rar.",
+    ]);
+  });
+
+  for (const id of ["buddy", "lab2"]) {
+    it(`says what stands in place of the work, for ${id}`, async () => {
+      const { "kern/pmap.c": _, ...rest }: Files = { ...CHECKOUT, "lib/print.c": "int x;" };
+      const pointer = `version https://git-lfs.github.com/spec/v1\noid sha256:${
+        "0".repeat(64)
+      }\nsize 9\n`;
+      const refused = async (root: string, says: RegExp) => {
+        const archive = `${root}.tar`;
+        await runProcess(["tar", "cf", archive, "-C", root, "."], "");
+        for (const path of [root, archive]) {
+          await assert.rejects(readSubmissionPath(path, findExercise(id).build), says);
+        }
+      };
+      await refused(folder({ ...rest, "kern/pmap.c": pointer }), /pmap\.c in .* Git LFS pointer/);
+      await refused(folder({ "work.zip": pointer }), /work\.zip is a Git LFS pointer/);
+      await refused(folder({ ...rest, "kern/pmap.c": "../../my/pmap.c" }), /symbolic link/);
+      const linked = folder(rest);
+      Deno.symlinkSync("../../my/pmap.c", join(linked, "kern/pmap.c"));
+      await refused(linked, /pmap\.c in .* is a symbolic link to "..\/..\/my\/pmap.c"/);
+      for (
+        const [files, empty] of [[{ ".gitmodules": "" }, "mos"], [
+          { "lib/print.c": "x" },
+          "kern",
+        ]] as const
+      ) {
+        const clone = folder(files);
+        Deno.mkdirSync(join(clone, empty));
+        await refused(clone, new RegExp(`${empty}/ .*empty folder. A Git submodule`));
+      }
     });
   }
 

@@ -2,6 +2,8 @@
 import { createHash } from "node:crypto";
 import { basename } from "node:path/posix";
 import { TOOLCHAIN_LIMITS } from "../limits.ts";
+import { ARCHIVE_NAME } from "./archives.ts";
+import { checkoutRoots } from "./sought.ts";
 
 /** By their paths in the folder or archive. */
 export interface Account {
@@ -19,6 +21,8 @@ export interface Account {
 }
 
 const SHOWN_NAMES = 8;
+const NEVER_MEANT =
+  /(^|\/)(Makefile|README[^/]*|a\.out|[^/]*\.(mk|o|h)|\.[^/]*\/?)$|^\(\d+ more\)$/;
 const INCLUDE = /^[ \t]*#[ \t]*include[ \t]*[<"]([^>"\n]+)/gm;
 
 export function listed(names: string[], language: "en" | "zh" = "en"): string {
@@ -51,6 +55,16 @@ export function includedBy(main: string, texts: Record<string, string>): string[
     }
   }
   return [...reached];
+}
+
+/** Besides the rivals, what was passed over and might have been meant. A checkout's parts are not. */
+export function strayFiles({ files = [], passedOver = [], rivals = [] }: Account): string[] {
+  const roots = checkoutRoots([...files, ...passedOver]).filter((it) => files[0]?.startsWith(it));
+  const isOfCheckout = (path: string): boolean =>
+    roots.some((root) => path.startsWith(root)) && !ARCHIVE_NAME.test(path);
+  return passedOver.filter((it) =>
+    !rivals.includes(it) && !isOfCheckout(it) && !NEVER_MEANT.test(it)
+  );
 }
 
 export function accountFor(paths: string[], files: string[], candidates: string[]): Account {

@@ -29,9 +29,10 @@ export async function openArchive(
 ): Promise<FileTree> {
   const explain = (error: Error): never => {
     if (error instanceof LabError) throw error;
-    throw badSubmission(
-      `${name} cannot be read as a ${format} archive (${error.message}). Pack it again.`,
-    );
+    throw badSubmission({
+      en: `${name} cannot be read as a ${format} archive (${error.message}). Pack it again.`,
+      zh: `${name} 无法作为 ${format} 压缩包读取（${error.message}）。请重新打包。`,
+    });
   };
   const opening = format === "zip"
     ? (await import("./zip.ts")).openZip(name, bytes, limits)

@@ -42,14 +42,20 @@ export function isHidden(path: string): boolean {
 export function checkEntryCount(name: string, count: number, limits?: TreeLimits): void {
   const { entries } = limits ?? TOOLCHAIN_LIMITS;
   if (count > entries) {
-    throw tooLarge(`${name} holds more than ${entries} files. Hand in only the source.`);
+    throw tooLarge({
+      en: `${name} holds more than ${entries} files. Hand in only the source.`,
+      zh: `${name} 中的文件超过 ${entries} 个。请只提交源代码。`,
+    });
   }
 }
 
 /** Where unzip would put an entry: it drops a leading `/` or `../`. Clutter gets "". */
 export function entryPath(name: string): string {
   if (name.length > MAX_PATH_LENGTH) {
-    throw tooLarge(`The path ${name.slice(0, 40)}... has more than ${MAX_PATH_LENGTH} characters.`);
+    throw tooLarge({
+      en: `The path ${name.slice(0, 40)}... has more than ${MAX_PATH_LENGTH} characters.`,
+      zh: `路径 ${name.slice(0, 40)}... 超过 ${MAX_PATH_LENGTH} 个字符。`,
+    });
   }
   const path = join("/", name.replaceAll("\\", "/")).replace(/^\/|\/$/g, "");
   return path.split("/").some(isClutter) ? "" : path;

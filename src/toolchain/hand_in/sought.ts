@@ -1,4 +1,5 @@
 // What a recipe makes the reader look for.
+import type { Text } from "../../api/mod.ts";
 import { type AnyRecipe, asRecipe } from "../../judge/mod.ts";
 import { DEFAULT_RECIPE } from "../kernel_files.ts";
 import { codeOnly } from "../text.ts";
@@ -10,8 +11,10 @@ export interface Sought {
   wholeTree: boolean;
   /** The files that show where a checkout begins. The first that is there is its main file. */
   marks: string[];
+  /** The files of a checkout that hold the work. */
+  needed: string[];
   /** A sentence on what may be handed in. */
-  advice: string;
+  advice: Text;
 }
 
 export const PMAP = "kern/pmap.c";
@@ -20,14 +23,21 @@ export const PMAP = "kern/pmap.c";
 const TREE_MARKS = [PMAP, "kern/printk.c", "lib/print.c", "init/start.S"];
 
 export function soughtBy(recipe: AnyRecipe = DEFAULT_RECIPE): Sought {
-  const { loneFile } = asRecipe(recipe);
+  const { loneFile, blanks = [] } = asRecipe(recipe);
   if (loneFile) {
-    const advice = "Hand in a C file, a kernel ELF, or a MOS checkout as a zip or tar.gz.";
+    const advice = {
+      en: "Hand in a C file, a kernel ELF, or a MOS checkout as a zip or tar.gz.",
+      zh: "请提交 C 文件、内核 ELF，或打包成 zip 或 tar.gz 的 MOS 代码目录。",
+    };
     const { defines, fileName } = loneFile;
-    return { defines, fileName, wholeTree: false, marks: [PMAP], advice };
+    return { defines, fileName, wholeTree: false, marks: [PMAP], needed: [PMAP], advice };
   }
-  const advice = "Hand in the whole MOS checkout: a folder, a zip or a tar.gz.";
-  return { defines: [], fileName: "mos", wholeTree: true, marks: TREE_MARKS, advice };
+  const advice = {
+    en: "Hand in the whole MOS checkout: a folder, a zip or a tar.gz.",
+    zh: "请提交完整的 MOS 代码目录：文件夹、zip 或 tar.gz。",
+  };
+  const needed = [...new Set(blanks.map(({ file }) => file))];
+  return { defines: [], fileName: "mos", wholeTree: true, marks: TREE_MARKS, needed, advice };
 }
 
 /** The folders that begin a checkout, outermost first. Each is "" or ends in a slash. */

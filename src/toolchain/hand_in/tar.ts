@@ -112,7 +112,10 @@ async function* withinLimit(name: string, pieces: Pieces, limit: number): Pieces
   let total = 0;
   for await (const piece of pieces) {
     if ((total += piece.length) > limit) {
-      throw tooLarge(`${name} unpacks to more than ${mebibytes(limit)}. Hand in only the source.`);
+      throw tooLarge({
+        en: `${name} unpacks to more than ${mebibytes(limit)}. Hand in only the source.`,
+        zh: `${name} 解压后超过 ${mebibytes(limit)}。请只提交源代码。`,
+      });
     }
     yield piece;
   }

@@ -27,7 +27,10 @@ export async function openZip(
 
   const contentOf = async (path: string, entry: yauzl.Entry): Promise<Uint8Array> => {
     if (entry.isEncrypted()) {
-      throw badSubmission(`${name} is protected by a password. Pack it again without one.`);
+      throw badSubmission({
+        en: `${name} is protected by a password. Pack it again without one.`,
+        zh: `${name} 设有密码。请去掉密码重新打包。`,
+      });
     }
     const content = await unpack(zip, entry);
     if (crc32(content) !== entry.crc32) throw new Error(`${path} fails its checksum`);
