@@ -18,7 +18,15 @@ export const ListedExercise = z.object({
   id: z.string(),
   title: Text,
   total: Count,
-  points: z.array(z.object({ id: Count, names: Text, max: Count, needs: z.array(Count) })),
+  points: z.array(
+    z.object({
+      id: Count,
+      names: Text,
+      max: Count,
+      needs: z.array(Count),
+      functions: z.array(z.string()).optional().describe("The functions that it judges."),
+    }),
+  ),
 });
 export type ListedExercise = z.infer<typeof ListedExercise>;
 

@@ -6,7 +6,13 @@ export function listedExercise(
   exercise: Exercise,
 ): ListedExercise {
   const { id, title, points } = exercise;
-  const scores = points.map(({ id, names, max, needs }) => ({ id, names, max, needs }));
+  const scores = points.map(({ id, names, max, needs, functions }) => ({
+    id,
+    names,
+    max,
+    needs,
+    ...functions && { functions },
+  }));
   return { id, title, total: totalOf(exercise), points: scores };
 }
 

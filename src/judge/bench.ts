@@ -7,18 +7,18 @@ import {
   accuse,
   type Call,
   describeCall,
-  outcomeOfBreach,
+  outcomeOfFinding,
   refusalOf,
   reportCall,
   runStep,
 } from "./calls.ts";
 import type { Exercise, Outcome, Referee } from "./exercise.ts";
-import { Breach, type Finding, THE_KERNEL, toViolation, type Violation } from "./findings.ts";
+import { type Finding, FindingError, THE_KERNEL, toViolation, type Violation } from "./findings.ts";
 import { Guest, recentOutput } from "./guest.ts";
 import { CALL_BUDGET } from "./limits.ts";
 import { lacksSymbols, missingSymbols } from "./needed_symbols.ts";
 import type { Step } from "./steps.ts";
-import { wreckOfGuest } from "./wreck.ts";
+import { crashOfMachine } from "./crash.ts";
 
 /** "busy" warns that a host call now would cut into the guest's own test or command. */
 export type BenchStatus = "absent" | "booting" | "busy" | "ready";
@@ -128,7 +128,7 @@ export class Bench {
         return { reason: "budget" };
       }
       if (stop.reason !== "breakpoint") {
-        this.#noticeWreck(stop);
+        this.#noticeCrash(stop);
         return stop;
       }
       if (machine.instructions >= end) return { reason: "budget" };
@@ -187,7 +187,7 @@ export class Bench {
     if (!this.#referee) {
       // Whether `init` has returned meanwhile, only the kernel's state can tell.
       const referee = this.#newReferee();
-      if (referee instanceof Breach || referee.seemsStarted?.() === false) return;
+      if (referee instanceof FindingError || referee.seemsStarted?.() === false) return;
       this.#referee = referee;
     }
     this.#progress.lastReturn = this.#guest.machine.instructions;
@@ -198,7 +198,7 @@ export class Bench {
   whyAbsent(): Finding {
     const missing = missingSymbols(this.exercise, this.#guest.elf);
     const referee = missing.length === 0 && this.#newReferee();
-    if (referee instanceof Breach) return referee.finding;
+    if (referee instanceof FindingError) return referee.finding;
     return lacksSymbols(missing);
   }
 
@@ -221,11 +221,11 @@ export class Bench {
     this.#watch?.dispose();
   }
 
-  #newReferee(): Referee | Breach {
+  #newReferee(): Referee | FindingError {
     try {
       return this.exercise.referee(this.#guest);
     } catch (thrown) {
-      if (thrown instanceof Breach) return thrown;
+      if (thrown instanceof FindingError) return thrown;
       throw thrown;
     }
   }
@@ -234,7 +234,7 @@ export class Bench {
     const { exercise } = this;
     const referee = this.#newReferee();
     this.#progress.lastReturn = this.#guest.machine.instructions;
-    this.#referee = referee instanceof Breach ? undefined : referee;
+    this.#referee = referee instanceof FindingError ? undefined : referee;
     const findings = this.#referee?.judgeInit?.() ?? [];
     const subject = exercise.init ? `${exercise.init}()` : THE_KERNEL;
     this.#remember(
@@ -282,7 +282,7 @@ export class Bench {
     return given && { op, ...given };
   }
 
-  #noticeWreck(stop: Stop): void {
+  #noticeCrash(stop: Stop): void {
     const { exercise } = this;
     const { machine } = this.#guest;
     const call = this.#watch!.current;
@@ -293,12 +293,12 @@ export class Bench {
     }
     const called = call.op === INIT ? exercise.init! : exercise.operations[call.op].function;
     this.#guest.begin(called, "live");
-    const finding = this.#guest.explain(wreckOfGuest(machine, call.epc), this.#printed);
+    const finding = this.#guest.explain(crashOfMachine(machine, call.epc), this.#printed);
     const step = this.#stepOf(call);
     const described = step ? describeCall(exercise, step, this.#referee!) : `${called}()`;
     this.#progress.stuck = accuse(exercise, this.#guest, described, called, finding);
     this.#remember([this.#progress.stuck]);
-    if (step) this.#record("guest", step, described, outcomeOfBreach(finding));
+    if (step) this.#record("guest", step, described, outcomeOfFinding(finding));
   }
 
   #usable(): Referee {

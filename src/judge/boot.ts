@@ -6,7 +6,7 @@ import { finding, THE_KERNEL, toViolation, type Violation } from "./findings.ts"
 import type { Guest } from "./guest.ts";
 import { GRADER_LIMITS } from "./limits.ts";
 import type { Transcript } from "./transcript.ts";
-import { wreckOfGuest } from "./wreck.ts";
+import { crashOfMachine } from "./crash.ts";
 
 const SLICE = 1_000_000;
 
@@ -33,12 +33,12 @@ export function boot(exercise: Exercise, guest: Guest, transcript: Transcript): 
   if (status === "absent") return { violation: toViolation(THE_KERNEL, bench.whyAbsent()) };
 
   const { init } = exercise;
-  const wreck = guest.explain(wreckOfGuest(machine, 0), String(transcript));
-  if (wreck.rule === "halt") {
+  const crash = guest.explain(crashOfMachine(machine, 0), String(transcript));
+  if (crash.rule === "halt") {
     const en = `halted without calling ${init}: build it with this exercise's mips_init`;
     const zh = `没有调用 ${init} 就停机了：请使用本题测试的 mips_init 构建内核`;
     return { violation: toViolation(THE_KERNEL, finding("boot", [], en, zh)) };
   }
   const subject = { en: `Before it called ${init}, the kernel`, zh: `调用 ${init} 之前，内核` };
-  return { violation: accuse(exercise, guest, subject, wreck.location?.symbol, wreck) };
+  return { violation: accuse(exercise, guest, subject, crash.location?.symbol, crash) };
 }

@@ -2,7 +2,7 @@
 import type { StepResult } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import type { Exercise, Outcome, Referee } from "./exercise.ts";
-import { Breach, type Finding, type Text, toViolation, type Violation } from "./findings.ts";
+import { type Finding, FindingError, type Text, toViolation, type Violation } from "./findings.ts";
 import type { Guest } from "./guest.ts";
 import { showStep, type Step } from "./steps.ts";
 
@@ -19,17 +19,17 @@ export interface Call {
   [field: string]: unknown;
 }
 
-/** `step` refers to no other. A `Breach` becomes the outcome. */
+/** `step` refers to no other. A `FindingError` becomes the outcome. */
 export function runStep(exercise: Exercise, step: Step, referee: Referee, guest: Guest): Outcome {
   try {
     return exercise.operations[step.op].run(step, referee, guest);
   } catch (thrown) {
-    if (!(thrown instanceof Breach)) throw thrown;
-    return outcomeOfBreach(thrown.finding);
+    if (!(thrown instanceof FindingError)) throw thrown;
+    return outcomeOfFinding(thrown.finding);
   }
 }
 
-export function outcomeOfBreach(finding: Finding): Outcome {
+export function outcomeOfFinding(finding: Finding): Outcome {
   return { findings: [finding], refusal: { code: finding.rule, message: finding.text.en } };
 }
 

@@ -25,7 +25,7 @@ export interface Exercise<R extends Referee = Referee> {
   judgesPrinting?: boolean;
   /**
    * Makes the referee of a machine whose `init` has just returned, or one that goes on from what
-   * `save` gave. Throws a `Breach` if the kernel is beyond judging.
+   * `save` gave. Throws a `FindingError` if the kernel is beyond judging.
    */
   referee(guest: Guest, saved?: unknown): R;
   /** What stands for the referee's `view` until there is a referee. */
@@ -114,6 +114,8 @@ export interface PointPlan<R extends Referee = Referee> {
   moves?: Step[];
   /** Points that ask nothing that this one may not, so that their failure is its failure. */
   includes?: number[];
+  /** The student's functions that it judges, so that a list of blanks can show their scores. */
+  functions?: string[];
   sample?: Sample<R>;
 }
 

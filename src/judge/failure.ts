@@ -46,13 +46,13 @@ function replay(subject: Subject, steps: Step[], speakFrom: number): Failure | u
     },
     printed: (output) => transcript.add(output),
   });
-  const broken = attempt(() => trial.replay(steps));
-  if (!broken) return undefined;
+  const failed = attempt(() => trial.replay(steps));
+  if (!failed) return undefined;
 
-  const shown = broken.steps.map((step) => showStep(exercise, step));
+  const shown = failed.steps.map((step) => showStep(exercise, step));
   checkReplayable(subject, shown);
-  const details = broken.wrecked ? {} : evidence?.(last, broken.outcome);
-  const [violation] = violationsOf(exercise, guest, last!, calls.at(-1)!, broken.outcome);
+  const details = failed.crashed ? {} : evidence?.(last, failed.outcome);
+  const [violation] = violationsOf(exercise, guest, last!, calls.at(-1)!, failed.outcome);
   const spelled = calls.slice(-SPELLED_STEPS);
   return { ...violation, steps: shown, calls: spelled, console: String(transcript), ...details };
 }

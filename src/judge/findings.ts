@@ -5,7 +5,7 @@ import { PAGE_BYTES } from "../machine/mod.ts";
 import type { Finding } from "../mos/mod.ts";
 
 export type { Finding, SourceLocation, Text, Violation };
-export { finding, FindingError, FindingError as Breach } from "../mos/mod.ts";
+export { finding, FindingError } from "../mos/mod.ts";
 
 /** The subject of a finding that no one call is to blame for. */
 export const THE_KERNEL: Text = { en: "The kernel", zh: "内核" };

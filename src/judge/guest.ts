@@ -1,9 +1,9 @@
 // The one way into a kernel under test: call a function by its symbol, and trust nothing.
 import type { CallResult, Elf, Machine, Stop } from "../machine/mod.ts";
-import { isRam } from "../mos/mod.ts";
-import { Breach, type Finding, finding } from "./findings.ts";
+import { isRam, MosTarget } from "../mos/mod.ts";
+import { type Finding, finding, FindingError } from "./findings.ts";
 import { CALL_BUDGET, UNSET_WORD } from "./limits.ts";
-import { explainWreck, type Wreck, wreckOfHostCall } from "./wreck.ts";
+import { type Crash, crashOfCall, findingOfCrash } from "./crash.ts";
 
 export type Returned = Extract<CallResult, { outcome: "returned" }>;
 
@@ -50,19 +50,15 @@ export class Guest {
     return symbolInRam(this.elf, symbol);
   }
 
-  /** Throws a `Breach` if the kernel lacks the symbol. */
+  /** Throws a `FindingError` if the kernel lacks the symbol. */
   address(symbol: string): number {
     const address = this.find(symbol);
     if (address !== undefined) return address;
-    const text = [
-      `needs ${symbol}, which the kernel lacks`,
-      `需要 ${symbol}，但内核中没有这个符号`,
-    ];
-    throw new Breach(finding("missing_symbol", [], text[0], text[1]));
+    throw lacking(symbol);
   }
 
   /**
-   * Calls a function. If it hangs, faults or panics, its stores are undone and a `Breach` is thrown.
+   * Calls a function. If it hangs, faults or panics, its stores are undone and a `FindingError` is thrown.
    * Pass `CALL_OUT_ADDRESS` for an out-parameter, and find it in the result's `out`.
    */
   call(target: string | number, args: readonly number[] = [], budget = this.#budget): Returned {
@@ -71,7 +67,7 @@ export class Guest {
     const result = this.lastResult = this.machine.call(address, args, options);
     this.instructions += result.instructions;
     if (result.outcome === "returned") return result;
-    throw new Breach(this.explain(wreckOfHostCall(result)));
+    throw new FindingError(this.explain(crashOfCall(result)));
   }
 
   /** Lets the machine run on by itself, for what no call can show. */
@@ -83,13 +79,18 @@ export class Guest {
   }
 
   /** `printed` is what the console has shown and no longer holds. */
-  explain(wreck: Wreck, printed = ""): Finding {
-    return explainWreck(wreck, this.elf, this.machine.ram, {
+  explain(crash: Crash, printed = ""): Finding {
+    return findingOfCrash(crash, MosTarget.of(this.machine, this.elf), {
       called: this.#subject,
       functions: this.functions,
       console: printed + recentOutput(this.machine),
     });
   }
+}
+
+export function lacking(name: string): FindingError {
+  const en = `needs ${name}, which the kernel lacks`;
+  return new FindingError(finding("missing_symbol", en, `需要 ${name}，但内核中没有`));
 }
 
 export function symbolInRam(elf: Elf, symbol: string): number | undefined {

@@ -2,6 +2,7 @@
 import type { Failure } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import { type Elf, type Engine, Machine, parseElf } from "../machine/mod.ts";
+import { attachmentsOf } from "../mos/mod.ts";
 import { boot } from "./boot.ts";
 import type { Exercise, PointPlan, Workload } from "./exercise.ts";
 import { describeFailure, describeInitFailure } from "./failure.ts";
@@ -9,12 +10,12 @@ import { finding, THE_KERNEL, toViolation, type Violation } from "./findings.ts"
 import { Guest } from "./guest.ts";
 import { GRADER_LIMITS } from "./limits.ts";
 import { Random } from "./random.ts";
-import { passesSample, wreckInSample } from "./sample.ts";
+import { crashInSample, passesSample } from "./sample.ts";
 import { searchShortest } from "./search.ts";
 import { shrink } from "./shrink.ts";
 import { Flood, Subject } from "./subject.ts";
 import { Transcript } from "./transcript.ts";
-import { Allowance, attempt, type Broken, finishes, Trial } from "./trial.ts";
+import { Allowance, attempt, type FailedTrial, finishes, Trial } from "./trial.ts";
 
 export interface JudgeOptions {
   engine?: Engine;
@@ -38,7 +39,7 @@ export function judge(
   let elf: Elf, machine: Machine;
   try {
     elf = parseElf(image);
-    machine = Machine.boot(elf, { engine: options.engine });
+    machine = Machine.boot(elf, { engine: options.engine, disks: attachmentsOf(image).disks });
   } catch (error) {
     if (!options.fromSource || !(error instanceof LabError && error.kind === "bad_input")) {
       throw error;
@@ -106,26 +107,26 @@ function findFailure(
   { id, sample, moves, workloads }: PointPlan,
   instructions: number,
 ): Failure | undefined {
-  const wreck = sample && wreckInSample(subject, sample);
-  if (wreck) return describeFailure(subject, wreck);
+  const crash = sample && crashInSample(subject, sample);
+  if (crash) return describeFailure(subject, crash);
 
   const work: Workload[] = sample ? [(trial) => trial.takeAll(sample.steps)] : workloads;
   const allowance = new Allowance(instructions);
   const random = new Random(id);
-  let broken: Broken | undefined;
+  let failed: FailedTrial | undefined;
   const finished = finishes(() => {
     for (const workload of work) {
-      broken ??= attempt(() => workload(new Trial(subject, allowance), random));
+      failed ??= attempt(() => workload(new Trial(subject, allowance), random));
     }
   });
   if (!finished) return { ...tooSlow(instructions), steps: [] };
-  if (!broken) return undefined;
+  if (!failed) return undefined;
 
-  const shortest = shrink(subject, broken.steps, allowance.longestStep, moves);
-  const failure = describeFailure(subject, shortest) ?? describeFailure(subject, broken.steps);
+  const shortest = shrink(subject, failed.steps, allowance.longestStep, moves);
+  const failure = describeFailure(subject, shortest) ?? describeFailure(subject, failed.steps);
   if (failure) return failure;
   throw new Error(
-    `The failure of point ${id} (${broken.finding.rule}) does not come again with its steps: ` +
+    `The failure of point ${id} (${failed.finding.rule}) does not come again with its steps: ` +
       "the exercise keeps state outside its referee, or a workload changes the machine itself.",
   );
 }

@@ -1,13 +1,12 @@
-/** The instructions that one call may take. It allows a nested scan of two long lists at -O0. */
-export const CALL_BUDGET = 40_000_000;
+export { UNSET_WORD } from "../machine/mod.ts";
 
-/** What a variable that nobody has set holds during a call, so that relying on a zero shows. */
-export const UNSET_WORD = 0xa5a5a5a5;
+/** The instructions after which a call is hung. It allows one that looks up every page at -O0. */
+export const CALL_BUDGET = 160_000_000;
 
 /** Work is counted in instructions and calls, not seconds, so that a grade is repeatable. */
 export const GRADER_LIMITS = {
   /** From reset until the exercise's `init` returns. */
-  bootInstructions: 60_000_000,
+  bootInstructions: CALL_BUDGET,
   /** For all the calls of one test point. */
   pointInstructions: 10_000_000_000,
   /** For each stage of making one failure shorter. */

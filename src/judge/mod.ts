@@ -2,7 +2,7 @@
 export type { Failure } from "../api/mod.ts";
 export { CALL_OUT_ADDRESS } from "../machine/mod.ts";
 export * from "./bench.ts";
-export { type Call, outcomeOfBreach, refusalOf } from "./calls.ts";
+export { type Call, outcomeOfFinding, refusalOf } from "./calls.ts";
 export * from "./exercise.ts";
 export * from "./fields.ts";
 export * from "./findings.ts";
@@ -14,4 +14,5 @@ export { Random } from "./random.ts";
 export * from "./recipe.ts";
 export * from "./steps.ts";
 export type { Trial } from "./trial.ts";
-export * from "./wreck.ts";
+export { type Circumstances, type Crash, describePlace } from "./crash.ts";
+export * from "./released.ts";

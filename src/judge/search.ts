@@ -38,8 +38,8 @@ function searchTo(
     for (const [index, step] of nextSteps(subject.exercise, trial, moves).entries()) {
       if (depth >= limit) return;
       if (index > 0) here.rewind();
-      const broken = attempt(() => trial.take(step));
-      if (broken) [shortest, limit] = [broken.steps, depth];
+      const failed = attempt(() => trial.take(step));
+      if (failed) [shortest, limit] = [failed.steps, depth];
       else if (trial.steps.length > depth) extend();
     }
   };

@@ -1,5 +1,5 @@
 // Steps: operations with their arguments, as batches take them and failures give them.
-import type { Step } from "../api/mod.ts";
+import type { Step, Text } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import type { Arguments, Exercise, Operation } from "./exercise.ts";
 import { type Field, isMissing, quoted } from "./fields.ts";
@@ -7,7 +7,7 @@ import { type Field, isMissing, quoted } from "./fields.ts";
 export type { Step };
 
 /** Thrown by an operation that makes no sense in the present state, before it changes anything. */
-export function notNow(code: string, message: string): LabError {
+export function notNow(code: string, message: string | Text): LabError {
   return new LabError("conflict", code, message);
 }
 

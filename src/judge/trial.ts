@@ -9,11 +9,11 @@ import { referringField, resolveStep, type Step, withDefaults } from "./steps.ts
 import type { Subject } from "./subject.ts";
 
 /** Thrown out of a trial by the step that breaks a rule. */
-export class Broken {
+export class FailedTrial {
   constructor(readonly steps: Step[], readonly outcome: Outcome, readonly finding: Finding) {}
 
   /** Whether the call never returned. */
-  get wrecked(): boolean {
+  get crashed(): boolean {
     return this.finding.frames !== undefined;
   }
 }
@@ -106,7 +106,7 @@ export class Trial<R extends Referee = Referee> {
     this.allowance.charge(guest.instructions - before, !finding);
 
     const index = this.steps.push(step) - 1;
-    if (finding) throw new Broken([...this.steps], outcome, finding);
+    if (finding) throw new FailedTrial([...this.steps], outcome, finding);
     this.result = outcome.result;
     if (outcome.refusal) return undefined;
     if (step.step !== undefined && referringField(operation)![1].releases) {
@@ -169,13 +169,13 @@ export class Trial<R extends Referee = Referee> {
   }
 }
 
-/** Runs `calls`, and returns the breach that cut them short, if one did. */
-export function attempt(calls: () => void): Broken | undefined {
+/** Runs `calls`, and returns the failure that cut them short, if one did. */
+export function attempt(calls: () => void): FailedTrial | undefined {
   try {
     calls();
     return undefined;
   } catch (thrown) {
-    if (thrown instanceof Broken) return thrown;
+    if (thrown instanceof FailedTrial) return thrown;
     throw thrown;
   }
 }

@@ -33,19 +33,54 @@ export type CallResult =
       /** `before` is valid until any machine of this thread next runs or is called. */
       written: WrittenPage[];
     }
-    /** `stack` holds the words from the stack pointer up, to find callers in. */
-    | { outcome: "fault"; fault: Fault; stack: number[] }
-    | { outcome: "hung" | "halted"; pc: number; returnAddress: number; stack: number[] }
+    | { outcome: "fault"; fault: Fault } & Remains
+    | { outcome: "hung" | "halted"; pc: number; returnAddress: number } & Remains
   );
 
+/** What a call that was undone leaves to find its callers in. */
+interface Remains {
+  registers: number[];
+  /** The words from the stack pointer up. The first lies at `stackAt`. */
+  stack: number[];
+  stackAt: number;
+}
+
+/** Where a call is set up: in a machine's registers, or in those that a kernel has saved. */
+export interface Caller {
+  setRegister(register: number | "pc", value: number): void;
+  setWord(address: number, value: number): void;
+}
+
 const DEFAULT_BUDGET = 5_000_000;
-const REPORTED_STACK_WORDS = 512;
+const REPORTED_STACK_WORDS = 4096;
 const [V0, A0] = [2, 4];
 const REGISTER_ARGUMENTS = 4;
 const MAX_ARGUMENTS = 8;
 
 const saved = new Int32Array(r.ARCHITECTURE_WORDS);
 const architectureTlb = architecture.subarray(r.TLB, r.TLB + 4 * TLB_ENTRIES);
+
+const HOST: Caller = {
+  setRegister: (register, value) => register === "pc" ? jumpTo(value) : cpu[register] = value,
+  setWord: (address, value) => words[stack.callStackIndex(address)] = value,
+};
+
+/** The o32 convention. Each argument has a word above `sp`, even one that comes in a register. */
+export function beginCall(
+  caller: Caller,
+  address: number,
+  args: readonly number[],
+  sp: number,
+  returnAddress: number,
+): void {
+  args.forEach((value, index) => {
+    if (index < REGISTER_ARGUMENTS) caller.setRegister(A0 + index, value);
+    else caller.setWord(sp + 4 * index, value);
+  });
+  caller.setRegister(r.SP, sp);
+  caller.setRegister(r.RA, returnAddress);
+  caller.setRegister("pc", address);
+}
 
 export function callGuest(
   core: Core,
@@ -87,16 +122,9 @@ function enter(core: Core, address: number, args: readonly number[], out: number
   core.ram.beginJournal();
   core.debug.flushPages();
   setStatus(cpu[r.STATUS] & ~(r.STATUS_IE | r.STATUS_EXL | r.STATUS_ERL | r.STATUS_UM));
-  jumpTo(address);
-  // Each argument has a word above the stack pointer, even one that comes in a register.
   const sp = CALL_OUT_ADDRESS -
     4 * (args.length > REGISTER_ARGUMENTS ? MAX_ARGUMENTS : REGISTER_ARGUMENTS);
-  args.forEach((value, index) => {
-    if (index < REGISTER_ARGUMENTS) cpu[A0 + index] = value;
-    else words[stack.callStackIndex(sp + 4 * index)] = value;
-  });
-  cpu[r.SP] = sp;
-  cpu[r.RA] = CALL_RETURN_ADDRESS;
+  beginCall(HOST, address, args, sp, CALL_RETURN_ADDRESS);
   cpu[r.WAITING] = 0;
   words[stack.callStackIndex(CALL_OUT_ADDRESS)] = out;
 }
@@ -107,7 +135,10 @@ function outcome(core: Core, instructions: number): CallResult {
     const out = words[stack.callStackIndex(CALL_OUT_ADDRESS)] >>> 0;
     return { outcome: end, instructions, value: cpu[V0], out, written: core.ram.journaledPages() };
   }
-  const failure = { instructions, stack: stack.callStackWords(cpu[r.SP], REPORTED_STACK_WORDS) };
+  const registers = Array.from(cpu.subarray(0, 32), (value) => value >>> 0);
+  const stackAt = stack.withinCallStack(cpu[r.SP]);
+  const used = stack.callStackWords(stackAt, REPORTED_STACK_WORDS);
+  const failure = { instructions, registers, stack: used, stackAt };
   if (typeof end === "object") return { outcome: "fault", fault: end, ...failure };
   return { outcome: end, pc: cpu[r.PC] >>> 0, returnAddress: cpu[r.RA] >>> 0, ...failure };
 }

@@ -1,4 +1,4 @@
-export { CALL_OUT_ADDRESS, type CallOptions, type CallResult } from "./call.ts";
+export { beginCall, CALL_OUT_ADDRESS, type CallOptions, type CallResult } from "./call.ts";
 export { decode, type Instruction, INSTRUCTIONS } from "./cpu/instructions.ts";
 export { REGISTER_NAMES } from "./cpu/state.ts";
 export {
@@ -19,6 +19,7 @@ export {
   type PhysicalMemory,
 } from "./machine.ts";
 export { PAGE_BYTES, RAM_BYTES } from "./memory/arena.ts";
+export { UNSET_WORD } from "./memory/call_stack.ts";
 export { frameUsage } from "./memory/frames.ts";
 export type { Registers } from "./registers.ts";
 export { engineCode, useEngineCode } from "./slice.ts";

@@ -17,7 +17,10 @@ export interface Finding {
   frames?: CodeLocation[];
 }
 
-export function finding(rule: string, pages: number[], en: string, zh: string): Finding {
+type Sentence = [en: string, zh: string];
+
+export function finding(rule: string, ...rest: Sentence | [pages: number[], ...Sentence]): Finding {
+  const [pages, en, zh] = rest.length === 2 ? [[], ...rest] : rest;
   return { rule, pages, text: { en, zh } };
 }
 

@@ -12,6 +12,7 @@ export * from "./memory.ts";
 export * from "./page_array.ts";
 export * from "./page_tables.ts";
 export * from "./pages.ts";
+export { type LinkedProgram, linkedPrograms } from "./programs.ts";
 export * from "./struct.ts";
 export * from "./tlb.ts";
 export * from "./check/mod.ts";

@@ -9,15 +9,21 @@ import { KSEG0 } from "./memory.ts";
 const MAX_PROGRAMS = 128;
 const MAX_PROGRAM_BYTES = 32 << 20;
 
-const linkedInto = new WeakMap<Elf, Program[]>();
+const linkedInto = new WeakMap<Elf, LinkedProgram[]>();
+
+export interface LinkedProgram extends Program {
+  /** Where its file lies in the kernel, and its symbols' common start, such as "binary_fs_serv". */
+  address: number;
+  symbol: string;
+}
 
 /** The course's build makes `binary_user_NAME_start` of each. */
-export function linkedPrograms(kernel: Elf): Program[] {
+export function linkedPrograms(kernel: Elf): LinkedProgram[] {
   if (!linkedInto.has(kernel)) linkedInto.set(kernel, findLinked(kernel));
   return linkedInto.get(kernel)!;
 }
 
-function findLinked(kernel: Elf): Program[] {
+function findLinked(kernel: Elf): LinkedProgram[] {
   let room = MAX_PROGRAM_BYTES;
   return kernel.symbolNames().values().flatMap((symbol) => {
     const name = /^binary_(?:(?:user|test|fs)_)?(.+)_start$/.exec(symbol)?.[1];
@@ -28,7 +34,8 @@ function findLinked(kernel: Elf): Program[] {
     if (!segment) return [];
     const offset = at - segment.address;
     const bytes = segment.bytes.subarray(offset, size ? offset + size : undefined);
-    return (room -= bytes.length) < 0 ? [] : programIn(bytes, name);
+    const found = (room -= bytes.length) < 0 ? [] : programIn(bytes, name);
+    return found.map((program) => ({ ...program, address, symbol: symbol.replace(/_start$/, "") }));
   }).take(MAX_PROGRAMS).toArray();
 }
 

@@ -135,8 +135,8 @@ describe("a failure", needs("gcc"), () => {
 
   it("says what kind of fault it was", async () => {
     const faults = {
-      "**new = pages[0];": /through an uninitialised pointer/,
-      "size = size * 1.5;": /used floating point/,
+      "**new = pages[0];": /an uninitialised pointer/,
+      "size = size * 1.5;": /floating-point/,
     };
     for (const [code, cause] of Object.entries(faults)) {
       assert.match((await lastFailure(scan(onAlloc(code)))).message, cause);

@@ -8,7 +8,9 @@ async function explained(options: GuestOptions) {
   const elf = parseElf((await buildGuest(options)).bytes);
   using machine = Machine.boot(elf);
   assert.equal(runToRest(machine).stop.reason, "crashed");
-  const { message, pc: _, ...fields } = explainCrash(machine.crash!, elf);
+  const { message, messages, pc: _, ...fields } = explainCrash(machine.crash!, elf);
+  assert.equal(messages.en, message);
+  assert.match(messages.zh, /\p{Script=Han}.*[。？]$/u);
   return { message, fields };
 }
 
@@ -78,6 +80,10 @@ describe("a crash is explained by its cause, address, function and line", needs(
     const elf = parseElf((await buildGuest({ c: "void main(void) {}", flags: ["-s"] })).bytes);
     assert.deepEqual(explainFault({ cause: "Ov", pc: 0x80020010, returnAddress: 0 }, elf), {
       message: "The kernel faulted with Ov (a signed overflow) at 0x80020010.",
+      messages: {
+        en: "The kernel faulted with Ov (a signed overflow) at 0x80020010.",
+        zh: "内核在 0x80020010 处触发了 Ov（有符号运算溢出）。",
+      },
       cause: "Ov",
       pc: "0x80020010",
     });

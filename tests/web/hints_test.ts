@@ -16,7 +16,6 @@ const loop = (cause: string) =>
   explainCrash({ kind: "exception_loop", fault: fault(cause, 0x400000) }, elf);
 
 const WRITERS = [
-  "machine/explain.ts",
   "sessions/worker/commands/diagnosis.ts",
   "toolchain/diagnostics.ts",
   "toolchain/explanations.ts",

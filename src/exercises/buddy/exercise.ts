@@ -1,5 +1,5 @@
 // The buddy allocator with 4 and 8 KiB blocks: the lab 2 exam of April 2024.
-import { Breach, defineExercise, finding, type Guest } from "../../judge/mod.ts";
+import { defineExercise, finding, FindingError, type Guest } from "../../judge/mod.ts";
 import { findPageLayout } from "../../mos/mod.ts";
 import { alloc, free } from "./operations.ts";
 import { POINTS } from "./points.ts";
@@ -29,7 +29,7 @@ export default defineExercise<Referee>({
     const symbols = symbolsOf.getOrInsertComputed(guest, findAllocator);
     const layout = saved?.layout ??
       findPageLayout(machine.ram, elf, { head: symbols.lists + 4, spacing: 2 });
-    if (!layout) throw new Breach(NO_PAGES);
+    if (!layout) throw new FindingError(NO_PAGES);
     return new Referee({ machine, elf, symbols, layout }, saved, guest);
   },
   blankView: { freeLists: [[], []], allocated: [] },

@@ -6,7 +6,7 @@ import {
   notNow,
   operation,
   type Outcome,
-  outcomeOfBreach,
+  outcomeOfFinding,
   sizeField,
 } from "../../judge/mod.ts";
 import { pageAt } from "../../mos/mod.ts";
@@ -111,7 +111,7 @@ function allocation(referee: Referee, size: number, { block, findings }: Verdict
 
 function release(referee: Referee, block: Block, { block: freed, findings }: Verdict): Outcome {
   const result = { address: addressOf(block.page), pages: block.pages };
-  if (!freed) return { ...outcomeOfBreach(findings[0]), result };
+  if (!freed) return { ...outcomeOfFinding(findings[0]), result };
   const whole = lowHalfOf(block.page);
   const merged = referee.listsAreSound
     ? isHalfOfFreePair(referee, block)

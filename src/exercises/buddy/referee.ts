@@ -1,9 +1,9 @@
 // The rules, applied call by call.
 import {
-  Breach,
   CALL_OUT_ADDRESS,
   type Evidence,
   type Finding,
+  FindingError,
   Guest,
   type Outcome,
   type Returned,
@@ -43,7 +43,7 @@ export interface Allocator {
 }
 
 export interface Verdict {
-  /** The block that changed hands. None did after -E_NO_MEM, an unusable answer or a wreck. */
+  /** The block that changed hands. None did after -E_NO_MEM, an unusable answer or a crash. */
   block?: Block;
   /** The rules that this call broke, the likeliest cause first. */
   findings: Finding[];
@@ -211,7 +211,7 @@ export class Referee {
       add(verdict.findings, checkStrayWrites(result.written, machine.ram, layout, symbols));
       return verdict;
     } catch (thrown) {
-      if (thrown instanceof Breach) return { findings: [thrown.finding] };
+      if (thrown instanceof FindingError) return { findings: [thrown.finding] };
       throw thrown;
     }
   }

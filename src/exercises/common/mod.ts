@@ -1,8 +1,3 @@
-// What exams on top of lab 2 share.
-export { wrongCount } from "./findings.ts";
-export { blameBoot, type Call, ofHomework } from "./homework.ts";
-export * from "./layouts.ts";
-export * from "./operations.ts";
-export { ASIDS, type Entry, type Space, SPACES, type State } from "./state.ts";
-export { Spaces } from "./spaces.ts";
-export { startCall } from "./start_call.ts";
+// Released names. The code is in src/judge.
+export * from "../../judge/lab2_exams/mod.ts";
+export type { FunctionCall as Call } from "../../judge/lab2_exams/mod.ts";

@@ -1,15 +1,18 @@
-import type { Step } from "../../judge/mod.ts";
-import { defineLab, text } from "../labs/mod.ts";
+import { defineTreeExercise, homeworkUpTo, type Step, text } from "moslab";
 import { OPERATIONS } from "./operations.ts";
 
 const printing = (...cases: string[][]): Step[] =>
   cases.map(([format, values = ""]) => ({ op: "vprintfmt", format, values }));
 
-export default defineLab(
-  1,
-  text("Lab 1: booting and printk", "Lab 1：内核启动与 printk"),
-  OPERATIONS,
-  [
+export default defineTreeExercise({
+  id: "lab1",
+  title: text("Lab 1: booting and printk", "Lab 1：内核启动与 printk"),
+  folder: new URL(".", import.meta.url),
+  build: { lab: 1 },
+  contracts: homeworkUpTo(1),
+  isHomework: true,
+  operations: OPERATIONS,
+  points: [
     ["kernel.lds", 15, [{ op: "layout" }]],
     ["_start", 15, [{ op: "start" }]],
     [
@@ -70,4 +73,4 @@ export default defineLab(
       ),
     ],
   ],
-);
+});

@@ -1,19 +1,22 @@
-import { notNow, quoted, textField, UNSET_WORD } from "../../judge/mod.ts";
-import { RAM_BYTES } from "../../machine/mod.ts";
 import {
   bootFor,
   BUFFER_BYTES,
   CONVERSION,
-  flaw,
+  finding,
   formatted,
   hold,
-  judge,
+  judgeCall,
   type Kernel,
-  labOperation,
   layoutCheck,
+  notNow,
   outWord,
+  quoted,
+  RAM_BYTES,
   text,
-} from "../labs/mod.ts";
+  textField,
+  treeOperation,
+  UNSET_WORD,
+} from "moslab";
 
 /** The driver's buffer holds the arguments, then the texts, then what is printed. */
 const TEXTS_AT = 512;
@@ -71,7 +74,7 @@ function print(kernel: Kernel, format: string, values: (string | number)[]): str
   const context = outWord(kernel);
   kernel.setWord(context, buffer + PRINTED_AT);
   kernel.setWord(context + 4, buffer + BUFFER_BYTES);
-  judge(kernel, "vprintfmt", [
+  judgeCall(kernel, "vprintfmt", [
     kernel.image.address("moslab_sink"),
     context,
     placed(format),
@@ -82,7 +85,7 @@ function print(kernel: Kernel, format: string, values: (string | number)[]): str
 }
 
 export const OPERATIONS = {
-  layout: labOperation({
+  layout: treeOperation({
     function: "kernel.lds",
     summary: text("Looks at where the sections were linked", "检查各个节的链接地址"),
     fields: {},
@@ -90,7 +93,7 @@ export const OPERATIONS = {
     run: (_, kernel) => void hold("kernel.lds", layoutCheck(kernel), DONE),
   }),
 
-  start: labOperation({
+  start: treeOperation({
     function: "_start",
     summary: text(
       "Runs from the entry to mips_init, over a dirty bss",
@@ -104,13 +107,13 @@ export const OPERATIONS = {
         kernel.image.address("moslab_buffer"),
         new Uint8Array(BUFFER_BYTES).fill(0xa5),
       );
-      judge(kernel, "_start", [2, 0x80002000, 0x80002008, RAM_BYTES], {
+      judgeCall(kernel, "_start", [2, 0x80002000, 0x80002008, RAM_BYTES], {
         registers: { sp: 0x80001fc0 },
       });
     },
   }),
 
-  vprintfmt: labOperation<Printing>({
+  vprintfmt: treeOperation<Printing>({
     function: "vprintfmt",
     summary: text(
       "Formats, and joins what the callback is given",
@@ -139,7 +142,7 @@ export const OPERATIONS = {
       const due = formatted(step.format, () => values.shift()!);
       const is = inC(printed.slice(0, due.length + SHOWN_EXCESS)) +
         (printed.length > due.length + SHOWN_EXCESS ? "..." : "");
-      const wrong = flaw(
+      const wrong = finding(
         "text",
         `printed ${is}, not ${inC(due)}`,
         `输出了 ${is}，应为 ${inC(due)}`,

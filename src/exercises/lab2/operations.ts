@@ -1,23 +1,26 @@
-import { hex } from "../../hex.ts";
-import { choiceField, integerField } from "../../judge/mod.ts";
-import { RAM_BYTES } from "../../machine/mod.ts";
-import { kernelAddressOf, PAGE_SIZE, PTE_V } from "../../mos/mod.ts";
 import {
-  boot,
   bootFor,
+  bootTo,
+  choiceField,
   field,
-  judge,
+  hex,
+  integerField,
+  judgeCall,
   type Kernel,
-  labOperation,
+  kernelAddressOf,
   loadTlb,
   newPage,
   NODE,
   outWord,
+  PAGE_SIZE,
   PERMISSIONS,
+  PTE_V,
+  RAM_BYTES,
   setUp,
   text,
+  treeOperation,
   withMemory,
-} from "../labs/mod.ts";
+} from "moslab";
 
 const { memory, perm, va } = field;
 const asid = integerField(0, 255, {
@@ -49,7 +52,7 @@ function pageNamed(kernel: Kernel, name: string): number {
 }
 
 export const OPERATIONS = {
-  mips_detect_memory: labOperation({
+  mips_detect_memory: treeOperation({
     function: "mips_detect_memory",
     summary: text("Counts the pages of so many MiB", "按给定的内存大小计算页数"),
     fields: {
@@ -60,13 +63,13 @@ export const OPERATIONS = {
     },
     describe: ({ mebibytes }) => `mips_detect_memory(${hex(mebibytes << 20)})`,
     run({ mebibytes }, kernel) {
-      boot(kernel, "_start");
-      judge(kernel, "mips_detect_memory", [mebibytes << 20]);
+      bootTo(kernel, "_start");
+      judgeCall(kernel, "mips_detect_memory", [mebibytes << 20]);
       if (kernel.progress.booted > 1) setUp(kernel, "mips_detect_memory", [RAM_BYTES]);
     },
   }),
 
-  insert_after: labOperation({
+  insert_after: treeOperation({
     function: "LIST_INSERT_AFTER",
     summary: text("Inserts into a list of three elements", "向含三个元素的链表中插入"),
     fields: {
@@ -88,11 +91,11 @@ export const OPERATIONS = {
         link = node + NODE.next;
       }
       kernel.setWord(link, 0);
-      judge(kernel, "LIST_INSERT_AFTER", [{ first, middle, last }[after], elm]);
+      judgeCall(kernel, "LIST_INSERT_AFTER", [{ first, middle, last }[after], elm]);
     },
   }),
 
-  page_init: labOperation({
+  page_init: treeOperation({
     function: "page_init",
     summary: text("Boots up to and including page_init", "启动并执行 page_init"),
     fields: {
@@ -107,19 +110,19 @@ export const OPERATIONS = {
     run({ allocated }, kernel) {
       bootFor(kernel, "page_init");
       if (allocated > 0) setUp(kernel, "alloc", [allocated, 4, 0]);
-      judge(kernel, "page_init", []);
+      judgeCall(kernel, "page_init", []);
     },
   }),
 
-  page_alloc: labOperation({
+  page_alloc: treeOperation({
     function: "page_alloc",
     summary: text("Allocates a page", "分配一页"),
     fields: { memory },
     describe: () => "page_alloc(&pp)",
     run({ memory }, kernel) {
-      boot(kernel, "page_init");
+      bootTo(kernel, "page_init");
       const out = outWord(kernel);
-      const { value } = withMemory(kernel, memory, () => judge(kernel, "page_alloc", [out]));
+      const { value } = withMemory(kernel, memory, () => judgeCall(kernel, "page_alloc", [out]));
       return {
         value,
         ...value === 0 && { address: hex(kernel.pages.pageAt(kernel.word(out))! * PAGE_SIZE) },
@@ -127,18 +130,22 @@ export const OPERATIONS = {
     },
   }),
 
-  page_free: labOperation({
+  page_free: treeOperation({
     function: "page_free",
     summary: text("Frees a page that was just allocated", "释放刚分配的一页"),
     fields: { memory },
     describe: () => "page_free(pp)",
     run({ memory }, kernel) {
       const page = newPage(kernel);
-      withMemory(kernel, memory, () => judge(kernel, "page_free", [kernel.pages.pointerTo(page)]));
+      withMemory(
+        kernel,
+        memory,
+        () => judgeCall(kernel, "page_free", [kernel.pages.pointerTo(page)]),
+      );
     },
   }),
 
-  pgdir_walk: labOperation({
+  pgdir_walk: treeOperation({
     function: "pgdir_walk",
     summary: text("Finds the page table entry of an address", "查找虚拟地址的页表项"),
     fields: {
@@ -149,12 +156,12 @@ export const OPERATIONS = {
     describe: ({ va, create }) => `pgdir_walk(pgdir, ${hex(va)}, ${create}, &pte)`,
     run({ va, create, memory }, kernel) {
       const args = [directory(kernel), va, create, outWord(kernel)];
-      const { value } = withMemory(kernel, memory, () => judge(kernel, "pgdir_walk", args));
+      const { value } = withMemory(kernel, memory, () => judgeCall(kernel, "pgdir_walk", args));
       return { value, ...value === 0 && { entryAt: hex(kernel.word(args[3])) } };
     },
   }),
 
-  page_insert: labOperation({
+  page_insert: treeOperation({
     function: "page_insert",
     summary: text("Maps a page", "映射一页"),
     fields: { va, page, perm, asid, memory },
@@ -162,11 +169,13 @@ export const OPERATIONS = {
       `page_insert(pgdir, ${asid}, ${page}, ${hex(va)}, ${perm})`,
     run({ asid, page, va, perm, memory }, kernel) {
       const args = [directory(kernel), asid, pageNamed(kernel, page), va, PERMISSIONS[perm]];
-      return { value: withMemory(kernel, memory, () => judge(kernel, "page_insert", args)).value };
+      return {
+        value: withMemory(kernel, memory, () => judgeCall(kernel, "page_insert", args)).value,
+      };
     },
   }),
 
-  map: labOperation({
+  map: treeOperation({
     function: "page_insert",
     summary: text("Maps a new page, on the way to another step", "映射一个新页，为其他步骤做准备"),
     fields: { va, perm },
@@ -178,7 +187,7 @@ export const OPERATIONS = {
     },
   }),
 
-  load_tlb: labOperation({
+  load_tlb: treeOperation({
     function: "tlbwi",
     summary: text(
       "Loads the TLB from the page tables, as an access would",
@@ -189,7 +198,7 @@ export const OPERATIONS = {
     run: ({ va, asid }, kernel) => loadTlb(kernel, directory(kernel), asid, va),
   }),
 
-  tlb_out: labOperation({
+  tlb_out: treeOperation({
     function: "tlb_out",
     summary: text("Drops the TLB's entry for an address", "清除某个地址的 TLB 表项"),
     fields: { va, asid },
@@ -199,11 +208,11 @@ export const OPERATIONS = {
       const bystander = { entryHi: 0x7e000009, entryLo0: PTE_V >> 6, entryLo1: 0, pageMask: 0 };
       kernel.machine.writeTlb(0, bystander);
       const registers = { entryHi: 9, index: 0 };
-      judge(kernel, "tlb_out", [va - va % (2 * PAGE_SIZE) + asid], { registers });
+      judgeCall(kernel, "tlb_out", [va - va % (2 * PAGE_SIZE) + asid], { registers });
     },
   }),
 
-  refill_pair: labOperation({
+  refill_pair: treeOperation({
     function: "_do_tlb_refill",
     summary: text("Gives the two EntryLo for an address", "求出某个地址的两个 EntryLo"),
     fields: { va, asid },
@@ -211,12 +220,12 @@ export const OPERATIONS = {
     run({ va, asid }, kernel) {
       directory(kernel);
       const out = outWord(kernel);
-      judge(kernel, "_do_tlb_refill", [out, va, asid]);
+      judgeCall(kernel, "_do_tlb_refill", [out, va, asid]);
       return { entryLo: [out, out + 4].map((at) => hex(kernel.word(at))) };
     },
   }),
 
-  do_tlb_refill: labOperation({
+  do_tlb_refill: treeOperation({
     function: "do_tlb_refill",
     summary: text("Serves a TLB miss", "处理一次 TLB 缺失"),
     fields: { va, asid },
@@ -224,7 +233,7 @@ export const OPERATIONS = {
     run({ va, asid }, kernel) {
       directory(kernel);
       const registers = { badVAddr: va, entryHi: va - va % (2 * PAGE_SIZE) + asid };
-      judge(kernel, "do_tlb_refill", [], { registers });
+      judgeCall(kernel, "do_tlb_refill", [], { registers });
     },
   }),
 };

@@ -1,24 +1,26 @@
 // The operations that make envs.
-import { hex } from "../../hex.ts";
-import { integerField, notNow } from "../../judge/mod.ts";
-import { kernelAddressOf, PAGE_SIZE } from "../../mos/mod.ts";
 import {
   allocatedEnv,
   ASID_COUNT,
-  boot,
   bootFor,
+  bootTo,
   field,
-  judge,
+  hex,
+  integerField,
+  judgeCall,
   KERNBASE,
   type Kernel,
-  labOperation,
+  kernelAddressOf,
   newPage,
+  notNow,
   outWord,
+  PAGE_SIZE,
   PERMISSIONS,
   programOf,
   text,
+  treeOperation,
   withMemory,
-} from "../labs/mod.ts";
+} from "moslab";
 
 const { memory, perm, va } = field;
 
@@ -42,17 +44,17 @@ function withShortage<Result>(kernel: Kernel, shortage: string, call: () => Resu
 const envsNamed = ({ progress }: Kernel): number => Object.keys(progress.envs).length;
 
 export const ENV_OPERATIONS = {
-  env_init: labOperation({
+  env_init: treeOperation({
     function: "env_init",
     summary: text("Boots up to and including env_init", "启动并执行 env_init"),
     fields: {},
     run(_, kernel) {
       bootFor(kernel, "env_init");
-      judge(kernel, "env_init", []);
+      judgeCall(kernel, "env_init", []);
     },
   }),
 
-  map_segment: labOperation({
+  map_segment: treeOperation({
     function: "map_segment",
     summary: text(
       "Maps the kernel's first pages into a new directory",
@@ -69,23 +71,25 @@ export const ENV_OPERATIONS = {
       if (va % PAGE_SIZE !== 0) throw notNow("unaligned", `${hex(va)} is not the start of a page.`);
       const pgdir = kernelAddressOf(newPage(kernel));
       const pa = KERNBASE - kernelAddressOf(0);
-      judge(kernel, "map_segment", [pgdir, 0, pa, va, pages * PAGE_SIZE, PERMISSIONS[perm]]);
+      judgeCall(kernel, "map_segment", [pgdir, 0, pa, va, pages * PAGE_SIZE, PERMISSIONS[perm]]);
     },
   }),
 
-  env_setup_vm: labOperation({
+  env_setup_vm: treeOperation({
     function: "env_setup_vm",
     summary: text("Gives the last env an address space", "为最后一个 Env 建立地址空间"),
     fields: { memory },
     describe: () => "env_setup_vm(&envs[NENV - 1])",
     run({ memory }, kernel) {
-      boot(kernel, "env_init");
+      bootTo(kernel, "env_init");
       const args = [kernel.envs.addressOf(kernel.envs.count - 1)];
-      return { value: withMemory(kernel, memory, () => judge(kernel, "env_setup_vm", args)).value };
+      return {
+        value: withMemory(kernel, memory, () => judgeCall(kernel, "env_setup_vm", args)).value,
+      };
     },
   }),
 
-  env_alloc: labOperation({
+  env_alloc: treeOperation({
     function: "env_alloc",
     summary: text("Allocates an env", "分配一个 Env"),
     fields: {
@@ -97,9 +101,9 @@ export const ENV_OPERATIONS = {
     },
     describe: ({ parent }) => `env_alloc(&e, ${parent ? hex(parent) : 0})`,
     run({ parent, shortage }, kernel) {
-      boot(kernel, "env_init");
+      bootTo(kernel, "env_init");
       const out = kernel.image.address("moslab_out");
-      const call = (): number => judge(kernel, "env_alloc", [outWord(kernel), parent]).value;
+      const call = (): number => judgeCall(kernel, "env_alloc", [outWord(kernel), parent]).value;
       const value = withShortage(kernel, shortage, call);
       if (value !== 0) return { value };
       const { index, id, asid } = kernel.envAt(kernel.word(out))!;
@@ -108,7 +112,7 @@ export const ENV_OPERATIONS = {
     },
   }),
 
-  load_icode_mapper: labOperation({
+  load_icode_mapper: treeOperation({
     function: "load_icode_mapper",
     summary: text("Loads one page into a new env", "向新的 Env 装入一页"),
     fields: {
@@ -135,23 +139,23 @@ export const ENV_OPERATIONS = {
       const source = length > 0 ? [buffer, length] : [0, PAGE_SIZE];
       const args = [env.address, va, offset, PERMISSIONS[perm], ...source];
       return {
-        value: withMemory(kernel, memory, () => judge(kernel, "load_icode_mapper", args)).value,
+        value: withMemory(kernel, memory, () => judgeCall(kernel, "load_icode_mapper", args)).value,
       };
     },
   }),
 
-  load_icode: labOperation({
+  load_icode: treeOperation({
     function: "load_icode",
     summary: text("Loads the program into a new env", "把程序装入新的 Env"),
     fields: {},
     describe: () => "load_icode(e, program, size)",
     run(_, kernel) {
       const { address, size } = programOf(kernel);
-      judge(kernel, "load_icode", [allocatedEnv(kernel).address, address, size]);
+      judgeCall(kernel, "load_icode", [allocatedEnv(kernel).address, address, size]);
     },
   }),
 
-  env_create: labOperation({
+  env_create: treeOperation({
     function: "env_create",
     summary: text("Creates an env that runs the program", "创建运行该程序的进程"),
     fields: {
@@ -159,9 +163,9 @@ export const ENV_OPERATIONS = {
     },
     describe: ({ priority }) => `env_create(program, size, ${priority})`,
     run({ priority }, kernel) {
-      boot(kernel, "env_init");
+      bootTo(kernel, "env_init");
       const { address, size } = programOf(kernel);
-      const { value } = judge(kernel, "env_create", [address, size, priority]);
+      const { value } = judgeCall(kernel, "env_create", [address, size, priority]);
       return { id: hex(kernel.envAt(value >>> 0)?.id ?? 0) };
     },
   }),

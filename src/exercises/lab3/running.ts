@@ -1,26 +1,32 @@
 // The operations that run envs.
-import { hex } from "../../hex.ts";
-import { choiceField, integerField, notNow, type Outcome } from "../../judge/mod.ts";
-import { ENV_NOT_RUNNABLE, ENV_RUNNABLE, isWellLinked } from "../../mos/mod.ts";
 import {
-  boot,
+  bootTo,
   CAST,
+  choiceField,
+  ENV_NOT_RUNNABLE,
+  ENV_RUNNABLE,
   envNamed,
   field,
+  hex,
   hold,
-  judge,
+  integerField,
+  isWellLinked,
+  judgeCall,
   type Kernel,
-  labOperation,
   misplacedVector,
+  notNow,
+  type Outcome,
   resume,
+  runnable,
   setTimer,
   setUp,
   STATUS,
   text,
+  treeOperation,
   turnCheck,
   turnIsOver,
   wrongClock,
-} from "../labs/mod.ts";
+} from "moslab";
 
 const { env } = field;
 const DONE = { how: "switched", value: 0, judged: true } as const;
@@ -58,7 +64,7 @@ function slice(kernel: Kernel, yields: boolean, begin: () => void): Outcome["res
 }
 
 export const RUNNING_OPERATIONS = {
-  spawn: labOperation({
+  spawn: treeOperation({
     function: "env_create",
     summary: text("Creates an env that later steps can name", "创建一个可供后续步骤使用的进程"),
     fields: { env },
@@ -66,30 +72,28 @@ export const RUNNING_OPERATIONS = {
     run: ({ env }, kernel) => ({ id: hex(envNamed(kernel, env).id) }),
   }),
 
-  env_run: labOperation({
+  env_run: treeOperation({
     function: "env_run",
     summary: text("Switches to an env", "切换到某个进程"),
     fields: { env },
     run({ env }, kernel) {
-      const { address, status } = envNamed(kernel, env);
-      if (status !== ENV_RUNNABLE) throw notNow("blocked", `The env "${env}" cannot run now.`);
-      judge(kernel, "env_run", [address]);
+      judgeCall(kernel, "env_run", [runnable(kernel, env).address]);
       kernel.progress.slices = undefined;
     },
   }),
 
-  vectors: labOperation({
+  vectors: treeOperation({
     function: "kernel.lds",
     summary: text("Looks at where the exception entries were linked", "检查异常入口的链接地址"),
     fields: {},
     describe: () => "kernel.lds",
     run(_, kernel) {
-      boot(kernel, "_start");
+      bootTo(kernel, "_start");
       hold("kernel.lds", () => [misplacedVector(kernel)], DONE);
     },
   }),
 
-  exception: labOperation({
+  exception: treeOperation({
     function: "exc_gen_entry",
     summary: text(
       "Raises an exception, and follows it to its handler",
@@ -103,15 +107,15 @@ export const RUNNING_OPERATIONS = {
     },
     describe: ({ kind }) => `exc_gen_entry (${kind})`,
     run({ kind }, kernel) {
-      boot(kernel, "_start");
+      bootTo(kernel, "_start");
       const [at, address] = RAISERS[kind];
       setTimer(kernel, 10);
       const status = kind === "interrupt" ? STATUS.IE | STATUS.IM7 : 0;
-      judge(kernel, "exc_gen_entry", [address], { at, raises: true, registers: { status } });
+      judgeCall(kernel, "exc_gen_entry", [address], { at, raises: true, registers: { status } });
     },
   }),
 
-  clock: labOperation({
+  clock: treeOperation({
     function: "RESET_KCLOCK",
     summary: text(
       "Starts a time slice after one that has run out",
@@ -120,14 +124,14 @@ export const RUNNING_OPERATIONS = {
     fields: {},
     describe: () => "RESET_KCLOCK",
     run(_, kernel) {
-      boot(kernel, "_start");
-      judge(kernel, "RESET_KCLOCK", [kernel.frame, 0], {
+      bootTo(kernel, "_start");
+      judgeCall(kernel, "RESET_KCLOCK", [kernel.frame, 0], {
         registers: { count: 600_000, compare: 7 },
       });
     },
   }),
 
-  schedule: labOperation({
+  schedule: treeOperation({
     function: "schedule",
     summary: text("Starts the next time slice", "开始下一个时间片"),
     fields: {
@@ -140,17 +144,17 @@ export const RUNNING_OPERATIONS = {
     },
     describe: (step) => `schedule(${step.yield})${step.blocked ? " after curenv has blocked" : ""}`,
     run(step, kernel) {
-      boot(kernel, "env_init");
+      bootTo(kernel, "env_init");
       if (step.blocked) blockCurrent(kernel);
       if (kernel.runQueue().nodes.length > 0) {
-        return slice(kernel, step.yield !== 0, () => judge(kernel, "schedule", [step.yield]));
+        return slice(kernel, step.yield !== 0, () => judgeCall(kernel, "schedule", [step.yield]));
       }
-      judge(kernel, "schedule", [step.yield], { mayPanic: true });
+      judgeCall(kernel, "schedule", [step.yield], { mayPanic: true });
       return { panicked: true };
     },
   }),
 
-  tick: labOperation({
+  tick: treeOperation({
     function: "schedule",
     summary: text(
       "Runs the current env in user mode until the timer fires",
@@ -159,7 +163,7 @@ export const RUNNING_OPERATIONS = {
     fields: {},
     describe: () => "schedule(0) on a clock interrupt",
     run(_, kernel) {
-      boot(kernel, "env_init");
+      bootTo(kernel, "env_init");
       if (kernel.runQueue().nodes.length === 0) throw notNow("no_env", "No env can run.");
       if (kernel.current?.status !== ENV_RUNNABLE) {
         slice(kernel, true, () => setUp(kernel, "schedule", [0]));

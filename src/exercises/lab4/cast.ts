@@ -1,7 +1,5 @@
 // How lab 4's steps name envs and ids.
-import type { Field } from "../../judge/mod.ts";
-import type { Env } from "../../mos/mod.ts";
-import { envNamed, field, type Kernel, switchTo, text } from "../labs/mod.ts";
+import { type Env, envNamed, type Field, field, type Kernel, switchTo, text } from "moslab";
 
 /** Added to an id, this makes it that of another life of the same Env. */
 const ANOTHER_LIFE = 1 << 24;

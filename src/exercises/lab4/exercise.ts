@@ -1,6 +1,13 @@
-import type { Step } from "../../judge/mod.ts";
-import { PAGE_SIZE, UTOP } from "../../mos/mod.ts";
-import { defineLab, PERMISSIONS, text, UTEMP } from "../labs/mod.ts";
+import {
+  defineTreeExercise,
+  homeworkUpTo,
+  PAGE_SIZE,
+  PERMISSIONS,
+  type Step,
+  text,
+  UTEMP,
+  UTOP,
+} from "moslab";
 import { PROGRAM_OPERATIONS } from "./programs.ts";
 import { SYSCALL_OPERATIONS } from "./syscalls.ts";
 
@@ -24,11 +31,15 @@ const pageWith = (wanted: string): number => PAGES.find(({ perm }) => perm === w
 
 const OPERATIONS = { ...SYSCALL_OPERATIONS, ...PROGRAM_OPERATIONS };
 
-export default defineLab(
-  4,
-  text("Lab 4: system calls and fork", "Lab 4：系统调用与 fork"),
-  OPERATIONS,
-  [
+export default defineTreeExercise({
+  id: "lab4",
+  title: text("Lab 4: system calls and fork", "Lab 4：系统调用与 fork"),
+  folder: new URL(".", import.meta.url),
+  build: { lab: 4 },
+  contracts: homeworkUpTo(4),
+  isHomework: true,
+  operations: OPERATIONS,
+  points: [
     ["msyscall", 4, [{ op: "msyscall" }]],
     ["do_syscall", 7, each("do_syscall", {}, { number: "MAX_SYSNO" }, { number: "-1" })],
     [
@@ -159,4 +170,4 @@ export default defineLab(
       { op: "user_fork", by: "forked" },
     ]],
   ],
-);
+});

@@ -1,28 +1,36 @@
 // The operations that go through user mode.
-import { hex } from "../../hex.ts";
-import { integerField, notNow, type Outcome } from "../../judge/mod.ts";
-import { type Env, PAGE_SIZE, PTE_COW, PTE_D, PTE_V, USTACKTOP } from "../../mos/mod.ts";
 import {
-  CONTRACTS,
+  callInProgram,
   copyCheck,
+  type Env,
   envNamed,
   field,
-  flaw,
+  finding,
+  hex,
   hold,
-  judge,
+  integerField,
+  judgeCall,
   type Kernel,
-  labOperation,
   mapNewPage,
+  notNow,
+  type Outcome,
   outWord,
+  PAGE_SIZE,
+  PTE_COW,
+  PTE_D,
+  PTE_V,
   resume,
+  runEnv,
   runToRest,
   switchTo,
   syscallCount,
   text,
+  treeOperation,
+  USTACKTOP,
   UTEMP,
   wrongArguments,
   wrongResult,
-} from "../labs/mod.ts";
+} from "moslab";
 import { by, spelled } from "./cast.ts";
 
 const { va } = field;
@@ -43,20 +51,6 @@ function probed(kernel: Kernel, name: string, call: () => number): Outcome["resu
   return { value: end.value };
 }
 
-/** Calls a function of the current env's library, and holds it to its contract. */
-function callInProgram(kernel: Kernel, name: string, args: number[]): number {
-  const caller = kernel.current!;
-  kernel.suspectRun = kernel.runs + 1;
-  const check = CONTRACTS[name].begin(kernel, args);
-  let end = resume(kernel, name, args, { at: name });
-  // If it has yielded, another env has come to rest first.
-  for (let yields = 0; kernel.current?.index !== caller.index && yields < 100; yields++) {
-    switchTo(kernel, kernel.nameOf(caller.address));
-    end = resume(kernel, name);
-  }
-  return hold(name, check, { ...end, judged: true }).value;
-}
-
 function setHandler(kernel: Kernel, { index }: Env): void {
   kernel.envs.write(index, "env_user_tlb_mod_entry", kernel.image.address("cow_entry"));
 }
@@ -68,7 +62,7 @@ function mappedAt(kernel: Kernel, { pgdir }: Env, va: number): number {
 }
 
 export const PROGRAM_OPERATIONS = {
-  msyscall: labOperation({
+  msyscall: treeOperation({
     function: "msyscall",
     summary: text("Makes a system call with five arguments", "发起带五个参数的系统调用"),
     fields: { by },
@@ -82,7 +76,7 @@ export const PROGRAM_OPERATIONS = {
     },
   }),
 
-  do_syscall: labOperation({
+  do_syscall: treeOperation({
     function: "do_syscall",
     summary: text("Serves a system call with five arguments", "处理带五个参数的系统调用"),
     fields: {
@@ -103,7 +97,7 @@ export const PROGRAM_OPERATIONS = {
       FIVE.slice(3).forEach((value, index) => kernel.setWord(sp + 16 + 4 * index, value));
       kernel.setSaved("regs[29]", sp);
       const call = (): number => {
-        judge(kernel, "do_syscall", [frame]);
+        judgeCall(kernel, "do_syscall", [frame]);
         return kernel.saved("regs[2]") | 0;
       };
       const result = word === 0 ? probed(kernel, "do_syscall", call) : { value: call() };
@@ -112,7 +106,7 @@ export const PROGRAM_OPERATIONS = {
     },
   }),
 
-  do_tlb_mod: labOperation({
+  do_tlb_mod: treeOperation({
     function: "do_tlb_mod",
     summary: text(
       "Sends a write to a read-only page to the env's handler",
@@ -124,12 +118,12 @@ export const PROGRAM_OPERATIONS = {
       setHandler(kernel, switchTo(kernel, by));
       const before = kernel.bytes(kernel.frame, kernel.image.struct("Trapframe").size);
       kernel.setSaved("cp0_badvaddr", kernel.saved("cp0_epc"));
-      judge(kernel, "do_tlb_mod", [kernel.frame]);
+      judgeCall(kernel, "do_tlb_mod", [kernel.frame]);
       kernel.setBytes(kernel.frame, before);
     },
   }),
 
-  duppage: labOperation({
+  duppage: treeOperation({
     function: "duppage",
     summary: text("Shares a page of a with its child", "把 a 的一页共享给它的子进程"),
     fields: { va },
@@ -139,11 +133,11 @@ export const PROGRAM_OPERATIONS = {
       const parent = runToRest(kernel, "a", "duppage");
       mappedAt(kernel, parent, va);
       setHandler(kernel, parent);
-      callInProgram(kernel, "duppage", [child.id, Math.floor(va / PAGE_SIZE)]);
+      callInProgram(kernel, "a", "duppage", [child.id, Math.floor(va / PAGE_SIZE)]);
     },
   }),
 
-  share: labOperation({
+  share: treeOperation({
     function: "page_insert",
     summary: text("Gives a and b one copy-on-write page", "给 a 和 b 映射同一个写时复制页"),
     fields: { va },
@@ -154,7 +148,7 @@ export const PROGRAM_OPERATIONS = {
     },
   }),
 
-  write: labOperation({
+  write: treeOperation({
     function: "cow_entry",
     summary: text("Stores a word from user mode", "在用户态写入一个字"),
     fields: {
@@ -174,7 +168,7 @@ export const PROGRAM_OPERATIONS = {
       setHandler(kernel, env);
       const check = copyCheck(kernel, va, value);
       const end = resume(kernel, "cow_entry", [va, value], { at: "moslab_store", mayPanic });
-      const unrefused = mayPanic && end.how !== "panicked" && flaw(
+      const unrefused = mayPanic && end.how !== "panicked" && finding(
         "not_cow",
         "did not panic, though the page is read-only and has no PTE_COW",
         "在该页只读且没有 PTE_COW 时没有 panic",
@@ -184,7 +178,7 @@ export const PROGRAM_OPERATIONS = {
     },
   }),
 
-  user_fork: labOperation({
+  user_fork: treeOperation({
     function: "fork",
     summary: text(
       'Forks, and runs the child, which steps then call "forked"',
@@ -193,12 +187,11 @@ export const PROGRAM_OPERATIONS = {
     fields: { by },
     describe: ({ by }) => spelled(by, "fork"),
     run({ by }, kernel) {
-      runToRest(kernel, by, "fork");
-      const id = callInProgram(kernel, "fork", []);
+      const id = callInProgram(kernel, by, "fork", []).value;
       kernel.progress.envs.forked = (id >>> 0) % kernel.envs.count;
       switchTo(kernel, "forked");
-      const end = resume(kernel, "fork");
-      const wrong = flaw(
+      const end = runEnv(kernel, "forked", "fork");
+      const wrong = finding(
         "result",
         `returned ${hex(end.value)} in the child, not 0`,
         `在子进程中返回了 ${hex(end.value)}，应为 0`,

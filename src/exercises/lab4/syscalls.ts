@@ -1,22 +1,25 @@
 // The operations that call the kernel's side of a system call, as `do_syscall` would.
-import { hex } from "../../hex.ts";
-import { integerField, notNow, type Outcome } from "../../judge/mod.ts";
-import { ENV_NOT_RUNNABLE, ENV_RUNNABLE } from "../../mos/mod.ts";
 import {
+  ENV_NOT_RUNNABLE,
+  ENV_RUNNABLE,
   envNamed,
   field,
-  judge,
+  hex,
+  integerField,
+  judgeCall,
   type Kernel,
-  labOperation,
   loadTlb,
   mapNewPage,
   type MemoryState,
+  notNow,
+  type Outcome,
   outWord,
   PERMISSIONS,
   setUp,
   text,
+  treeOperation,
   withMemory,
-} from "../labs/mod.ts";
+} from "moslab";
 import { by, calledBy, env, idField, spelled } from "./cast.ts";
 
 const { memory, perm, va } = field;
@@ -29,7 +32,7 @@ function call(
   args: number[],
   memory: MemoryState = "plenty",
 ): Outcome["result"] {
-  const { how, value } = withMemory(kernel, memory, () => judge(kernel, name, args));
+  const { how, value } = withMemory(kernel, memory, () => judgeCall(kernel, name, args));
   return how === "returned" ? { value } : { running: hex(kernel.current?.id ?? 0) };
 }
 
@@ -40,7 +43,7 @@ function keepCompany(kernel: Kernel, by: string): void {
 }
 
 export const SYSCALL_OPERATIONS = {
-  map: labOperation({
+  map: treeOperation({
     function: "page_insert",
     summary: text("Gives an env a page, which the TLB then holds", "给进程映射一页，并装入 TLB"),
     fields: { va, perm, by },
@@ -52,7 +55,7 @@ export const SYSCALL_OPERATIONS = {
     },
   }),
 
-  envid2env: labOperation({
+  envid2env: treeOperation({
     function: "envid2env",
     summary: text("Finds an env by its id", "由 id 找到进程"),
     fields: { env, checkperm: field.flag(text("Whether to check permission", "是否检查权限")), by },
@@ -61,7 +64,7 @@ export const SYSCALL_OPERATIONS = {
       call(kernel, "envid2env", [...calledBy(kernel, by, env), outWord(kernel), checkperm]),
   }),
 
-  sys_mem_alloc: labOperation({
+  sys_mem_alloc: treeOperation({
     function: "sys_mem_alloc",
     summary: text("Maps a new page", "分配并映射一页"),
     fields: { va, env, perm, memory, by },
@@ -70,7 +73,7 @@ export const SYSCALL_OPERATIONS = {
       call(kernel, "sys_mem_alloc", [...calledBy(kernel, by, env), va, PERMISSIONS[perm]], memory),
   }),
 
-  sys_mem_map: labOperation({
+  sys_mem_map: treeOperation({
     function: "sys_mem_map",
     summary: text("Maps one env's page in another", "把一个进程的页映射给另一个进程"),
     fields: {
@@ -90,7 +93,7 @@ export const SYSCALL_OPERATIONS = {
     },
   }),
 
-  sys_mem_unmap: labOperation({
+  sys_mem_unmap: treeOperation({
     function: "sys_mem_unmap",
     summary: text("Unmaps a page", "解除一页的映射"),
     fields: { va, env, by },
@@ -99,7 +102,7 @@ export const SYSCALL_OPERATIONS = {
       call(kernel, "sys_mem_unmap", [...calledBy(kernel, by, env), va]),
   }),
 
-  sys_yield: labOperation({
+  sys_yield: treeOperation({
     function: "sys_yield",
     summary: text("Gives up the turn", "让出 CPU"),
     fields: { by },
@@ -110,7 +113,7 @@ export const SYSCALL_OPERATIONS = {
     },
   }),
 
-  sys_ipc_recv: labOperation({
+  sys_ipc_recv: treeOperation({
     function: "sys_ipc_recv",
     summary: text("Waits for a message", "等待消息"),
     fields: { va: optionalVa, by },
@@ -122,7 +125,7 @@ export const SYSCALL_OPERATIONS = {
     },
   }),
 
-  receiving: labOperation({
+  receiving: treeOperation({
     function: "sys_ipc_recv",
     summary: text("The same, on the way to another step", "同上，为其他步骤做准备"),
     fields: { va: optionalVa, by },
@@ -134,7 +137,7 @@ export const SYSCALL_OPERATIONS = {
     },
   }),
 
-  sys_ipc_try_send: labOperation({
+  sys_ipc_try_send: treeOperation({
     function: "sys_ipc_try_send",
     summary: text("Sends a value, and perhaps a page", "发送一个值，可附带一页"),
     fields: {
@@ -160,7 +163,7 @@ export const SYSCALL_OPERATIONS = {
       ),
   }),
 
-  sys_exofork: labOperation({
+  sys_exofork: treeOperation({
     function: "sys_exofork",
     summary: text("Makes a child with no memory", "创建没有内存映射的子进程"),
     fields: { memory, by },
@@ -175,7 +178,7 @@ export const SYSCALL_OPERATIONS = {
     },
   }),
 
-  sys_set_env_status: labOperation({
+  sys_set_env_status: treeOperation({
     function: "sys_set_env_status",
     summary: text("Blocks or wakes an env", "阻塞或唤醒进程"),
     fields: {
@@ -194,7 +197,7 @@ export const SYSCALL_OPERATIONS = {
     },
   }),
 
-  sys_set_tlb_mod_entry: labOperation({
+  sys_set_tlb_mod_entry: treeOperation({
     function: "sys_set_tlb_mod_entry",
     summary: text(
       "Sets an env's handler of writes to read-only pages",

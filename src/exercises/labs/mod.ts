@@ -1,19 +1,26 @@
-// What the four labs share: contracts, the calls that are held to them, and the blame.
-export * from "./calls.ts";
-export { copyCheck } from "./contracts/fork.ts";
-export { misplacedVector, wrongClock } from "./contracts/exceptions.ts";
-export { CONTRACTS } from "./contracts/mod.ts";
-export { NODE } from "./contracts/pages.ts";
-export { turnCheck, turnIsOver } from "./contracts/scheduling.ts";
-export { BUFFER_BYTES, layoutCheck } from "./contracts/start.ts";
-export { syscallCount, wrongArguments } from "./contracts/syscall_path.ts";
-export { staleEntry } from "./contracts/tlb.ts";
-export * as field from "./fields.ts";
-export { PERMISSIONS, text } from "./fields.ts";
-export { type Contract, differs, type Flaw, flaw, showResult, wrongResult } from "./flaws.ts";
-export { CONVERSION, formatted } from "./format.ts";
-export { Image } from "./image.ts";
-export { Kernel } from "./kernel.ts";
-export { defineLab, labOperation } from "./lab.ts";
-export * from "./numbers.ts";
-export * from "./setup.ts";
+// Released names. The code is in src/judge.
+import * as moslab from "moslab";
+
+export * from "moslab";
+export { bootTo as boot, finding as flaw, judgeCall as judge } from "moslab";
+export { type ContractFinding as Flaw, treeOperation as labOperation } from "moslab";
+
+export const CONTRACTS = moslab.homeworkUpTo(4);
+
+export class Kernel extends moslab.Kernel {
+  constructor(...[lab, machine, image, progress]: ConstructorParameters<typeof moslab.Kernel>) {
+    super(lab, machine, image, progress, CONTRACTS);
+  }
+}
+
+export function defineLab(
+  lab: moslab.Lab,
+  title: moslab.Text,
+  operations: moslab.TreeExercise["operations"],
+  points: moslab.TreePoint[],
+): moslab.Exercise {
+  const folder = new URL(`../lab${lab}/`, import.meta.url);
+  const build = { lab, sources: lab === 2 ? ["list.c"] : [] };
+  const parts = { title, folder, build, operations, points, contracts: moslab.homeworkUpTo(lab) };
+  return moslab.defineTreeExercise({ id: `lab${lab}`, isHomework: true, ...parts });
+}

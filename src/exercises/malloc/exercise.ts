@@ -1,6 +1,6 @@
 import { defineExercise, type Finding, type Guest } from "../../judge/mod.ts";
 import { Machine } from "../../machine/mod.ts";
-import { blameBoot, ofHomework } from "../common/mod.ts";
+import { blameBoot, ofHomework } from "../../judge/lab2_exams/mod.ts";
 import { Heap } from "./heap.ts";
 import { OPERATIONS } from "./operations.ts";
 import { POINTS } from "./points.ts";

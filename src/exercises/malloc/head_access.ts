@@ -3,7 +3,7 @@
 import { type Finding, type Guest, UNSET_WORD } from "../../judge/mod.ts";
 import { Machine, type Snapshot } from "../../machine/mod.ts";
 import { isRam, readWord, writeWord } from "../../mos/mod.ts";
-import { type Call, startCall } from "../common/mod.ts";
+import { type FunctionCall, startCall } from "../../judge/lab2_exams/mod.ts";
 import { headAsBlock } from "./findings.ts";
 import { Heap } from "./heap.ts";
 import { HEADER, MIB, UNIT } from "./model.ts";
@@ -33,7 +33,7 @@ interface Run {
  * A store is always the mistake. A load is, if what it finds can change the result: a right solution
  * may look at `prev->free` first, and only then ask whether `prev` is the head.
  */
-export function headAccess(heap: Heap, guest: Guest, call: Call): Finding | undefined {
+export function headAccess(heap: Heap, guest: Guest, call: FunctionCall): Finding | undefined {
   if (!isRam(heap.head, HEADER)) return undefined;
   using before = guest.machine.snapshot();
   const run = (disguise: Disguise): Run => runWith(disguise, before, heap, guest, call);
@@ -46,7 +46,13 @@ export function headAccess(heap: Heap, guest: Guest, call: Call): Finding | unde
   return headAsBlock(heap.blocks[0], { symbol, file, line });
 }
 
-function runWith(disguise: Disguise, before: Snapshot, heap: Heap, guest: Guest, call: Call): Run {
+function runWith(
+  disguise: Disguise,
+  before: Snapshot,
+  heap: Heap,
+  guest: Guest,
+  call: FunctionCall,
+): Run {
   const { head, struct } = heap;
   const words = new Map([
     [head + struct.offset("size"), disguise.size],

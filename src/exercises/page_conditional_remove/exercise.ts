@@ -17,7 +17,7 @@ import {
   touch,
   unmap,
   wrongCount,
-} from "../common/mod.ts";
+} from "../../judge/lab2_exams/mod.ts";
 import { POINTS } from "./points.ts";
 import { REMOVE_RECIPE } from "./recipe.ts";
 

@@ -14,7 +14,7 @@ import {
   type Space,
   SPACES,
   type Spaces,
-} from "../common/mod.ts";
+} from "../../judge/lab2_exams/mod.ts";
 
 /** The bits of a mask that no entry has. */
 const UNUSED_FLAGS = 0x83c;

@@ -21,7 +21,7 @@ import {
   type State,
   unmap,
   wrongCount,
-} from "../common/mod.ts";
+} from "../../judge/lab2_exams/mod.ts";
 import { POINTS } from "./points.ts";
 import { FILTER_RECIPE } from "./recipe.ts";
 

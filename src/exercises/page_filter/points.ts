@@ -12,7 +12,7 @@ import {
   type Space,
   SPACES,
   type Spaces,
-} from "../common/mod.ts";
+} from "../../judge/lab2_exams/mod.ts";
 
 /** The limits are pages away from the boundary. */
 const filter = (from: number, to: number, num: number, space: Space = "A"): Step => (

@@ -10,7 +10,7 @@ const BOTTOM = CALL_STACK_TOP - CALL_STACK_BYTES;
 const GUARD_BYTES = 16 << 20;
 
 /** Not zero, so that a variable read before it is set does not pass for initialised. */
-const UNSET_BYTE = 0xa5;
+export const UNSET_WORD = 0xa5a5a5a5;
 
 /** The lowest page that this call has used. Pages are filled as it comes down to them. */
 let lowestPage = CALL_STACK_TOP;
@@ -20,7 +20,7 @@ export function callStackFrame(address: number): number {
   const page = (address & ~0xfff) >>> 0;
   if (page < BOTTOM || page >= CALL_STACK_TOP) return 0;
   if (page < lowestPage) {
-    bytes.fill(UNSET_BYTE, CALL_STACK + page - BOTTOM, CALL_STACK + lowestPage - BOTTOM);
+    bytes.fill(UNSET_WORD, CALL_STACK + page - BOTTOM, CALL_STACK + lowestPage - BOTTOM);
     lowestPage = page;
   }
   return CALL_STACK + page - BOTTOM;
@@ -35,8 +35,12 @@ export function callStackIndex(address: number): number {
   return (callStackFrame(address) + (address & 0xfff)) >> 2;
 }
 
-export function callStackWords(from: number, most: number): number[] {
-  const start = overflowsCallStack(from) ? BOTTOM : from >>> 0;
+/** The stack's last word, for a pointer that has overflowed it. */
+export function withinCallStack(pointer: number): number {
+  return overflowsCallStack(pointer) ? BOTTOM : pointer >>> 0;
+}
+
+export function callStackWords(start: number, most: number): number[] {
   if (!callStackFrame(start)) return [];
   const index = callStackIndex(start);
   const count = Math.min(most, (CALL_STACK_TOP - start) >> 2);

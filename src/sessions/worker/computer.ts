@@ -8,7 +8,8 @@ import {
   type SavedBench,
   type Step,
 } from "../../judge/mod.ts";
-import { type Elf, Machine, Snapshot, type Stop } from "../../machine/mod.ts";
+import { DRIVES, type Elf, Machine, Snapshot, type Stop } from "../../machine/mod.ts";
+import { attachmentsOf } from "../../mos/mod.ts";
 import { isRefusal } from "../errors.ts";
 import type { Disks, StopAt } from "../protocol.ts";
 import { releasedBench } from "../released.ts";
@@ -67,8 +68,10 @@ export class Computer {
     if (saved.progress.unwatched) this.takeBack({ edited: true });
   }
 
-  static boot(kernel: Kernel, disks?: Disks, stopAt?: StopAt): Computer {
+  static boot(kernel: Kernel, given?: Disks, stopAt?: StopAt): Computer {
     const held = stopAt === "entry";
+    const attached = attachmentsOf(kernel.elf.bytes).disks;
+    const disks = DRIVES.map((drive) => given?.[drive] ?? attached[drive]);
     return new Computer(Machine.boot(kernel.elf, { disks }), kernel, {
       progress: { phase: "booting", stopAt, held, hadInput: false, unwatched: false },
     });

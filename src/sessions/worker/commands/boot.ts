@@ -102,7 +102,9 @@ function bootRequested(
     disks,
     stopAt,
   );
-  recording.setKernel(request, builtin?.elfBlob);
+  // The image may have brought disks of its own.
+  const drives = DRIVES.map((drive) => started[0].machine.disk(drive, 0, 0));
+  recording.setKernel({ ...request, disks: drives }, builtin?.elfBlob);
   return started;
 }
 
