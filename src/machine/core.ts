@@ -2,7 +2,7 @@ import { Clock } from "./cpu/clock.ts";
 import { selectTables } from "./cpu/cp0.ts";
 import { ABANDONED, cpu, HOT, MACHINE_WORDS, machineWords, REVISION } from "./cpu/state.ts";
 import { Watchdog } from "./cpu/watchdog.ts";
-import { DebugPoints } from "./debug_points.ts";
+import { DebugPoints, type PageBreakpoints } from "./debug_points.ts";
 import { Board, type BoardHost } from "./devices/board.ts";
 import { type KernelLayout, NO_LAYOUT } from "./kernel_layout.ts";
 import { discardJournal, Ram } from "./memory/ram.ts";
@@ -131,9 +131,9 @@ export class Core implements BoardHost {
     this.#stopBeforeInstruction();
   }
 
-  mayCompile(pc: number): boolean {
-    return this.engine !== "interpreter" &&
-      (this.call !== undefined || !this.debug.breaksOnPage(pc));
+  /** The breakpoints in force on an address's page. */
+  breakpointsAround(address: number): PageBreakpoints | undefined {
+    return this.call ? undefined : this.debug.breakpointsAround(address);
   }
 
   watchesPage(address: number, on?: "read"): boolean {

@@ -3,6 +3,12 @@ import { BREAKPOINT_FILTER, bytes, PAGE_BYTES } from "./memory/arena.ts";
 import { flushVirtualPage } from "./memory/soft_tlb.ts";
 import type { Watchpoint } from "./types.ts";
 
+export interface PageBreakpoints {
+  addresses: number[];
+  /** The same for the same addresses. */
+  key: string;
+}
+
 /** A machine's breakpoints and watchpoints. Both stop before the instruction, and only once. */
 export class DebugPoints {
   /** By virtual page. */
@@ -10,7 +16,7 @@ export class DebugPoints {
   /** Whether a watchpoint is on a page that the TLB maps. */
   watchesMapped = false;
   #breakpoints = new Set<number>();
-  #pages = new Set<number>();
+  #pages = new Map<number, PageBreakpoints>();
   #brokeAt = -1;
   #brokePc = 0;
   #watchedAt = -1;
@@ -19,15 +25,15 @@ export class DebugPoints {
   setBreakpoints(addresses: Iterable<number>): void {
     const before = this.#pages;
     this.markFilter(0);
-    this.#breakpoints = new Set();
-    const pages = this.#pages = new Set<number>();
-    for (const address of addresses) {
-      this.#breakpoints.add(address | 0);
-      pages.add(address >>> 12);
+    this.#breakpoints = new Set(Int32Array.from(addresses).sort());
+    const pages = this.#pages = new Map<number, PageBreakpoints>();
+    for (const [page, addresses] of Map.groupBy(this.#breakpoints, (address) => address >>> 12)) {
+      pages.set(page, { addresses, key: addresses.join() });
     }
     this.markFilter(1);
-    for (const page of before) if (!pages.has(page)) flushVirtualPage(page);
-    for (const page of pages) if (!before.has(page)) flushVirtualPage(page);
+    for (const page of [...before.keys(), ...pages.keys()]) {
+      if (before.get(page)?.key !== pages.get(page)?.key) flushVirtualPage(page);
+    }
   }
 
   /** The interpreter asks the host about each instruction whose page offset is marked. */
@@ -35,13 +41,13 @@ export class DebugPoints {
     for (const address of this.#breakpoints) bytes[BREAKPOINT_FILTER + (address & 0xffc)] = value;
   }
 
-  /** Makes the next fetch from a page with breakpoints decide afresh whether it may be compiled. */
+  /** Makes the next fetch from a page with breakpoints choose its compiled code afresh. */
   flushPages(): void {
-    for (const page of this.#pages) flushVirtualPage(page);
+    for (const page of this.#pages.keys()) flushVirtualPage(page);
   }
 
-  breaksOnPage(address: number): boolean {
-    return this.#pages.has(address >>> 12);
+  breakpointsAround(address: number): PageBreakpoints | undefined {
+    return this.#pages.get(address >>> 12);
   }
 
   setWatchpoints(watchpoints: readonly Watchpoint[]): void {

@@ -1,6 +1,6 @@
 import { frameUsage, Machine, Snapshot } from "../../src/machine/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
-import { bootProgram, HALT, stateOf } from "./support/assembler.ts";
+import { bootProgram, HALT, runTo, stateOf } from "./support/assembler.ts";
 
 /** Gives one sector's command to the master of the second channel. */
 const command = (code: number, sector: number) =>
@@ -38,6 +38,46 @@ describe("a drive", () => {
       assert.deepEqual([machine.getRegister("v0"), machine.getRegister("v1")], [status, word]);
     });
   }
+
+  describe("in the middle of a sector", () => {
+    const contents = Uint8Array.from({ length: 2048 }, (_, index) => index * 7 % 251);
+    // Copies sector 1 to sector 2 through RAM, with a look at the status and two halves in between.
+    const words = (label: string, count: number, move: string) =>
+      `li t1, ${count - 1}; ${label}: ${move}; addiu s1, s1, 4; bne t1, zero, ${label}
+       addiu t1, t1, -1`;
+    const [take, give] = ["lw t0, 0(s0); sw t0, 0(s1)", "lw t0, 0(s1); sw t0, 0(s0)"];
+    const source = `${command(0x20, 1)}; ${wait("read")}; li s1, 0x80100000
+      ${words("a", 50, take)}; lbu v0, 7(s0)
+      ${words("b", 1, "lhu t0, 0(s0); sh t0, 0(s1); lhu t0, 0(s0); sh t0, 2(s1)")}
+      ${words("c", 77, take)}; lbu v1, 7(s0); ${command(0x30, 2)}; li s1, 0x80100000
+      ${words("d", 128, give)}; ${wait("written")}; ${HALT}`;
+    const boot = () => bootProgram(source, { disks: asThird(contents) });
+
+    it("takes words and halves in any mix, and ends with the last word", () => {
+      using machine = boot();
+      assert.equal(machine.run(1e6).reason, "halted");
+      assert.deepEqual([machine.getRegister("v0"), machine.getRegister("v1")], [0x58, 0x50]);
+      assert.deepEqual(machine.disk(2), contents.slice().copyWithin(1024, 512, 1024));
+    });
+
+    it("is in the same state after one long run as after single steps", () => {
+      using stepped = boot();
+      for (let time = 97; !stepped.halted; time += 97) {
+        while (stepped.instructions < time && !stepped.halted) stepped.run(1);
+        using machine = boot();
+        runTo(machine, time);
+        assert.deepEqual(stateOf(machine), stateOf(stepped), `at ${time}`);
+      }
+    });
+
+    it("stops at a watchpoint on its data port for every word", () => {
+      using machine = boot();
+      machine.setWatchpoints([{ address: 0xb8000170, length: 1, on: "write" }]);
+      let stops = 0;
+      while (machine.run(1e6).reason === "watchpoint") stops++;
+      assert.equal(stops, 128);
+    });
+  });
 
   /** Reads the last sector, and overwrites the one before it with zeros. */
   function useEndOfDisk(size: number) {

@@ -24,6 +24,15 @@ describe("the JIT", () => {
     assert.equal(result(source.replace("v0, 3", "v0, 5")), 5 * 54321);
   });
 
+  it("compiles the code around a breakpoint, and still stops there", () => {
+    using machine = bootProgram(
+      `li t0, 43210; again: addiu t0, t0, -1; bne t0, zero, again; addiu v0, v0, 7; end: ${HALT}`,
+    );
+    machine.setBreakpoints([machine.labels.end]);
+    assert.ok(compilationsDuring(() => assert.equal(machine.run(1e8).reason, "breakpoint")) > 0);
+    assert.deepEqual([machine.getRegister("v0"), machine.instructions], [7 * 43210, 2 + 3 * 43210]);
+  });
+
   it("keeps its code while a variable on the same page changes", () => {
     const source = `li t0, 200000; li s0, counter
       again: lw v0, 0(s0); addiu v0, v0, 1; sw v0, 0(s0); bne v0, t0, again; nop; ${HALT}; eret

@@ -61,6 +61,38 @@ describe("the engines in lockstep", () => {
     }
   });
 
+  it("stop at the same breakpoints and watchpoints, however often those change", () => {
+    const reasons: string[] = [];
+    for (let seed = 200; seed < 200 + SEEDS; seed++) {
+      const { below, pick } = seededRandom(seed);
+      const image = chaosImage(seed);
+      using reference = Machine.boot(image, { engine: "interpreter" });
+      using machine = Machine.boot(image, { engine: "jit-forced" });
+      using undisturbed = Machine.boot(image, { engine: "jit-forced" });
+      const inCode = () => pick([0x10000, 0x80010000]) + 4 * below(2048);
+      for (let round = 0; round < 10; round++) {
+        const breakpoints = Array.from({ length: pick([0, 30, 300]) }, inCode);
+        const address = pick([0x20fe0, 0x80020fe0, 0x400fe0]);
+        for (const each of [reference, machine]) {
+          each.setBreakpoints(breakpoints);
+          each.setWatchpoints(round % 3 === 0 ? [{ address, length: 16, on: "access" }] : []);
+        }
+        for (let stops = 0; stops < 8; stops++) {
+          const stop = reference.run(2000);
+          assert.deepEqual(machine.run(2000), stop);
+          assert.equal(machine.instructions, reference.instructions, `seed ${seed}`);
+          reasons.push(stop.reason);
+        }
+      }
+      runTo(undisturbed, machine.instructions);
+      assertSameState(machine, reference, `seed ${seed}`);
+      assertSameState(machine, undisturbed, `seed ${seed}, with no stops`);
+    }
+    for (const reason of ["breakpoint", "watchpoint"]) {
+      assert.ok(reasons.filter((each) => each === reason).length > SEEDS, reason);
+    }
+  });
+
   it("agree inside inlined functions and jumps through registers, whatever those meet", () => {
     // The stack wanders across a page's end. The callees print, return elsewhere, and are rewritten.
     const source = `li s0, 0xb80003f8; li s1, 0x80100f80; li s2, plain; li s3, cases

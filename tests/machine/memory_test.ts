@@ -38,6 +38,17 @@ for (const engine of ["interpreter", "jit-forced"] as const) {
       assert.ok(frameUsage().usedBytes - before < PAGES * PAGE_BYTES / 10);
     });
 
+    it("keep what is stored among them, where RAM lies in order", () => {
+      const some = "srl t2, t0, 18; srl t3, t0, 17; and t2, t2, t3; andi t2, t2, 1; sw t2, 8(t0)";
+      const source = `${eachPage("some", some)}; ${
+        eachPage("sum", "lw t2, 8(t0); addu v0, v0, t2")
+      }`;
+      using machine = bootProgram(`${source}; ${HALT}`, { engine, alone: true });
+      assert.equal(machine.run(1e6).reason, "halted");
+      // Of every 128 pages, the last 32.
+      assert.equal(machine.getRegister("v0"), 7 * 32 + 8);
+    });
+
     it("each keep what is stored in them later", () => {
       const mark = eachPage("mark", "sw t0, 4092(t0)");
       using machine = bootProgram(`${clear}; ${mark}; ${HALT}`, { engine });

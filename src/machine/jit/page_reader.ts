@@ -23,6 +23,9 @@ export type Ending =
 
 export type Item = Decoded | Ending;
 
+/** Stands in for a word with a breakpoint. It is no instruction, so the interpreter may have both. */
+export const BREAKPOINT = 0xfcfcfcfc | 0;
+
 const NEVER_CONTINUE = ["eret", "syscall", "break", ""];
 
 export function casesOf(ending: Ending): Place[] {
@@ -54,6 +57,7 @@ export class PageReader {
   #read(pc: number): Item {
     const isLast = (pc >>> 2) % PAGE_WORDS === PAGE_WORDS - 1;
     const word = this.#word(pc);
+    if (word === BREAKPOINT) return { kind: "interpret", pc };
     if (word === 0 && !isLast && this.#startsZeros(pc)) {
       return { kind: "system", pc, word, next: pc + 4 | 0 };
     }
@@ -74,7 +78,8 @@ export class PageReader {
 
   /** As in the interpreter: the host checks for empty memory at such nops. */
   #startsZeros(pc: number): boolean {
-    return this.#word(pc + 4) === 0 && ((pc + 8 & 0xffc) === 0 || this.#word(pc + 8) === 0);
+    const mayBeZero = (at: number): boolean => [0, BREAKPOINT].includes(this.#word(at));
+    return mayBeZero(pc + 4) && ((pc + 8 & 0xffc) === 0 || mayBeZero(pc + 8));
   }
 
   #word(pc: number): number {

@@ -35,23 +35,21 @@ const lacks = (value: Code, bits: number): Code => w.eqz(and(value, i32(bits)));
 /** Whether an address is in kseg0 or kseg1. */
 export const isUnmapped = (address: Code): Code => w.eq(shr(address, i32(30)), i32(2));
 
-function eachEntry(body: Code): Code {
-  const next = newLabel();
-  return set(ENTRY, i32(0)) +
-    loop(next, body + brIf(w.ne(tee(ENTRY, add(get(ENTRY), i32(1))), i32(TLB_ENTRIES)), next));
-}
-
-/** Returns the index of the first entry that maps the address, or TLB_ENTRIES. */
+/**
+ * Returns the index of the first entry that maps the address, or TLB_ENTRIES. It looks at them all,
+ * which takes less time than the branch that the host's processor could not predict.
+ */
 function findEntry(address: Code): Code {
-  // One test for page and ASID: processes share addresses, so the host cannot predict two.
-  const anyAsid = and(sub(i32(0), and(entryWord(TlbWord.lo0), i32(GLOBAL))), i32(ASID));
-  const differing = and(
-    xor(entryWord(TlbWord.hi), get(A)),
-    not(or(entryWord(TlbWord.mask), anyAsid)),
-  );
-  return set(A, or(and(address, i32(~PAIR_OFFSET)), and(state(r.ENTRY_HI), i32(ASID)))) +
-    eachEntry(when(lacks(differing, WRITABLE_ENTRY_HI), w.ret(get(ENTRY)))) +
-    w.ret(i32(TLB_ENTRIES));
+  const [WANTED, MATCHES] = [A, B];
+  const wanted = or(and(address, i32(~PAIR_OFFSET)), and(state(r.ENTRY_HI), i32(ASID)));
+  let code = set(WANTED, wanted) + set(MATCHES, i32(1));
+  for (let entry = TLB_ENTRIES - 1; entry >= 0; entry--) {
+    const word = (offset: number): Code => state(r.TLB + 4 * entry + offset);
+    const anyAsid = and(sub(i32(0), and(word(TlbWord.lo0), i32(GLOBAL))), i32(ASID));
+    const differing = and(xor(word(TlbWord.hi), get(WANTED)), not(or(word(TlbWord.mask), anyAsid)));
+    code += set(MATCHES, add(shl(get(MATCHES), i32(1)), lacks(differing, WRITABLE_ENTRY_HI)));
+  }
+  return code + w.ret(w.ctz(get(MATCHES)));
 }
 
 /** Returns the page's number or a `Miss`, and sets MATCHED_ENTRY. Privilege is not checked. */

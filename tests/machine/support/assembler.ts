@@ -1,6 +1,5 @@
 import {
-  type DiskSource,
-  type Engine,
+  type BootOptions,
   INSTRUCTIONS,
   Machine,
   REGISTER_NAMES,
@@ -76,7 +75,7 @@ export const HALT = "li k0, 0xbf000500; addiu k1, zero, 0x42; sb k1, 0(k0)";
 /** Boots `source` at START, with `handler` behind both exception vectors. */
 export function bootProgram(
   source: string,
-  options: { engine?: Engine; handler?: string; disks?: (Uint8Array | DiskSource)[] } = {},
+  options: BootOptions & { handler?: string } = {},
 ) {
   const { words, labels } = assemble(START, source);
   const segments = [segment(START, words)];
