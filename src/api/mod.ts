@@ -6,6 +6,7 @@ export * from "./debug.ts";
 export * from "./drafts.ts";
 export * from "./machine.ts";
 export * from "./os.ts";
+export * from "./races.ts";
 export * from "./released.ts";
 export * from "./reports.ts";
 export * from "./roster.ts";

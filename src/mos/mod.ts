@@ -6,6 +6,7 @@ export * from "./envs.ts";
 export * from "./file_system.ts";
 export * from "./hang/mod.ts";
 export * from "./places.ts";
+export * from "./races/mod.ts";
 export * from "./finding.ts";
 export * from "./lists.ts";
 export * from "./memory.ts";

@@ -19,12 +19,9 @@ export class Moments {
     private readonly elf: Elf,
     private readonly search: Search,
   ) {
-    const returns = instructionsOf(elf).filter(([word]) => word === ERET).map(([, address]) =>
-      address
-    );
     const panic = elf.symbol("_panic")?.address;
     this.trap = {
-      breakpoints: [...returns, ...panic ? [panic] : []],
+      breakpoints: [...returnsOf(elf), ...panic ? [panic] : []],
       test: () => this.isNow() || undefined,
     };
   }
@@ -45,4 +42,9 @@ export class Moments {
       ? { found: true }
       : yield* this.search.next({ ...this.trap, untilIdle: true }, until);
   }
+}
+
+/** The addresses of the kernel's `eret` instructions. */
+export function returnsOf(elf: Elf): number[] {
+  return instructionsOf(elf).filter(([word]) => word === ERET).map(([, at]) => at).toArray();
 }
