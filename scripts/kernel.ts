@@ -6,11 +6,13 @@ import { fileURLToPath } from "node:url";
 import type { FunctionRecipe } from "../src/judge/recipe.ts";
 import { COMPILE_FLAGS, COMPILERS, LINK_FLAGS } from "../src/toolchain/flags.ts";
 import { linkerScript, requiredNames } from "../src/toolchain/kernel_files.ts";
+import { markedBlanks } from "../src/toolchain/tree/skeleton.ts";
 
 const ROOT = Deno.realPathSync(fileURLToPath(new URL("..", import.meta.url)));
 const [GCC, LD, AR] = ["gcc", "ld", "ar"].map((tool) => COMPILERS[0].replace(/gcc$/, tool));
 const CORE = "kernel/prebuilt/core.o";
 const PROVIDED = "kernel/prebuilt/provided.a";
+const BLANKS = "kernel/prebuilt/blanks.json";
 
 /** The parts of our tree, and of kernel/exam, that a lone file is linked with. */
 const inKernel = (names: string): string[] => names.split(/\s+/).map((name) => `kernel/${name}`);
@@ -46,7 +48,7 @@ export function pathOf({ base }: FunctionRecipe, path: string): string {
 /** The source prebuilt/NAME.o is the exercise's folder kernel/NAME, compiled. */
 const isObject = (path: string): boolean => path.endsWith(".o");
 
-export const PRODUCTS = [CORE, PROVIDED].concat(RECIPES.flatMap((recipe) => {
+export const PRODUCTS = [CORE, PROVIDED, BLANKS].concat(RECIPES.flatMap((recipe) => {
   const { sources = [], prebuilt = [], image = [] } = recipe;
   return [sources.filter(isObject), prebuilt, image].flat().map((path) => pathOf(recipe, path));
 }));
@@ -82,6 +84,11 @@ class Builder {
       PROVIDED,
       await this.#compile(PROVIDED_SOURCES, [...OPTIMISED, "-Ikernel"]),
     );
+  }
+
+  async blanks(): Promise<void> {
+    const lines = (await markedBlanks()).map((blank) => `  ${JSON.stringify(blank)}`);
+    await Deno.writeTextFile(this.#target(BLANKS), `[\n${lines.join(",\n")}\n]\n`);
   }
 
   async exercise(recipe: FunctionRecipe): Promise<void> {
@@ -142,6 +149,7 @@ export async function buildKernel(output: string): Promise<void> {
   const builder = new Builder(await Deno.makeTempDir(), output);
   try {
     await builder.kernel();
+    await builder.blanks();
     for (const recipe of RECIPES) await builder.exercise(recipe);
   } finally {
     await Deno.remove(builder.scratch, { recursive: true });

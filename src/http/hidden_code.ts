@@ -1,8 +1,9 @@
 // Which of our own code gives away homework that can still be handed in.
 import { basename } from "node:path/posix";
 import { allExercises, ownBlanks } from "../exercises/mod.ts";
-import type { Blank, Exercise } from "../judge/mod.ts";
+import type { Blank, Exercise, Recipe } from "../judge/mod.ts";
 import { parseElf } from "../machine/mod.ts";
+import { solvedInSkeleton } from "../toolchain/mod.ts";
 import { LabError } from "../errors.ts";
 
 /** How DWARF starts the paths of our kernel's files. A student's are in kern/, lib/ and so on. */
@@ -28,6 +29,13 @@ export class HiddenCode {
   /** Every kernel of ours is built on the labs, so an unsolved lab hides them all. */
   isInBuiltIn(exercise: Exercise): boolean {
     return this.#exercises.some((it) => it === exercise || !it.build.loneFile);
+  }
+
+  /** A skeleton holds our solutions to the labs before it, and an exam's also to its own lab. */
+  isInSkeleton(recipe: Recipe): boolean {
+    return this.#exercises.some(({ build }) =>
+      solvedInSkeleton(build) < build.lab && build.lab <= solvedInSkeleton(recipe)
+    );
   }
 
   /** For a kernel built from a student's source, which gets from us what it leaves out. */

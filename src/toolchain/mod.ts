@@ -20,3 +20,4 @@ export { decodeText } from "./text.ts";
 export { Toolchain } from "./toolchain.ts";
 export type { Build, ToolchainOptions, ToolchainStatus } from "./toolchain.ts";
 export { ownTree } from "./tree/own_tree.ts";
+export { skeletonFor, skeletonOf, solvedInSkeleton } from "./tree/skeleton.ts";

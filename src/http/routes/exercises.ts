@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { DEFAULT_EXERCISE, describeExercise, listedExercise } from "../../exercises/mod.ts";
-import { headersOf } from "../../toolchain/mod.ts";
+import { headersOf, skeletonFor } from "../../toolchain/mod.ts";
+import { solutionHidden } from "../hidden_code.ts";
 import { json } from "../respond.ts";
 import type { Route } from "../route.ts";
 import type { Services } from "../services.ts";
@@ -45,5 +46,26 @@ export const getHeaders = ({ courseAccess }: Services): Route => ({
     const headers = Object.entries(await headersOf(build))
       .map(([path, text]) => [path, hidden.redact(text)]);
     return json({ headers: Object.fromEntries(headers) });
+  },
+});
+
+export const getSkeleton = ({ courseAccess }: Services): Route => ({
+  method: "get",
+  path: "/api/exercises/{exercise}/skeleton",
+  summary: "Read the files that a student starts from",
+  params: EXERCISE_ID,
+  answer: { description: "The files by their paths, and the blanks in them." },
+  errors: [403, 404],
+  async handle(c) {
+    const exercise = await courseAccess.exercise(c.req.raw, c.req.param("exercise"));
+    const { build } = exercise;
+    if (build.loneFile) {
+      const { name: file, text } = (await describeExercise(exercise)).skeleton;
+      const blanks = build.loneFile.defines.map((name) => ({ name, file }));
+      return json({ files: { [file]: text.en }, blanks });
+    }
+    const hidden = await courseAccess.hidden(bearerOf(c.req.raw));
+    if (hidden.isInSkeleton(build)) throw solutionHidden();
+    return json(await skeletonFor(build));
   },
 });

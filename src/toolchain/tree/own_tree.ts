@@ -1,28 +1,38 @@
 // Our own tree, which solves all the labs.
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import type { SourceSubmission } from "../submission.ts";
 
 const KERNEL = new URL("../../../kernel/", import.meta.url);
-const MAIN_FILE = "kern/pmap.c";
 
-/** What kernel/ holds for the lone-file exams. */
+/** What kernel/ holds beside the tree. */
 const NOT_OF_THE_TREE = ["exam", "prebuilt", "mos.elf"];
 
 export async function ownTree(): Promise<SourceSubmission> {
-  const read = async (path: string): Promise<string[]> => [
-    path,
-    await Deno.readTextFile(new URL(path, KERNEL)),
-  ];
-  const { [MAIN_FILE]: text, ...headers } = Object.fromEntries(
-    await Promise.all((await filesIn("")).sort().map(read)),
-  );
-  return { kind: "source", name: "mos", form: "checkout", path: MAIN_FILE, text, headers };
+  return treeOf(await textFilesIn(KERNEL, NOT_OF_THE_TREE));
 }
 
-async function filesIn(folder: string): Promise<string[]> {
-  const paths = [];
-  for await (const { name, isDirectory } of Deno.readDir(new URL(folder || ".", KERNEL))) {
-    if (NOT_OF_THE_TREE.includes(folder + name)) continue;
-    paths.push(...isDirectory ? await filesIn(`${folder}${name}/`) : [folder + name]);
-  }
-  return paths;
+export function treeOf(files: Record<string, string>): SourceSubmission {
+  const path = "kern/pmap.c" in files ? "kern/pmap.c" : "lib/print.c";
+  const { [path]: text, ...headers } = files;
+  return { kind: "source", name: "mos", form: "checkout", path, text, headers };
+}
+
+/** All files below a folder by their paths from it, but those at or below `skipped`. */
+export async function textFilesIn(
+  folder: URL,
+  skipped: string[] = [],
+): Promise<Record<string, string>> {
+  const root = fileURLToPath(folder);
+  const read = async (prefix: string): Promise<string[][]> => {
+    const entries = await Array.fromAsync(Deno.readDir(join(root, prefix)));
+    const found = await Promise.all(entries.map(async ({ name, isDirectory }) => {
+      const path = prefix + name;
+      if (skipped.includes(path)) return [];
+      if (isDirectory) return await read(`${path}/`);
+      return [[path, await Deno.readTextFile(join(root, path))]];
+    }));
+    return found.flat();
+  };
+  return Object.fromEntries((await read("")).sort(([a], [b]) => a < b ? -1 : 1));
 }
