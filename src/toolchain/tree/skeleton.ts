@@ -7,7 +7,7 @@
 // The number is the course's. Marks at the left margin hold helpers of the blank that they name.
 import type { Skeleton } from "../../api/mod.ts";
 import type { Blank, Lab, Recipe } from "../../judge/mod.ts";
-import { type SourceSubmission, sourcesOf } from "../submission.ts";
+import { sourcesOf, type SourceSubmission } from "../submission.ts";
 import { codeOnly } from "../text.ts";
 import { definitionOf, digestOf } from "./blanks.ts";
 import { ownTree, textFilesIn, treeOf } from "./own_tree.ts";
@@ -99,7 +99,9 @@ function openBlanks(files: Files, solved: number): Files {
   const replace = (...[, indent, number, lab, , , solution, newline = ""]: string[]): string => {
     const isInLine = indent === undefined;
     if (Number(lab) <= solved) return isInLine ? solution + newline : solution;
-    return indent === "" ? "" : `${indent ?? ""}/* Exercise ${number}: Your code here. */${newline}`;
+    return indent === ""
+      ? ""
+      : `${indent ?? ""}/* Exercise ${number}: Your code here. */${newline}`;
   };
   return Object.fromEntries(
     Object.entries(files).map(([path, text]) => [path, text.replace(MARKED, replace)]),
