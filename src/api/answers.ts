@@ -7,7 +7,7 @@ import { OsView, PageTableView, TranslationView } from "./os.ts";
 import { RELEASED_ANSWERS } from "./released.ts";
 import { ListedReport, Report } from "./reports.ts";
 import { Exercise, Info, ListedExercise } from "./server.ts";
-import { Session, StepResult, Timeline, TimelineState, View } from "./session.ts";
+import { KernelLabel, Session, StepResult, Timeline, TimelineState, View } from "./session.ts";
 import { Count } from "./values.ts";
 
 /** The JSON that each route answers with. */
@@ -37,6 +37,9 @@ export const ANSWERS = {
     report: Report,
     files: Files.optional(),
   }),
+  "GET /api/sessions/{id}/files": KernelLabel.extend({ files: Files.optional() }),
+  "POST /api/unpack": z.object({ files: Files.optional() }),
+  "POST /api/assignments/{name}/workspace": Session,
   "PUT /api/sessions/{id}/draft": z.object({ revision: Count }),
   "GET /api/sessions/{id}/draft": Draft,
   "GET /api/sessions/{id}/drafts": z.object({ versions: z.array(DraftVersion) }),

@@ -38,6 +38,7 @@ export type Graded = z.infer<typeof Graded>;
 export const Report = z.object({
   exercise: z.string().optional(),
   graded: Graded.optional().describe("What was graded. A report of format 1 does not say."),
+  version: z.string().optional().describe("The sender's name for this state of the code."),
   passedOver: z.array(z.string()).optional().describe(
     "The files that were handed in and not used.",
   ),

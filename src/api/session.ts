@@ -60,6 +60,7 @@ export type Diagnosis = z.infer<typeof Diagnosis>;
 export const KernelLabel = z.object({
   kind: z.enum(["builtin", "source", "elf"]),
   name: z.string(),
+  version: z.string().optional().describe("The sender's name for this state of the code."),
 });
 export type KernelLabel = z.infer<typeof KernelLabel>;
 

@@ -11,13 +11,16 @@ Joins standard input and output to the gdb stub of a session on a server. In gdb
 
   target remote | moslab gdb http://HOST:PORT/api/sessions/ID
 
-URL may also be the address of the session's page, which ends in #ID. Put that in quotes.`;
+URL may also be the address of the session's page, which ends in #ID. Put that in quotes.
+For a session of an assignment, set MOSLAB_TOKEN to your own token.`;
 
 export async function main(args: string[]): Promise<number> {
   const { positionals } = parseArguments(args, {});
   if (positionals.length !== 1) throw usageError('"gdb" takes the URL of one session.');
   const session = sessionUrl(positionals[0]);
-  const socket = new WebSocket(`${session.replace(/^http/, "ws")}/gdb`);
+  const token = Deno.env.get("MOSLAB_TOKEN")?.trim();
+  const headers = new Headers(token ? { authorization: `Bearer ${token}` } : {});
+  const socket = new WebSocket(`${session.replace(/^http/, "ws")}/gdb`, { headers });
   socket.binaryType = "arraybuffer";
   let opened = false;
   let writing = Promise.resolve();

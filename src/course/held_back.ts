@@ -25,6 +25,7 @@ export function cutDown(report: Report, feedback: Feedback): ShownReport {
     exercise,
     graded,
     ...rivals && { rivals },
+    ...report.version && { version: report.version },
     total,
     points: [],
     diagnostics: [],

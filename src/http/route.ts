@@ -4,6 +4,7 @@ import type { Context } from "hono";
 import { ANSWERS, type Endpoint, ErrorBody } from "../api/mod.ts";
 import type { Services } from "./services.ts";
 import { readable } from "./session_access.ts";
+import { refuseSocket, wantsSocket } from "./socket.ts";
 import type { Role } from "./tokens.ts";
 
 /** Schemas by media type. */
@@ -54,15 +55,22 @@ export function asJson(schema: z.ZodType): Content {
 }
 
 export function addRoutes(app: OpenAPIHono, services: Services, routes: Route[]): void {
-  const { tokens, courseAccess, sessions } = services;
+  const { tokens, courseAccess, sessions, workspaces } = services;
   for (const route of routes) {
     const { method, path, token, showsCode } = route;
     const handle: Route["handle"] = showsCode
       ? (c) =>
         courseAccess.unlessHidden(c.req.raw, readable(sessions, c).session, () => route.handle(c))
       : route.handle;
+    const ofSession = path.includes("{id}");
     // Handlers parse their own input, because Hono's validators refuse what curl -d sends.
     app.on(method, path.replace(/\{(\w+)\}/g, ":$1"), (c): Response | Promise<Response> => {
+      try {
+        if (ofSession) workspaces.requireOwner(c.req.raw, c.req.param("id")!);
+      } catch (error) {
+        if (!wantsSocket(c.req.raw)) throw error;
+        return refuseSocket(c.req.raw, error);
+      }
       return token ? tokens.require(token, c.req.raw).then(() => handle(c)) : handle(c);
     });
   }

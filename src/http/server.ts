@@ -11,6 +11,7 @@ import { CourseAccess } from "./course_access.ts";
 import type { Services } from "./services.ts";
 import { Shedding } from "./shedding.ts";
 import { Tokens } from "./tokens.ts";
+import { Workspaces } from "./workspaces.ts";
 
 /** How long requests under way may take to finish when the server stops. */
 const DRAIN_MS = 3000;
@@ -113,6 +114,7 @@ async function startServices(options: ServerOptions): Promise<Services> {
     grader,
     course,
     courseAccess,
+    workspaces: new Workspaces(course, sessions, courseAccess),
     publicUrls,
     tokens: new Tokens({ classToken, adminToken, exposed, roleOf }),
     metrics,

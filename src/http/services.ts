@@ -5,6 +5,7 @@ import type { Toolchain } from "../toolchain/mod.ts";
 import type { Metrics } from "./metrics.ts";
 import type { CourseAccess } from "./course_access.ts";
 import type { Tokens } from "./tokens.ts";
+import type { Workspaces } from "./workspaces.ts";
 
 /** What the routes work with. */
 export interface Services {
@@ -13,6 +14,7 @@ export interface Services {
   grader: Grader;
   course: Course;
   courseAccess: CourseAccess;
+  workspaces: Workspaces;
   tokens: Tokens;
   publicUrls: URL[];
   metrics: Metrics;

@@ -11,6 +11,7 @@ import type {
   SessionState,
 } from "../sessions/mod.ts";
 import { exerciseOf } from "../sessions/mod.ts";
+import { ReportStore, type StoredReport } from "../storage/mod.ts";
 import { retryOf } from "./retry.ts";
 
 export function readable(sessions: Sessions, c: Context): Access {
@@ -23,8 +24,19 @@ export function writable(sessions: Sessions, c: Context): SessionHandle {
 
 export function ownedSession({ session, readOnly }: Access): SessionHandle {
   if (!readOnly) return session;
-  const message = "This link is read-only. Ask the session's owner for the full link.";
-  throw new LabError("forbidden", "read_only", message);
+  throw new LabError("forbidden", "read_only", {
+    en: "This link is read-only. Ask the session's owner for the full link.",
+    zh: "这是只读链接。如需改动，请向会话的主人索取完整链接。",
+  });
+}
+
+export function reportOf(sessions: Sessions, session: SessionHandle, id: number): StoredReport {
+  const stored = new ReportStore(sessions.database).byId(id);
+  if (stored?.viewId === session.entry.viewId) return stored;
+  throw new LabError("not_found", "no_report", {
+    en: `This session has no report ${id}. GET .../reports lists its reports.`,
+    zh: `这个会话没有编号为 ${id} 的评测报告。`,
+  });
 }
 
 /** Runs a command that changes the session, once for each Idempotency-Key. */

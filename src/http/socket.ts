@@ -2,6 +2,7 @@ import { Buffer } from "node:buffer";
 import { LabError } from "../errors.ts";
 import { type EndReason, LIMITS, type Viewer } from "../sessions/mod.ts";
 import { badInput, STATUS } from "./respond.ts";
+import { tokenProtocolOf } from "./tokens.ts";
 
 /** A ping goes out after half of this, which keeps proxies from dropping a quiet socket. */
 const IDLE_TIMEOUT_SECONDS = 40;
@@ -25,7 +26,9 @@ export function wantsSocket(request: Request): boolean {
 export function acceptSocket(request: Request, open: (socket: WebSocket) => () => void): Response {
   let upgrade: Deno.WebSocketUpgrade;
   try {
-    upgrade = Deno.upgradeWebSocket(request, { idleTimeout: IDLE_TIMEOUT_SECONDS });
+    // A browser hangs up unless one of the subprotocols that it offered is chosen.
+    const protocol = tokenProtocolOf(request.headers);
+    upgrade = Deno.upgradeWebSocket(request, { idleTimeout: IDLE_TIMEOUT_SECONDS, protocol });
   } catch {
     throw badInput("websocket_needed", "This route is a WebSocket. Connect with a ws:// URL.");
   }
@@ -39,6 +42,12 @@ export function acceptSocket(request: Request, open: (socket: WebSocket) => () =
     }
   };
   return response;
+}
+
+export function refuseSocket(request: Request, error: unknown): Response {
+  return acceptSocket(request, () => {
+    throw error;
+  });
 }
 
 export function closeWithError(socket: WebSocket, error: unknown): void {

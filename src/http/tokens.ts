@@ -50,7 +50,14 @@ const NAMES: Record<Role, string> = {
 
 /** Not Hono's bearerAuth, which refuses a token with a space or a "!" in it, and then with 400. */
 export function bearerOf({ headers }: Request): string | undefined {
-  return /^Bearer +(.+)$/i.exec(headers.get("authorization") ?? "")?.[1];
+  const bearer = /^Bearer +(.+)$/i.exec(headers.get("authorization") ?? "")?.[1];
+  const protocol = bearer ? undefined : tokenProtocolOf(headers);
+  return protocol ? new TextDecoder().decode(Uint8Array.fromHex(protocol.split(".")[1])) : bearer;
+}
+
+/** A browser's WebSocket takes no headers, so it offers its token in hex, as a subprotocol. */
+export function tokenProtocolOf(headers: Headers): string | undefined {
+  return /^token\.([0-9a-f]{2})+$/.exec(headers.get("sec-websocket-protocol") ?? "")?.[0];
 }
 
 export function isOneOf(given: string | undefined, accepted: (string | undefined)[]): boolean {

@@ -14,7 +14,7 @@ import { isMultipart, parseMultipart, SentFile } from "./multipart.ts";
 import { badInput, quoted } from "./respond.ts";
 
 const FILE_FIELDS = ["source", "kernel", "disk0", "disk1", "disk2", "disk3"] as const;
-const OPTION_FIELDS = ["stopAt", "session", "student", "name", "exercise"];
+const OPTION_FIELDS = ["stopAt", "session", "student", "name", "exercise", "version"];
 const MAX_NAME_LENGTH = 200;
 const [LF, CR] = [10, 13];
 
@@ -32,6 +32,8 @@ export const SubmissionFiles = z.object({
   kernel: Binary.optional().describe("A kernel's ELF file."),
 });
 export const ExerciseOption = z.string().optional().describe("An id that /api/exercises lists.");
+export const VersionOption = z.string().max(64, { error: "Give at most 64 characters" }).optional()
+  .describe("Your own name for this state of the code. It is only stored and given back.");
 
 /** What a route takes besides files. */
 export interface UploadForm {

@@ -42,6 +42,8 @@ export interface Created {
   state: SessionState;
 }
 
+type EarlierSession = Pick<SessionEntry, "id" | "viewId" | "draftRevision" | "reportAt">;
+
 interface FirstCreation {
   entry: SessionEntry;
   state: SessionState;
@@ -96,6 +98,10 @@ export class Sessions {
     return [...this.#byNumber.values()];
   }
 
+  has(key: string): boolean {
+    return this.#byKey.has(key);
+  }
+
   /** Counts as a use of the session, and so puts off its expiry. */
   find(key: string): Access {
     const access = this.#byKey.get(key);
@@ -110,6 +116,11 @@ export class Sessions {
     const once = async (): Promise<Created> =>
       await this.#createdEarlier(retry) ?? this.#create(request, retry);
     return await this.#creations.join(retry, once);
+  }
+
+  /** Gives a new machine to the keys of a session that has ended. */
+  revive(earlier: EarlierSession, request: () => Promise<BootRequest>): Promise<Created> {
+    return this.#create(request, undefined, earlier);
   }
 
   /** A session that has only expired keeps its drafts. */
@@ -164,7 +175,11 @@ export class Sessions {
     return this.options.workerSilenceMs ?? DEFAULT_SILENCE_MS;
   }
 
-  async #create(request: () => Promise<BootRequest>, retry?: Retry): Promise<Created> {
+  async #create(
+    request: () => Promise<BootRequest>,
+    retry?: Retry,
+    earlier?: EarlierSession,
+  ): Promise<Created> {
     const { maxSessions } = this.options;
     if (this.#byNumber.size + this.#creating >= maxSessions) {
       const message =
@@ -178,7 +193,13 @@ export class Sessions {
       const now = Date.now();
       const keys = { number: ++this.#lastNumber, id: this.#newKey(), viewId: this.#newKey() };
       const { exercise } = boot;
-      const session = this.#handleFor({ ...keys, exercise, createdAt: now, usedAt: now });
+      const session = this.#handleFor({
+        ...keys,
+        ...earlier,
+        exercise,
+        createdAt: now,
+        usedAt: now,
+      });
       const state = await session.link.admit(keys.number, "create", [session.entry, boot], retry);
       this.#register(session);
       return { session, state: state as SessionState };

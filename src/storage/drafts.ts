@@ -17,6 +17,14 @@ export const DRAFT_TABLES = `
   );
 `;
 
+/** The keys of each student's session for an assignment. */
+export const WORKSPACE_TABLE = `
+  CREATE TABLE workspaces (
+    student TEXT NOT NULL, assignment TEXT NOT NULL, session_id TEXT NOT NULL,
+    view_id TEXT NOT NULL, PRIMARY KEY (student, assignment)
+  ) WITHOUT ROWID;
+`;
+
 export const DRAFTS_KEPT = { versions: 200, bytes: 16 << 20, daysAfterExpiry: 180 } as const;
 
 export interface StoredDraft extends Draft {
@@ -94,9 +102,10 @@ export class DraftStore {
     }
   }
 
-  /** Deletes what sessions that expired long ago have left. */
+  /** Deletes what sessions that expired long ago have left, unless it is work on an assignment. */
   prune(): void {
     const sql = `SELECT view_id FROM drafts WHERE view_id NOT IN (SELECT view_id FROM sessions)
+      AND view_id NOT IN (SELECT view_id FROM workspaces)
       GROUP BY view_id HAVING max(saved_at) < ? LIMIT 16`;
     const oldest = Date.now() - DRAFTS_KEPT.daysAfterExpiry * 86_400_000;
     for (const row of this.#all(sql, oldest)) this.delete(row.view_id as string);

@@ -1,7 +1,7 @@
 import type { DatabaseSync } from "node:sqlite";
 import { LabError } from "../errors.ts";
 import { COURSE_TABLES } from "./course_tables.ts";
-import { DRAFT_TABLES } from "./drafts.ts";
+import { DRAFT_TABLES, WORKSPACE_TABLE } from "./drafts.ts";
 import { REPORT_FILE_TABLES } from "./reports.ts";
 import { transaction } from "./transaction.ts";
 
@@ -45,6 +45,9 @@ const MIGRATIONS: string[][] = [
     REPORT_FILE_TABLES,
     COURSE_TABLES,
     DRAFT_TABLES,
+  ],
+  [
+    WORKSPACE_TABLE,
   ],
 ];
 

@@ -15,6 +15,7 @@ import {
   SubmissionFiles,
   submissionOf,
   type Upload,
+  VersionOption,
   withUpload,
 } from "../upload.ts";
 
@@ -24,6 +25,7 @@ const GradeOptions = z.object({
     .describe("A session to keep the report with. With no body, what it runs is graded."),
   student: z.string().max(200, { error: "Give at most 200 characters" }).optional()
     .describe("A label for the export of grades, such as a student number."),
+  version: VersionOption,
   name: z.string().optional().describe("The file's name, in place of the one it was sent under."),
 });
 
@@ -73,7 +75,8 @@ async function gradeAndStore(
   retry?: Retry,
 ): Promise<string> {
   const { sessions, grader, metrics, courseAccess } = services;
-  const { session: id, student = null } = parseWith(GradeOptions, upload.options);
+  const { session: id, student = null, version } = parseWith(GradeOptions, upload.options);
+  if (id !== undefined) services.workspaces.requireOwner(request, id);
   const session = id === undefined ? undefined : ownedSession(sessions.find(id));
   const exercise = await exerciseFor(courseAccess, request, upload, session);
   const sent = await submissionOf(upload, exercise);
@@ -92,7 +95,7 @@ async function gradeAndStore(
     viewId: session?.entry.viewId ?? null,
     student,
     name,
-    report: JSON.stringify({ ...result, passedOver, rivals }),
+    report: JSON.stringify({ ...result, passedOver, rivals, version }),
     files: builtIn ? undefined : filesOf(submission),
   };
   await sessions.run("saveReport", stored, retry);

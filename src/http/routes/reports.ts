@@ -7,7 +7,7 @@ import { parseWith, wholeNumber } from "../fields.ts";
 import { json } from "../respond.ts";
 import type { Route } from "../route.ts";
 import type { Services } from "../services.ts";
-import { readable } from "../session_access.ts";
+import { readable, reportOf } from "../session_access.ts";
 
 const ReportId = z.object({ report: wholeNumber(1) });
 
@@ -46,15 +46,11 @@ export const getReport = ({ sessions, courseAccess }: Services): Route => ({
   answer: { description: "It has no `files` if a kernel was graded, or format 1 stored it." },
   errors: [400],
   async handle(c) {
-    const { viewId } = readable(sessions, c).session.entry;
-    const store = new ReportStore(sessions.database);
     const id = parseWith(ReportId, c.req.param()).report;
-    const stored = store.byId(id);
-    if (stored?.viewId !== viewId) {
-      const message = `This session has no report ${id}. GET .../reports lists its reports.`;
-      throw new LabError("not_found", "no_report", message);
-    }
-    const sources = [...store.files(id)].filter(([, bytes]) => !isElf(bytes))
+    const stored = reportOf(sessions, readable(sessions, c).session, id);
+    const sources = [...new ReportStore(sessions.database).files(id)].filter(([, bytes]) =>
+      !isElf(bytes)
+    )
       .map(([path, bytes]) => [path, new TextDecoder().decode(bytes)]);
     const files = sources.length > 0 ? Object.fromEntries(sources) : undefined;
     const report = (await courseAccess.censor(c.req.raw))(JSON.parse(stored.report));

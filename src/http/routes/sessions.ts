@@ -8,17 +8,25 @@ import {
   type BootRequest,
   exerciseOf,
   type SessionHandle,
+  type Sessions,
   type SessionState,
   type StopAt,
 } from "../../sessions/mod.ts";
-import { DraftStore } from "../../storage/mod.ts";
-import type { Diagnostic, Toolchain } from "../../toolchain/mod.ts";
-import { parseWith, readFields } from "../fields.ts";
+import { DraftStore, ReportStore } from "../../storage/mod.ts";
+import {
+  readSubmission,
+  readSubmissionFiles,
+  sourcesOf,
+  type Submission,
+  type Toolchain,
+} from "../../toolchain/mod.ts";
+import { builtInBoot, submissionBoot } from "../boot_request.ts";
+import { parseWith, readFields, wholeNumber } from "../fields.ts";
 import { json, noContent, plainText, quoted } from "../respond.ts";
 import { retryOf } from "../retry.ts";
 import { asJson, type Route } from "../route.ts";
 import type { Services } from "../services.ts";
-import { describeNow, describeSession, readable, writable } from "../session_access.ts";
+import { describeNow, describeSession, readable, reportOf, writable } from "../session_access.ts";
 import {
   contentOf,
   exerciseFor,
@@ -26,6 +34,7 @@ import {
   SubmissionFiles,
   submissionOf,
   type Upload,
+  VersionOption,
   withUpload,
 } from "../upload.ts";
 
@@ -33,6 +42,11 @@ const BootOptions = z.object({
   stopAt: z.string().optional().describe(
     'Holds the machine at "entry", before its first instruction, or at "start", where tests start.',
   ),
+});
+
+const CopyOptions = BootOptions.extend({
+  report: wholeNumber(1).optional()
+    .describe("One of the session's reports. The copy has the code that earned it."),
 });
 
 const BOOT_BODY = {
@@ -49,7 +63,7 @@ export const createSession = ({ sessions, toolchain, courseAccess }: Services): 
   summary: "Create a session",
   description: "With no body, it runs our solution of the exercise and is ready for commands.",
   token: "class",
-  query: BootOptions.extend({ exercise: ExerciseOption }),
+  query: BootOptions.extend({ exercise: ExerciseOption, version: VersionOption }),
   body: BOOT_BODY,
   answer: { ...SESSION_ANSWER, status: 201 },
   errors: [404, 409, 422, 503],
@@ -63,30 +77,32 @@ export const createSession = ({ sessions, toolchain, courseAccess }: Services): 
     }),
 });
 
-export const copySession = ({ sessions, courseAccess }: Services): Route => ({
+export const copySession = ({ sessions, toolchain, courseAccess }: Services): Route => ({
   method: "post",
   path: "/api/sessions/{id}/copy",
   summary: "Create a session like this one",
   description: "It boots the same kernel, without disks, and has the same source and draft. " +
     "The viewId will do, so a read-only link can step through a failure on a machine of its own.",
   token: "class",
-  body: asJson(BootOptions),
+  body: asJson(CopyOptions),
   answer: { ...SESSION_ANSWER, status: 201 },
   errors: [409],
   async handle(c) {
     const original = readable(sessions, c).session;
     const { viewId } = original.entry;
     const exercise = await courseAccess.exercise(c.req.raw, original.entry.exercise);
-    const stopAt = readStopAt(exercise, await readFields(c, "stopAt"));
+    const fields = await readFields(c, "stopAt", "report");
+    const stopAt = readStopAt(exercise, fields);
+    const { report } = parseWith(CopyOptions.pick({ report: true }), fields);
+    const graded = report === undefined ? undefined : await gradedIn(sessions, original, report);
     const boot = async (): Promise<BootRequest> => ({
-      ...await original.run("booted", []),
+      ...await (graded ? submissionBoot(graded, exercise, toolchain) : original.run("booted", [])),
       stopAt,
     });
-    const { session, state } = await sessions.create(
-      boot,
-      retryOf(c, () => ["copy", viewId, stopAt]),
-    );
-    const draft = new DraftStore(sessions.database).find(viewId);
+    const retry = retryOf(c, () => ["copy", viewId, stopAt, ...report ? [report] : []]);
+    const { session, state } = await sessions.create(boot, retry);
+    // Without a draft, the page shows the source that the session runs.
+    const draft = graded ? undefined : new DraftStore(sessions.database).find(viewId);
     if (draft && sessions.all.includes(session) && !session.entry.draftRevision) {
       await session.saveDraft({ base: 0, reason: "opened", name: draft.name, files: draft.files });
     }
@@ -139,7 +155,7 @@ export const replaceKernel = ({ sessions, toolchain, courseAccess }: Services): 
   path: "/api/sessions/{id}/kernel",
   summary: "Boot another kernel",
   description: "Takes what creating a session takes. The old kernel and its disks are replaced.",
-  query: BootOptions,
+  query: BootOptions.extend({ version: VersionOption }),
   body: BOOT_BODY,
   answer: SESSION_ANSWER,
   errors: [409, 422],
@@ -169,6 +185,31 @@ export const getSource = ({ sessions }: Services): Route => ({
   },
 });
 
+export const getFiles = ({ sessions }: Services): Route => ({
+  method: "get",
+  path: "/api/sessions/{id}/files",
+  summary: "Read all the source that the session runs",
+  answer: { description: "It has no `files` unless the kernel was built from source." },
+  async handle(c) {
+    const { kernel, submission } = await readable(sessions, c).session.run("booted", []);
+    const files = submission?.kind === "source" ? sourcesOf(submission) : undefined;
+    return json({ ...kernel, files });
+  },
+});
+
+/** What earned a report, if that was kept. */
+async function gradedIn(
+  sessions: Sessions,
+  session: SessionHandle,
+  id: number,
+): Promise<Submission | undefined> {
+  const { name } = reportOf(sessions, session, id);
+  const files = [...new ReportStore(sessions.database).files(id)];
+  const { build } = exerciseOf(session.entry);
+  if (files.length > 1) return await readSubmissionFiles(name, Object.fromEntries(files), build);
+  return files[0] && await readSubmission(...files[0], build);
+}
+
 function created(session: SessionHandle, state: SessionState, folder: string): Response {
   const response = json(describeSession({ session, readOnly: false }, state), 201);
   response.headers.set("location", folder + session.entry.id);
@@ -188,36 +229,12 @@ async function toBoot(
   exercise: Exercise,
   toolchain: Toolchain,
 ): Promise<BootRequest> {
-  const common = {
-    exercise: exercise.id,
-    stopAt: readStopAt(exercise, upload.options),
-    disks: DRIVES.map((drive) => upload.files[`disk${drive}`]?.bytes),
-  };
+  const stopAt = readStopAt(exercise, upload.options);
+  const disks = DRIVES.map((drive) => upload.files[`disk${drive}`]?.bytes);
+  const { version } = parseWith(z.object({ version: VersionOption }), upload.options);
   const submission = await submissionOf(upload, exercise);
-  if (!submission) {
-    const elf = exercise === DEFAULT_EXERCISE ? undefined : await toolchain.builtIn(exercise.build);
-    return { ...common, kernel: { kind: "builtin", name: "mos.elf" }, elf };
-  }
-  const { name } = submission;
-  if (submission.kind === "kernel") {
-    return { ...common, kernel: { kind: "elf", name }, elf: submission.elf };
-  }
-  const build = await toolchain.build(submission, exercise.build);
-  if (!build.ok) throw compileError(name, build.diagnostics);
-  const { elf, diagnostics } = build;
-  return {
-    ...common,
-    kernel: { kind: "source", name },
-    elf,
-    diagnostics,
-    source: submission.text,
-    submission,
-  };
-}
-
-function compileError(name: string, diagnostics: Diagnostic[]): LabError {
-  const { file, line, column, message } = diagnostics.find((it) => it.severity === "error")!;
-  const place = [file, line, column].filter((part) => part !== undefined).join(":");
-  const summary = `${name} does not compile. ${place}: ${message}`;
-  return new LabError("guest_fault", "compile_error", summary, { diagnostics });
+  const boot = submission
+    ? await submissionBoot(submission, exercise, toolchain)
+    : await builtInBoot(exercise, toolchain);
+  return { ...boot, kernel: { ...boot.kernel, version }, stopAt, disks };
 }

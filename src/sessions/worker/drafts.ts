@@ -50,7 +50,10 @@ export function planSave(store: DraftStore, viewId: string, save: DraftSave): Pl
 
 function changed(base: StoredDraft | undefined, save: DraftSave): Files {
   if (!base && save.base !== 0) {
-    const message = `Revision ${save.base} is no longer kept. Send all the files, not changes.`;
+    const message = {
+      en: `Revision ${save.base} is no longer kept. Send all the files, not changes.`,
+      zh: `草稿的第 ${save.base} 版已不再保留，请发送全部文件。`,
+    };
     throw new LabError("conflict", "base_gone", message);
   }
   const entries = Object.entries({ ...base?.files, ...save.changes });
@@ -61,9 +64,12 @@ function checkSize(files: Files): void {
   const count = Object.keys(files).length;
   const size = Object.entries(files).flat().reduce((sum, text) => sum + text.length, 0);
   if (count <= LIMITS.draftFiles && size <= LIMITS.draftBytes) return;
-  const message = `A draft holds ${LIMITS.draftFiles} files and ${LIMITS.draftBytes} characters, ` +
-    `not ${count} and ${size}. Leave out what is not source.`;
-  throw new LabError("too_large", "too_large", message);
+  throw new LabError("too_large", "too_large", {
+    en: `A draft holds ${LIMITS.draftFiles} files and ${LIMITS.draftBytes} characters, ` +
+      `not ${count} and ${size}. Leave out what is not source.`,
+    zh: `草稿最多容纳 ${LIMITS.draftFiles} 个文件、${LIMITS.draftBytes} 个字符，` +
+      `现有 ${count} 个文件、${size} 个字符。请去掉源代码以外的内容。`,
+  });
 }
 
 function isSame(a: StoredDraft, b: StoredDraft): boolean {

@@ -9,6 +9,7 @@ import * as git from "./git.ts";
 import * as roster from "./roster.ts";
 import * as staff from "./staff.ts";
 import * as students from "./students.ts";
+import * as workspaces from "./workspaces.ts";
 
 type Routes = Record<string, (services: Services) => Route>;
 
@@ -30,7 +31,7 @@ const askTerms = ({ courseAccess }: Services): Route => ({
   handle: async (c) => json(await courseAccess.ask(await readSettings(c, Question))),
 });
 
-export const studentRoutes = onOwner({ ...students, ...git });
+export const studentRoutes = onOwner({ ...students, ...workspaces, ...git });
 export const staffRoutes = onOwner({ ...roster, ...staff, askTerms });
 
 /** A second course must not grow on another node through a request that went astray. */
