@@ -25,6 +25,7 @@ const FIRST: Record<string, unknown> = {
   [`PUT ${SESSION}/breakpoints`]: { breakpoints: ["buddy_alloc"] },
   [`POST ${SESSION}/debug`]: { action: "failing-call", steps: [{ op: "alloc", size: 1 }] },
   "POST /api/grade": "",
+  "POST /api/unpack": "int unused;",
 };
 
 describe("the OpenAPI document", () => {
@@ -41,6 +42,7 @@ describe("the OpenAPI document", () => {
     endpoints.delete(`GET ${SESSION}/os/page-table`);
     endpoints.delete(`POST ${SESSION}/{op}`);
     // These need a course. tests/web/exam_test.ts holds what is read of one to the schemas.
+    endpoints.delete("POST /api/assignments/{name}/workspace");
     for (const endpoint of Object.keys(COURSE_ANSWERS)) endpoints.delete(endpoint);
     for (const endpoint of endpoints) {
       const [method, path] = endpoint.split(" ");

@@ -110,7 +110,7 @@ async function withRestOfTree(
   upload: Upload,
   exercise: Exercise,
 ): Promise<Files> {
-  const asTree = { ...exercise, build: { ...exercise.build, loneFile: undefined } };
+  const asTree = { ...exercise, build: { lab: 6 as const, base: exercise.build.base } };
   const whole = await submissionOf(upload, asTree)!.catch((error) => {
     if (!(error instanceof LabError)) throw error;
   });

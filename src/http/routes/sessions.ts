@@ -1,7 +1,6 @@
 import { z } from "@hono/zod-openapi";
 import { LabError } from "../../errors.ts";
 import { Binary } from "../../api/mod.ts";
-import { DEFAULT_EXERCISE } from "../../exercises/mod.ts";
 import type { Exercise } from "../../judge/mod.ts";
 import { DRIVES } from "../../machine/mod.ts";
 import {
