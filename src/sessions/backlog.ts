@@ -19,7 +19,7 @@ export class Backlog {
 
   constructor(
     private readonly limits: BacklogLimits,
-    private readonly now: () => number = () => performance.now(),
+    private readonly now: () => number,
   ) {}
 
   get isLate(): boolean {

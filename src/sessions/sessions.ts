@@ -29,6 +29,8 @@ export interface SessionsOptions {
   node?: string;
   workerModule?: URL;
   workerSilenceMs?: number;
+  /** The clock by which a worker is late or silent, in milliseconds. */
+  workerClock?: () => number;
 }
 
 /** A session as one of its two keys opens it. */
@@ -241,6 +243,7 @@ export class Sessions {
     const link: WorkerLink = new WorkerLink({
       module: this.options.workerModule ?? new URL("./worker/main.ts", import.meta.url),
       silenceMs: this.#silenceMs,
+      now: this.options.workerClock ?? ((): number => performance.now()),
       settings: {
         builtinKernel,
         unloadAfterMs,

@@ -1,12 +1,12 @@
 import { setImmediate } from "node:timers";
 import { LabError } from "../errors.ts";
+import { ActiveSessions } from "./active_sessions.ts";
 import { Backlog, OVERLOADED } from "./backlog.ts";
-import { Crowd } from "./crowd.ts";
 import type { Failure, FromWorker, Job, Notice, Retry, WorkerSettings } from "./protocol.ts";
 
 /** The worker starts on these while this thread reads more, so that the two overlap. */
 const MAX_BATCH = 16;
-const MAX_CROWD_BATCH = 64;
+const MAX_PATIENT_BATCH = 64;
 const MAX_HOLD_MS = 2;
 const RESTART_PAUSE_MS = 1000;
 /** Loading its modules on a busy computer takes a worker longer than any job does. */
@@ -31,6 +31,7 @@ export interface LinkOptions {
   module: URL;
   /** A worker with jobs to do that says nothing for this long is replaced. */
   silenceMs: number;
+  now(): number;
   onNotice(notice: Notice): void;
   onReplaced(): void;
 }
@@ -51,15 +52,17 @@ export class WorkerLink {
   #heardAt = 0;
   #batch: Job[] = [];
   #lastId = 0;
-  readonly #crowd = new Crowd();
+  readonly #activeSessions = new ActiveSessions();
   #linger?: ReturnType<typeof setTimeout>;
   #isHolding = false;
   #restartTimer?: ReturnType<typeof setTimeout>;
   readonly #waiters = new Map<number, Waiter>();
-  readonly #quick = new Backlog(QUICK_WORK);
-  readonly #long = new Backlog(LONG_WORK);
+  readonly #quick: Backlog;
+  readonly #long: Backlog;
 
   constructor(private readonly options: LinkOptions) {
+    this.#quick = new Backlog(QUICK_WORK, options.now);
+    this.#long = new Backlog(LONG_WORK, options.now);
     this.#start();
   }
 
@@ -86,8 +89,8 @@ export class WorkerLink {
     this.#waiters.set(id, { answer, session, backlog });
     // One message carries the requests that arrive in one turn of the event loop.
     const waiting = this.#batch.push(job);
-    const patience = this.#crowd.patienceFor(session);
-    if (waiting >= (patience > 0 ? MAX_CROWD_BATCH : MAX_BATCH)) this.#post();
+    const patience = this.#activeSessions.patienceFor(session);
+    if (waiting >= (patience > 0 ? MAX_PATIENT_BATCH : MAX_BATCH)) this.#post();
     else if (waiting === 1 && patience > 0) this.#linger = setTimeout(() => this.#post(), patience);
     else if (waiting === 1) setImmediate(() => this.#postUnlessBehind());
     return answer.promise;
@@ -95,7 +98,7 @@ export class WorkerLink {
 
   /** Call this at intervals, just before sending a job that a live worker answers at once. */
   checkAlive(): void {
-    const silent = performance.now() - this.#heardAt > this.options.silenceMs;
+    const silent = this.options.now() - this.#heardAt > this.options.silenceMs;
     if (this.#worker && this.#waiters.size > 0 && silent) this.#replace("it stopped answering");
   }
 
@@ -108,7 +111,7 @@ export class WorkerLink {
     const worker = this.#worker = new Worker(this.options.module, { type: "module" });
     this.#retired = new Int32Array(new SharedArrayBuffer(4));
     this.#unread = new Int32Array(new SharedArrayBuffer(4));
-    this.#startedAt = performance.now();
+    this.#startedAt = this.options.now();
     this.#heardAt = this.#startedAt + START_GRACE_MS;
     worker.onmessage = ({ data }: MessageEvent<FromWorker>) => this.#receive(data);
     worker.onerror = (event) => {
@@ -138,7 +141,7 @@ export class WorkerLink {
   }
 
   #receive([replies, notices]: FromWorker): void {
-    this.#heardAt = performance.now();
+    this.#heardAt = this.options.now();
     if (this.#isHolding) this.#post();
     for (const notice of notices) this.options.onNotice(notice);
     for (const [id, result, failure] of replies) {
@@ -168,7 +171,7 @@ export class WorkerLink {
       this.options.onReplaced();
     };
     // A worker that dies as it starts must not take a core with it.
-    const lived = performance.now() - this.#startedAt;
+    const lived = this.options.now() - this.#startedAt;
     if (this.restarts === 1 || lived > RESTART_PAUSE_MS) restart();
     else this.#restartTimer = setTimeout(restart, RESTART_PAUSE_MS);
   }

@@ -1,14 +1,17 @@
 // Measures moslab beside its peers and prints Markdown tables:
-// `deno task bench [--runs N] [--only guests|server] [--short KERNEL]... [--ipc KERNEL]...
-// [KERNEL]...`
+// `deno task bench [--runs N] [--only guests|tests|server] [--tree FOLDER]... [--peer-build COMMAND]
+// [--short KERNEL]... [--ipc KERNEL]... [KERNEL]...`
+// COMMAND builds a tree's test number $LAB, in a copy of the tree.
 import { fileURLToPath } from "node:url";
 import { findCommand, TOOLS } from "../../scripts/tools.ts";
 import { parseArguments } from "../../src/cli/arguments.ts";
 import { startQemu } from "../support/qemu.ts";
-import { median, timeKernel, type Timing } from "./guests.ts";
+import { CourseTree } from "./course_tree.ts";
+import { type Command, median, timeKernel, type Timing } from "./guests.ts";
 import { installMoslab } from "./installed.ts";
 import { buildPrograms } from "./programs/mod.ts";
 import { measureServer } from "./server.ts";
+import { geometricMean, printHeader, printRow, type Row, speedRow, times } from "./table.ts";
 
 const OUR_KERNEL = fileURLToPath(new URL("../../kernel/mos.elf", import.meta.url));
 const BOOTS = 11;
@@ -16,31 +19,29 @@ const BOOTS = 11;
 const SHORT_SCALE = 0.005;
 /** A short run is timed this many times as often, since any disturbance shows in it. */
 const SHORT_REPEATS = 5;
+const SHORT_TESTS = ["1_2", "2_2", "3_4", "4_2"];
+const TABLES = ["guests", "tests", "server"];
 
 const { values, positionals: ownKernels } = parseArguments(Deno.args, {
   runs: { type: "string", default: "3" },
   only: { type: "string" },
+  tree: { type: "string", multiple: true, default: [] },
+  "peer-build": { type: "string" },
   short: { type: "string", multiple: true, default: [] },
   ipc: { type: "string", multiple: true, default: [] },
 });
 const runs = Number(values.runs);
 if (!Number.isInteger(runs) || runs < 1) throw new Error("--runs takes a positive whole number.");
-if (![undefined, "guests", "server"].includes(values.only)) {
-  throw new Error("--only takes guests or server.");
+if (values.only !== undefined && !TABLES.includes(values.only)) {
+  throw new Error(`--only takes one of ${TABLES.join(", ")}.`);
 }
+const peerBuild = values["peer-build"];
+if (values.tree.length > 0 && !peerBuild) throw new Error("--tree needs --peer-build COMMAND.");
+const trees = values.tree.map((folder) => new CourseTree(folder, peerBuild!));
 
 const missing = [TOOLS.gcc, TOOLS.qemu, TOOLS.npm, { command: "wrk", packages: ["wrk"] }]
   .filter(({ command }) => !findCommand(command)).flatMap(({ packages }) => packages);
 if (missing.length > 0) throw new Error(`First, as root: apt-get install ${missing.join(" ")}`);
-
-const printRow = (...cells: string[]) => console.log(`| ${cells.join(" | ")} |`);
-const times = (ratio: number) => `${ratio.toFixed(2)}x`;
-
-function printHeader(...titles: string[]) {
-  console.log();
-  printRow(...titles);
-  printRow(...titles.map(() => "---"));
-}
 
 /** Returns how many times faster than QEMU that is. */
 function printTiming(name: string, { ours, qemu }: Timing) {
@@ -48,58 +49,71 @@ function printTiming(name: string, { ours, qemu }: Timing) {
   return qemu / ours;
 }
 
-async function measureGuests() {
-  const moslab = await installMoslab();
+async function measureGuests(moslab: Command) {
   const programs = await buildPrograms();
   const shortPrograms = (await buildPrograms(SHORT_SCALE)).filter(({ level }) => level === "O0");
-  // The first two runs fill the caches.
-  await timeKernel(moslab, shortPrograms[0].path, 2);
   printHeader("program", "moslab", "QEMU", "speed");
 
   const ourSpeeds = async (chosen: typeof programs, count: number, remark = "") => {
     const speeds = [];
     for (const { name, level, path } of chosen) {
-      const timing = await timeKernel(moslab, path, count);
+      const timing = await timeKernel(moslab, { kernel: path }, count);
       if (!timing.sameOutput) throw new Error(`${name} -${level} differs from QEMU in its output.`);
       speeds.push(printTiming(`${name} -${level}${remark}`, timing));
     }
     return speeds;
   };
-  // A panic's registers and the order of processes differ from run to run on QEMU.
-  const givenSpeeds = async (kernels: string[], count: number) => {
-    const speeds = [];
-    for (const path of kernels) {
-      speeds.push(printTiming(path, await timeKernel(moslab, path, count)));
-    }
-    return speeds;
-  };
 
   const short = await ourSpeeds(shortPrograms, SHORT_REPEATS * runs, ", short");
-  const shortTests = await givenSpeeds(values.short, SHORT_REPEATS * runs);
   const compute = await ourSpeeds(programs.filter(({ kind }) => kind === "compute"), runs);
   const system = await ourSpeeds(programs.filter(({ kind }) => kind === "system"), runs);
-  const ipc = await givenSpeeds(values.ipc, runs);
-  await givenSpeeds(ownKernels, runs);
-  const rows = [
+  for (const kernel of ownKernels) printTiming(kernel, await timeKernel(moslab, { kernel }, runs));
+  return [
     speedRow("short runs of our programs, geometric mean", geometricMean(short), 1),
     speedRow("compute, geometric mean", geometricMean(compute), 1.6),
     speedRow("compute, slowest program", Math.min(...compute), 1.1),
     speedRow("system calls, switches and refills, slower of -O0 and -O2", Math.min(...system), 2),
   ];
-  if (shortTests.length > 0) {
-    rows.push(speedRow("MOS's short tests, geometric mean", geometricMean(shortTests), 1));
+}
+
+/** MOS's own tests. Their output is not compared: the order of processes varies on QEMU. */
+async function measureTests(moslab: Command) {
+  const speeds = async (labs: string[], given: string[], count: number) => {
+    const found = [];
+    for (const tree of trees) {
+      for (const lab of labs) {
+        const timing = await timeKernel(moslab, await tree.build(lab), count);
+        found.push(printTiming(`lab${lab} of ${tree.name}`, timing));
+      }
+    }
+    for (const kernel of given) {
+      found.push(printTiming(kernel, await timeKernel(moslab, { kernel }, count)));
+    }
+    return found;
+  };
+  const slowest = (measure: string, found: number[], least: number) =>
+    found.length > 0 ? [speedRow(`${measure}, slowest`, Math.min(...found), least)] : [];
+  if (trees.length + values.short.length + values.ipc.length === 0) {
+    console.error("MOS's tests are left out: give --tree FOLDER --peer-build COMMAND.");
+    return [];
   }
-  if (ipc.length > 0) rows.push(speedRow("MOS's IPC test, slowest", Math.min(...ipc), 3));
-  return rows;
+  printHeader("test", "moslab", "QEMU", "speed");
+  return [
+    ...slowest("MOS's IPC test", await speeds(["4_6"], values.ipc, runs), 3.5),
+    ...slowest("the file server's test", await speeds(["5_5"], [], runs), 2),
+    ...slowest("short tests", await speeds(SHORT_TESTS, values.short, SHORT_REPEATS * runs), 1),
+  ];
 }
 
-function geometricMean(speeds: number[]) {
-  return speeds.reduce((a, b) => a * b) ** (1 / speeds.length);
-}
+let installed: Command | undefined;
 
-function speedRow(measure: string, speed: number, least: number) {
-  const target = `at least ${least}x`;
-  return { measure, ours: times(speed), peer: "QEMU: 1x", target, met: speed >= least };
+/** The installed command, once two runs have filled its caches. */
+async function installedMoslab() {
+  if (installed) return installed;
+  installed = await installMoslab();
+  const [{ path: kernel }] = await buildPrograms(SHORT_SCALE);
+  await timeKernel(installed, { kernel }, 2);
+  return installed;
 }
 
 async function qemuBootMilliseconds() {
@@ -113,10 +127,11 @@ async function qemuBootMilliseconds() {
   return median(boots);
 }
 
-const rows = [
-  ...values.only === "server" ? [] : await measureGuests(),
-  ...values.only === "guests" ? [] : await measureServer(await qemuBootMilliseconds()),
-];
+const wants = (table: string) => (values.only ?? table) === table;
+const rows: Row[] = [];
+if (wants("guests")) rows.push(...await measureGuests(await installedMoslab()));
+if (wants("tests")) rows.push(...await measureTests(await installedMoslab()));
+if (wants("server")) rows.push(...await measureServer(await qemuBootMilliseconds()));
 printHeader("measure", "moslab", "peer", "target", "met");
 for (const { measure, ours, peer, target, met } of rows) {
   printRow(measure, ours, peer, target, met ? "yes" : "NO");

@@ -7,14 +7,7 @@ import {
   measurePolling,
 } from "./server/sessions.ts";
 import { measureThroughput, type Rate } from "./server/throughput.ts";
-
-export interface Row {
-  measure: string;
-  ours: string;
-  peer: string;
-  target: string;
-  met: boolean;
-}
+import type { Row } from "./table.ts";
 
 export async function measureServer(qemuBootMs: number): Promise<Row[]> {
   const creationMs = await measureCreation();

@@ -2,9 +2,16 @@
 import "../../src/sessions/worker/main.ts";
 import type { ToWorker } from "../../src/sessions/protocol.ts";
 
+const LONGEST_STUCK_MS = 120_000;
+
 const scope = self as unknown as { onmessage: (event: MessageEvent<ToWorker>) => void };
 const work = scope.onmessage;
 let retired: Int32Array;
+
+function stickUntilRetired() {
+  const deadline = Date.now() + LONGEST_STUCK_MS;
+  while (Date.now() < deadline && Atomics.wait(retired, 0, 0, 10) === "timed-out");
+}
 
 scope.onmessage = (event) => {
   const { data } = event;
@@ -12,7 +19,7 @@ scope.onmessage = (event) => {
   else {
     const sizes = data.filter(([, , name]) => name === "alloc").map(([, , , [size]]) => size);
     if (sizes.includes(13)) throw new Error("the fault that this test asked for");
-    while (sizes.includes(14) && Atomics.wait(retired, 0, 0, 10) === "timed-out");
+    if (sizes.includes(14)) stickUntilRetired();
   }
   work(event);
 };

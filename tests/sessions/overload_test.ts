@@ -21,7 +21,7 @@ describe("past its capacity", () => {
   });
 
   it("a few sessions' long queues do not shut the others out", () => {
-    const backlog = new Backlog({ patienceMs: Infinity, commands: 3 });
+    const backlog = new Backlog({ patienceMs: Infinity, commands: 3 }, () => 0);
     for (let i = 0; i < 3; i++) backlog.enter(1);
     assert.throws(() => backlog.enter(1), OVERLOADED);
     backlog.enter(2);
@@ -29,14 +29,20 @@ describe("past its capacity", () => {
 
   it("a stuck worker's commands are refused with no effect, and taken again after", async () => {
     const workerModule = new URL("faulty_worker.ts", import.meta.url);
-    await using sessions = await openSessions({ workerModule, workerSilenceMs: 4000 });
+    let now = 0;
+    const workerClock = () => now;
+    await using sessions = await openSessions({ workerModule, workerSilenceMs: 1200, workerClock });
     const all = await Promise.all(Array.from({ length: LATE_SESSIONS }, () => sessions.add()));
     const newcomer = await sessions.add();
-    const stuck = Promise.allSettled(all.map((session) => alloc(session, 14)));
-    await new Promise((resolve) => setTimeout(resolve, 1100));
+    let isStuck = true;
+    Promise.allSettled(all.map((session) => alloc(session, 14))).then(() => isStuck = false);
+    now += 1100;
     await assert.rejects(alloc(newcomer), OVERLOADED);
     await assert.rejects(sessions.add(), OVERLOADED);
-    await stuck;
+    await until(() => {
+      if (isStuck) now += 1200;
+      return !isStuck;
+    }, "the worker to be replaced");
     assert.deepEqual(await until(() => allocated(newcomer).catch(() => null)), []);
   });
 
@@ -44,12 +50,14 @@ describe("past its capacity", () => {
     await using server = await startServer();
     using stack = new DisposableStack();
     Deno.kill(server.pid, "SIGSTOP");
+    stack.defer(() => Deno.kill(server.pid, "SIGCONT"));
     const address = { hostname: "127.0.0.1", port: Number(new URL(server.url).port) };
     for (let i = 0; i < 800; i++) {
       stack.use(await Deno.connect({ ...address, signal: AbortSignal.timeout(20_000) }));
     }
     Deno.kill(server.pid, "SIGCONT");
-    assert.ok((await (await fetch(`${server.url}/healthz`)).bytes()).length > 0);
+    const health = await fetch(`${server.url}/healthz`, { signal: AbortSignal.timeout(60_000) });
+    assert.ok((await health.bytes()).length > 0);
   });
 
   it("the HTTP thread refuses all but hand-ins, and not after a single pause", () => {

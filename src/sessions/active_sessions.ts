@@ -2,10 +2,11 @@ const WINDOW_MS = 1000;
 const SESSIONS = { least: 500, most: 3200, forEachMs: 400 };
 
 /**
- * A message and a commit cost as much as several commands, so a class's commands wait a moment for
- * each other. One client that sends as fast as it is answered is no crowd, and never waits.
+ * Counts the sessions that have sent a command lately. A message and a commit cost as much as several
+ * commands, so when many are active, their commands wait a moment for each other. One client that
+ * sends as fast as it is answered never waits.
  */
-export class Crowd {
+export class ActiveSessions {
   readonly #active = new Set<number>();
   #since = 0;
   #lastSize = 0;
