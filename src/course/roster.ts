@@ -169,7 +169,7 @@ function checkRows(rows: RosterRow[]): void {
 function problemWith({ id, name }: RosterRow, earlier?: RosterRow): Text | undefined {
   const key = id.toLowerCase();
   const shown = quotedCell(id);
-  if (/^\d+([.,]\d+)?e\+\d+$|^\d+[.,]\d+e\d+$/.test(key)) {
+  if (/^\d+([.,]\d+)?e\+\d+$|^\d+[.,]\d+e\d+$|^\d{1,3}([.,]\d{3})+$/.test(key)) {
     return {
       en: `a spreadsheet has turned the id into ${id}. Save that column as text`,
       zh: `电子表格把学号变成了 ${id}。请把这一列存为文本`,

@@ -44,7 +44,8 @@ export function looksLikeId(cell?: string): boolean {
 }
 
 export function roleIn(cell: string): "student" | "ta" | undefined {
-  return (["student", "ta"] as const).find((role) => ROLES[role].test(cell));
+  const written = cell.normalize("NFKC").replace(/\.$/, "");
+  return (["student", "ta"] as const).find((role) => ROLES[role].test(written));
 }
 
 export function namesPeople({ id, name, firstName, lastName }: Columns): boolean {
@@ -108,9 +109,11 @@ export function columnsByOrder(rows: Row[]): Columns | undefined {
   const width = widthOf(rows) - first;
   const all = (column: number, fits: (cell: string) => boolean): boolean =>
     rows.every(({ cells }) => fits(cells[first + column] ?? ""));
-  const id = all(0, looksLikeId) ? 0 : 1;
+  // A missing id is refused later, with its row.
+  const isId = (cell: string): boolean => cell === "" || looksLikeId(cell);
+  const id = all(0, isId) ? 0 : 1;
   const isName = (cell: string): boolean => !looksLikeId(cell) && !cell.includes("@");
-  if (width > 4 || !all(id, looksLikeId) || !all(1 - id, isName)) return undefined;
+  if (width > 4 || !all(id, isId) || !all(1 - id, isName)) return undefined;
   if (!all(3, (cell) => roleIn(cell) !== undefined)) return undefined;
   if (width < 4 && !all(2, (cell) => LOOKS_LIKE_GROUP.test(cell))) return undefined;
   return {

@@ -159,11 +159,13 @@ class SheetReader {
   #isNobody(row: Row): boolean {
     const { id, name } = personIn(row, this.#lists[0]);
     if (isTotalOrNote(row) && !LONG_ID.test(id) && !/\p{L}{2}/u.test(name)) return true;
+    if (!id && /^((sub)?totals?|合计|总计)[:：]?$/i.test(name)) return true;
     if (/_previewuser$/i.test(name)) return true;
     const headers = this.#header?.cells.map(plainHeader) ?? [];
-    if (!headers.includes("id") || !headers.some((it) => /^(sis|section$)/.test(it))) return false;
+    if (!headers.includes("id") || !headers.includes("student")) return false;
     if (/^(Student, Test|Test Student)$/.test(name)) return true;
-    return !id && !row.cells[headers.indexOf("id")] && /^(Points Possible)?$/.test(name);
+    // "Points Possible" and its like, in any language, stand above the first person.
+    return !id && !row.cells[headers.indexOf("id")] && this.file.rows.length === 0;
   }
 
   #readPeople(row: Row): void {

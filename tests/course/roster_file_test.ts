@@ -124,6 +124,8 @@ const REFUSED: [string | Uint8Array, RegExp][] = [
   ["22371002,Mira,Holt\n22371003,Omar,Reed", /Row 1: it is not clear which column/],
   ["1,Mira,22371002\n2,Omar,22371003", /row 1 as the id "22371002"/],
   ["1001,a,G1,ta,x", /Row 1: it is not clear which column/],
+  ["id;name\n22.371.001;a", /Row 2: a spreadsheet/],
+  ["1001,a\n,b", /Row 2: the id is missing/],
   ["id,name,name\n1,a,b", /Row 1: two columns have the same header/],
   ["id,name\n1,#N/A", /Row 2: "1" has no name/],
   ["id,name\n", /names nobody/],
@@ -193,6 +195,11 @@ const READ: Record<string, [string | Uint8Array, string[], skipped?: number]> = 
     '    Points Possible,,,,,100\n"Stone, Ada",511,22371001,astone,A,90\n"Student, Test",600,,9f3b,A,\n',
     ["22371001|Stone, Ada|A"],
     3,
+  ],
+  "Canvas in another language, with a total": [
+    "Student,ID,SIS User ID,Role\n可能的分数,,,\nAda,511,1001,ｓｔｕｄｅｎｔ\nTotal,511,,\n",
+    ["1001|Ada"],
+    2,
   ],
   "Moodle, without ID numbers": [
     '"First name","Last name","ID number","Email address",Groups\nAda,Stone,,ada@example.edu,A1\n',
