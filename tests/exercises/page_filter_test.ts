@@ -57,6 +57,14 @@ describe("the page-filter exam", needs("gcc"), () => {
     "one that does not use its faulty pgdir_walk": NO_NULL + EVERY_TABLE,
   });
 
+  it("marks the page that a count which is too high must leave out", async () => {
+    for (const source of [ours("va < va_upper", "va <= va_upper"), ours(">= num", ">= 0")]) {
+      const { failure } = (await grade(filter, source)).points.find((it) => it.failure)!;
+      const mapped = failure!.steps.filter(({ op }) => op === "map").map(({ va }) => va);
+      assert.deepEqual(failure!.pages, mapped);
+    }
+  });
+
   itCatches(filter, {
     "is the skeleton": [fileOf(filter, "skeleton.c"), 0, "wrong_count", NAME],
     "ignores the limits": [
@@ -66,7 +74,13 @@ describe("the page-filter exam", needs("gcc"), () => {
       NAME,
       /without the limits/,
     ],
-    "includes the upper limit": [ours("va < va_upper", "va <= va_upper"), 50, "wrong_count", NAME],
+    "includes the upper limit": [
+      ours("va < va_upper", "va <= va_upper"),
+      50,
+      "wrong_count",
+      NAME,
+      /at the upper limit too/,
+    ],
     "steps by bytes": [ours("va += PAGE_SIZE", "va++"), 0, "wrong_count", NAME, /bytes, not pages/],
     "scans past a table's end": [scan("j < 1024", "j < 4096"), 40, "wrong_count", NAME],
     "tests a table's entry 0 for the directory's entry": [

@@ -33,19 +33,60 @@ function counted({ mappings, refs }: State, { lower, upper, num, space }: Query)
   );
 }
 
-function judgeAnswer(state: State, query: Query, answer: number): Finding | undefined {
+/** A mistake that would count other pages. */
+interface Misreading {
+  counts: Entry[];
+  remark: Text;
+}
+
+/** `ask` tries another query on the student's function. */
+function judgeAnswer(
+  state: State,
+  query: Query,
+  answer: number,
+  ask: (query: Query) => number | undefined,
+): Finding | undefined {
   const right = counted(state, query);
   if (answer === right.length) return undefined;
-  return { ...wrongCount(answer, right), remark: hint(state, query, answer, right.length) };
+  const misreading = misreadingOf(state, query, answer, ask);
+  const finding = wrongCount(answer, right);
+  const remark = misreading?.remark ?? hint(state, query, answer, right.length);
+  if (answer < right.length) return { ...finding, remark };
+  // The pages to look at are those that must not count.
+  const suspects = misreading?.counts ?? counted(state, { ...query, num: 0 });
+  const extra = suspects.filter((entry) => !right.includes(entry)).map(({ va }) => va);
+  const fallback = right.length > 0 ? finding.addresses : [query.lower];
+  return { ...finding, remark, addresses: extra.length > 0 ? extra : fallback };
+}
+
+function misreadingOf(
+  state: State,
+  query: Query,
+  answer: number,
+  ask: (query: Query) => number | undefined,
+): Misreading | undefined {
+  const upperToo = {
+    counts: counted(state, { ...query, upper: query.upper + PAGE_SIZE }),
+    remark: {
+      en: "That counts the page at the upper limit too, which lies outside the range.",
+      zh: "这把上界处的那一页也算进去了，而它不在范围内。",
+    },
+  };
+  const noLimits = {
+    counts: counted(state, { ...query, lower: 0, upper: Infinity }),
+    remark: { en: "That is the count without the limits.", zh: "这与不考虑边界时的结果相同。" },
+  };
+  const fitting = [upperToo, noLimits].filter(({ counts }) => counts.length === answer);
+  if (fitting.length < 2) return fitting[0];
+  // In a shortest failure both fit. An empty range where nothing is mapped tells them apart.
+  const unmapped = Math.max(...noLimits.counts.map(({ va }) => va)) + PAGE_SIZE;
+  return ask({ ...query, lower: unmapped, upper: unmapped }) === answer ? noLimits : upperToo;
 }
 
 function hint(state: State, query: Query, answer: number, right: number): Text | undefined {
   const { lower, upper, space } = query;
   if (answer === right * PAGE_SIZE) {
     return { en: "That counts bytes, not pages.", zh: "这是按字节而不是按页计数的结果。" };
-  }
-  if (answer === counted(state, { ...query, lower: 0, upper: Infinity }).length) {
-    return { en: "That is the count without the limits.", zh: "这与不考虑边界时的结果相同。" };
   }
   const tables = state.tables.filter((table) => table.space === space).map(({ va }) => va);
   const hasTable = (va: number): boolean => tables.map(directoryIndex).includes(directoryIndex(va));
@@ -71,14 +112,21 @@ const filter = operation<Spaces, Query>({
   describe: ({ lower, upper, num, space }) =>
     `page_filter(${pgdirOf(space)}, ${hex(lower)}, ${hex(upper)}, ${num})`,
   run(query, spaces) {
-    const { lower, upper, num, space } = query;
+    const { lower, upper, space } = query;
     checkRange(lower, upper);
     const pgdir = spaces.directory(space);
     const before = spaces.read();
+    const callFor = ({ lower, upper, num }: Query): { name: string; args: number[] } => (
+      { name: "page_filter", args: [pgdir, lower, upper, num] }
+    );
+    const ask = (other: Query): number | undefined => {
+      const result = spaces.callOnCopy(callFor(other));
+      return result.outcome === "returned" ? result.value : undefined;
+    };
     return spaces.callExam(
-      { name: "page_filter", args: [pgdir, lower, upper, num] },
+      callFor(query),
       upper - lower,
-      (count) => spaces.differenceFrom(before) ?? judgeAnswer(before, query, count),
+      (count) => spaces.differenceFrom(before) ?? judgeAnswer(before, query, count, ask),
     );
   },
   simpler: (query) =>

@@ -9,7 +9,7 @@ import {
   type Referee,
   UNSET_WORD,
 } from "../mod.ts";
-import { CALL_OUT_ADDRESS, Machine } from "../../machine/mod.ts";
+import { CALL_OUT_ADDRESS, type CallResult, Machine } from "../../machine/mod.ts";
 import {
   flagNames,
   kernelAddressOf,
@@ -143,7 +143,7 @@ export class Spaces implements Referee {
     judge: (answer: number) => Finding | undefined,
   ): Outcome {
     const budget = Math.max(this.guest.budget, LEAST_BUDGET);
-    if (bytes > SHORT_RANGE && this.#outlasts(call, budget)) {
+    if (bytes > SHORT_RANGE && this.callOnCopy(call, budget).instructions >= budget) {
       const message =
         `${call.name} takes over ${budget} instructions for this range. Give a shorter one.`;
       throw notNow("too_slow", message);
@@ -169,16 +169,16 @@ export class Spaces implements Referee {
     return out;
   }
 
-  #outlasts({ name, args }: FunctionCall, budget: number): boolean {
+  /** Leaves the machine as it is. */
+  callOnCopy({ name, args }: FunctionCall, budget = this.guest.budget): CallResult {
     using now = this.guest.machine.snapshot();
     using copy = Machine.from(now);
     copy.ram.write(0, DECOY);
-    const result = copy.call(this.guest.address(name), args, {
+    return copy.call(this.guest.address(name), args, {
       budget,
       out: UNSET_WORD,
       keepTlb: true,
     });
-    return result.instructions >= budget;
   }
 
   #call(
