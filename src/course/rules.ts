@@ -70,7 +70,7 @@ export class Rules {
       throw new LabError("forbidden", "sign_in", {
         en: "An assignment with a cool-down is running on this exercise, so grading needs your " +
           "own token in place of the class's.",
-        zh: "这道题有设了冷却时间的作业正在进行，因此评测需要你的个人令牌，而不是班级令牌。",
+        zh: "这道题有设了冷却时间的作业正在进行，因此评测需要你的个人口令，而不是课程口令。",
       });
     }
     const running = this.#running(caller.id).filter((it) => it.exercise === exercise);

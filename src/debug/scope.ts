@@ -1,5 +1,6 @@
 // The variables that a frame sees, and the part of C's expressions that names their parts:
 // `x`, `*x`, `x.y`, `x->y`, `x[3]`, `(struct Page *)0x80400000` and brackets.
+import type { Text } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import { DebugInfo, fixedAddress } from "./dwarf/debug_info.ts";
 import type { Entry } from "./dwarf/entries.ts";
@@ -50,7 +51,10 @@ export class Scope {
   /** Throws a LabError that says what is wrong with the expression. */
   evaluate(expression: string): Value {
     if (expression.length > MAX_EXPRESSION_LENGTH) {
-      throw badExpression(`An expression may have ${MAX_EXPRESSION_LENGTH} characters.`);
+      throw badExpression({
+        en: `An expression may have ${MAX_EXPRESSION_LENGTH} characters.`,
+        zh: `表达式最多 ${MAX_EXPRESSION_LENGTH} 个字符。`,
+      });
     }
     const tokens = expression.match(/->|\w+|\S/g) ?? [];
     const value = this.unary(tokens);
@@ -85,7 +89,12 @@ export class Scope {
     if (skip(tokens, "*")) {
       const operand = this.unary(tokens);
       const value = operand.pointee() ?? operand.element(0);
-      if (!value) throw badExpression(`${operand.expression} is not a pointer.`);
+      if (!value) {
+        throw badExpression({
+          en: `${operand.expression} is not a pointer.`,
+          zh: `${operand.expression} 不是指针。`,
+        });
+      }
       return value;
     }
     if (tokens[0] === "(" && tokens[1] === "struct") return this.cast(tokens);
@@ -94,7 +103,12 @@ export class Scope {
       if (skip(tokens, ".") || skip(tokens, "->")) value = fieldIn(value, tokens.shift());
       else if (skip(tokens, "[")) {
         const element = value.element(numberIn(tokens.shift()));
-        if (!element) throw badExpression(`${value.expression} is not an array or a pointer.`);
+        if (!element) {
+          throw badExpression({
+            en: `${value.expression} is not an array or a pointer.`,
+            zh: `${value.expression} 既不是数组也不是指针。`,
+          });
+        }
         expect(tokens, "]");
         value = element;
       } else return value;
@@ -107,7 +121,12 @@ export class Scope {
     expect(tokens, ")");
     const address = tokens.shift();
     const struct = DebugInfo.of(this.program.elf).structInUse(tag);
-    if (!struct) throw badExpression(`The program has no struct ${tag}.`);
+    if (!struct) {
+      throw badExpression({
+        en: `The program has no struct ${tag}.`,
+        zh: `程序中没有 struct ${tag}。`,
+      });
+    }
     const place = { bytes: bytesOfWord(numberIn(address)) };
     return this.named(`(struct ${tag} *)${address}`, pointerType(struct), place);
   }
@@ -129,7 +148,10 @@ export class Scope {
       const global = DebugInfo.of(program.elf).global(name);
       if (global) return this.named(name, global.type, { address: global.address }, program);
     }
-    throw badExpression(`There is no variable called ${name} here.`);
+    throw badExpression({
+      en: `There is no variable called ${name} here.`,
+      zh: `此处没有名为 ${name} 的变量。`,
+    });
   }
 }
 
@@ -137,7 +159,12 @@ function fieldIn(value: Value, name: string | undefined): Value {
   if (!name) throw unexpected(name);
   const struct = value.pointee() ?? value;
   const member = memberOf(struct.type, name);
-  if (!member) throw badExpression(`${struct.type.name} has no field ${name}.`);
+  if (!member) {
+    throw badExpression({
+      en: `${struct.type.name} has no field ${name}.`,
+      zh: `${struct.type.name} 没有成员 ${name}。`,
+    });
+  }
   return struct.part(member, value.operand + (struct === value ? "." : "->") + name);
 }
 
@@ -155,12 +182,17 @@ function numberIn(token: string | undefined): number {
 }
 
 function unexpected(token: string | undefined): LabError {
-  const problem = token === undefined ? "ends too early" : `has an unexpected "${token}"`;
+  const problem = token === undefined
+    ? { en: "ends too early", zh: "不完整" }
+    : { en: `has an unexpected "${token}"`, zh: `里不该出现“${token}”` };
   return badExpression(
-    `The expression ${problem}. Write one such as *p, e->env_tf.regs[29] or 0x80400000.`,
+    {
+      en: `The expression ${problem.en}. Write one such as *p, e->env_tf.regs[29] or 0x80400000.`,
+      zh: `表达式${problem.zh}。请写成 *p、e->env_tf.regs[29] 或 0x80400000 这样的形式。`,
+    },
   );
 }
 
-export function badExpression(message: string): LabError {
+export function badExpression(message: Text): LabError {
   return new LabError("bad_input", "bad_expression", message);
 }

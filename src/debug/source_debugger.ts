@@ -82,8 +82,10 @@ export class SourceDebugger {
   /** Replaces them all. A `continue` under way heeds the new ones. */
   setBreakpoints(breakpoints: readonly string[]): ResolvedBreakpoint[] {
     if (breakpoints.length > MAX_BREAKPOINTS) {
-      const message = `There may be ${MAX_BREAKPOINTS} breakpoints, not ${breakpoints.length}.`;
-      throw new LabError("bad_input", "bad_breakpoint", message);
+      throw new LabError("bad_input", "bad_breakpoint", {
+        en: `There may be ${MAX_BREAKPOINTS} breakpoints, not ${breakpoints.length}.`,
+        zh: `断点最多 ${MAX_BREAKPOINTS} 个，而这里有 ${breakpoints.length} 个。`,
+      });
     }
     const sites = breakpoints.map((breakpoint) => sitesOf(this.target, breakpoint));
     this.travel.breakpoints = sites.flat();
@@ -189,7 +191,10 @@ export class SourceDebugger {
 
   private lastWrite({ address, size, expression }: Value): Move {
     if (address !== undefined) return toLastWrite(this.target, this.playback.search, address, size);
-    throw badExpression(`${expression} is not in memory, so no store wrote it.`);
+    throw badExpression({
+      en: `${expression} is not in memory, so no store wrote it.`,
+      zh: `${expression} 不在内存中，所以没有哪条存储指令写过它。`,
+    });
   }
 
   /** Stops at the last entry to the function, or else at the start of the host's last call. */
@@ -214,8 +219,10 @@ export class SourceDebugger {
   private scope(index: number): Scope {
     const frames = stackOf(this.target);
     if (frames[index]) return new Scope(this.target, frames[index]);
-    const message = `There is no frame ${index}. Give one from 0 to ${frames.length - 1}.`;
-    throw new LabError("bad_input", "bad_frame", message);
+    throw new LabError("bad_input", "bad_frame", {
+      en: `There is no frame ${index}. Give one from 0 to ${frames.length - 1}.`,
+      zh: `调用栈里没有第 ${index} 层。请给出 0 到 ${frames.length - 1} 之间的层号。`,
+    });
   }
 
   private locate({ address, program = this.target.kernel }: Site): Frame {

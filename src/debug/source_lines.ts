@@ -49,10 +49,15 @@ export function sitesOf(target: Target, breakpoint: string): Site[] {
     throw new LabError(
       "bad_input",
       "bad_breakpoint",
-      `"${
-        breakpoint.slice(0, MAX_BREAKPOINT_LENGTH)
-      }" is not a breakpoint. Give a function, a line or ` +
-        "an instruction's address: page_insert, pmap.c:120 or 0x80020000.",
+      {
+        en:
+          `"${
+            breakpoint.slice(0, MAX_BREAKPOINT_LENGTH)
+          }" is not a breakpoint. Give a function, a line or ` +
+          "an instruction's address: page_insert, pmap.c:120 or 0x80020000.",
+        zh: `“${breakpoint.slice(0, MAX_BREAKPOINT_LENGTH)}”不是有效的断点。` +
+          "请填写函数名、文件:行号或指令地址，如 page_insert、pmap.c:120 或 0x80020000。",
+      },
     );
   }
   return target.programs().flatMap((program) => {

@@ -58,8 +58,10 @@ export class Grader {
   async grade(submission: Submission, options: GradeOptions = {}): Promise<Report> {
     const { workers, maxQueue } = this.options;
     if (this.#queued >= workers + maxQueue) {
-      const message = `The grading queue is full (${maxQueue} are waiting). Try again shortly.`;
-      throw new LabError("unavailable", "grader_busy", message);
+      throw new LabError("unavailable", "grader_busy", {
+        en: `The grading queue is full (${maxQueue} are waiting). Try again shortly.`,
+        zh: `评测队列已满（${maxQueue} 个在等待）。请稍后再试。`,
+      });
     }
     this.#queued++;
     try {
@@ -77,8 +79,10 @@ export class Grader {
 
   /** Ends the workers. Grades that are not finished are rejected. */
   close(): void {
-    const message = "The grader is shutting down. Hand the submission in again later.";
-    this.#closed = new LabError("unavailable", "shutting_down", message);
+    this.#closed = new LabError("unavailable", "shutting_down", {
+      en: "The grader is shutting down. Hand the submission in again later.",
+      zh: "评测服务正在关闭。请稍后重新提交。",
+    });
     for (const thread of this.#threads) thread.end(this.#closed);
   }
 

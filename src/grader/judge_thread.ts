@@ -1,3 +1,4 @@
+import type { Text } from "../api/mod.ts";
 import type { Report } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import { GRADER_LIMITS } from "../judge/mod.ts";
@@ -17,7 +18,7 @@ export class JudgeThread {
     };
     this.#worker.onerror = (event: ErrorEvent): void => {
       event.preventDefault();
-      this.end(failed(`failed (${event.message})`));
+      this.end(failed({ en: `failed (${event.message})`, zh: `出错（${event.message}）` }));
     };
   }
 
@@ -34,7 +35,9 @@ export class JudgeThread {
     const { seconds } = GRADER_LIMITS;
     const timer = setTimeout(() => {
       this.#timedOut = true;
-      this.end(failed(`gave no answer in ${seconds} s`));
+      this.end(
+        failed({ en: `gave no answer in ${seconds} s`, zh: `在 ${seconds} 秒内没有给出结果` }),
+      );
     }, seconds * 1000);
     this.#waiting = Promise.withResolvers();
     this.#worker.postMessage(job);
@@ -53,7 +56,9 @@ export class JudgeThread {
   }
 }
 
-function failed(what: string): LabError {
-  const message = `The grader ${what}, so this submission has no grade. Hand it in again.`;
-  return new LabError("unavailable", "grader_failed", message);
+function failed(what: Text): LabError {
+  return new LabError("unavailable", "grader_failed", {
+    en: `The grader ${what.en}, so this submission has no grade. Hand it in again.`,
+    zh: `评测程序${what.zh}，所以这次提交没有成绩。请重新提交。`,
+  });
 }

@@ -126,10 +126,16 @@ function noRoute(app: OpenAPIHono, { req: { method, path } }: Context): Response
   const allowed = ["GET", "POST", "PUT", "DELETE"]
     .filter((other) => app.router.match(other, path)[0].length > 0).join(", ");
   if (allowed === "") {
-    const message = `There is no route ${quoted(path)}. /api/openapi.json lists them all.`;
+    const message = {
+      en: `There is no route ${quoted(path)}. /api/openapi.json lists them all.`,
+      zh: `没有接口 ${quoted(path)}。/api/openapi.json 列出了所有接口。`,
+    };
     return errorResponse(new LabError("not_found", "no_route", message));
   }
-  const message = `This route does not take ${method}. Use ${allowed}.`;
+  const message = {
+    en: `This route does not take ${method}. Use ${allowed}.`,
+    zh: `这个接口不接受 ${method}。请使用 ${allowed}。`,
+  };
   const response = errorResponse(new LabError("bad_input", "wrong_method", message), 405);
   response.headers.set("allow", allowed);
   return response;

@@ -9,7 +9,7 @@ export async function* piecesOf(request: Request, limit: number): AsyncGenerator
   const reader = request.body?.getReader();
   let length = 0;
   for (let piece; reader && (piece = await nextPiece(reader));) {
-    if ((length += piece.length) > limit) throw tooLarge(`more than ${limit}`, limit);
+    if ((length += piece.length) > limit) throw tooLarge(limit);
     yield piece;
   }
 }
@@ -42,16 +42,21 @@ async function nextPiece(
 function declaredLength({ headers }: Request, limit: number): number | undefined {
   const text = headers.get("content-length");
   if (text === null) return undefined;
-  if (Number(text) > limit) throw tooLarge(text, limit);
+  if (Number(text) > limit) throw tooLarge(limit, text);
   return Number(text);
 }
 
-function tooLarge(length: string, limit: number): LabError {
-  const message =
-    `The request's body has ${length} bytes, and this route takes ${limit}. Send less.`;
-  return new LabError("too_large", "too_large", message);
+function tooLarge(limit: number, length?: string): LabError {
+  const [en, zh] = length ? [length, `有 ${length}`] : [`more than ${limit}`, `超过 ${limit}`];
+  return new LabError("too_large", "too_large", {
+    en: `The request's body has ${en} bytes, and this route takes ${limit}. Send less.`,
+    zh: `发送的内容${zh} 字节，而这里最多接受 ${limit} 字节。请少发送一些。`,
+  });
 }
 
 function cutShort(): never {
-  throw badInput("body_incomplete", "The request's body broke off. Send it again.");
+  throw badInput("body_incomplete", {
+    en: "The request's body broke off. Send it again.",
+    zh: "请求体没有传完。请重新发送。",
+  });
 }

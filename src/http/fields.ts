@@ -7,16 +7,20 @@ import { readText } from "./body.ts";
 import { isMultipart, parseMultipart } from "./multipart.ts";
 import { badInput, quoted } from "./respond.ts";
 
-const PLACE_REMEDY = "Give a 32-bit virtual address, such as 0x80020000, or a symbol";
+const PLACE_REMEDY = {
+  error: "Give a 32-bit virtual address, such as 0x80020000, or a symbol",
+  params: { zh: "请给出 32 位虚拟地址（如 0x80020000）或符号" },
+};
+const PLACE = /^(0x[0-9a-f]{1,8}|[0-9a-f]{8}|\d{1,10}|[a-z_][\w.$]*)$/i;
 
 /** Eight digits without 0x are hex, as printk and objdump write them. */
-export const Place = z.string({ error: PLACE_REMEDY }).trim()
-  .regex(/^(0x[0-9a-f]{1,8}|[0-9a-f]{8}|\d{1,10}|[a-z_][\w.$]*)$/i, { error: PLACE_REMEDY })
+export const Place = z.string({ error: PLACE_REMEDY.error }).trim()
+  .refine((text) => PLACE.test(text), PLACE_REMEDY)
   .transform((text) => {
     if (/^\d[0-9a-f]{7}$/i.test(text)) return parseInt(text, 16);
     return /^\d/.test(text) ? Number(text) : text;
   })
-  .refine((place) => typeof place === "string" || place < 2 ** 32, { error: PLACE_REMEDY })
+  .refine((place) => typeof place === "string" || place < 2 ** 32, PLACE_REMEDY)
   .describe("A virtual address or a symbol.");
 
 /** The values of `names` in a JSON or form body, or in the query. A bare body is the first's. */
@@ -53,10 +57,16 @@ export function parseJson(text: string): unknown {
     return JSON.parse(text);
   } catch (error) {
     const remedy = text.startsWith("'")
-      ? "Your shell passed the single quotes on; write name=value instead."
-      : "Mend it, or write name=value instead.";
-    const message = `The body ${quoted(text)} is not valid JSON: ${(error as Error).message}.`;
-    throw badInput("bad_json", `${message} ${remedy}`);
+      ? {
+        en: "Your shell passed the single quotes on; write name=value instead.",
+        zh: "你的 shell 把单引号也传了过来；请改写成 name=value。",
+      }
+      : { en: "Mend it, or write name=value instead.", zh: "请改正，或改写成 name=value。" };
+    const { message } = error as Error;
+    throw badInput("bad_json", {
+      en: `The body ${quoted(text)} is not valid JSON: ${message}. ${remedy.en}`,
+      zh: `请求体 ${quoted(text)} 不是有效的 JSON：${message}。${remedy.zh}`,
+    });
   }
 }
 
@@ -65,12 +75,25 @@ export function parseWith<Schema extends z.ZodType>(
   schema: Schema,
   values: Record<string, unknown>,
 ): z.output<Schema> {
-  const result = schema.safeParse(values);
+  const result = schema.safeParse(values, { reportInput: true });
   if (result.success) return result.data;
-  const [{ path, message }] = result.error.issues;
-  const name = String(path[0]);
-  const given = values[name] === undefined ? "is missing" : `cannot be ${quoted(values[name])}`;
-  throw badInput("bad_parameter", `"${name}" ${given}. ${message}.`);
+  const [issue] = result.error.issues;
+  const name = String(issue.path[0]);
+  const value = quoted(values[name]);
+  const given = values[name] === undefined
+    ? { en: "is missing", zh: "没有给出" }
+    : { en: `cannot be ${value}`, zh: `不能是 ${value}` };
+  throw badInput("bad_parameter", {
+    en: `"${name}" ${given.en}. ${issue.message}.`,
+    zh: `“${name}”${given.zh}。${chineseRemedy(issue)}。`,
+  });
+}
+
+/** Zod can say which type, range or choice is wanted. A refinement says it in `params.zh`. */
+function chineseRemedy(issue: z.core.$ZodIssue): string {
+  if (issue.code === "custom") return issue.params?.zh ?? issue.message;
+  if (issue.code === "invalid_format" || issue.code === "invalid_union") return issue.message;
+  return z.locales.zhCN().localeError(issue as z.core.$ZodRawIssue) as string;
 }
 
 function fieldsOf(body: string, first: string): Record<string, unknown> {

@@ -34,7 +34,10 @@ export async function parseMultipart(
     return fields;
   } catch (error) {
     if (error instanceof LabError) throw error;
-    const message = `The multipart body is malformed: ${(error as Error).message}.`;
-    throw badInput("bad_multipart", `${message} Let curl -F write it.`);
+    const { message } = error as Error;
+    throw badInput("bad_multipart", {
+      en: `The multipart body is malformed: ${message}. Let curl -F write it.`,
+      zh: `multipart 请求体的格式有误：${message}。请用 curl -F 生成它。`,
+    });
   }
 }

@@ -1,4 +1,5 @@
 import { isIP } from "node:net";
+import type { Text } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import { quoted } from "./respond.ts";
 
@@ -20,12 +21,19 @@ export class OriginGuard {
   check({ headers }: Request): void {
     const host = headers.get("host");
     if (host !== null && host !== this.#lastGoodHost) {
-      if (!this.#isOwnHost(host)) throw refusal("foreign_host", `the Host ${quoted(host)}`);
+      if (!this.#isOwnHost(host)) {
+        const name = quoted(host);
+        throw refusal("foreign_host", { en: `the Host ${name}`, zh: `Host 为 ${name} 的请求` });
+      }
       this.#lastGoodHost = host;
     }
     const origin = headers.get("origin");
     if (origin !== null && !this.#isOwnOrigin(origin, host)) {
-      throw refusal("foreign_origin", `pages from the Origin ${quoted(origin)}`);
+      const name = quoted(origin);
+      throw refusal("foreign_origin", {
+        en: `pages from the Origin ${name}`,
+        zh: `Origin 为 ${name} 的页面`,
+      });
     }
   }
 
@@ -46,7 +54,10 @@ export class OriginGuard {
   }
 }
 
-function refusal(code: string, what: string): LabError {
+function refusal(code: string, what: Text): LabError {
   const remedy = "If that is this server's own address, start it with --public-url.";
-  return new LabError("forbidden", code, `This server does not answer ${what}. ${remedy}`);
+  return new LabError("forbidden", code, {
+    en: `This server does not answer ${what.en}. ${remedy}`,
+    zh: `这台服务器不响应 ${what.zh}。如果那正是它自己的地址，请用 --public-url 启动它。`,
+  });
 }

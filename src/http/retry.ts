@@ -8,9 +8,13 @@ export function retryOf(c: Context, content: () => unknown[]): Retry | undefined
   const key = c.req.raw.headers.get("idempotency-key");
   if (!key) return undefined;
   if (key.length > LIMITS.idempotencyKeyLength) {
-    const message = `The Idempotency-Key has ${key.length} characters. Use at most ` +
-      `${LIMITS.idempotencyKeyLength}, such as a random UUID.`;
-    throw badInput("bad_idempotency_key", message);
+    throw badInput("bad_idempotency_key", {
+      en: `The Idempotency-Key has ${key.length} characters. Use at most ` +
+        `${LIMITS.idempotencyKeyLength}, such as a random UUID.`,
+      zh:
+        `Idempotency-Key 有 ${key.length} 个字符，最多只能有 ${LIMITS.idempotencyKeyLength} 个。` +
+        "可以使用随机的 UUID。",
+    });
   }
   const hash = createHash("sha256");
   for (const part of content()) {

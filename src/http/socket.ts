@@ -30,7 +30,10 @@ export function acceptSocket(request: Request, open: (socket: WebSocket) => () =
     const protocol = tokenProtocolOf(request.headers);
     upgrade = Deno.upgradeWebSocket(request, { idleTimeout: IDLE_TIMEOUT_SECONDS, protocol });
   } catch {
-    throw badInput("websocket_needed", "This route is a WebSocket. Connect with a ws:// URL.");
+    throw badInput("websocket_needed", {
+      en: "This route is a WebSocket. Connect with a ws:// URL.",
+      zh: "这个接口是 WebSocket。请用 ws:// 地址连接。",
+    });
   }
   const { socket, response } = upgrade;
   socket.binaryType = "arraybuffer";
@@ -108,7 +111,10 @@ export function forwardFrames(
     if (bytes.length === 0) return;
     if (waitingBytes + bytes.length > LIMITS.inputBurstBytes) {
       socket.onmessage = null;
-      const message = `More than ${LIMITS.inputBurstBytes} bytes of input were waiting. Send less.`;
+      const message = {
+        en: `More than ${LIMITS.inputBurstBytes} bytes of input were waiting. Send less.`,
+        zh: `等待处理的输入超过了 ${LIMITS.inputBurstBytes} 字节。请少发送一些。`,
+      };
       return closeWithError(socket, new LabError("too_large", "too_large", message));
     }
     waiting.push(bytes);

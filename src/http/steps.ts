@@ -8,10 +8,14 @@ import { badInput, quoted } from "./respond.ts";
 export function readSteps(exercise: Exercise, value: unknown): Step[] {
   const list = typeof value === "string" ? parseJson(value) : value;
   if (!Array.isArray(list)) {
-    const message = `"steps" must be an array, not ${quoted(list)}. ${stepForms(exercise)}`;
-    throw badInput("bad_steps", message);
+    throw badInput("bad_steps", {
+      en: `"steps" must be an array, not ${quoted(list)}. ${stepForms(exercise)}`,
+      zh: `“steps”必须是由步骤组成的数组，而不是 ${quoted(list)}。`,
+    });
   }
   if (list.length <= LIMITS.batchSteps) return parseSteps(exercise, list);
-  const message = `A batch takes ${LIMITS.batchSteps} steps, not ${list.length}. Split it.`;
-  throw new LabError("too_large", "too_many_steps", message);
+  throw new LabError("too_large", "too_many_steps", {
+    en: `A batch takes ${LIMITS.batchSteps} steps, not ${list.length}. Split it.`,
+    zh: `一批最多 ${LIMITS.batchSteps} 步，而这里有 ${list.length} 步。请分批发送。`,
+  });
 }

@@ -1,4 +1,5 @@
 import { createHash, timingSafeEqual } from "node:crypto";
+import type { Text } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 
 /** A "person" is anybody on the roster, and "staff" a TA. The admin is both. */
@@ -28,24 +29,29 @@ export class Tokens {
     if (role === "admin" || role === "monitor") {
       if (adminToken !== undefined) throw refusal(role, given);
       if (role === "monitor" && !exposed) return;
-      const message = "This needs the admin token, and the server has none. Set " +
-        "MOSLAB_ADMIN_TOKEN and start it again.";
-      throw new LabError("unauthorized", "no_admin_token", message);
+      throw new LabError("unauthorized", "no_admin_token", {
+        en: "This needs the admin token, and the server has none. Set " +
+          "MOSLAB_ADMIN_TOKEN and start it again.",
+        zh: "此操作需要管理员口令，而服务器没有设置。请设置 MOSLAB_ADMIN_TOKEN 后重新启动。",
+      });
     }
     const held = given && await roleOf(given);
     if (!held) throw refusal(role, given);
     if (role === "staff" && held === "student") {
-      throw new LabError("forbidden", "staff_only", "This is for the course's staff.");
+      throw new LabError("forbidden", "staff_only", {
+        en: "This is for the course's staff.",
+        zh: "只有老师和助教可以这样做。",
+      });
     }
   }
 }
 
-const NAMES: Record<Role, string> = {
-  class: "the class token",
-  person: "a token from the roster",
-  staff: "the admin token or a TA's",
-  admin: "the admin token",
-  monitor: "the admin token",
+const NAMES: Record<Role, Text> = {
+  class: { en: "the class token", zh: "课程口令" },
+  person: { en: "a token from the roster", zh: "名单中的个人口令" },
+  staff: { en: "the admin token or a TA's", zh: "管理员或助教的口令" },
+  admin: { en: "the admin token", zh: "管理员口令" },
+  monitor: { en: "the admin token", zh: "管理员口令" },
 };
 
 /** Not Hono's bearerAuth, which refuses a token with a space or a "!" in it, and then with 400. */
@@ -66,9 +72,12 @@ export function isOneOf(given: string | undefined, accepted: (string | undefined
 }
 
 function refusal(role: Role, given?: string): LabError {
-  const cause = given ? `That is not ${NAMES[role]}` : `This needs ${NAMES[role]}`;
-  const message = `${cause}. Send it as "Authorization: Bearer TOKEN".`;
-  return new LabError("unauthorized", given ? "bad_token" : "no_token", message);
+  const { en, zh } = NAMES[role];
+  const cause = given ? `That is not ${en}` : `This needs ${en}`;
+  return new LabError("unauthorized", given ? "bad_token" : "no_token", {
+    en: `${cause}. Send it as "Authorization: Bearer TOKEN".`,
+    zh: given ? `这不是${zh}。` : `此操作需要${zh}。`,
+  });
 }
 
 /** Digests have one length, so the comparison tells nothing of the token's. */

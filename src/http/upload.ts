@@ -56,7 +56,10 @@ export async function withUpload<T>(
     for await (const piece of piecesOf(c.req.raw, form.bytes)) {
       held += piece.length;
       if ((bytesInFlight += piece.length) > LIMITS.uploadBytesInFlight) {
-        const message = "The server is taking in too many uploads. Try again in a moment.";
+        const message = {
+          en: "The server is taking in too many uploads. Try again in a moment.",
+          zh: "正在上传的人太多，请稍后再试。",
+        };
         throw new LabError("unavailable", "uploads_busy", message, { retryAfter: 5 });
       }
       yield piece;
@@ -76,7 +79,12 @@ export function submissionOf(
   { files: { source, kernel } }: Upload,
   { build }: Exercise,
 ): Promise<Submission> | undefined {
-  if (source && kernel) throw badInput("bad_upload", "Send source or kernel, not both.");
+  if (source && kernel) {
+    throw badInput("bad_upload", {
+      en: "Send source or kernel, not both.",
+      zh: "source 和 kernel 只能发送其中一个。",
+    });
+  }
   // What was sent as a kernel must not be taken for C, so that the error says what it lacks.
   if (kernel) parseElf(kernel.bytes);
   const file = source ?? kernel;
@@ -114,9 +122,12 @@ function fieldsOf(body: Uint8Array): [string, unknown][] {
   const [, field] = /^(\w+)=/.exec(start) ?? [];
   if ([...FILE_FIELDS, ...OPTION_FIELDS].includes(field)) return [...new URLSearchParams(text())];
   if (/^(#|\/\/)/.test(start) && !body.some((byte) => byte === LF || byte === CR)) {
-    const message = "The C source has lost its line breaks, as it does with curl -d @FILE. " +
-      "Send it with --data-binary @FILE or -F source=@FILE.";
-    throw badInput("bad_upload", message);
+    throw badInput("bad_upload", {
+      en: "The C source has lost its line breaks, as it does with curl -d @FILE. " +
+        "Send it with --data-binary @FILE or -F source=@FILE.",
+      zh: "C 源代码丢失了换行，curl -d @FILE 就会这样。" +
+        "请改用 --data-binary @FILE 或 -F source=@FILE。",
+    });
   }
   return [["source", new SentFile(start.startsWith("\x7fELF") ? "kernel" : "", body)]];
 }
@@ -128,10 +139,17 @@ function toUpload(query: Upload["options"], fields: [string, unknown][], form: U
   for (const [field, value] of fields.filter((it) => !isOption(it))) {
     const known = FILE_FIELDS.find((name) => name === field);
     if (!known) {
-      const message = `The field ${quoted(field)} is unknown. Use ${FILE_FIELDS.join(", ")}.`;
-      throw badInput("bad_upload", message);
+      throw badInput("bad_upload", {
+        en: `The field ${quoted(field)} is unknown. Use ${FILE_FIELDS.join(", ")}.`,
+        zh: `不认识字段 ${quoted(field)}。请使用 ${FILE_FIELDS.join("、")}。`,
+      });
     }
-    if (files[known]) throw badInput("bad_upload", `The field ${known} is there twice. Send one.`);
+    if (files[known]) {
+      throw badInput("bad_upload", {
+        en: `The field ${known} is there twice. Send one.`,
+        zh: `字段 ${known} 出现了两次。请只发送一个。`,
+      });
+    }
     const file = toFile(known, value);
     const name = (typeof options.name === "string" && options.name) || file.name ||
       (known === "source" ? "" : known);
@@ -145,7 +163,9 @@ function toFile(field: FileField, value: unknown): SentFile {
   if (field === "source" && typeof value === "string" && !/^\S+\.(c|zip|gz|tgz)$/.test(value)) {
     return new SentFile("", new TextEncoder().encode(value));
   }
-  const message = `The field ${field} holds ${quoted(value)}, not a file. With curl, write ` +
-    `-F ${field}=@FILE.`;
-  throw badInput("bad_upload", message);
+  throw badInput("bad_upload", {
+    en: `The field ${field} holds ${quoted(value)}, not a file. With curl, write ` +
+      `-F ${field}=@FILE.`,
+    zh: `字段 ${field} 的内容是 ${quoted(value)}，而不是文件。用 curl 时请写 -F ${field}=@FILE。`,
+  });
 }

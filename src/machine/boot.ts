@@ -27,8 +27,10 @@ export function boot(
   disks: readonly (Uint8Array | DiskSource | undefined)[],
 ): void {
   if (disks.length > DRIVES.length) {
-    const message = `Give at most ${DRIVES.length} disks, not ${disks.length}.`;
-    throw new LabError("bad_input", "too_many_disks", message);
+    throw new LabError("bad_input", "too_many_disks", {
+      en: `Give at most ${DRIVES.length} disks, not ${disks.length}.`,
+      zh: `最多只能有 ${DRIVES.length} 块磁盘，而这里有 ${disks.length} 块。`,
+    });
   }
   disks.forEach((bytes, drive) => bytes && attachDisk(core, drive, bytes));
   BOOT_STRINGS.forEach((text, index) => {
@@ -41,7 +43,12 @@ export function boot(
       throw new LabError(
         "bad_input",
         "bad_kernel",
-        `The segment at ${hex(address)} does not fit in 64 MiB of RAM. Link it at 0x80020000.`,
+        {
+          en: `The segment at ${
+            hex(address)
+          } does not fit in 64 MiB of RAM. Link it at 0x80020000.`,
+          zh: `位于 ${hex(address)} 的段装不进 64 MiB 的内存。请把它链接到 0x80020000。`,
+        },
       );
     }
     core.ram.write(physical, bytes);
@@ -61,7 +68,10 @@ function attachDisk(core: Core, drive: number, contents: Uint8Array | DiskSource
     throw new LabError(
       "too_large",
       "disk_too_large",
-      `Disk ${drive} has ${size} bytes. The limit is ${MAX_DISK_BYTES / 2 ** 30} GiB.`,
+      {
+        en: `Disk ${drive} has ${size} bytes. The limit is ${MAX_DISK_BYTES / 2 ** 30} GiB.`,
+        zh: `磁盘 ${drive} 有 ${size} 字节，上限是 ${MAX_DISK_BYTES / 2 ** 30} GiB。`,
+      },
     );
   }
   const disk = core.board.disks[drive] = new Disk(size, "page" in contents ? contents : undefined);

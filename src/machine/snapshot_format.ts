@@ -7,6 +7,7 @@
  * The header lists the page numbers of each store, in rising order. Pages of zeros are left out.
  * Format 1 has one channel and two disks, and is always of the board's first revision.
  */
+import type { Text } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import { ARCHITECTURE_WORDS } from "./cpu/state.ts";
 import type { WatchdogState } from "./cpu/watchdog.ts";
@@ -112,17 +113,28 @@ function fromFormat1({ ide, cpu, uart, stores, ...rest }: Header & { ide: Channe
   };
 }
 
-function damaged(why: string): LabError {
-  return new LabError("bad_input", "bad_snapshot", `The snapshot cannot be read: ${why}.`);
+function damaged(why: Text): LabError {
+  return new LabError("bad_input", "bad_snapshot", {
+    en: `The snapshot cannot be read: ${why.en}.`,
+    zh: `无法读取快照：${why.zh}。`,
+  });
 }
 
 function readHeader(bytes: Uint8Array): { header: Header; bodyStart: number } {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   if (bytes.length < PREFIX_BYTES || view.getUint32(0, true) !== MAGIC) {
-    throw damaged("it does not start like a snapshot");
+    throw damaged({
+      en: "it does not start like a snapshot",
+      zh: "它的开头不像快照",
+    });
   }
   const version = view.getUint32(4, true);
-  if (version < 1 || version > VERSION) throw damaged(`its format ${version} needs a newer moslab`);
+  if (version < 1 || version > VERSION) {
+    throw damaged({
+      en: `its format ${version} needs a newer moslab`,
+      zh: `它的格式 ${version} 需要更新版本的 moslab`,
+    });
+  }
   const bodyStart = PREFIX_BYTES + view.getUint32(8, true);
   try {
     const stored = JSON.parse(new TextDecoder().decode(bytes.subarray(PREFIX_BYTES, bodyStart)));
@@ -131,7 +143,10 @@ function readHeader(bytes: Uint8Array): { header: Header; bodyStart: number } {
   } catch {
     // Broken JSON and missing fields mean the same as wrong ones.
   }
-  throw damaged("it is cut short or damaged");
+  throw damaged({
+    en: "it is cut short or damaged",
+    zh: "它不完整或已损坏",
+  });
 }
 
 function isSound(header: Header, bodyBytes: number): boolean {

@@ -55,6 +55,10 @@ export class Backlog {
 export const OVERLOADED: LabError = new LabError(
   "unavailable",
   "overloaded",
-  "The server is past its capacity, so this request was not carried out. Try again in a moment.",
+  {
+    en:
+      "The server is past its capacity, so this request was not carried out. Try again in a moment.",
+    zh: "服务器已超出负荷，这个请求没有执行。请稍后再试。",
+  },
   { retryAfter: 2 },
 );

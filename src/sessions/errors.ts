@@ -7,8 +7,11 @@ export function noSuchSession(): LabError {
   return new LabError(
     "not_found",
     "no_session",
-    "There is no such session: it was deleted, it expired, or the link is wrong. " +
-      "Create one with POST /api/sessions.",
+    {
+      en: "There is no such session: it was deleted, it expired, or the link is wrong. " +
+        "Create one with POST /api/sessions.",
+      zh: "会话不存在：它已被删除或已过期，或者链接有误。请新建会话。",
+    },
   );
 }
 
@@ -21,6 +24,9 @@ export function parseStored<T>(text: string): T {
   try {
     return JSON.parse(text);
   } catch {
-    throw damaged("one of its records is not readable");
+    throw damaged({
+      en: "one of its records is not readable",
+      zh: "有一条记录无法读取",
+    });
   }
 }

@@ -46,9 +46,12 @@ export class SessionHandle {
     retry?: Retry,
   ): Promise<ResultOf<Name>> {
     if (this.#queued >= LIMITS.queuedCommands) {
-      const message = `This session already has ${LIMITS.queuedCommands} commands waiting. ` +
-        "Wait for their answers, or send many steps as one batch.";
-      throw new LabError("rate_limited", "too_many_commands", message);
+      throw new LabError("rate_limited", "too_many_commands", {
+        en: `This session already has ${LIMITS.queuedCommands} commands waiting. ` +
+          "Wait for their answers, or send many steps as one batch.",
+        zh:
+          `这个会话已有 ${LIMITS.queuedCommands} 条命令在等待。请等它们完成，或把多个步骤合成一批发送。`,
+      });
     }
     this.#queued++;
     try {
@@ -74,8 +77,10 @@ export class SessionHandle {
   /** Stops the machine for a debugger, of which a session takes one. */
   attachGdb(viewer: GdbViewer): { attached: Promise<void>; detach(): void } {
     if (this.#gdb) {
-      const message = "Another debugger is attached to this session. Detach it first.";
-      throw new LabError("conflict", "debugger_attached", message);
+      throw new LabError("conflict", "debugger_attached", {
+        en: "Another debugger is attached to this session. Detach it first.",
+        zh: "已有另一个调试器连接到这个会话。请先断开它。",
+      });
     }
     this.#gdb = viewer;
     const call = this.#caller();
@@ -103,8 +108,10 @@ export class SessionHandle {
   checkRoomForViewer(readOnly: boolean): void {
     const { sockets } = this;
     if (sockets < LIMITS.socketsPerSession - (readOnly ? OWNER_SOCKETS : 0)) return;
-    const message = `This session already has ${sockets} sockets. Close one.`;
-    throw new LabError("rate_limited", "too_many_sockets", message);
+    throw new LabError("rate_limited", "too_many_sockets", {
+      en: `This session already has ${sockets} sockets. Close one.`,
+      zh: `这个会话已有 ${sockets} 个连接。请关闭一个。`,
+    });
   }
 
   notice(notice: Notice): void {

@@ -184,9 +184,11 @@ export class Sessions {
   ): Promise<Created> {
     const { maxSessions } = this.options;
     if (this.#byNumber.size + this.#creating >= maxSessions) {
-      const message =
-        `The server holds its limit of ${maxSessions} sessions. Delete one that you ` +
-        "no longer need, or try again later.";
+      const message = {
+        en: `The server holds its limit of ${maxSessions} sessions. Delete one that you ` +
+          "no longer need, or try again later.",
+        zh: `服务器的会话已达上限 ${maxSessions} 个。请删除不再需要的会话，或稍后再试。`,
+      };
       throw new LabError("unavailable", "server_full", message, { retryAfter: 30 });
     }
     this.#creating++;

@@ -189,8 +189,12 @@ export class WorkerLink {
     const error = new LabError(
       "unavailable",
       "worker_restarted",
-      "The session's worker stopped before it answered, so the request may or may not have " +
-        "acted. Try again; with the same Idempotency-Key it acts once.",
+      {
+        en: "The session's worker stopped before it answered, so the request may or may not have " +
+          "acted. Try again; with the same Idempotency-Key it acts once.",
+        zh: "会话的工作线程在答复之前停止了，请求可能已经生效，也可能没有。" +
+          "请重试；带上同一个 Idempotency-Key 时只会生效一次。",
+      },
     );
     this.#batch = [];
     for (const id of this.#waiters.keys()) this.#takeAnswer(id)?.reject(error);

@@ -47,13 +47,23 @@ export class BlobStore {
     const row = this.#select.get(isShared(name) ? SHARED_OWNER : session, name);
     if (!row) return undefined;
     const packed = row.bytes as Uint8Array;
-    if (crc32(packed) !== row.checksum) throw damaged(`its ${name} fails its checksum`);
+    if (crc32(packed) !== row.checksum) {
+      throw damaged({
+        en: `its ${name} fails its checksum`,
+        zh: `它的 ${name} 未通过校验`,
+      });
+    }
     return zstdDecompressSync(packed);
   }
 
   get(session: number, name: string): Uint8Array {
     const bytes = this.find(session, name);
-    if (!bytes) throw damaged(`its ${name} is missing`);
+    if (!bytes) {
+      throw damaged({
+        en: `its ${name} is missing`,
+        zh: `它的 ${name} 已丢失`,
+      });
+    }
     return bytes;
   }
 

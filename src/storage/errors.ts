@@ -1,13 +1,13 @@
+import type { Text } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import type { Retry } from "./types.ts";
 
-export function damaged(what: string): LabError {
-  return new LabError(
-    "conflict",
-    "session_damaged",
-    `The stored session is damaged: ${what}. Download its source if you need it, and create a ` +
-      "new session.",
-  );
+export function damaged(what: Text): LabError {
+  return new LabError("conflict", "session_damaged", {
+    en: `The stored session is damaged: ${what.en}. Download its source if you need it, and ` +
+      "create a new session.",
+    zh: `保存的会话已损坏：${what.zh}。如有需要请先下载它的源代码，然后新建会话。`,
+  });
 }
 
 /** Refuses a key that was first sent with another request. */
@@ -16,8 +16,11 @@ export function checkRetry(retry: Retry, firstDigest: string): void {
   throw new LabError(
     "conflict",
     "idempotency_key_reused",
-    `The Idempotency-Key ${JSON.stringify(retry.key)} was used for a different request. ` +
-      "Use a new key for each new request.",
+    {
+      en: `The Idempotency-Key ${JSON.stringify(retry.key)} was used for a different request. ` +
+        "Use a new key for each new request.",
+      zh: `Idempotency-Key ${JSON.stringify(retry.key)} 已用于另一个请求。每个新请求请使用新的键。`,
+    },
   );
 }
 
@@ -33,9 +36,12 @@ export function isFull(error: unknown): boolean {
 
 /** Says why data could not be read or written. */
 export function storageError(error: Error): LabError {
-  const [code, cause] = isFull(error)
-    ? ["storage_full", "The server's storage is full"]
-    : ["storage_failed", `The server's storage failed (${error.message})`];
-  const remedy = "so this request changed nothing. Tell the server's operator, and try again.";
-  return new LabError("unavailable", code, `${cause}, ${remedy}`);
+  const [code, en, zh] = isFull(error)
+    ? ["storage_full", "is full", "已满"]
+    : ["storage_failed", `failed (${error.message})`, `出错（${error.message}）`];
+  return new LabError("unavailable", code, {
+    en: `The server's storage ${en}, so this request changed nothing. Tell the server's ` +
+      "operator, and try again.",
+    zh: `服务器的存储${zh}，所以这个请求没有做任何改动。请告知服务器的管理员，然后重试。`,
+  });
 }

@@ -102,8 +102,11 @@ export function explainUnreadable(path: string): (error: unknown) => never {
   return (error) => {
     if (error instanceof LabError) throw error;
     const missing = error instanceof Deno.errors.NotFound;
-    const cause = missing ? "does not exist" : `cannot be read: ${(error as Error).message}`;
-    throw badSubmission(`${path} ${cause}.`);
+    const { message } = error as Error;
+    const [en, zh] = missing
+      ? ["does not exist", "不存在"]
+      : [`cannot be read: ${message}`, `无法读取：${message}`];
+    throw badSubmission({ en: `${path} ${en}.`, zh: `${path} ${zh}。` });
   };
 }
 
@@ -115,7 +118,12 @@ async function fromPath(path: string, sought: Sought): Promise<Submission> {
   if (foreign) return fromTree(path, subtree(foreign.tree, foreign.path), sought, 0);
   const { isDirectory, isFile, size } = await Deno.stat(path);
   if (isDirectory) return fromTree(path, openFolder(path), sought, 0);
-  if (!isFile) throw badSubmission(`${path} is neither a regular file nor a folder.`);
+  if (!isFile) {
+    throw badSubmission({
+      en: `${path} is neither a regular file nor a folder.`,
+      zh: `${path} 既不是普通文件，也不是文件夹。`,
+    });
+  }
   checkSubmissionSize(path, size);
   return fromBytes(path, await Deno.readFile(path), sought, 0);
 }

@@ -122,12 +122,19 @@ function keptFiles(
 ): { id: number; files: Map<string, Uint8Array> } {
   const { report: id } = parseWith(OfReport, c.req.param());
   const reports = new ReportStore(sessions.database);
-  if (!reports.byId(id)) throw new LabError("not_found", "no_report", `There is no report ${id}.`);
+  if (!reports.byId(id)) {
+    throw new LabError("not_found", "no_report", {
+      en: `There is no report ${id}.`,
+      zh: `没有报告 ${id}。`,
+    });
+  }
   const files = reports.files(id);
   if (files.size > 0) return { id, files };
-  const message = `Report ${id} has no source: it is of our own solution, it was stored in ` +
-    "format 1, or its source was deleted.";
-  throw new LabError("not_found", "no_source", message);
+  throw new LabError("not_found", "no_source", {
+    en: `Report ${id} has no source: it is of our own solution, it was stored in ` +
+      "format 1, or its source was deleted.",
+    zh: `报告 ${id} 没有源代码：它评测的是参考实现，或以格式 1 保存，或其源代码已被删除。`,
+  });
 }
 
 function pointIds(): number[] {

@@ -62,7 +62,10 @@ export function grade(services: Services): Route {
 function toSessionsNode(c: Context, { options }: Upload, sessions: Sessions): Response | undefined {
   const [id, node] = /^([a-z0-9]+)-[0-9a-f]{32}$/i.exec(String(options.session)) ?? [];
   if (!id || node === sessions.node || c.req.query("session")) return undefined;
-  const message = "The session is on another node. Name it in the query, as in ?session=ID.";
+  const message = {
+    en: "The session is on another node. Name it in the query, as in ?session=ID.",
+    zh: "会话在另一个节点上。请在查询参数中指明它，如 ?session=ID。",
+  };
   const response = errorResponse(badInput("wrong_node", message), 307);
   response.headers.set("location", `?${new URLSearchParams({ ...c.req.query(), session: id })}`);
   return response;
@@ -114,8 +117,10 @@ async function runBy(
   session?: SessionHandle,
 ): Promise<{ submission: Submission; builtIn: boolean }> {
   if (!session) {
-    const message = "There is nothing to grade. Send a file, as in curl -F source=@FILE.";
-    throw badInput("no_submission", message);
+    throw badInput("no_submission", {
+      en: "There is nothing to grade. Send a file, as in curl -F source=@FILE.",
+      zh: "没有可评测的内容。请发送文件，如 curl -F source=@FILE。",
+    });
   }
   const { kernel: { kind, name }, elf, submission } = await session.run("booted", []);
   return {

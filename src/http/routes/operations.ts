@@ -130,7 +130,9 @@ function bodyOf({ fields }: Operation): z.ZodType {
 }
 
 function refuse({ id, operations }: Exercise, op: string): never {
-  const message = `This session is for ${id}, which has no operation "${op}". ` +
-    `Use ${Object.keys(operations).join(", ")}.`;
-  throw new LabError("not_found", "no_operation", message);
+  throw new LabError("not_found", "no_operation", {
+    en: `This session is for ${id}, which has no operation "${op}". ` +
+      `Use ${Object.keys(operations).join(", ")}.`,
+    zh: `这个会话属于 ${id}，它没有操作“${op}”。请使用 ${Object.keys(operations).join("、")}。`,
+  });
 }

@@ -22,12 +22,20 @@ export class Sections {
 
   constructor(file: Uint8Array, header: Header) {
     const table = header.sectionHeaders;
-    this.all = entriesOf(file, table, SECTION_HEADER_BYTES, "its section headers").map((entry) => {
+    this.all = entriesOf(file, table, SECTION_HEADER_BYTES, {
+      en: "its section headers",
+      zh: "节头表",
+    }).map((entry) => {
       const [nameOffset, type, flags] = [entry.u32(), entry.u32(), entry.u32()];
       const [start, offset, size] = [entry.u32(), entry.u32(), entry.u32()];
       const stored = type === TYPE_NO_BITS || flags & FLAG_COMPRESSED ? 0 : size;
       const end = flags & FLAG_ALLOCATED ? start + size : start;
-      return { nameOffset, start, end, bytes: sliceOf(file, offset, stored, "a section") };
+      return {
+        nameOffset,
+        start,
+        end,
+        bytes: sliceOf(file, offset, stored, { en: "a section", zh: "其中一节" }),
+      };
     });
     this.names = this.all[header.sectionNamesIndex]?.bytes ?? new Uint8Array();
   }

@@ -17,24 +17,35 @@ export function readSegments(file: Uint8Array, header: Header): Segment[] {
   const segments: Segment[] = [];
   const { programHeaders } = header;
   for (
-    const entry of entriesOf(file, programHeaders, PROGRAM_HEADER_BYTES, "its program headers")
+    const entry of entriesOf(file, programHeaders, PROGRAM_HEADER_BYTES, {
+      en: "its program headers",
+      zh: "程序头表",
+    })
   ) {
     const [type, offset] = [entry.u32(), entry.u32()];
     entry.skip(4);
     const [loadAddress, fileBytes, size] = [entry.u32(), entry.u32(), entry.u32()];
     if (type !== TYPE_LOAD || size === 0) continue;
-    const what = `the segment at ${hex(loadAddress)}`;
+    const what = { en: `the segment at ${hex(loadAddress)}`, zh: `位于 ${hex(loadAddress)} 的段` };
     if (fileBytes > size) {
       throw badElf(
-        `The ELF file is damaged: ${what} holds ${fileBytes} bytes but has room for ${size}. ` +
-          "Build it again.",
+        {
+          en:
+            `The ELF file is damaged: ${what.en} holds ${fileBytes} bytes but has room for ${size}. ` +
+            "Build it again.",
+          zh:
+            `这个 ELF 文件已损坏：${what.zh}有 ${fileBytes} 字节，却只能容纳 ${size} 字节。请重新构建。`,
+        },
       );
     }
     const address = physicalAddress(loadAddress, size);
     segments.push({ address, bytes: sliceOf(file, offset, fileBytes, what), size });
   }
   if (segments.length === 0) {
-    throw badElf("The ELF file has no segment to load. Check the linker script.");
+    throw badElf({
+      en: "The ELF file has no segment to load. Check the linker script.",
+      zh: "这个 ELF 文件没有可装入的段。请检查链接脚本。",
+    });
   }
   segments.sort((a, b) => a.address - b.address);
   checkDisjoint(segments);
@@ -46,8 +57,12 @@ function physicalAddress(loadAddress: number, size: number): number {
   const address = inKseg0OrKseg1 ? loadAddress & 0x1fffffff : loadAddress;
   if (address + size > RAM_BYTES) {
     throw badElf(
-      `The segment at ${hex(loadAddress)} (${size} bytes) lies outside RAM, which is ` +
-        `0x80000000 to ${hex(0x80000000 + RAM_BYTES)}. Check the linker script.`,
+      {
+        en: `The segment at ${hex(loadAddress)} (${size} bytes) lies outside RAM, which is ` +
+          `0x80000000 to ${hex(0x80000000 + RAM_BYTES)}. Check the linker script.`,
+        zh: `位于 ${hex(loadAddress)} 的段（${size} 字节）不在内存范围 ` +
+          `0x80000000 到 ${hex(0x80000000 + RAM_BYTES)} 之内。请检查链接脚本。`,
+      },
     );
   }
   return address;
@@ -59,7 +74,12 @@ function checkDisjoint(sorted: Segment[]): void {
   );
   if (clash) {
     throw badElf(
-      `Two segments overlap at physical address ${hex(clash.address)}. Check the linker script.`,
+      {
+        en: `Two segments overlap at physical address ${
+          hex(clash.address)
+        }. Check the linker script.`,
+        zh: `有两个段在物理地址 ${hex(clash.address)} 处重叠。请检查链接脚本。`,
+      },
     );
   }
 }

@@ -30,7 +30,12 @@ function freshFrames(size: number): Frame {
     throw new LabError(
       "unavailable",
       "out_of_memory",
-      `The machines of this worker fill its ${frameUsage().limitBytes >> 20} MiB. Try again soon.`,
+      {
+        en: `The machines of this worker fill its ${
+          frameUsage().limitBytes >> 20
+        } MiB. Try again soon.`,
+        zh: `这个工作线程的机器已用满 ${frameUsage().limitBytes >> 20} MiB 内存。请稍后再试。`,
+      },
     );
   }
   untouched += size;

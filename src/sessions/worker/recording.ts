@@ -80,7 +80,12 @@ export class Recording {
     const text = store.record(session);
     if (text === undefined) throw noSuchSession();
     const record = parseStored<SessionRecord>(text);
-    if (!record?.keyframes?.length) throw damaged("its record lists no snapshot");
+    if (!record?.keyframes?.length) {
+      throw damaged({
+        en: "its record lists no snapshot",
+        zh: "它的记录中没有快照",
+      });
+    }
     const newest = store.steps.newest(session);
     if (newest && newest.seq > record.seq) Object.assign(record, newest);
     const recording = new Recording(store, session, record);

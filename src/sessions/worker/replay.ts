@@ -41,7 +41,10 @@ export function* blamingDamage<Result>(task: Task<Result>): Task<Result> {
     if (isStorageError(error)) throw error;
     if (error instanceof LabError && error.kind !== "bad_input") throw error;
     console.error("A stored session could not be loaded:", error);
-    throw damaged("one of its records makes no sense");
+    throw damaged({
+      en: "one of its records makes no sense",
+      zh: "有一条记录的内容不合理",
+    });
   }
 }
 
@@ -53,7 +56,12 @@ class Replay {
   *follow(keyframe: Keyframe, steps: JournalStep[]): Task {
     for (const [i, step] of steps.entries()) {
       if (this.callsLeft <= 0) return;
-      if (step.seq !== keyframe.after + 1 + i) throw damaged("a step of its journal is missing");
+      if (step.seq !== keyframe.after + 1 + i) {
+        throw damaged({
+          en: "a step of its journal is missing",
+          zh: "它的日志少了一步",
+        });
+      }
       for (const input of parseStored<Input[]>(step.inputs ?? "[]")) {
         yield* this.#runTo(input[0]);
         if (this.callsLeft <= 0) break;
@@ -69,7 +77,12 @@ class Replay {
   *#runTo(instructions: number): Task {
     const { machine } = this.computer;
     while (machine.instructions < instructions && this.callsLeft > 0) {
-      if (this.computer.ended) throw damaged("its machine stops before its journal");
+      if (this.computer.ended) {
+        throw damaged({
+          en: "its machine stops before its journal",
+          zh: "它的机器在日志结束之前就停止了",
+        });
+      }
       this.computer.run(Math.min(SLICE_INSTRUCTIONS, instructions - machine.instructions));
       this.#collect();
       yield;
@@ -89,7 +102,10 @@ class Replay {
       .map((calls) => calls.filter((call) => !call.error).map((call) => call.address));
     const complete = this.callsLeft <= 0 || replayed.length === expected.length;
     if (!complete || replayed.some((address, i) => address !== expected[i])) {
-      throw damaged("replaying its journal gives other results than the first time");
+      throw damaged({
+        en: "replaying its journal gives other results than the first time",
+        zh: "重放日志得到的结果与当初不同",
+      });
     }
   }
 }

@@ -162,9 +162,10 @@ export class Runner {
 
   refuseUnderDebugger(): void {
     if (!this.#debugger) return;
-    const message =
-      "A debugger has this session's machine. Detach gdb, or DELETE .../debug, first.";
-    throw new LabError("conflict", "debugger_attached", message);
+    throw new LabError("conflict", "debugger_attached", {
+      en: "A debugger has this session's machine. Detach gdb, or DELETE .../debug, first.",
+      zh: "这台机器正在调试中。请先结束调试或退出 gdb。",
+    });
   }
 
   /** `start` is given the function that takes the guest's console output from then on. */

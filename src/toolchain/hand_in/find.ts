@@ -142,7 +142,10 @@ class Search implements Found {
       return readSubmission(name, await readOne(tree, path), this.recipe);
     }
     if (tree.links?.has(path) || tree.others?.includes(path)) {
-      throw badSubmission(`${name} is neither a regular file nor a folder.`);
+      throw badSubmission({
+        en: `${name} is neither a regular file nor a folder.`,
+        zh: `${name} 既不是普通文件，也不是文件夹。`,
+      });
     }
     return readSubmissionFiles(name, subtree(tree, path), this.recipe);
   }

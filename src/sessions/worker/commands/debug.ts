@@ -91,6 +91,8 @@ function withDebugger<Result>(runner: Runner, use: (it: SourceDebugger) => Resul
 
 function current(runner: Runner): SourceDebugger {
   if (runner.debugger instanceof SourceDebugger) return runner.debugger;
-  const message = 'This session is not being debugged. POST {"action":"pause"} to .../debug.';
-  throw new LabError("not_found", "not_debugging", message);
+  throw new LabError("not_found", "not_debugging", {
+    en: 'This session is not being debugged. POST {"action":"pause"} to .../debug.',
+    zh: "这台机器当前不在调试中。请先暂停它。",
+  });
 }

@@ -52,8 +52,10 @@ export function disassembly(
 export function disk({ computer }: Runner, drive: Drive): Uint8Array {
   const bytes = computer.machine.disk(drive);
   if (bytes) return bytes;
-  const message = `This session has no disk ${drive}. Upload one as disk${drive} with the kernel.`;
-  throw new LabError("not_found", "no_disk", message);
+  throw new LabError("not_found", "no_disk", {
+    en: `This session has no disk ${drive}. Upload one as disk${drive} with the kernel.`,
+    zh: `这个会话没有磁盘 ${drive}。请随内核一起上传 disk${drive}。`,
+  });
 }
 
 export function image({ computer, recording }: Runner): { name: string; elf: Uint8Array } {
@@ -66,8 +68,11 @@ function read({ computer }: Runner, address: number, length: number): Uint8Array
   throw new LabError(
     "bad_input",
     "unmapped_address",
-    `No RAM is mapped at the virtual address ${hex(address)}. To read physical memory, add ` +
-      "0x80000000 to its address.",
+    {
+      en: `No RAM is mapped at the virtual address ${hex(address)}. To read physical memory, add ` +
+        "0x80000000 to its address.",
+      zh: `虚拟地址 ${hex(address)} 没有映射到内存。要读物理内存，请在地址上加 0x80000000。`,
+    },
   );
 }
 

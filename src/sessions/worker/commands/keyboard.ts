@@ -19,8 +19,13 @@ function admit({ inputRate, computer: { machine } }: Runner, length: number): vo
     throw new LabError(
       "rate_limited",
       "input_backlog",
-      `The machine has not read ${machine.pendingInput} bytes of earlier input, and at most ` +
-        `${LIMITS.inputBurstBytes} may wait. Let it catch up, or reset it.`,
+      {
+        en:
+          `The machine has not read ${machine.pendingInput} bytes of earlier input, and at most ` +
+          `${LIMITS.inputBurstBytes} may wait. Let it catch up, or reset it.`,
+        zh: `机器还有 ${machine.pendingInput} 字节的输入没有读取，` +
+          `而最多只能积压 ${LIMITS.inputBurstBytes} 字节。请等它读完，或重启机器。`,
+      },
     );
   }
   const retryAfter = Math.ceil(inputRate.waitFor(length) / 1000);
@@ -28,8 +33,13 @@ function admit({ inputRate, computer: { machine } }: Runner, length: number): vo
     throw new LabError(
       "rate_limited",
       "input_rate",
-      `Input is limited to ${LIMITS.inputBytesPerSecond} bytes a second. Send these ${length} ` +
-        `bytes again in ${retryAfter} s.`,
+      {
+        en:
+          `Input is limited to ${LIMITS.inputBytesPerSecond} bytes a second. Send these ${length} ` +
+          `bytes again in ${retryAfter} s.`,
+        zh:
+          `输入限速为每秒 ${LIMITS.inputBytesPerSecond} 字节。请在 ${retryAfter} 秒后重发这 ${length} 字节。`,
+      },
       { retryAfter },
     );
   }

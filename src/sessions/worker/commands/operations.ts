@@ -45,8 +45,10 @@ export function* view(runner: Runner): Task<View> {
 function* prepare(runner: Runner): Task {
   runner.refuseUnderDebugger();
   if (runner.computer.held && runner.computer.bench.status === "booting") {
-    const message = "The machine is held before its boot. Type something, or reset it.";
-    throw new LabError("conflict", "held", message);
+    throw new LabError("conflict", "held", {
+      en: "The machine is held before its boot. Type something, or reset it.",
+      zh: "机器停在启动之前。请输入任意内容，或重启机器。",
+    });
   }
   runner.branch();
   yield* waitUntilReady(runner);
@@ -61,16 +63,22 @@ function* waitUntilReady(runner: Runner): Task {
 function take(runner: Runner, step: Step, earlier: StepResult[]): StepResult | LabError {
   if (step.step !== undefined) {
     const { address } = earlier[step.step];
-    const message = `Step ${step.step} failed, so it gave no address.`;
-    if (address === undefined) return new LabError("conflict", "not_allocated", message);
+    if (address === undefined) {
+      return new LabError("conflict", "not_allocated", {
+        en: `Step ${step.step} failed, so it gave no address.`,
+        zh: `第 ${step.step} 步失败了，所以没有给出地址。`,
+      });
+    }
     step = resolveStep(runner.computer.kernel.exercise, step, Number(address));
   }
   return runner.feed(runner.computer.performing(step)) as StepResult | LabError;
 }
 
 function skipped(): LabError {
-  const message = `Not run: the kernel hung or faulted in ${MAX_FAULTS_PER_BATCH} earlier steps.`;
-  return new LabError("conflict", "skipped", message);
+  return new LabError("conflict", "skipped", {
+    en: `Not run: the kernel hung or faulted in ${MAX_FAULTS_PER_BATCH} earlier steps.`,
+    zh: `未执行：内核已在之前的 ${MAX_FAULTS_PER_BATCH} 步中卡住或出错。`,
+  });
 }
 
 function asStepResult({ code, message, messages, details }: LabError): StepResult {

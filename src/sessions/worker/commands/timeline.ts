@@ -33,8 +33,10 @@ function* rebuildAt({ recording, settings, computer }: Runner, position?: number
     return yield* blamingDamage(rebuild(recording, settings.builtins, computer.kernel, position));
   } catch (error) {
     if (!(error instanceof LabError && error.code === "session_damaged")) throw error;
-    const message = "The machine cannot be taken there: that part of its past is damaged, or " +
-      "was recorded by another version of the server. The session itself is unharmed.";
-    throw new LabError("conflict", "position_lost", message);
+    throw new LabError("conflict", "position_lost", {
+      en: "The machine cannot be taken there: that part of its past is damaged, or " +
+        "was recorded by another version of the server. The session itself is unharmed.",
+      zh: "无法回到这一步：这段历史已损坏，或是由另一版本的服务器记录的。会话本身不受影响。",
+    });
   }
 }
