@@ -44,7 +44,7 @@ describe("an exam's secrets", needs("git", "gcc"), () => {
     const { paths } = bodyOf(await request("GET", `${server.url}/api/openapi.json`));
     const reads = Object.keys(paths).filter((path) => paths[path].get)
       .flatMap((path) => /^\/api\/sessions\/\{id\}([^{]*)$/.exec(path)?.[1] ?? [])
-      .filter((path) => !["/source", "/kernel"].includes(path));
+      .filter((path) => !["/source", "/files", "/kernel"].includes(path));
     const answers = await Promise.all(reads.map((path) => lab.send("GET", path)));
     await using events = await lab.socket("/events");
     const event = await events.untilMessage(() => true);

@@ -38,7 +38,12 @@ export const saveDraft = ({ sessions }: Services): Route => ({
     const session = writable(sessions, c);
     const body = await readText(c.req.raw, 2 * LIMITS.draftBytes);
     const save = parseWith(DraftSave, { ...parseJson(body) as object });
-    if (!save.files === !save.changes) throw badInput("bad_parameter", "Send files or changes.");
+    if (!save.files === !save.changes) {
+      throw badInput("bad_parameter", {
+        en: "Send files or changes.",
+        zh: "请发送 files 或 changes。",
+      });
+    }
     const saved = await session.saveDraft(save, retryOf(c, () => ["draft", save]));
     if (saved.kept === undefined) return json(saved);
     const message = {
@@ -93,9 +98,14 @@ export const unpack = ({ courseAccess }: Services): Route => ({
   answer: { description: "It has no `files` if the archive holds a built kernel." },
   handle: (c) =>
     withUpload(c, async (upload) => {
-      const exercise = await courseAccess.unsealed(c.req.raw, exerciseFor(upload));
+      const exercise = await exerciseFor(courseAccess, c.req.raw, upload);
       const found = await submissionOf(upload, exercise);
-      if (!found) throw badInput("no_submission", "Send an archive, as in curl -F source=@FILE.");
+      if (!found) {
+        throw badInput("no_submission", {
+          en: "Send an archive, as in curl -F source=@FILE.",
+          zh: "请发送压缩包，如 curl -F source=@FILE。",
+        });
+      }
       if (found.kind === "kernel") return json({});
       const isPart = found.form === "checkout" && exercise.build.loneFile;
       return json({

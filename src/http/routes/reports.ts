@@ -20,8 +20,10 @@ export const getLatestReport = ({ sessions, courseAccess }: Services): Route => 
     const { viewId } = readable(sessions, c).session.entry;
     const report = new ReportStore(sessions.database).latest(viewId);
     if (report) return json((await courseAccess.censor(c.req.raw))(JSON.parse(report)));
-    const message = "This session has no report. Get one with POST /api/grade?session=ID.";
-    throw new LabError("not_found", "no_report", message);
+    throw new LabError("not_found", "no_report", {
+      en: "This session has no report. Get one with POST /api/grade?session=ID.",
+      zh: "这个会话还没有报告。可用 POST /api/grade?session=ID 评测。",
+    });
   },
 });
 

@@ -178,9 +178,10 @@ export const getSource = ({ sessions }: Services): Route => ({
   async handle(c) {
     const source = await readable(sessions, c).session.run("source", []);
     if (source !== undefined) return plainText(source);
-    const message =
-      "This session's kernel was not built from source. Send one with PUT .../kernel.";
-    throw new LabError("not_found", "no_source", message);
+    throw new LabError("not_found", "no_source", {
+      en: "This session's kernel was not built from source. Send one with PUT .../kernel.",
+      zh: "这个会话的内核不是由源代码构建的。可用 PUT .../kernel 发送源代码。",
+    });
   },
 });
 
