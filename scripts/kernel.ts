@@ -16,7 +16,7 @@ const BLANKS = "kernel/prebuilt/blanks.json";
 
 /** The parts of our tree, and of kernel/exam, that a lone file is linked with. */
 const inKernel = (names: string): string[] => names.split(/\s+/).map((name) => `kernel/${name}`);
-const CORE_SOURCES = inKernel(`init/start.S exam/init.c exam/vectors.S exam/exception.c
+const CORE_SOURCES = inKernel(`init/start.S exam/init.c exam/vectors.S exam/exception.c exam/list.c
   lib/print.c lib/string.c kern/machine.c kern/printk.c kern/panic.c kern/tlb_asm.S kern/tlbex.c`);
 const PROVIDED_SOURCES = inKernel("exam/pmap.c");
 

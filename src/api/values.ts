@@ -18,6 +18,7 @@ export type CodeLocation = z.infer<typeof CodeLocation>;
 export const Diagnostic = z.object({
   severity: z.enum(["error", "warning", "note"]),
   message: z.string(),
+  messages: Text.optional().describe("The message in both languages, where we have it."),
   file: z.string().optional(),
   line: Count.optional(),
   column: Count.optional(),

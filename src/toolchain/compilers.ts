@@ -1,14 +1,21 @@
 // Finds the cross compilers on PATH, and the files that each needs inside the sandbox.
+import { statSync } from "node:fs";
 import { basename, normalize } from "node:path/posix";
+import { sha256 } from "./cache.ts";
 import { BYTE_COLUMNS, COMPILERS } from "./flags.ts";
 import { inJail, onHost, type RunScript, surveyHost } from "./sandbox.ts";
 
 export interface Compiler {
   /** Its name and version, such as "mipsel-linux-gnu-gcc 12.2.0". */
   title: string;
+  /** Changes when any of its files does. */
+  id: string;
   gcc: string;
+  as: string;
   ld: string;
   ar: string;
+  /** The folder of its own headers. */
+  headers: string;
   /** Flags that only some versions know. */
   flags: string[];
   run: RunScript;
@@ -37,12 +44,17 @@ const survey = (name: string): string => `
       'gcc version '*) echo "\${line#gcc }" ;;
     esac
   done
-  echo "file $("$gcc" -print-file-name=include)"
+  echo "headers $("$gcc" -print-file-name=include)"
   for tool in cc1 as ld ar; do program $tool "$("$gcc" -print-prog-name=$tool)"; done
-  for tool in sh timeout tar cat; do program file $tool; done
+  for tool in sh timeout tar; do program file $tool; done
   "$gcc" ${BYTE_COLUMNS} -E -x c - >&2 && echo "flag ${BYTE_COLUMNS}"
   exit 0
 `;
+
+function stampOf(path: string): string {
+  const stat = statSync(path, { throwIfNoEntry: false });
+  return `${path} ${stat?.size} ${stat?.mtimeMs}`;
+}
 
 /**
  * Each way to run a compiler, best first. A wrapper may need programs that the sandbox lacks, so
@@ -56,14 +68,17 @@ export async function* findCompilers(): AsyncGenerator<Compiler> {
       [...listing.matchAll(new RegExp(`^(?:${key}) (.+)$`, "gm"))].map(([, value]) => value);
     const libraries = [...listing.matchAll(/^\t(?:\S+ => )?(\/.*) \(0x\w+\)$/gm)];
     const files = [
-      ...values("command|driver|cc1|as|ld|ar|file").filter((path) => path.startsWith("/")),
+      ...values("command|driver|cc1|as|ld|ar|headers|file").filter((path) => path.startsWith("/")),
       ...libraries.map(([, path]) => path),
     ];
     const tool = (key: string): string => normalize(values(key)[0] ?? name.replace(/gcc$/, key));
     for (const gcc of new Set(values("command|driver").map((path) => normalize(path)))) {
       yield {
         title: [basename(gcc), ...values("version")[0]?.split(" ", 1) ?? []].join(" "),
+        id: sha256(JSON.stringify([gcc, files.map(stampOf)])),
         gcc,
+        as: tool("as"),
+        headers: values("headers")[0] ?? "",
         ld: tool("ld"),
         ar: tool("ar"),
         flags: values("flag"),

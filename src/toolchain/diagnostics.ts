@@ -1,61 +1,73 @@
 // Turns what gcc, as and ld print into messages at places in the student's own files.
-import { normalize } from "node:path/posix";
+import { posix } from "node:path";
+import type { Diagnostic, Text } from "../api/mod.ts";
 import { explainLimit, explainLinkError, explainMessage } from "./explanations.ts";
 import { withForeignMarks } from "./foreign_marks.ts";
 import { TOOLCHAIN_LIMITS } from "./limits.ts";
-import type { SourceSubmission } from "./submission.ts";
 
-export interface Diagnostic {
-  severity: "error" | "warning" | "note";
-  message: string;
-  file?: string;
-  line?: number;
-  /** From 1, in characters; a tab is one. */
-  column?: number;
+/** Its `column` counts characters from 1; a tab is one. */
+export type { Diagnostic };
+
+/** What the tools were working on. */
+export interface Subject {
+  /** The file that a message without a place is about, as the tools saw it. */
+  main: string;
+  /** The name that the student gave it, if that is another. */
+  shownAs?: string;
+  /** The text of a file that was handed in. */
+  text(path: string): string | undefined;
+  isLoneFile?: boolean;
+  /** The names that the exercise asks it to define. */
+  required?: string[];
+  /** For a link, each object's source. */
+  sources?: Map<string, string>;
 }
 
 const MAX_MESSAGE_LENGTH = 500;
 const MAX_OUTPUT_LINE_LENGTH = 2000;
 
 const COMPILER_LINE = /^(.+?):(?:(\d+):)?(?:(\d+):)? (?:fatal )?(error|warning|note): (.*)$/i;
+const SCRIPT_LINE = /ld(?:\.bfd)?:(\S+\.lds):(\d+):? (?!warning)(.*)/;
+const OBJECT = /(?:^| )([^\s:]+\.o):/;
 const COMMENT_STRING_OR_NAME = /\/\*[^]*?(?:\*\/|$)|\/\/.*|"[^"\n]*"?|\w+/g;
 const ADVICE_FOR_HOSTED_C = /is defined in header '<std(io|lib)\.h>'/;
 const MACRO_EXPANSION = /^in (expansion|definition) of macro/;
+const IN_MACRO = { en: "the compiler met it in this macro", zh: "问题出在这个宏里。" };
 const ASSEMBLER_INPUT = "{standard input}";
 
-/**
- * `compiledAs` is the path under which the compiler saw the submission's main file, and
- * `required` the names that the exercise asks it to define.
- */
-export function readDiagnostics(
-  output: string,
-  submission: SourceSubmission,
-  compiledAs: string,
-  failed: boolean,
-  required: string[] = [],
-): Diagnostic[] {
+export function readDiagnostics(output: string, subject: Subject, failed: boolean): Diagnostic[] {
+  const { main, shownAs = main, text } = subject;
   const lines = output.split("\n").map((line) => line.slice(0, MAX_OUTPUT_LINE_LENGTH));
   const limit = failed ? explainLimit(lines) : undefined;
-  if (limit) return [{ severity: "error", message: limit, file: submission.path }];
+  if (limit) return [{ severity: "error", ...worded(limit), file: shownAs }];
 
-  const parsed = lines.flatMap((line) => parseLine(line, submission, compiledAs) ?? []);
-  const found = [
-    ...distinct(atMacroUses(parsed, submission)),
-    ...linkErrors(lines, submission, compiledAs, required),
-  ];
+  const parsed = lines.flatMap((line) => parseLine(line, subject) ?? []);
+  const found = [...atMacroUses(parsed, subject), ...linkErrors(lines, subject)];
   if (failed && !found.some(isError)) {
-    const message = lines.filter(Boolean).slice(-3).join(" ") || "the build failed";
-    found.push({ severity: "error", message, file: submission.path });
+    const message = lines.filter(Boolean).slice(-3).join(" ");
+    found.push({ severity: "error", ...worded(message), file: main });
   }
-  const texts = new Map(Object.entries({ ...submission.headers, [compiledAs]: submission.text }));
-  return withinLimit(failed ? withForeignMarks(found, texts) : found).map((diagnostic) => {
-    const { file, message } = diagnostic;
-    return {
-      ...inCharacters(diagnostic, texts.get(file ?? "")),
-      ...file === compiledAs && { file: submission.path },
-      message: message.slice(0, MAX_MESSAGE_LENGTH),
-    };
-  });
+  const kept = distinct(found);
+  return withinLimit(failed ? withForeignMarks(kept, text) : kept).map((diagnostic) => ({
+    ...inCharacters(diagnostic, text(diagnostic.file ?? "")),
+    ...diagnostic.file === main && { file: shownAs },
+  }));
+}
+
+/** Those of several sources as one list. A header's warning comes once. */
+export function together(lists: Diagnostic[][]): Diagnostic[] {
+  return withinLimit(distinct(lists.flat()));
+}
+
+export function firstError(diagnostics: Diagnostic[]): string {
+  const { file, line, message } = diagnostics.find(isError)!;
+  return line ? `${file}:${line}: ${message}` : message;
+}
+
+function worded(words: Text | string): Pick<Diagnostic, "message" | "messages"> {
+  const cut = (text: string): string => text.slice(0, MAX_MESSAGE_LENGTH);
+  if (typeof words === "string") return { message: cut(words) };
+  return { message: cut(words.en), messages: { en: cut(words.en), zh: cut(words.zh) } };
 }
 
 function isError({ severity }: Diagnostic): boolean {
@@ -63,7 +75,7 @@ function isError({ severity }: Diagnostic): boolean {
 }
 
 function tidyPath(path: string): string {
-  return normalize(path).replace(/^\.\.\/kernel\//, "kernel/");
+  return posix.normalize(path).replace(/^\.\.\/kernel\//, "kernel/");
 }
 
 /** ld seldom knows the line, so the place is the name's first mention outside a comment. */
@@ -76,30 +88,26 @@ function firstMention(symbol: string, source: string): Pick<Diagnostic, "line" |
   return {};
 }
 
-function linkErrors(
-  lines: string[],
-  submission: SourceSubmission,
-  main: string,
-  required: string[],
-): Diagnostic[] {
-  const errors = new Map(
-    lines.flatMap((line) => explainLinkError(line, submission, required) ?? []).map((
-      { message, symbol },
-    ) => [message, symbol]),
-  );
-  return [...errors].slice(0, TOOLCHAIN_LIMITS.diagnostics).map(([message, symbol]) => ({
-    severity: "error",
-    message,
-    file: main,
-    ...symbol && firstMention(symbol, submission.text),
-  }));
+/** Each is about the source whose object the linker named last. */
+function linkErrors(lines: string[], subject: Subject): Diagnostic[] {
+  const { main, shownAs, required = [], sources } = subject;
+  const errors = new Map<string, Diagnostic>();
+  let file = main;
+  for (const line of lines) {
+    file = sources?.get(OBJECT.exec(line)?.[1] ?? "") ?? file;
+    const error = explainLinkError(line, shownAs ?? file, required);
+    if (!error || errors.has(error.en) || errors.size === TOOLCHAIN_LIMITS.diagnostics) continue;
+    const place = error.symbol && firstMention(error.symbol, subject.text(file) ?? "");
+    errors.set(error.en, { severity: "error", ...worded(error), file, ...place });
+  }
+  return [...errors.values()];
 }
 
-function parseLine(
-  text: string,
-  submission: SourceSubmission,
-  main: string,
-): Diagnostic | undefined {
+function parseLine(text: string, { main, isLoneFile = false }: Subject): Diagnostic | undefined {
+  const [, script, row, complaint] = SCRIPT_LINE.exec(text) ?? [];
+  if (script && !isLoneFile) {
+    return { severity: "error", ...worded(complaint), file: script, line: Number(row) };
+  }
   const [, path, line, column, severity, message] = COMPILER_LINE.exec(text) ?? [];
   if (!path || ADVICE_FOR_HOSTED_C.test(message)) return undefined;
   const place = !line || path === ASSEMBLER_INPUT
@@ -107,7 +115,7 @@ function parseLine(
     : { file: tidyPath(path), line: Number(line), ...column && { column: Number(column) } };
   return {
     severity: severity.toLowerCase() as Diagnostic["severity"],
-    message: explainMessage(message, submission),
+    ...worded(explainMessage(message, isLoneFile)),
     ...place,
   };
 }
@@ -116,7 +124,7 @@ function parseLine(
  * gcc reports a misused macro inside its header, and names the use in the notes that follow.
  * In a header of the student's the macro itself may be at fault, so a note keeps that place.
  */
-function atMacroUses(diagnostics: Diagnostic[], { headers }: SourceSubmission): Diagnostic[] {
+function atMacroUses(diagnostics: Diagnostic[], { text }: Subject): Diagnostic[] {
   const result: Diagnostic[] = [];
   let subject: Diagnostic | undefined;
   for (const diagnostic of diagnostics) {
@@ -124,8 +132,8 @@ function atMacroUses(diagnostics: Diagnostic[], { headers }: SourceSubmission): 
     const kind = MACRO_EXPANSION.exec(message)?.[1];
     if (!kind) result.push(subject = diagnostic);
     else if (kind === "expansion" && subject && subject.file !== file) {
-      if (result.at(-1) === subject && Object.hasOwn(headers, subject.file ?? "")) {
-        result.push({ ...subject, severity: "note", message: "the compiler met it in this macro" });
+      if (result.at(-1) === subject && text(subject.file ?? "") !== undefined) {
+        result.push({ ...subject, severity: "note", ...worded(IN_MACRO) });
       }
       Object.assign(subject, { file, line, column });
     }

@@ -1,32 +1,20 @@
-// Reads what a build takes from our kernel and from an exercise's folder.
+// What the build of a lone file takes from our kernel and from the exercise's folder.
 import { basename } from "node:path/posix";
-import { LabError } from "../errors.ts";
-import { DEFAULT_EXERCISE } from "../exercises/mod.ts";
-import type { AnyRecipe, FunctionRecipe } from "../judge/mod.ts";
-
-export const DEFAULT_RECIPE = DEFAULT_EXERCISE.build as unknown as FunctionRecipe;
+import { type AnyRecipe, asRecipe } from "../judge/recipe.ts";
+import { badRecipe, recipeFile } from "./recipe_files.ts";
 
 const KERNEL = new URL("../../kernel/", import.meta.url);
 
-/** The committed kernel with an exercise's own solution. */
-export function builtinKernel(recipe: AnyRecipe = DEFAULT_RECIPE): Promise<Uint8Array> {
-  if (!("image" in recipe) || !recipe.image) {
-    return Promise.reject(badRecipe("it has no built image"));
-  }
-  return recipeFile(recipe, recipe.image);
-}
+const BLANK = /\/\* Exercise [\d.]+: (\w+) \*\/[^]*?\/\* End of exercise\. \*\//g;
+/** A build can quote any header, so the homework in one becomes a call of compiled code. */
+const STAND_INS: Record<string, string> = {
+  LIST_INSERT_AFTER: "do { extern void mos_list_insert_after(void *, void *, size_t); " +
+    "__typeof__(LIST_NEXT(anchor, link)) _node = (node); mos_list_insert_after(" +
+    "&(anchor)->link, _node, __builtin_offsetof(__typeof__(*_node), link)); } while (0)",
+};
 
-export function badRecipe(cause: string): LabError {
-  return new LabError("unavailable", "bad_recipe", `The exercise cannot be built: ${cause}.`);
-}
-
-export async function recipeFile({ base }: AnyRecipe, path: string): Promise<Uint8Array> {
-  try {
-    return await Deno.readFile(new URL(path, base));
-  } catch (error) {
-    const missing = error instanceof Deno.errors.NotFound;
-    throw badRecipe(`its file ${path} ${missing ? "does not exist" : "cannot be read"}`);
-  }
+export function kernelFile(path: string): Promise<Uint8Array> {
+  return Deno.readFile(new URL(path, KERNEL));
 }
 
 /** Where a file of the recipe lies in the build folder. */
@@ -34,43 +22,47 @@ export function givenPath(path: string): string {
   return `kernel/exercise/${basename(path)}`;
 }
 
-/** What a submission is built with, by its path in the build folder. No solution is among it. */
-export async function supportFiles(
-  recipe: FunctionRecipe,
-): Promise<[string, Uint8Array | string][]> {
-  const { headers = [], sources = [], fallbacks = [], prebuilt = [] } = recipe;
-  const given = [headers, sources, fallbacks, prebuilt].flat();
+/** What the compiler can read, by its path in the build folder. No solution is among it. */
+export async function supportFiles(recipe: AnyRecipe): Promise<[string, string][]> {
+  const { sources = [], loneFile: { headers = [], fallbacks = [] } = {} } = asRecipe(recipe);
+  const given = [headers, sources, fallbacks].flat();
   if (new Set(given.map(givenPath)).size < given.length) {
-    throw badRecipe("two of its files have the same name");
+    throw badRecipe({ en: "two of its files have the same name", zh: "它有两个同名的文件" });
   }
-  const ours = ["prebuilt/core.o", "prebuilt/provided.a", "exam/prelude.h", "exam/pgdir_walk.h"];
+  const ours = ["exam/prelude.h", "exam/pgdir_walk.h"];
   for await (const { name, isFile } of Deno.readDir(new URL("include/", KERNEL))) {
     if (isFile) ours.push(`include/${name}`);
   }
-  const reads: [string, Promise<Uint8Array | string>][] = [[
-    "kernel/kernel.lds",
-    linkerScript(recipe),
-  ]];
-  for (const path of ours) reads.push([`kernel/${path}`, Deno.readFile(new URL(path, KERNEL))]);
-  for (const path of given) reads.push([givenPath(path), recipeFile(recipe, path)]);
-  return await Promise.all(reads.map(async ([path, content]) => [path, await content]));
+  const decode = (bytes: Uint8Array): string => new TextDecoder().decode(bytes);
+  return await Promise.all([
+    ...ours.sort().map(async (path): Promise<[string, string]> => [
+      `kernel/${path}`,
+      decode(await kernelFile(path))
+        .replace(BLANK, (code, name) => STAND_INS[name] ?? code.replace(/.+/g, "")),
+    ]),
+    ...given.filter((path) => !path.endsWith(".o")).map(async (path): Promise<[string, string]> => [
+      givenPath(path),
+      decode(await recipeFile(recipe, path)),
+    ]),
+  ]);
 }
 
-export function bootCalls({ init = [], main }: FunctionRecipe): string[] {
+function bootCalls(recipe: AnyRecipe): string[] {
+  const { init = [], main } = asRecipe(recipe).loneFile!;
   return main ? [...init, main] : init;
 }
 
-export async function linkerScript(recipe: FunctionRecipe): Promise<string> {
+export async function linkerScript(recipe: AnyRecipe): Promise<string> {
   const calls = bootCalls(recipe).map((name) => `LONG(${name})`);
-  const symbols = Object.entries(recipe.symbols ?? {}).map(([name, value]) =>
-    `${name} = ${value};`
-  );
+  const symbols = Object.entries(asRecipe(recipe).symbols ?? {})
+    .map(([name, value]) => `${name} = ${value};`);
   return (await Deno.readTextFile(new URL("exam/kernel.lds", KERNEL)))
     .replace("/* RECIPE CALLS */", () => calls.join(" "))
     .replace("/* RECIPE SYMBOLS */", () => symbols.join(" "));
 }
 
 /** Nothing in the kernel may call what the hand-in defines, so the linker is told to ask for it. */
-export function requiredNames(recipe: FunctionRecipe): string[] {
-  return [...recipe.defines, ...bootCalls(recipe)].map((name) => `--require-defined=${name}`);
+export function requiredNames(recipe: AnyRecipe): string[] {
+  const { defines } = asRecipe(recipe).loneFile!;
+  return [...defines, ...bootCalls(recipe)].map((name) => `--require-defined=${name}`);
 }

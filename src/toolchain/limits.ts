@@ -13,17 +13,25 @@ export const TOOLCHAIN_LIMITS = {
   /** The C file and the headers beside it, together. */
   sourceBytes: 2 * MIB,
   sourceFiles: 500,
+  /** A tree's Makefiles, tests, tools and files for disks. What goes beyond is left out. */
+  extraBytes: 6 * MIB,
+  extraFiles: 1000,
   /** For each of the compiler's processes. */
   cpuSeconds: 2,
   memoryBytes: 256 * MIB,
   outputBytes: 8 * MIB,
-  /** For a whole build, however busy the host is. */
+  /** All the objects and programs of one build. */
+  productBytes: 128 * MIB,
+  /** For one start of the sandbox, however busy the host is. */
   wallSeconds: 30,
   /** How often a build is tried when the tools fail. */
   attempts: 2,
   diagnostics: 50,
   queuedBuilds: 1024,
+  /** Whole builds, in memory. */
   cacheBytes: 32 * MIB,
+  /** Objects and linked programs, on disk. */
+  diskCacheBytes: 1024 * MIB,
 } as const;
 
 export function mebibytes(bytes: number): string {

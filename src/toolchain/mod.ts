@@ -6,8 +6,8 @@ export type { FileTree } from "./hand_in/file_tree.ts";
 export { findHandIns, listSubmissions } from "./hand_in/find.ts";
 export type { HandIn } from "./hand_in/find.ts";
 export { headersOf } from "./headers.ts";
-export { builtinKernel, DEFAULT_RECIPE } from "./kernel_files.ts";
 export { TOOLCHAIN_LIMITS } from "./limits.ts";
+export { builtinKernel, DEFAULT_RECIPE, solutionOf } from "./solutions.ts";
 export {
   gradedOf,
   readSubmission,
@@ -21,3 +21,4 @@ export { Toolchain } from "./toolchain.ts";
 export type { Build, ToolchainOptions, ToolchainStatus } from "./toolchain.ts";
 export { ownTree } from "./tree/own_tree.ts";
 export { skeletonFor, skeletonOf, solvedInSkeleton } from "./tree/skeleton.ts";
+export { labOfTree, type TestFolder, testsOf } from "./tree/test_folders.ts";

@@ -9,15 +9,10 @@ export interface ScriptResult {
   stderr: string;
 }
 
-export type RunScript = (
-  script: string,
-  args: string[],
-  stdin: Uint8Array,
-) => Promise<ScriptResult>;
+export type RunScript = (script: string, stdin: Uint8Array) => Promise<ScriptResult>;
 
 export const NO_BUBBLEWRAP = notInstalled("bwrap");
-
-const MAX_STDERR_BYTES = 256 * 1024;
+export const OLD_BUBBLEWRAP = "bwrap is older than version 0.5";
 
 const ISOLATION = ["--unshare-all", "--die-with-parent", "--new-session", "--cap-drop", "ALL"];
 
@@ -34,9 +29,18 @@ export async function surveyHost(
   script: string,
 ): Promise<ScriptResult & { sandboxProblem?: string }> {
   const shell = ["sh", "-c", script];
-  const inside = await spawn("bwrap", [...ISOLATION, "--ro-bind", "/", "/", ...shell]);
+  const environment = ["--clearenv", "--setenv", "PATH", Deno.env.get("PATH") ?? ""];
+  const inside = await spawn("bwrap", [
+    ...ISOLATION,
+    ...environment,
+    "--ro-bind",
+    "/",
+    "/",
+    ...shell,
+  ]);
   if (inside.code === 0) return inside;
-  const sandboxProblem = inside.stderr.trim() || `bwrap ended with status ${inside.code}`;
+  const said = inside.stderr.trim() || `bwrap ended with status ${inside.code}`;
+  const sandboxProblem = said.includes("Unknown option --clearenv") ? OLD_BUBBLEWRAP : said;
   return { ...await spawn("sh", shell.slice(1)), sandboxProblem };
 }
 
@@ -53,8 +57,7 @@ export const onHost: RunScript = runner("sh", ["-c", IN_TEMPORARY_FOLDER, "sh"])
 
 function runner(command: string, prefix: string[]): RunScript {
   const deadline = ["timeout", "--signal=KILL", `${TOOLCHAIN_LIMITS.wallSeconds}`];
-  return (script, args, stdin) =>
-    spawn(command, [...prefix, ...deadline, "sh", "-c", script, "sh", ...args], stdin);
+  return (script, stdin) => spawn(command, [...prefix, ...deadline, "sh", "-c", script], stdin);
 }
 
 function notInstalled(command: string): string {
@@ -72,7 +75,7 @@ async function spawn(
     const [{ code }, stdout, stderr] = await Promise.all([
       child.status,
       new Response(child.stdout).bytes(),
-      readEnds(child.stderr),
+      new Response(child.stderr).text(),
       // A child that quits before it has read everything explains itself on stderr.
       ReadableStream.from([stdin]).pipeTo(child.stdin).catch(() => {}),
     ]);
@@ -82,15 +85,4 @@ async function spawn(
     const stderr = missing ? notInstalled(command) : (error as Error).message;
     return { code: -1, stdout: new Uint8Array(), stderr };
   }
-}
-
-/** Of a flood, keeps the start and the end: the first mistake, and why the compiler gave up. */
-async function readEnds(stream: ReadableStream<Uint8Array<ArrayBuffer>>): Promise<string> {
-  let text = "";
-  const half = MAX_STDERR_BYTES / 2;
-  for await (const piece of stream.pipeThrough(new TextDecoderStream())) {
-    text += piece;
-    if (text.length > 2 * MAX_STDERR_BYTES) text = `${text.slice(0, half)}\n${text.slice(-half)}`;
-  }
-  return text;
 }

@@ -21,6 +21,7 @@ import { definedCount, type Sought, soughtBy } from "./hand_in/sought.ts";
 import { checkContent, fileIn } from "./hand_in/stand_ins.ts";
 import { badSubmission, mebibytes, tooLarge, TOOLCHAIN_LIMITS } from "./limits.ts";
 import { decodeSource, decodeText } from "./text.ts";
+import { decodeExtra, extrasIn } from "./tree/extras.ts";
 
 export interface KernelSubmission extends Account {
   kind: "kernel";
@@ -38,6 +39,8 @@ export interface SourceSubmission extends Account {
   text: string;
   /** What it may include, by path. For a whole tree, that is every other source. */
   headers: Record<string, string>;
+  /** Files of a whole tree that are not text, for its disks. */
+  data?: Record<string, Uint8Array>;
 }
 
 export type Submission = KernelSubmission | SourceSubmission;
@@ -54,8 +57,9 @@ const OTHER_FORMATS: Record<string, Text> = {
 
 const BESIDE_FILE = /\.(h|inc)$/;
 const IN_CHECKOUT = /^(include|kern)\/.*\.(h|c|inc)$/;
-/** Not what the course's judge replaces, nor the arrays that its build makes of programs. */
-const IN_WHOLE_TREE = /^(?!(tests|tools|target)\/|.*\.[bx]\.c$).*\.([chSs]|lds|inc)$/;
+/** Not the arrays that the course's build makes of programs. The rest is in tree/extras.ts. */
+const IN_WHOLE_TREE =
+  /^(?!(tests|tools|target|fs\/rootfs|include\/generated)\/|.*\.[bx]\.c$).*\.([chSs]|lds|inc)$/;
 
 export function readSubmission(
   name: string,
@@ -217,21 +221,29 @@ async function fromSources(
   }
   checkSourceSize(name, wanted.reduce((sum, file) => sum + tree.sizes.get(file)!, 0));
 
-  const bytes = await tree.read(wanted);
+  const extras = sought.wholeTree ? extrasIn(tree, root, new Set(wanted)) : [];
+  const bytes = await tree.read([...wanted, ...extras.map((file) => root + file)]);
   const text = mainText(fileIn(name, path), bytes.get(root + path)!, sought);
   const headers: Record<string, string> = {};
   for (const file of beside) {
     const content = decodeSource(bytes.get(root + file)!);
     if (content !== undefined) headers[file] = content;
   }
+  const data: Record<string, Uint8Array> = {};
+  for (const file of extras) {
+    const content = decodeExtra(file, bytes.get(root + file)!);
+    if (typeof content === "string") headers[file] = content;
+    else data[file] = content;
+  }
   const texts = { [path]: text, ...headers };
   const rooted = (files: string[]): string[] => files.map((file) => root + file);
-  const used = sought.wholeTree ? Object.keys(texts) : includedBy(path, texts);
+  const used = sought.wholeTree ? Object.keys({ ...texts, ...data }) : includedBy(path, texts);
   const defining = Object.keys(headers).filter((file) => definedCount(headers[file], sought) > 0);
   const account = accountFor(allPaths(tree), rooted(used), [...rivals, ...rooted(defining)]);
   const sha256 = digest(used.map((file) => [file, bytes.get(root + file)!]));
+  const binary = Object.keys(data).length > 0 && { data };
   const shape = form === "file" ? form : "checkout";
-  return { kind: "source", name, form: shape, path, text, headers, ...account, sha256 };
+  return { kind: "source", name, form: shape, path, text, headers, ...binary, ...account, sha256 };
 }
 
 function lastPart(name: string): string {

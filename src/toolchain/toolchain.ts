@@ -2,16 +2,18 @@ import { createHash } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import pLimit, { type LimitFunction } from "p-limit";
 import { LabError } from "../errors.ts";
-import { type AnyRecipe, asRecipe, type FunctionRecipe, type Recipe } from "../judge/mod.ts";
-import { type Build, compile, solutionOf } from "./compile.ts";
+import { type AnyRecipe, asRecipe, type Recipe } from "../judge/mod.ts";
+import { attachmentsOf } from "../mos/mod.ts";
+import { build } from "./build.ts";
+import { Cache, defaultCacheFolder } from "./cache.ts";
 import type { Compiler } from "./compilers.ts";
-import { badRecipe, builtinKernel, DEFAULT_RECIPE } from "./kernel_files.ts";
+import { firstError } from "./diagnostics.ts";
+import type { Build } from "./jobs.ts";
 import { TOOLCHAIN_LIMITS } from "./limits.ts";
+import { badRecipe } from "./recipe_files.ts";
+import { builtinKernel, DEFAULT_RECIPE, solutionOf } from "./solutions.ts";
 import type { SourceSubmission, Submission } from "./submission.ts";
-import { buildTree } from "./tree/build.ts";
-import { ObjectCache } from "./tree/object_cache.ts";
-import { ownTree } from "./tree/own_tree.ts";
-import { chooseCompiler, firstError, trialProblem } from "./trial.ts";
+import { chooseCompiler, trialProblem } from "./trial.ts";
 
 export type { Build };
 
@@ -29,6 +31,8 @@ export interface ToolchainOptions {
   concurrency?: number;
   /** How many more may wait. */
   maxQueue?: number;
+  /** Where objects are kept from run to run. By default it is moslab/objects in the user's cache. */
+  cacheFolder?: string;
 }
 
 /** Turns submissions into kernel images. A failure of the tools is thrown, and never a `Build`. */
@@ -38,7 +42,7 @@ export class Toolchain {
   #requireSandbox?: boolean;
   readonly #limit: LimitFunction;
   readonly #maxQueue: number;
-  readonly #objects = new ObjectCache();
+  readonly #cache?: Cache;
   readonly #underWay = new Map<string, Promise<Build>>();
   readonly #finished = new LRUCache<string, Build>({
     maxSize: TOOLCHAIN_LIMITS.cacheBytes,
@@ -51,6 +55,8 @@ export class Toolchain {
   }
 
   private constructor(compiler: Compiler | LabError, options: ToolchainOptions) {
+    const { cacheFolder = defaultCacheFolder() } = options;
+    if (cacheFolder) this.#cache = new Cache(cacheFolder);
     this.#compiler = compiler;
     this.#requireSandbox = options.requireSandbox;
     this.#limit = pLimit(options.concurrency ?? navigator.hardwareConcurrency);
@@ -77,9 +83,12 @@ export class Toolchain {
   async build(submission: Submission, given: AnyRecipe = DEFAULT_RECIPE): Promise<Build> {
     const recipe = asRecipe(given);
     if (submission.kind === "kernel") return { ok: true, elf: submission.elf, diagnostics: [] };
-    const { form, path, text, headers } = submission;
-    const key = createHash("sha256").update(JSON.stringify([recipe, form, path, text, headers]))
-      .digest("hex");
+    const { form, path, text, headers, data = {} } = submission;
+    const sizes = Object.entries(data).map(([path, bytes]) => [path, bytes.length]);
+    const hash = createHash("sha256").update(
+      JSON.stringify([recipe, form, path, text, headers, sizes]),
+    );
+    const key = Object.values(data).reduce((hash, bytes) => hash.update(bytes), hash).digest("hex");
     const build = this.#finished.get(key) ?? this.#underWay.get(key) ??
       this.#enqueue(key, submission, recipe);
     return structuredClone(await build);
@@ -89,22 +98,32 @@ export class Toolchain {
   async builtIn(given: AnyRecipe = DEFAULT_RECIPE): Promise<Uint8Array> {
     const recipe = asRecipe(given);
     if (recipe.image) return await builtinKernel(recipe);
-    const solution =
-      await (!recipe.loneFile ? ownTree() : solutionOf(recipe as unknown as FunctionRecipe));
-    const build = await this.build(solution, recipe);
+    const build = await this.build(await solutionOf(recipe), recipe);
     if (!build.ok) throw badRecipe(firstError(build.diagnostics));
     return build.elf;
   }
 
+  /** Throws `bad_recipe` unless the exercise's own solution builds, with all its tests and tools. */
+  async tryOut(recipe: AnyRecipe): Promise<void> {
+    const compiler = this.#compiler;
+    if (compiler instanceof LabError) throw compiler;
+    const problem = await this.#limit(() => trialProblem(asRecipe(recipe), compiler, this.#cache));
+    if (problem !== undefined) throw badRecipe(problem);
+  }
+
   #enqueue(key: string, submission: SourceSubmission, recipe: Recipe): Promise<Build> {
     if (this.#underWay.size >= this.#limit.concurrency + this.#maxQueue) {
-      const message = `${this.#maxQueue} builds are waiting already. Try again in a moment.`;
-      throw new LabError("unavailable", "compiler_busy", message);
+      throw new LabError("unavailable", "compiler_busy", {
+        en: `${this.#maxQueue} builds are waiting already. Try again in a moment.`,
+        zh: `已有 ${this.#maxQueue} 个编译任务在等待，请稍后再试。`,
+      });
     }
     const build = this.#limit(async () => {
       const result = await this.#persist(submission, recipe);
-      this.#finished.set(key, result);
-      return result;
+      // A part of a larger array would be cloned with all of it.
+      const own = result.ok ? { ...result, elf: result.elf.slice() } : result;
+      this.#finished.set(key, own);
+      return own;
     }).finally(() => this.#underWay.delete(key));
     this.#underWay.set(key, build);
     return build;
@@ -132,13 +151,14 @@ export class Toolchain {
   async #attempt(submission: SourceSubmission, recipe: Recipe): Promise<Build> {
     const compiler = this.#compiler;
     if (compiler instanceof LabError) throw compiler;
-    const build = !recipe.loneFile
-      ? await buildTree(submission, recipe, compiler, this.#objects)
-      : await compile(submission, recipe as unknown as FunctionRecipe, compiler);
+    const result = await build(submission, recipe, compiler, this.#cache);
+    if (result.ok && Object.keys(attachmentsOf(result.elf).unbuilt).length === 0) return result;
     // A damaged compiler or exercise rejects source too, so a rejection counts only beside a success.
-    const tried = !recipe.loneFile ? DEFAULT_RECIPE : recipe as unknown as FunctionRecipe;
-    const problem = build.ok ? undefined : await trialProblem(tried, compiler);
+    // The compiler is tried without the cache, which would hide its damage.
+    const ofCompiler = trialProblem(recipe.loneFile ? recipe : DEFAULT_RECIPE, compiler);
+    const ofExercise = recipe.loneFile ? undefined : trialProblem(recipe, compiler, this.#cache);
+    const problem = (await Promise.all([ofCompiler, ofExercise])).find(Boolean);
     if (problem !== undefined) throw badRecipe(problem);
-    return build;
+    return result;
   }
 }

@@ -1,25 +1,32 @@
 // Picks the first compiler that really builds our kernel, or says why source is refused.
+import type { Text } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
-import type { FunctionRecipe } from "../judge/mod.ts";
-import { compile, solutionOf } from "./compile.ts";
+import type { Recipe } from "../judge/mod.ts";
+import { attachmentsOf } from "../mos/mod.ts";
+import { build } from "./build.ts";
+import type { Cache } from "./cache.ts";
 import { type Compiler, findCompilers } from "./compilers.ts";
-import type { Diagnostic } from "./diagnostics.ts";
+import { firstError } from "./diagnostics.ts";
 import { COMPILERS } from "./flags.ts";
-import { DEFAULT_RECIPE } from "./kernel_files.ts";
-import { NO_BUBBLEWRAP } from "./sandbox.ts";
+import { NO_BUBBLEWRAP, OLD_BUBBLEWRAP } from "./sandbox.ts";
+import { DEFAULT_RECIPE, solutionOf } from "./solutions.ts";
 
-/** Why the exercise's own solution does not build, if it does not. */
+/**
+ * Why the exercise's own solution does not build, if it does not. An exercise with tests or files
+ * of its own and no solution asks for what our tree lacks, so only its lab is tried.
+ */
 export async function trialProblem(
-  recipe: FunctionRecipe,
+  recipe: Recipe,
   compiler: Compiler,
+  cache?: Cache,
 ): Promise<string | undefined> {
-  const build = await compile(await solutionOf(recipe), recipe, compiler);
-  return build.ok ? undefined : firstError(build.diagnostics);
-}
-
-export function firstError(diagnostics: Diagnostic[]): string {
-  const { file, line, message } = diagnostics.find(({ severity }) => severity === "error")!;
-  return line ? `${file}:${line}: ${message}` : message;
+  const { lab, base, solution, overlay, starter, test, tests } = recipe;
+  const tried = solution || !(overlay || starter || test || tests) ? recipe : { lab, base };
+  const result = await build(await solutionOf(tried), tried, compiler, cache);
+  const [failure] = result.ok
+    ? Object.values(attachmentsOf(result.elf).unbuilt)
+    : [result.diagnostics];
+  return failure && firstError(failure);
 }
 
 /** The error is the answer to whoever hands in source. */
@@ -32,23 +39,32 @@ export async function chooseCompiler(requireSandbox = false): Promise<Compiler |
     if (problem === undefined) return compiler;
     failure ??= `the trial build with ${compiler.gcc} did not succeed: ${problem}`;
   }
-  const cannot = "C source cannot be compiled, because";
-  return failure
-    ? refusal("compiler_failed", `${cannot} ${failure}. Repair the compiler`)
-    : refusal(
-      "no_compiler",
-      `${cannot} ${COMPILERS[0]} is not installed. Install it with \`deno task setup\``,
-    );
+  if (failure) {
+    return refusal("compiler_failed", {
+      en: `C source cannot be compiled, because ${failure}. Repair the compiler`,
+      zh: `这台服务器的编译器不能正常工作（${failure}）`,
+    });
+  }
+  return refusal("no_compiler", {
+    en: `C source cannot be compiled, because ${COMPILERS[0]} is not installed. ` +
+      "Install it with `deno task setup`",
+    zh: "这台服务器没有编译器",
+  });
 }
 
 function noSandbox(problem: string): LabError {
-  const remedy = problem === NO_BUBBLEWRAP
-    ? "Install bubblewrap with `deno task setup`"
+  const remedy = [NO_BUBBLEWRAP, OLD_BUBBLEWRAP].includes(problem)
+    ? "Install bubblewrap 0.5 or later with `deno task setup`"
     : "Let bubblewrap create user namespaces on this host";
-  const cause = `the compiler has no sandbox (${problem})`;
-  return refusal("no_sandbox", `C source is refused, because ${cause}. ${remedy}`);
+  return refusal("no_sandbox", {
+    en: `C source is refused, because the compiler has no sandbox (${problem}). ${remedy}`,
+    zh: "这台服务器没有编译沙箱，不接受源代码",
+  });
 }
 
-function refusal(code: string, reason: string): LabError {
-  return new LabError("unavailable", code, `${reason}, or hand in a built kernel.`);
+function refusal(code: string, { en, zh }: Text): LabError {
+  return new LabError("unavailable", code, {
+    en: `${en}, or hand in a built kernel.`,
+    zh: `${zh}。请自行编译内核，再提交它。`,
+  });
 }

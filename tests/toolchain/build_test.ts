@@ -132,6 +132,7 @@ describe("diagnostics", needs("gcc"), () => {
     assert.deepEqual(build.diagnostics, [{
       severity: "warning",
       message,
+      messages: { en: message, zh: "变量 idle 没有用到。" },
       file: "buddy.c",
       line: 1,
       column: 20,
@@ -211,7 +212,7 @@ describe("the sandbox", needs("gcc", "bwrap"), () => {
 
   it("hides the host's programs, apart from those of the build", async () => {
     assert.match(await firstError(incbin("/usr/bin/env")), /file not found/);
-    assert.ok((await image(incbin("../kernel/kernel.lds"))).bytes.length > 0);
+    assert.ok((await image(incbin("../kernel/include/mmu.h"))).bytes.length > 0);
   });
 });
 

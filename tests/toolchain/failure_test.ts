@@ -52,7 +52,7 @@ const faulty = (fault: { driver?: string; child?: string; linker?: string }) => 
     exec $real "$@"`,
   child: `${fault.child ?? ":"}\nexec "$@"`,
   linker: `
-    [ -e $bin/broken -a -e mine.c ] && { ${fault.linker ?? ":"}; }
+    [ -e $bin/broken -a -e submission.o ] && { ${fault.linker ?? ":"}; }
     exec $($real -print-prog-name=ld) "$@"`,
 });
 

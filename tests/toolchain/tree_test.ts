@@ -1,9 +1,6 @@
 import { type Blank, BLANKS_SECTION, type TreeRecipe } from "../../src/judge/mod.ts";
 import { Machine, parseElf } from "../../src/machine/mod.ts";
-import { findCompilers } from "../../src/toolchain/compilers.ts";
 import { digestOf } from "../../src/toolchain/tree/blanks.ts";
-import { buildTree } from "../../src/toolchain/tree/build.ts";
-import { ObjectCache } from "../../src/toolchain/tree/object_cache.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { needs } from "../support/tools.ts";
 import { type Edit, kernelWith, toolchain, treeWith } from "../exercises/trees.ts";
@@ -47,27 +44,6 @@ describe("the build of a whole tree", needs("gcc"), () => {
     const broken = "#error not for the judge\n";
     const elf = await kernelWith(FAMILY, ["lib/myprint.c", broken], ["init/init.c", broken]);
     assert.ok(parseElf(elf).symbol("binary_family_start"));
-  });
-
-  it("compiles again exactly what a change can reach, and keeps the warnings", async () => {
-    const { value: found } = await findCompilers().next();
-    const cache = new ObjectCache();
-    const compiledAfter = async (...edits: Edit[]) => {
-      let script = "";
-      const run: typeof found.run = (text: string, ...rest: unknown[]) =>
-        found.run(script = text, ...rest);
-      const tree = treeWith(["kern/traps.c", "enum {", "static int idle;\nenum {"], ...edits);
-      const { diagnostics } = await buildTree(tree, FAMILY, { ...found, run }, cache);
-      assert.deepEqual(diagnostics.map(({ file }) => file), ["kern/traps.c"]);
-      return [...script.matchAll(/logged '(\S+)'/g)].map(([, name]) => name);
-    };
-    assert.ok((await compiledAfter()).length > 20);
-    assert.deepEqual(await compiledAfter(["kern/sched.c", "no env", "nobody"]), ["kern+sched.c"]);
-    assert.deepEqual(await compiledAfter(["include/kclock.h", "500000", "9"]), ["kern+env_asm.S"]);
-    assert.deepEqual(await compiledAfter(["kern/elf.h", "/* new */\n"]), [
-      "lib+elfloader.c",
-      "kern+env.c",
-    ]);
   });
 
   it("names the place of a mistake in C, in assembly, in a link and in a script", async () => {

@@ -1,7 +1,7 @@
 // What a recipe makes the reader look for.
 import type { Text } from "../../api/mod.ts";
 import { type AnyRecipe, asRecipe } from "../../judge/mod.ts";
-import { DEFAULT_RECIPE } from "../kernel_files.ts";
+import { DEFAULT_RECIPE } from "../solutions.ts";
 import { codeOnly } from "../text.ts";
 
 export interface Sought {
