@@ -58,7 +58,7 @@ export class ConsoleFeed {
     // If this fails, so does the read that follows it, or a new worker is on its way.
     this.call("watch", "console", on).catch(() => {});
     // A guest that was running when it left memory goes on once someone is looking.
-    if (on) this.call("state").catch(() => {});
+    if (on) this.call("load").catch(() => {});
   }
 
   async #catchUp(viewer: ConsoleViewer, cursor: Cursor): Promise<void> {

@@ -21,7 +21,7 @@ import {
 } from "../../toolchain/mod.ts";
 import { builtInBoot, submissionBoot } from "../boot_request.ts";
 import { parseWith, readFields, wholeNumber } from "../fields.ts";
-import { json, noContent, plainText, quoted } from "../respond.ts";
+import { headersFor, json, noContent, plainText, quoted } from "../respond.ts";
 import { retryOf } from "../retry.ts";
 import { asJson, type Route } from "../route.ts";
 import type { Services } from "../services.ts";
@@ -42,6 +42,8 @@ const BootOptions = z.object({
     'Holds the machine at "entry", before its first instruction, or at "start", where tests start.',
   ),
 });
+
+const VersionOptions = z.object({ version: VersionOption });
 
 const CopyOptions = BootOptions.extend({
   report: wholeNumber(1).optional()
@@ -211,12 +213,14 @@ async function gradedIn(
 }
 
 function created(session: SessionHandle, state: SessionState, folder: string): Response {
-  const response = json(describeSession({ session, readOnly: false }, state), 201);
-  response.headers.set("location", folder + session.entry.id);
-  return response;
+  const body = JSON.stringify(describeSession({ session, readOnly: false }, state));
+  const headers = { ...headersFor("application/json"), location: folder + session.entry.id };
+  return new Response(body, { status: 201, headers });
 }
 
 function readStopAt({ init }: Exercise, values: Record<string, unknown>): StopAt | undefined {
+  // Making a schema takes long, and most sessions start without this option.
+  if (values.stopAt === undefined) return undefined;
   const names = ["start", "entry", ...init ? [init] : []];
   const error = `Give ${
     new Intl.ListFormat("en-GB", { type: "disjunction" }).format(names.map(quoted))
@@ -231,7 +235,7 @@ async function toBoot(
 ): Promise<BootRequest> {
   const stopAt = readStopAt(exercise, upload.options);
   const disks = DRIVES.map((drive) => upload.files[`disk${drive}`]?.bytes);
-  const { version } = parseWith(z.object({ version: VersionOption }), upload.options);
+  const { version } = parseWith(VersionOptions, upload.options);
   const submission = await submissionOf(upload, exercise);
   const boot = submission
     ? await submissionBoot(submission, exercise, toolchain)

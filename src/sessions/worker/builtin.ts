@@ -1,5 +1,5 @@
 import type { Exercise } from "../../judge/mod.ts";
-import { parseElf, type Snapshot } from "../../machine/mod.ts";
+import { parseElf, type Snapshot, type Stop } from "../../machine/mod.ts";
 import { type PackedBlob, packSharedBlob } from "../../storage/mod.ts";
 import { Computer, type Kernel, type SavedComputer } from "./computer.ts";
 import { BOOT_INSTRUCTIONS, SLICE_INSTRUCTIONS } from "./task.ts";
@@ -10,6 +10,8 @@ export class Builtin {
   readonly elfBlob: PackedBlob;
   readonly bootedBlob: PackedBlob;
   readonly bootOutput: Uint8Array;
+  /** How the boot ended. A copy need not run to find that it waits for a key. */
+  readonly stop: Stop = { reason: "budget" };
   readonly #snapshot: Snapshot;
   readonly #saved: SavedComputer;
 
@@ -18,8 +20,8 @@ export class Builtin {
     this.elfBlob = packSharedBlob(image);
     const computer = Computer.boot(this.kernel);
     const { machine, bench } = computer;
-    while (machine.instructions < BOOT_INSTRUCTIONS) {
-      if (computer.run(SLICE_INSTRUCTIONS).stop.reason !== "budget") break;
+    while (this.stop.reason === "budget" && machine.instructions < BOOT_INSTRUCTIONS) {
+      this.stop = computer.run(SLICE_INSTRUCTIONS).stop;
     }
     bench.takeCalls();
     this.bootOutput = machine.takeOutput();

@@ -135,6 +135,7 @@ export class Runner {
     this.recording.add(copyOf.bootOutput);
     this.endStep();
     this.recording.addKeyframe(copyOf.bootedBlob, 0);
+    if (copyOf.stop.reason === "idle") this.pace.stopped(copyOf.stop, 0);
   }
 
   /** Goes on with `computer` as the state after `position` calls, or else as the present one. */

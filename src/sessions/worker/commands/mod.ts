@@ -1,4 +1,5 @@
 import { releasedCommands } from "../../released.ts";
+import type { Runner } from "../runner.ts";
 import { booted, replaceKernel, reset } from "./boot.ts";
 import * as debug from "./debug.ts";
 import { attachGdb, detachGdb, sendToGdb } from "./gdb.ts";
@@ -15,6 +16,8 @@ export const QUICK_COMMANDS = {
   ...releasedCommands(operations.perform),
   ...keyboard,
   state,
+  /** Any command brings a session into memory. This one does no more. */
+  load: (_: Runner): void => {},
   sendToGdb,
 };
 
