@@ -1,8 +1,7 @@
 import { z } from "zod";
+import { MAX_FORCED_TICKS } from "../forced_ticks.ts";
 import { Frame } from "./debug.ts";
 import { Count, Hex, Text } from "./values.ts";
-
-export const MAX_FORCED_TICKS = 32;
 
 export const Schedule = z.object({
   ticks: z.array(Count).max(MAX_FORCED_TICKS)

@@ -1,10 +1,5 @@
-import {
-  MAX_FORCED_TICKS,
-  type Race,
-  type RaceCoverage,
-  type RaceSearch,
-  type Text,
-} from "../../api/mod.ts";
+import type { Race, RaceCoverage, RaceSearch, Text } from "../../api/mod.ts";
+import { MAX_FORCED_TICKS } from "../../forced_ticks.ts";
 import type { Elf, Machine } from "../../machine/mod.ts";
 import { returnsOf } from "../check/moments.ts";
 import { Envs } from "../envs.ts";
