@@ -108,6 +108,8 @@ export class SessionVerdicts {
   /** What is left of a step's error without its verdict. Undefined if it was nothing else. */
   #error(error: StepError, violations?: Violation[]): StepError | undefined {
     if (error.code === "boot") return errorOf(error.code, NO_BOOT);
+    // A batch gives up after many broken rules, and saying so would tell of them.
+    if (error.code === "skipped" && resultIsVerdict(this.exercise)) return undefined;
     if (!violations) return error;
     const isCrash = CRASHES.includes(error.code);
     if (resultIsVerdict(this.exercise)) return isCrash ? errorOf(error.code, NO_RETURN) : undefined;

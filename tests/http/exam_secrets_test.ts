@@ -110,8 +110,8 @@ describe("an exam's secrets", needs("git", "gcc"), () => {
       Promise.all(labs.map(async (lab) => {
         await lab.post("/reset");
         const { status, body } = await lab.send("POST", "/page_alloc", {});
-        const batch = await lab.post("/batch", { steps: [{ op: "page_alloc" }] });
-        return { status, body, batch, calls: (await lab.get("/timeline")).calls };
+        const batch = await lab.post("/batch", { steps: Array(20).fill({ op: "page_alloc" }) });
+        return { status, body, batch, calls: (await lab.get("/timeline?limit=8")).calls };
       }));
     assert.deepEqual((await answers()).map(({ status }) => status), [200, 422]);
     await using _exam = await holdBack("lab2");
