@@ -94,7 +94,7 @@ export interface Outcome {
   /** The rules that the call broke, the likeliest cause first. */
   findings?: (Finding | undefined)[];
   /** The call gave nothing: for this reason, unless it broke a rule. */
-  refusal?: { code: string; message: string };
+  refusal?: { code: string; message: string; messages?: Text };
 }
 
 export type Workload<R extends Referee = Referee> = (trial: Trial<R>, random: Random) => void;

@@ -6,7 +6,7 @@ import { sourceOf } from "../solutions/mod.ts";
 import { COMMON_MISTAKES } from "../solutions/wrong.ts";
 import { assert, before, describe, it } from "../support/bdd.ts";
 import { assertError, bodyOf, form, type Json, Lab, request } from "../support/client.ts";
-import { sharedServer } from "../support/server.ts";
+import { sharedServer, startServer } from "../support/server.ts";
 import { needs } from "../support/tools.ts";
 import { zip } from "../toolchain/samples.ts";
 
@@ -81,6 +81,21 @@ describe("an exam's secrets", needs("git", "gcc"), () => {
       assert.match(JSON.stringify(await lab.send("GET", "/view", undefined, as(ta))), VERDICT);
     }
     assert.match(await allThatIsShown(lab), /missed_merge/);
+  });
+
+  it("holds on a node that does not own the course", async () => {
+    const args = ["--exercises", SLOTS, "--course-at", server.url];
+    await using node = await startServer({ env: ENV, args });
+    const lab = await Lab.create(node, { source: WRONG }, "?stopAt=start");
+    await admin.assign("slow", { cooldownSeconds: 3600 });
+    const { error } = (await request("POST", `${node.url}/api/grade`, RIGHT)).body;
+    await admin.send("DELETE", "admin/assignments/slow");
+    assert.match(error.messages.zh, /冷却时间/);
+    assertError(await request("GET", `${node.url}/api/exercises/slots`), 403, "not_open");
+    assert.equal((await lab.send("POST", "/alloc", { size: 1 })).status, 422);
+    await using _exam = await holdBack("buddy");
+    assertError(await lab.send("POST", "/alloc", { size: 1 }), 409, "E_NO_MEM");
+    assert.doesNotMatch(await allThatIsShown(lab), VERDICT);
   });
 
   it("shows a wrong refusal as a refusal, and a crash as a crash", async () => {

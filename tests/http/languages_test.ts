@@ -32,6 +32,7 @@ describe("an error", () => {
       [lab.send("GET", "/drafts/41"), "41"],
       [lab.send("GET", "/reports/42"), "42"],
       [lab.send("GET", "/debug/value?expression=nobody"), "nobody"],
+      [lab.send("POST", "/free", { address: "0x1000" }), "0x00001000"],
       [lab.send("GET", "/nothing"), "/api/sessions"],
       [lab.send("POST", "/debug", { action: "leap" }), "last-write"],
       [lab.send("PUT", "/breakpoints", { breakpoints: ["a b"] }), "a b"],

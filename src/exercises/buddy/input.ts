@@ -16,7 +16,11 @@ export function parseAddress(value: unknown): number {
   const address = readAddress(value, REMEDY);
   const physical = address >= 0x80000000 && address < 0xc0000000 ? address & 0x1fffffff : address;
   if (inRegion(Math.floor(physical / PAGE_SIZE))) return physical;
-  const region = `${addressOf(FIRST_PAGE)} to ${hex(END_PAGE * PAGE_SIZE - 1)}`;
-  const message = `The address ${hex(address)} is outside the buddy region, ${region}. ${REMEDY}`;
-  throw new LabError("bad_input", "outside_region", message);
+  const [first, last] = [addressOf(FIRST_PAGE), hex(END_PAGE * PAGE_SIZE - 1)];
+  throw new LabError("bad_input", "outside_region", {
+    en: `The address ${hex(address)} is outside the buddy region, ${first} to ${last}. ${REMEDY}`,
+    zh: `地址 ${
+      hex(address)
+    } 不在伙伴系统的区域 ${first} 到 ${last} 之内。请给出 alloc 返回的地址。`,
+  });
 }

@@ -85,18 +85,29 @@ function calling({ guest: { symbols } }: Referee, { setting }: Guest): Calling {
 function allocatedBlock({ ledger }: Referee, address: number): Block {
   const block = ledger.blockAt(Math.floor(address / PAGE_SIZE));
   if (block && block.page * PAGE_SIZE === address) return block;
-  const cause = block
-    ? `is inside the ${4 * block.pages} KiB block ${addressOf(block.page)}. ` +
-      "Free a block by its first address."
-    : "is not allocated: it is already free. Free an address that alloc returned, and only once.";
-  throw notNow("not_allocated", `${hex(address)} ${cause}`);
+  const given = hex(address);
+  if (!block) {
+    throw notNow("not_allocated", {
+      en: `${given} is not allocated: it is already free. Free an address that alloc returned, ` +
+        "and only once.",
+      zh: `${given} 没有被分配，它已经是空闲的。只能释放 alloc 返回的地址，且只能释放一次。`,
+    });
+  }
+  const [size, first] = [4 * block.pages, addressOf(block.page)];
+  throw notNow("not_allocated", {
+    en: `${given} is inside the ${size} KiB block ${first}. Free a block by its first address.`,
+    zh: `${given} 在 ${size} KiB 的块 ${first} 内部。请用块的起始地址释放它。`,
+  });
 }
 
 function allocation(referee: Referee, size: number, { block, findings }: Verdict): Outcome {
   if (!block) {
-    const wanted = pagesFor(size) === 2 ? "8 KiB block" : "block";
-    const message = `No ${wanted} is free for ${size} bytes. Free some memory first.`;
-    return { findings, refusal: { code: "E_NO_MEM", message } };
+    const [en, zh] = pagesFor(size) === 2 ? ["8 KiB block", " 8 KiB 块"] : ["block", "块"];
+    const messages = {
+      en: `No ${en} is free for ${size} bytes. Free some memory first.`,
+      zh: `没有空闲的${zh}可供分配 ${size} 字节（E_NO_MEM）。请先释放一些内存。`,
+    };
+    return { findings, refusal: { code: "E_NO_MEM", message: messages.en, messages } };
   }
   const { page, pages } = block;
   const address = addressOf(page);

@@ -61,8 +61,10 @@ export const OPERATIONS: Record<string, Operation<Heap>> = {
     run({ address, offset }, heap: Heap, guest) {
       const block = heap.blocks.find((block) => !block.free && payloadOf(block) === address);
       if (block && offset < block.size) return free(address + offset, heap, guest);
-      const message = `No block in use starts at ${hex(address)} and has over ${offset} bytes.`;
-      throw notNow("not_allocated", message);
+      throw notNow("not_allocated", {
+        en: `No block in use starts at ${hex(address)} and has over ${offset} bytes.`,
+        zh: `没有从 ${hex(address)} 开始、大于 ${offset} 字节且正在使用的块。`,
+      });
     },
   }),
 };
@@ -87,7 +89,8 @@ function malloc(size: number, heap: Heap, guest: Guest): Outcome {
 
 function answerOf(address: number, size: number): Outcome {
   if (address !== 0) return { result: { address: hex(address) } };
-  return { refusal: { code: "no_room", message: `malloc(${size}) returned NULL.` } };
+  const messages = { en: `malloc(${size}) returned NULL.`, zh: `malloc(${size}) 返回了 NULL。` };
+  return { refusal: { code: "no_room", message: messages.en, messages } };
 }
 
 function free(address: number, heap: Heap, guest: Guest): Outcome {
@@ -112,10 +115,16 @@ function refuseWhatIsLeftOpen(address: number, heap: Heap): void {
   if (address < HEAP_BEGIN + HEADER || address > HEAP_END) return;
   const leftOpen = "The exercise leaves open what free does with";
   if (address % UNIT !== 0) {
-    throw notNow("misaligned", `${leftOpen} ${hex(address)}, which is no multiple of ${UNIT}.`);
+    throw notNow("misaligned", {
+      en: `${leftOpen} ${hex(address)}, which is no multiple of ${UNIT}.`,
+      zh: `${hex(address)} 不是 ${UNIT} 的倍数，题目没有规定 free 如何处理它。`,
+    });
   }
   const isFree = heap.blocks.some((block) => payloadOf(block) === address);
   if (isFree || heap.ptrBefore(address) === address) {
-    throw notNow("not_allocated", `${leftOpen} ${hex(address)}, which is not in use any more.`);
+    throw notNow("not_allocated", {
+      en: `${leftOpen} ${hex(address)}, which is not in use any more.`,
+      zh: `${hex(address)} 已不在使用中，题目没有规定 free 如何处理它。`,
+    });
   }
 }

@@ -53,7 +53,10 @@ export function pageField(description: Text, example: string, last = UTOP): Fiel
     const va = field.parse(value, name);
     if (va % PAGE_SIZE === 0 && va <= last) return va;
     const remedy = `Give a multiple of 0x1000, up to ${hex(last)}.`;
-    throw new LabError("bad_input", "bad_address", `"${name}" cannot be ${hex(va)}. ${remedy}`);
+    throw new LabError("bad_input", "bad_address", {
+      en: `"${name}" cannot be ${hex(va)}. ${remedy}`,
+      zh: `“${name}”不能是 ${hex(va)}。请给出不超过 ${hex(last)} 的 0x1000 的倍数。`,
+    });
   };
   return { ...field, parse };
 }
@@ -66,7 +69,11 @@ export function flagsField(description: Text, example: string, allowed: number):
       .map((word) => Object.hasOwn(FLAGS, word) ? FLAGS[word] : Number(word || NaN));
     if (bits.every((bit) => (bit & allowed) === bit)) return bits.reduce((all, bit) => all | bit);
     const remedy = `Join any of ${flagNames(allowed).join(", ")} with "|", or give 0.`;
-    throw new LabError("bad_input", "bad_value", `"${name}" cannot be ${quoted(value)}. ${remedy}`);
+    throw new LabError("bad_input", "bad_value", {
+      en: `"${name}" cannot be ${quoted(value)}. ${remedy}`,
+      zh: `“${name}”不能是 ${quoted(value)}。` +
+        `请用“|”连接 ${flagNames(allowed).join("、")} 中的任意几项，或给出 0。`,
+    });
   };
   return { description, example, kind: "text", parse, show: (bits) => spellFlags(bits, "", "|") };
 }
@@ -79,14 +86,24 @@ export function spellFlags(bits: number, prefix = "PTE_", separator = " | "): st
 export const pgdirOf = (space: Space): string => `pgdir_${space}`;
 
 export function checkRange(from: number, to: number): void {
-  if (from > to) throw notNow("bad_range", `The range starts at ${hex(from)}, after its end.`);
+  if (from > to) {
+    throw notNow("bad_range", {
+      en: `The range starts at ${hex(from)}, after its end.`,
+      zh: `范围的起点 ${hex(from)} 在终点之后。`,
+    });
+  }
 }
 
 const VA = pageField({ en: "A virtual page", zh: "虚拟页" }, "0x00400000", UTOP - PAGE_SIZE);
 
 function mappingAt(mappings: Entry[], space: Space, va: number): Entry {
   const mapping = mappings.find((mapping) => mapping.space === space && mapping.va === va);
-  if (!mapping) throw notNow("not_mapped", `Nothing is mapped at ${hex(va)} in space ${space}.`);
+  if (!mapping) {
+    throw notNow("not_mapped", {
+      en: `Nothing is mapped at ${hex(va)} in space ${space}.`,
+      zh: `地址空间 ${space} 的 ${hex(va)} 没有映射。`,
+    });
+  }
   return mapping;
 }
 
@@ -113,10 +130,16 @@ export const map: Operation<Spaces> = operation({
     const isNew = (mapping: Entry): boolean => mapping.space === space && mapping.va === va;
     const { mappings: before } = spaces.read();
     if (before.some(isNew)) {
-      throw notNow("mapped", `${hex(va)} is mapped in space ${space} already.`);
+      throw notNow("mapped", {
+        en: `${hex(va)} is mapped in space ${space} already.`,
+        zh: `地址空间 ${space} 的 ${hex(va)} 已经有映射了。`,
+      });
     }
     if (before.length >= MAX_MAPPINGS) {
-      throw notNow("full", `${MAX_MAPPINGS} pages are mapped already.`);
+      throw notNow("full", {
+        en: `${MAX_MAPPINGS} pages are mapped already.`,
+        zh: `已经映射了 ${MAX_MAPPINGS} 页，请先解除一些映射。`,
+      });
     }
 
     const pgdir = spaces.directory(space);

@@ -144,9 +144,10 @@ export class Spaces implements Referee {
   ): Outcome {
     const budget = Math.max(this.guest.budget, LEAST_BUDGET);
     if (bytes > SHORT_RANGE && this.callOnCopy(call, budget).instructions >= budget) {
-      const message =
-        `${call.name} takes over ${budget} instructions for this range. Give a shorter one.`;
-      throw notNow("too_slow", message);
+      throw notNow("too_slow", {
+        en: `${call.name} takes over ${budget} instructions for this range. Give a shorter one.`,
+        zh: `${call.name} 处理这个范围需要超过 ${budget} 条指令。请给出更短的范围。`,
+      });
     }
     const { ram } = this.guest.machine;
     const vectors = ram.read(0, PAGE_SIZE).slice();
