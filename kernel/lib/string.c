@@ -1,7 +1,13 @@
 #include <string.h>
 
 void *memcpy(void *to, const void *from, size_t count) {
-	for (size_t i = 0; i < count; i++)
+	size_t i = 0;
+	/* Whole words where it can, which a device register of 4 bytes needs. */
+	if (((u_long)to | (u_long)from) % 4 == 0) {
+		for (; count - i >= 4; i += 4)
+			*(u_int *)(to + i) = *(const u_int *)(from + i);
+	}
+	for (; i < count; i++)
 		((char *)to)[i] = ((const char *)from)[i];
 	return to;
 }

@@ -5,6 +5,7 @@ import lab1 from "./lab1/exercise.ts";
 import lab2 from "./lab2/exercise.ts";
 import lab3 from "./lab3/exercise.ts";
 import lab4 from "./lab4/exercise.ts";
+import lab5 from "./lab5/exercise.ts";
 import malloc from "./malloc/exercise.ts";
 import pageConditionalRemove from "./page_conditional_remove/exercise.ts";
 import pageFilter from "./page_filter/exercise.ts";
@@ -20,6 +21,7 @@ const exercises: Exercise[] = [
   lab2,
   lab3,
   lab4,
+  lab5,
 ];
 
 const builtIn = new Set(exercises);

@@ -2,8 +2,11 @@
 // again at the end, so it holds wherever the call comes from, and asks nothing that the callers owe.
 import type { Lab } from "../recipe.ts";
 import type { Contracts } from "../trees/mod.ts";
+import { BLOCKS } from "./blocks.ts";
+import { DEVICES } from "./devices.ts";
 import { ENVS } from "./envs.ts";
 import { EXCEPTIONS } from "./exceptions.ts";
+import { FILES } from "./files.ts";
 import { FORK } from "./fork.ts";
 import { LOADING } from "./loading.ts";
 import { PAGE_TABLES } from "./page_tables.ts";
@@ -15,6 +18,26 @@ import { ENV_CALLS } from "./syscalls_envs.ts";
 import { MEMORY_CALLS } from "./syscalls_memory.ts";
 import { TLB } from "./tlb.ts";
 
+export { cacheAddress } from "./blocks.ts";
+export {
+  CONSOLE_PORTS,
+  deviceRefusals,
+  IDE_PORTS,
+  notCalled,
+  SECTOR_BYTES,
+  wrongSector,
+} from "./devices.ts";
+export {
+  answerCheck,
+  DISK_FULL,
+  fileAt,
+  fileSystemIn,
+  lacksBlocks,
+  MAX_PATH_BYTES,
+  NO_DESCRIPTOR,
+  NOT_FOUND,
+  removalCheck,
+} from "./files.ts";
 export { wrongField } from "./envs.ts";
 export { wrongClock } from "./exceptions.ts";
 export { copyCheck } from "./fork.ts";
@@ -31,6 +54,7 @@ const HOMEWORK: [Lab, Contracts][] = [
   [2, { ...PAGES, ...PAGE_TABLES, ...TLB }],
   [3, { ...ENVS, ...LOADING, ...SCHEDULING, ...EXCEPTIONS }],
   [4, { ...SYSCALL_PATH, ...MEMORY_CALLS, ...ENV_CALLS, ...FORK }],
+  [5, { ...DEVICES, ...BLOCKS, ...FILES }],
 ];
 
 /** The contracts of this lab and of those before it. */

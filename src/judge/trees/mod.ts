@@ -15,3 +15,4 @@ export * from "./numbers.ts";
 export { restingProgram } from "./recipe.ts";
 export * from "./setup.ts";
 export * from "./user_mode.ts";
+export { Tool } from "./tools.ts";

@@ -7,10 +7,12 @@
 // The number is the course's. Marks at the left margin hold helpers of the blank that they name.
 import type { Skeleton } from "../../api/mod.ts";
 import type { Blank, Lab, Recipe } from "../../judge/mod.ts";
+import { solutionOf } from "../solutions.ts";
 import { sourcesOf, type SourceSubmission } from "../submission.ts";
 import { codeOnly } from "../text.ts";
 import { definitionOf, digestOf } from "./blanks.ts";
-import { ownTree, textFilesIn, treeOf } from "./own_tree.ts";
+import { LAB_FILE } from "./layout.ts";
+import { ownTree, treeOf } from "./own_tree.ts";
 
 type Files = Record<string, string>;
 
@@ -22,13 +24,13 @@ const FILES_OF_LAB: [Lab, RegExp][] = [
   [6, /^(tests\/lab6|user\/\w+\.c$|user\/lib\/(pipe|spawn|wait)\.c$)/],
   [5, /^(tests\/lab5|fs\/|tools\/fsformat|user\/lib\/(fd|file|fsipc|console|fprintf|pageref)\.c$)/],
   [4, /^(tests\/lab4|user\/(?!user\.lds)|kern\/syscall_all\.c$)/],
-  [3, /^(tests\/lab3|user\/|kern\/(env|sched|entry|genex|traps))/],
+  [3, /^(tests\/lab3|user\/user\.lds|kern\/(env|sched|entry|genex|traps))/],
   [2, /^(tests\/lab2|kern\/(pmap|tlb))/],
 ];
 
 /** Earlier labs are solved, this lab's blanks are open, and later labs are left out. */
 export async function skeletonOf(lab: Lab): Promise<SourceSubmission> {
-  return treeOf(openBlanks(await ownFilesUpTo(lab), lab - 1));
+  return treeOf(openBlanks(await upTo(lab, await ownTree()), lab - 1));
 }
 
 /** The last lab whose solution an exercise's skeleton holds. */
@@ -39,9 +41,8 @@ export function solvedInSkeleton({ lab, blanks, starter, solution }: Recipe): nu
 
 /** For an exercise on a whole tree: the lab's skeleton, or for an exam its solution and `starter`. */
 export async function skeletonFor(recipe: Recipe): Promise<Skeleton> {
-  const { lab, starter, base, blanks = [] } = recipe;
-  const given = starter ? await textFilesIn(new URL(starter.replace(/\/?$/, "/"), base)) : {};
-  const marked = { ...await ownFilesUpTo(lab), ...given };
+  const { lab, blanks = [] } = recipe;
+  const marked = await upTo(lab, await solutionOf({ ...recipe, solution: undefined }));
   const solved = solvedInSkeleton(recipe);
   const files = openBlanks(marked, solved);
   const marks = marksIn(marked);
@@ -87,11 +88,13 @@ function marksIn(files: Files): Mark[] {
   return marks.sort((a, b) => a.number.localeCompare(b.number, "en", { numeric: true }));
 }
 
-async function ownFilesUpTo(lab: Lab): Promise<Files> {
-  const labOfFile = (path: string): Lab => FILES_OF_LAB.find(([, it]) => it.test(path))?.[0] ?? 1;
-  const files = Object.entries(sourcesOf(await ownTree()));
-  const kept = files.filter(([path]) => labOfFile(path) <= lab);
-  return { ...Object.fromEntries(kept), ".mos-this-lab": `${lab}\n` };
+/** Leaves out our files of later labs. Those that a starter has added stay. */
+async function upTo(lab: Lab, tree: SourceSubmission): Promise<Files> {
+  const own = sourcesOf(await ownTree());
+  const isLater = (path: string): boolean =>
+    path in own && FILES_OF_LAB.some(([first, paths]) => first > lab && paths.test(path));
+  const kept = Object.entries(sourcesOf(tree)).filter(([path]) => !isLater(path));
+  return { ...Object.fromEntries(kept), [LAB_FILE]: `${lab}\n` };
 }
 
 /** Keeps the solutions up to the lab `solved`, without their marks, and takes out the others. */
