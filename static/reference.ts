@@ -45,7 +45,7 @@ function index(api: OpenApi): HTMLElement {
     );
   const groups = (): Child =>
     [...Map.groupBy(matching(api), ({ tags }) => tags?.[0])].map(([tag, operations]) => [
-      tag && h("h2", {}, t().server.heading(tag) ?? tag),
+      tag && h("h2", {}, t().reference.heading(tag) ?? tag),
       operations.map(link),
     ]);
   return h("nav", {}, search, h("div", {}, groups));

@@ -6,7 +6,7 @@ import { Instruction, Memory, Registers, TlbEntry } from "./machine.ts";
 import { OsView, PageTableView, TranslationView } from "./os.ts";
 import { RELEASED_ANSWERS } from "./released.ts";
 import { ListedReport, Report } from "./reports.ts";
-import { Exercise, Info, ListedExercise } from "./server.ts";
+import { Exercise, Info, ListedExercise, Skeleton } from "./server.ts";
 import { KernelLabel, Session, StepResult, Timeline, TimelineState, View } from "./session.ts";
 import { Count } from "./values.ts";
 
@@ -16,6 +16,7 @@ export const ANSWERS = {
   "GET /api/exercises": z.object({ exercises: z.array(ListedExercise) }),
   "GET /api/exercises/{exercise}": Exercise,
   "GET /api/exercises/{exercise}/headers": z.object({ headers: Files }),
+  "GET /api/exercises/{exercise}/skeleton": Skeleton,
   "POST /api/grade": Report,
   "POST /api/sessions": Session,
   "GET /api/sessions/{id}": Session,

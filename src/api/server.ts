@@ -48,17 +48,18 @@ export const Operation = z.object({
 });
 export type Operation = z.infer<typeof Operation>;
 
-export const Exercise = ListedExercise.extend({
-  statement: Text.describe("In Markdown."),
-  skeleton: z.object({ name: z.string(), text: Text }),
-  operations: z.array(Operation),
-  init: z.string().optional().describe("Every test starts when this function returns."),
-}).meta({ id: "Exercise" });
-export type Exercise = z.infer<typeof Exercise>;
-
 export const Skeleton = z.object({
   files: z.record(z.string(), z.string()).describe("Each file's text, by its path."),
   blanks: z.array(z.object({ name: z.string(), file: z.string(), line: z.number().optional() }))
     .describe("What the student must fill in."),
 }).meta({ id: "Skeleton" });
 export type Skeleton = z.infer<typeof Skeleton>;
+
+export const Exercise = ListedExercise.extend({
+  statement: Text.describe("In Markdown."),
+  skeleton: z.object({ name: z.string(), text: Text }),
+  blanks: Skeleton.shape.blanks.optional(),
+  operations: z.array(Operation),
+  init: z.string().optional().describe("Every test starts when this function returns."),
+}).meta({ id: "Exercise" });
+export type Exercise = z.infer<typeof Exercise>;

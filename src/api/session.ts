@@ -61,6 +61,7 @@ export const KernelLabel = z.object({
   kind: z.enum(["builtin", "source", "elf"]),
   name: z.string(),
   version: z.string().optional().describe("The sender's name for this state of the code."),
+  test: z.string().optional().describe("The folder of the tree's tests/ that it was built for."),
 });
 export type KernelLabel = z.infer<typeof KernelLabel>;
 

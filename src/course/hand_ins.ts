@@ -25,6 +25,8 @@ export interface FilesHandIn {
   files: Record<string, string | null>;
   /** Whether to grade these files by themselves, whatever else the branch holds. */
   alone: boolean;
+  /** Otherwise, the paths to grade. Without it, all that the branch holds. */
+  only?: string[];
   message?: string;
   /** The tip that the files were edited from. */
   base?: string | null;
@@ -67,7 +69,7 @@ export class HandIns {
         author: person.name || person.id,
         message: message?.trim() || `Hand in ${name}`,
       });
-      const arrival = { receivedAt, retry, paths: alone ? Object.keys(files) : undefined };
+      const arrival = { receivedAt, retry, paths: alone ? Object.keys(files) : handIn.only };
       const [moved] = await this.moves.record(
         repository,
         [{ ref, target }],

@@ -1,5 +1,5 @@
 import { recall } from "../ui/storage.ts";
-import type { Answer, Endpoint, ErrorBody } from "./types.ts";
+import type { Answer, Endpoint, ErrorBody, Text } from "./types.ts";
 
 /** At three bytes a character, this stays under the 64 KiB that browsers allow such requests. */
 const KEEPALIVE_CHARACTERS = 20_000;
@@ -14,6 +14,10 @@ export class ApiError extends Error {
   ) {
     super(message);
   }
+
+  get messages(): Text | undefined {
+    return this.details.messages;
+  }
 }
 
 /** A student's own token serves as the class's too. */
@@ -24,8 +28,13 @@ export function apiUrl(path: string): URL {
   return new URL(`api/${path}`, location.href);
 }
 
-export async function request(method: string, path: string, content?: object): Promise<Response> {
-  const headers = new Headers();
+export async function request(
+  method: string,
+  path: string,
+  content?: object,
+  moreHeaders?: HeadersInit,
+): Promise<Response> {
+  const headers = new Headers(moreHeaders);
   if (classToken.value) headers.set("Authorization", `Bearer ${classToken.value}`);
   const isJson = content !== undefined && !(content instanceof FormData);
   if (isJson) headers.set("Content-Type", "application/json");
@@ -52,6 +61,7 @@ export async function api<Of extends Endpoint>(
   endpoint: Of,
   values: Values = {},
   content?: object,
+  headers?: HeadersInit,
 ): Promise<Answer<Of>> {
   const [method, pattern] = endpoint.split(" /api/");
   const query = new URLSearchParams();
@@ -61,7 +71,7 @@ export async function api<Of extends Endpoint>(
     if (pattern.includes(`{${name}}`)) path = path.replace(`{${name}}`, encodeURIComponent(value));
     else query.set(name, String(value));
   }
-  const response = await request(method, query.size ? `${path}?${query}` : path, content);
+  const response = await request(method, query.size ? `${path}?${query}` : path, content, headers);
   return await response.json().catch(unreachable);
 }
 

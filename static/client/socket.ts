@@ -1,4 +1,5 @@
 // A WebSocket that comes back after a network drop or a server restart.
+import { classToken } from "./http.ts";
 
 interface SocketOptions {
   /** Asked again for every attempt, so that it can say where to resume. */
@@ -33,7 +34,7 @@ export class ResilientSocket {
     this.#wanted = true;
     const url = this.options.url();
     url.protocol = url.protocol.replace("http", "ws");
-    const socket = this.#socket = new WebSocket(url);
+    const socket = this.#socket = new WebSocket(url, tokenProtocols());
     socket.binaryType = "arraybuffer";
     socket.onopen = () => this.options.onOpen?.();
     socket.onmessage = (event) => {
@@ -75,4 +76,11 @@ export class ResilientSocket {
     );
     this.options.onDrop?.(refusal);
   }
+}
+
+/** A browser's WebSocket takes no headers, so the token goes as a subprotocol, in hex. */
+function tokenProtocols(): string[] {
+  const bytes = [...new TextEncoder().encode(classToken.value)];
+  const hex = bytes.map((byte) => byte.toString(16).padStart(2, "0")).join("");
+  return hex ? [`token.${hex}`] : [];
 }

@@ -2,11 +2,8 @@
 import { signal } from "@preact/signals";
 import { api, ApiError, classToken } from "../client/http.ts";
 import type { Me } from "../client/types.ts";
-import { forgetPerson } from "../model/own_sessions.ts";
-import { recall, remember } from "../ui/storage.ts";
+import { forgetSignIn, onSignOut, rememberSignIn, signedInToken } from "../model/sign_in.ts";
 
-/** The lab reads it too. */
-const KEY = "student-token";
 /** The admin's token lasts only as long as the tab. */
 const ADMIN_KEY = `moslab:${location.pathname}:admin`;
 
@@ -41,19 +38,21 @@ export async function signIn(typed: string): Promise<boolean> {
 }
 
 export async function resume(fromLink: string | null): Promise<boolean> {
-  const token = fromLink ?? (inTab((tab) => tab.getItem(ADMIN_KEY)) || recall(KEY));
+  const token = fromLink ?? (inTab((tab) => tab.getItem(ADMIN_KEY)) || signedInToken());
   return !!token && await signIn(token);
 }
 
 export function signOut(): void {
-  keep("", false);
-  forgetPerson();
+  keep("", true);
+  forgetSignIn();
   location.reload();
 }
 
+onSignOut(() => location.reload());
+
 function keep(token: string, forTab: boolean): void {
   inTab((tab) => tab.setItem(ADMIN_KEY, forTab ? token : ""));
-  if (!forTab) remember(KEY, token);
+  if (!forTab) rememberSignIn(token);
 }
 
 function inTab<T>(use: (storage: Storage) => T): T | undefined {

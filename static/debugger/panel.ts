@@ -1,10 +1,11 @@
 // The Debug tab.
 import { disassemble } from "../model/cpu.ts";
-import { booted, draftIsBooted } from "../model/draft.ts";
+import { booted } from "../model/booted.ts";
+import { isCurrent } from "../model/workspace.ts";
 import { pathOf } from "../model/project.ts";
 import { canControl, working } from "../model/state.ts";
 import { whileShown } from "../model/while_shown.ts";
-import { codeList } from "../panels/cpu.ts";
+import { codeList } from "../ui/old/code.tsx";
 import { button } from "../ui/old/button.ts";
 import { type Child, h } from "../ui/old/dom.ts";
 import { moveButtons } from "./controls.ts";
@@ -123,7 +124,7 @@ function place(): Child {
       codeList(code, "stop-code"),
     );
   }
-  return booted.value && !draftIsBooted.value &&
+  return booted.value && !isCurrent(booted.value) &&
     h("p", { class: "notice warning" }, words().edited);
 }
 

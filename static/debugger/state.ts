@@ -2,7 +2,7 @@
 import { batch, computed, effect, signal, untracked } from "@preact/signals";
 import { request } from "../client/http.ts";
 import type { DebugStop, Step } from "../client/types.ts";
-import { draft, draftIsBooted, uploadName } from "../model/draft.ts";
+import { uploadName } from "../model/booted.ts";
 import { ignoreApiError, showError } from "../model/errors.ts";
 import { latestOnly } from "../model/latest.ts";
 import { pathOf, reveal } from "../model/project.ts";
@@ -19,6 +19,7 @@ import {
 } from "../model/state.ts";
 import { stepsUpTo, timeline } from "../model/timeline.ts";
 import { boot, work } from "../model/work.ts";
+import { isBooted, takeWorkspace } from "../model/workspace.ts";
 import { rescueFocus } from "../ui/focus.ts";
 import { forget, recallJson, remember } from "../ui/storage.ts";
 import { hideToast } from "../ui/toast.tsx";
@@ -135,9 +136,9 @@ function selectOwnFrame(): void {
 
 export function runToBreakpoint(): Promise<void> {
   return work("debug", async () => {
-    if (uploadName.value || draftIsBooted.value) {
+    if (uploadName.value || isBooted.value) {
       await ask("POST /api/sessions/{id}/reset", {}, { stopAt: "entry" });
-    } else await boot(draft.value, "entry");
+    } else await boot(takeWorkspace(), { stopAt: "entry" });
     await sendBreakpoints();
     await act({ action: "continue" });
   });

@@ -29,7 +29,7 @@ export function watchList(): HTMLElement {
     if (value && "children" in value) {
       return variableRow({ ...value, name: expression, expression }, [], remove);
     }
-    const why = value && describeError(value)[0];
+    const why = value && describeError(value);
     const text = h("span", { class: "grow" }, expression, " ", h("span", { class: "muted" }, why));
     return h("li", {}, h("div", { class: "variable" }, text, remove));
   };
@@ -80,6 +80,6 @@ function variableRow(variable: Variable, outer: string[], extra?: Child): HTMLEl
     parts &&
       ("children" in parts
         ? variableList(parts.children, [...outer, expression])
-        : h("p", { class: "muted" }, describeError(parts)[0])),
+        : h("p", { class: "muted" }, describeError(parts))),
   );
 }

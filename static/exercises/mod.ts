@@ -1,7 +1,7 @@
-import { buddyPicture } from "./buddy/mod.ts";
-import { generalPicture } from "./general.ts";
-import { heapPicture } from "./malloc/mod.ts";
-import { mappingsPicture } from "./mappings/mod.ts";
+import { buddyPicture } from "./buddy/mod.tsx";
+import { generalPicture } from "./general.tsx";
+import { heapPicture } from "./malloc/mod.tsx";
+import { mappingsPicture } from "./mappings/mod.tsx";
 import type { Picture } from "./picture.ts";
 
 const PICTURES = new Map<string | undefined, Picture>([

@@ -1,11 +1,10 @@
 // Finds or creates the page's session, and keeps the state in step with it.
 import { batch } from "@preact/signals";
+import { openAssignment } from "../assignment/open.ts";
+import { ASSIGNMENT } from "../assignment/state.ts";
 import { api, ApiError, apiUrl } from "../client/http.ts";
 import { ResilientSocket } from "../client/socket.ts";
 import type { Update } from "../client/types.ts";
-import { forget } from "../ui/storage.ts";
-import { askedAssignment } from "./assignment.ts";
-import { draft } from "./draft.ts";
 import {
   draftKey,
   moveDraftTo,
@@ -21,9 +20,12 @@ import {
   lastSession,
   NO_SESSION,
   rememberAsLatest,
+  rememberAsTabs,
   rememberSession,
+  tabsSession,
 } from "./own_sessions.ts";
-import { isSamePerson, noteLink } from "./returning.ts";
+import { isSamePerson, noteLink } from "./returning.tsx";
+import { forgetSignIn } from "./sign_in.ts";
 import {
   connected,
   exercise,
@@ -36,14 +38,15 @@ import {
 } from "./state.ts";
 import { setStudent, student } from "./student.ts";
 import { receiveTimeline } from "./timeline.ts";
-import { withToken } from "./token.ts";
+import { withToken } from "./token.tsx";
+import { workspace } from "./workspace.ts";
 
 const RETRY_MILLISECONDS = 10_000;
 
-/** What the address asks for. The slot is where the browser remembers the session for that. */
-let asked: { slot?: string; exercise?: string } = {
-  exercise: new URLSearchParams(location.search).get("exercise") ?? undefined,
-};
+/** These are shown even over a machine that is on the screen. */
+const LASTING: Obstacle["kind"][] = ["damaged", "owned"];
+
+const askedExercise = new URLSearchParams(location.search).get("exercise") ?? undefined;
 
 let hasOpenedDraft = false;
 
@@ -52,24 +55,34 @@ export async function connect(): Promise<void> {
     const [about, listed] = await Promise.all([api("GET /api/info"), api("GET /api/exercises")]);
     info.value = about;
     exercises.value = listed.exercises;
-    if (!location.hash) asked = await askedAssignment() ?? asked;
     adoptFirstFormat(exercises.value[0].id);
-    const linked = location.hash.slice(1);
-    if (linked) noteLink(linked);
-    // An assignment's slot is that of the student who has signed in.
-    else if (!asked.slot && !await isSamePerson()) {
-      forgetUser();
-      return location.reload();
-    }
-    const key = linked || lastSession(asked.slot ?? asked.exercise);
-    // A later try must not take away what was typed while the page waited.
-    if (!hasOpenedDraft) openDraftOf(key ?? NO_SESSION);
-    hasOpenedDraft = true;
-    if (!key) await createAndFollow();
-    else follow(key, () => (linked ? showExpired() : createAndFollow()).catch(showObstacle));
+    if (!ASSIGNMENT) return await connectToPractice();
+    const key = await openAssignment();
+    openDraftOnce(key);
+    // Opening the assignment again gives the workspace a new machine.
+    follow(key, () => location.reload());
   } catch (error) {
     showObstacle(error);
   }
+}
+
+async function connectToPractice(): Promise<void> {
+  const linked = location.hash.slice(1) || tabsSession(askedExercise);
+  if (linked) noteLink(linked);
+  else if (!await isSamePerson()) {
+    forgetUser();
+    return location.reload();
+  }
+  const key = linked || lastSession(askedExercise);
+  openDraftOnce(key ?? NO_SESSION);
+  if (!key) await createAndFollow();
+  else follow(key, () => (location.hash ? showExpired() : createAndFollow()).catch(showObstacle));
+}
+
+/** A later try must not take away what was typed while the page waited. */
+function openDraftOnce(key: string): void {
+  if (!hasOpenedDraft) openDraftOf(key);
+  hasOpenedDraft = true;
 }
 
 /**
@@ -81,7 +94,7 @@ export async function startNewSession(goesOn: boolean): Promise<void> {
   const id = await create(goesOn ? undefined : forgetUser);
   if (goesOn) {
     await api("PUT /api/sessions/{id}/draft", { id }, {
-      ...draft.value,
+      ...workspace.value,
       base: 0,
       reason: "opened",
     });
@@ -91,9 +104,8 @@ export async function startNewSession(goesOn: boolean): Promise<void> {
 }
 
 function forgetUser(): void {
-  forgetPerson();
-  // On a course's server, what was typed for the class token may be a student's own.
-  if (info.value?.course) forget("token");
+  if (info.value?.course) forgetSignIn();
+  else forgetPerson();
 }
 
 /** Each exercise has a session of its own. */
@@ -103,7 +115,7 @@ export async function switchExercise(id: string): Promise<void> {
 }
 
 /** Without a session to say which, it is the one in the address, or else the server's default. */
-async function loadExercise(id = asked.exercise ?? exercises.value[0].id): Promise<string> {
+async function loadExercise(id = askedExercise ?? exercises.value[0].id): Promise<string> {
   exercise.value ??= await api("GET /api/exercises/{exercise}", { exercise: id });
   return exercise.value.id;
 }
@@ -112,9 +124,8 @@ async function create(beforeRemembering?: () => void): Promise<string> {
   const exercise = await loadExercise();
   const { id } = await withToken(() => api("POST /api/sessions", { exercise }));
   beforeRemembering?.();
-  rememberSession(asked.slot ?? exercise, id);
-  // The bare address must not lead the next person at this computer into a student's assignment.
-  if (!asked.slot) rememberAsLatest(id);
+  rememberSession(exercise, id);
+  rememberAsLatest(id);
   return id;
 }
 
@@ -136,12 +147,14 @@ function showObstacle(error: unknown): void {
   if (error.status !== 401) setTimeout(connect, RETRY_MILLISECONDS * (0.5 + Math.random()));
 }
 
-function obstacleFor({ status, code, message }: ApiError): Obstacle {
+function obstacleFor(error: ApiError): Obstacle {
+  const { status, code } = error;
+  if (code === "workspace_sign_in" || code === "not_your_workspace") return { kind: "owned" };
   if (status === 401) return { kind: "token" };
   if (code === "server_full") return { kind: "full" };
   if (code === "session_damaged") return { kind: "damaged" };
   if (code === "unreachable") return { kind: "unreachable" };
-  return { kind: "refused", error: { code, message } };
+  return { kind: "refused", error };
 }
 
 /** A socket's reason is cut short and has no code, so a plain request asks again. */
@@ -152,7 +165,7 @@ async function explainRefusal(key: string, message: string): Promise<void> {
   );
   const found = obstacleFor(error);
   // Over a passing refusal, a page that has a machine on show just keeps reconnecting.
-  if (!connected.value && (!session.value || found.kind === "damaged")) obstacle.value = found;
+  if (!connected.value && (!session.value || LASTING.includes(found.kind))) obstacle.value = found;
 }
 
 function follow(key: string, onUnknown: () => void): void {
@@ -160,10 +173,7 @@ function follow(key: string, onUnknown: () => void): void {
     url: () => apiUrl(`sessions/${encodeURIComponent(key)}/events`),
     onMessage: (data) => {
       const update: Update = JSON.parse(data as string);
-      if (!session.value && key === lastSession(update.session.exercise)) rememberAsLatest(key);
-      if (!session.value) {
-        history.replaceState(history.state, "", addressOf(key, update.session.exercise));
-      }
+      if (!session.value && !ASSIGNMENT) noteSession(key, update.session.exercise);
       receive(update);
       if (!exercise.value) fetchExercise(update.session.exercise);
     },
@@ -172,13 +182,19 @@ function follow(key: string, onUnknown: () => void): void {
       if (refusal !== undefined) explainRefusal(key, refusal);
       else if (!session.value) obstacle.value = { kind: "unreachable" };
     },
-    onEnd: () => session.value ? obstacle.value = { kind: "expired" } : onUnknown(),
+    onEnd: () => session.value && !ASSIGNMENT ? obstacle.value = { kind: "expired" } : onUnknown(),
   }).connect();
 }
 
 const fetchExercise = latestOnly(async (id: string) => {
   await loadExercise(id).catch(showError);
 });
+
+function noteSession(key: string, id: string): void {
+  if (key === lastSession(id)) rememberAsLatest(key);
+  rememberAsTabs(id, key);
+  history.replaceState(history.state, "", addressOf(key, id));
+}
 
 /** It names the exercise too, which a session that has expired no longer can. */
 function addressOf(key: string, id: string): string {

@@ -24,6 +24,10 @@ export function keepCopy(key: string, copy: DraftCopy): void {
   remember(`copy:${key}`, JSON.stringify(copy));
 }
 
+export function forgetCopy(key: string): void {
+  forget(`copy:${key}`);
+}
+
 /** Returns whether the browser kept them. */
 export function keepUnsent(key: string, changes: DraftChange[]): boolean {
   if (changes.length > 0) return remember(`unsent:${key}:${TAB}`, JSON.stringify(changes));

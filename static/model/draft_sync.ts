@@ -7,6 +7,7 @@ import {
   adoptUnsent,
   type DraftChange,
   type DraftCopy,
+  forgetCopy,
   keepCopy,
   keepUnsent,
   recallCopy,
@@ -29,6 +30,8 @@ export const arrivals = signal(0);
 export const overtaken = signal(false);
 /** Why the server has not taken the latest change. */
 export const saveError = signal<ApiError>();
+/** Why the code that the server has could not be read. */
+export const loadError = signal<ApiError>();
 export const browserKeepsUnsent = signal(true);
 
 const unsent = signal<DraftChange[]>([]);
@@ -51,6 +54,12 @@ export function openDraftOf(sessionKey: string): void {
     const latest = unsent.value.at(-1) ?? saved;
     arrive(latest && codeOf(latest));
   });
+}
+
+/** For a tab whose student has signed out. What they typed last still reaches the server. */
+export async function closeDraft(): Promise<void> {
+  await syncDraft();
+  forgetCopy(key);
 }
 
 export function draftKey(): string {
@@ -94,9 +103,10 @@ export const syncDraft = latestOnly(async () => {
     saveError.value = undefined;
     await takeNewer();
     draftIsLoaded.value = true;
+    loadError.value = undefined;
   } catch (error) {
     ignoreApiError(error);
-    if (isSaving.peek()) saveError.value = error as ApiError;
+    (isSaving.peek() ? saveError : loadError).value = error as ApiError;
     syncIn(RETRY_MILLISECONDS);
   }
 });

@@ -1,23 +1,17 @@
 import { ApiError } from "../client/http.ts";
+import type { Text } from "../client/types.ts";
 import { explanation, t } from "../text/mod.ts";
 import { toast } from "../ui/toast.tsx";
-import { picture } from "./picture.ts";
 
 /** Tells the user why the server refused. Anything but an ApiError is a bug, and is thrown on. */
 export function showError(error: unknown): void {
   if (!(error instanceof ApiError)) throw error;
   const [violation] = error.details.violations ?? [];
-  if (violation) return toast("error", explanation(violation));
-  toast("error", ...describeError(error));
+  toast("error", violation ? explanation(violation) : describeError(error));
 }
 
-/** The server's message names the value and the remedy, in English, so a translation leads it. */
-export function describeError(
-  { code, message }: { code: string; message: string },
-): [summary: string, detail?: string] {
-  if (code === "unreachable") return [t().unreachable];
-  const translated = picture.value.error?.(code) ?? t().server.error(code);
-  return translated ? [translated, message] : [message];
+export function describeError(error: { code: string; message: string; messages?: Text }): string {
+  return error.code === "unreachable" ? t().unreachable : explanation(error);
 }
 
 /** For reads in the background: the connection's own state already shows such a failure. */

@@ -1,5 +1,13 @@
-// The sessions that this browser started: one for each exercise, and for each assignment.
-import { forget, keysFrom, recall, remember } from "../ui/storage.ts";
+// The sessions that this browser started, one for each exercise.
+import {
+  forget,
+  forgetTab,
+  keysFrom,
+  recall,
+  recallInTab,
+  remember,
+  rememberInTab,
+} from "../ui/storage.ts";
 
 /** The latest session in a slot, or else the latest of any exercise. */
 export function lastSession(slot?: string): string | undefined {
@@ -15,6 +23,19 @@ export function ownSessions(): { slot: string; key: string }[] {
 
 export function rememberSession(slot: string, key: string): void {
   remember(`session:${slot}`, key);
+}
+
+export function forgetSession(slot: string): void {
+  forget(`session:${slot}`);
+}
+
+/** A session that was reached by its link is the tab's for that exercise, but not the browser's. */
+export function rememberAsTabs(exercise: string, key: string): void {
+  rememberInTab(`session:${exercise}`, key);
+}
+
+export function tabsSession(exercise?: string): string | undefined {
+  return exercise && recallInTab(`session:${exercise}`);
 }
 
 export function rememberAsLatest(key: string): void {
@@ -33,6 +54,7 @@ export function holdsWork(): boolean {
 /** For the next person at this computer. What the server has not taken stays, under its key. */
 export function forgetPerson(): void {
   ["session", "copy:", "student", "breakpoints:"].flatMap(keysFrom).forEach(forget);
+  forgetTab();
 }
 
 /**

@@ -1,31 +1,32 @@
-// The files that the editor can show: the draft's, and the headers that the exercise gives.
+// The files that the editor can show: the workspace's, and the headers that the exercise gives.
 import { computed, effect, signal } from "@preact/signals";
 import { api } from "../client/http.ts";
 import type { CodeLocation, Diagnostic, Files } from "../client/types.ts";
 import { isProject, matchPath } from "./code.ts";
 import { type Definition, definitionsIn } from "./definitions.ts";
-import { draft } from "./draft.ts";
 import { ignoreApiError } from "./errors.ts";
 import { exercise, session } from "./state.ts";
+import { workspace } from "./workspace.ts";
 
 const headers = signal<Files>({});
 
 // As text, so that what depends on the paths is not worked out again at every key.
-const joinedPaths = computed(() => Object.keys(draft.value.files).sort().join("\0"));
-export const ownPaths = computed(() => joinedPaths.value.split("\0"));
+const joinedPaths = computed(() => Object.keys(workspace.value.files).sort().join("\0"));
+export const ownPaths = computed(() => joinedPaths.value.split("\0").filter(Boolean));
 export const givenPaths = computed(() =>
   Object.keys(headers.value).filter((path) => !ownPaths.value.includes(path)).sort()
 );
 /** MOS has an entry.S and an init.c both in the kernel and among its programs. */
 const userPaths = computed(() => ownPaths.value.filter((path) => !/^(kern|init)\//.test(path)));
-export const holdsProject = computed(() => isProject(draft.value));
+export const holdsProject = computed(() => ownPaths.value.length > 0 && isProject(workspace.value));
 
 /** The file that the exercise is written in. */
 export const mainPath = computed(() => {
   const paths = ownPaths.value;
-  return [exercise.value?.skeleton.name ?? "", "kern/pmap.c"]
+  const { skeleton, blanks } = exercise.value ?? {};
+  return [skeleton?.name || blanks?.[0]?.file || "", "kern/pmap.c"]
     .map((name) => matchPath(paths, name)).find(Boolean) ??
-    paths.find((path) => path.endsWith(".c")) ?? paths[0];
+    paths.find((path) => path.endsWith(".c")) ?? paths[0] ?? "";
 });
 
 export const chosenPath = signal<string>();
@@ -35,14 +36,14 @@ export const openPath = computed(() => {
 });
 export const openIsGiven = computed(() => givenPaths.value.includes(openPath.value));
 
-/** What the compiler said last, about the draft or about an uploaded archive. */
+/** What the compiler said last, about the workspace. */
 export const diagnostics = signal<Diagnostic[]>([]);
 
 /** A request to the editor to show a line of the open file. */
 export const revealed = signal<{ line: number; column?: number; focus: boolean }>();
 
 export function textOf(path: string): string {
-  return draft.value.files[path] ?? headers.value[path] ?? "";
+  return workspace.value.files[path] ?? headers.value[path] ?? "";
 }
 
 /** The file of the editor's that a location lies in. */

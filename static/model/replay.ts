@@ -4,12 +4,13 @@ import type { Failure } from "../client/types.ts";
 import { enterLastStep } from "../debugger/state.ts";
 import { t } from "../text/mod.ts";
 import { toast } from "../ui/toast.tsx";
-import { draft, draftIsBooted, uploadName } from "./draft.ts";
+import { uploadName } from "./booted.ts";
 import { showError } from "./errors.ts";
-import { type ShownReport, shownReport } from "./reports.ts";
+import { report, type ShownReport, shownReport } from "./reports.ts";
 import { ask, canControl, machineTab, readOnly, sideTab } from "./state.ts";
-import { withToken } from "./token.ts";
+import { withToken } from "./token.tsx";
 import { afterGrading, boot, work } from "./work.ts";
+import { isBooted, takeWorkspace } from "./workspace.ts";
 
 /** A long failure opens this many steps before its end, not at its start. */
 const LONGEST_WALK = 10;
@@ -34,12 +35,13 @@ export const walk = signal<{ epoch: number; breaksAt: number }>();
 export async function replay(failure: Failure, way: Way): Promise<void> {
   if (readOnly.value) return await replayInCopy(failure, way).catch(showError);
   await afterGrading();
-  await follow(failure, way, !uploadName.value && !draftIsBooted.value);
+  const isOfUpload = uploadName.value && report.value?.graded?.form === "kernel";
+  await follow(failure, way, !isOfUpload && !isBooted.value);
 }
 
 function follow(failure: Failure, way: Way, needsBoot: boolean): Promise<void> {
   return work("replay", async () => {
-    const booted = needsBoot ? await boot(draft.value, "start") : undefined;
+    const booted = needsBoot ? await boot(takeWorkspace(), { stopAt: "start" }) : undefined;
     if (way === "debugger") return await enterLastStep(failure.steps, failure.function);
     const { epoch } = booted ?? await ask("POST /api/sessions/{id}/reset", {}, { stopAt: "start" });
     await putOnTimeline(failure, epoch);
@@ -58,10 +60,16 @@ async function putOnTimeline({ steps }: Failure, epoch: number): Promise<void> {
   walk.value = { epoch, breaksAt };
 }
 
-/** Whoever only watches must not move the owner's machine, so they get one of their own. */
+/**
+ * Whoever only watches must not move the owner's machine, so they get one of their own.
+ * It has the code that earned the report, whatever the owner has run since.
+ */
 async function replayInCopy(failure: Failure, way: Way): Promise<void> {
-  const { id } = await withToken(() => ask("POST /api/sessions/{id}/copy", { stopAt: "start" }));
-  history.pushState({ shown: shownReport.value!, failure, way } satisfies Handover, "", `#${id}`);
+  const { id: reportId, report } = shownReport.value!;
+  const options = { stopAt: "start", report: reportId };
+  const { id } = await withToken(() => ask("POST /api/sessions/{id}/copy", {}, options));
+  const shown = { report, files: shownReport.value!.files };
+  history.pushState({ shown, failure, way } satisfies Handover, "", `#${id}`);
   location.reload();
 }
 

@@ -1,6 +1,6 @@
 // What the page knows. Panels read these signals; only the other model files write them.
 import { computed, signal } from "@preact/signals";
-import { api, type Values } from "../client/http.ts";
+import { api, type ApiError, type Values } from "../client/http.ts";
 import type {
   Answer,
   Endpoint,
@@ -13,8 +13,8 @@ import type {
 
 /** Why the page has no machine to show. */
 export interface Obstacle {
-  kind: "expired" | "damaged" | "full" | "unreachable" | "token" | "refused";
-  error?: { code: string; message: string };
+  kind: "expired" | "damaged" | "full" | "unreachable" | "token" | "owned" | "refused";
+  error?: ApiError;
 }
 
 export const info = signal<Info>();

@@ -6,7 +6,7 @@ import { sessionKey } from "./state.ts";
 export const student = signal("");
 
 export function setStudent(label: string, key = sessionKey.value): void {
-  student.value = label.trim();
+  student.value = label;
   if (key) remember(`student:${key}`, student.value);
 }
 

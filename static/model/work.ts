@@ -2,14 +2,12 @@
 import { ApiError } from "../client/http.ts";
 import type { Session } from "../client/types.ts";
 import { hideToast } from "../ui/toast.tsx";
-import type { Code } from "./code.ts";
-import { settleDisks } from "./disks.ts";
-import { formOf, noteBoot } from "./draft.ts";
-import { syncDraft } from "./draft_sync.ts";
+import { type Code, formOf, versionOf } from "./code.ts";
+import { settleDisks } from "./disks.tsx";
 import { showError } from "./errors.ts";
 import { showDiagnostics } from "./project.ts";
-import { ask, canControl, fitsExercise, working } from "./state.ts";
-import { withToken } from "./token.ts";
+import { ask, canControl, fitsExercise, session, working } from "./state.ts";
+import { withToken } from "./token.tsx";
 
 /** The user thought better of it. */
 class Cancelled extends Error {}
@@ -28,14 +26,21 @@ export async function afterGrading(): Promise<void> {
   if (working.value === "grade") await underWay;
 }
 
-/** Boots the editor's code, an upload, or else the built-in kernel. */
-export async function boot(what?: Code | FormData, stopAt?: "start" | "entry"): Promise<Session> {
+interface BootOptions {
+  stopAt?: "start" | "entry";
+  /** A folder of the tree's tests/. */
+  test?: string;
+}
+
+/** Boots the workspace's code, an upload, or else the built-in kernel. */
+export async function boot(what?: Code | FormData, options: BootOptions = {}): Promise<Session> {
   const code = what instanceof FormData ? undefined : what;
   const form = code ? formOf(code) : what as FormData | undefined;
   if (!await settleDisks(form)) throw new Cancelled();
-  syncDraft();
-  const booted = await withToken(() => ask("PUT /api/sessions/{id}/kernel", { stopAt }, form));
-  noteBoot(code, booted.epoch);
+  const query = { ...options, version: code && versionOf(code.files) };
+  const booted = await withToken(() => ask("PUT /api/sessions/{id}/kernel", query, form));
+  // The next action must know what runs, and the event that says so may come after this answer.
+  session.value = { ...session.value!, kernel: booted.kernel };
   showDiagnostics(booted.diagnostics ?? []);
   return booted;
 }

@@ -11,7 +11,7 @@ export function anchorOf({ method, path }: Operation): string {
 }
 
 export function summaryOf({ method, path, summary = "" }: Operation): string {
-  return t().server.heading(`${method} ${path}`, summary) ?? summary;
+  return t().reference.heading(`${method} ${path}`, summary) ?? summary;
 }
 
 export function methodTag(method: string): HTMLElement {

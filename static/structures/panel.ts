@@ -70,7 +70,7 @@ function section(
 }
 
 function shown<Value>({ value, refusal }: Reading<Value>, draw: (value: Value) => Child): Child {
-  if (refusal) return note(describeError(refusal)[0]);
+  if (refusal) return note(describeError(refusal));
   return value ? draw(value) : note("…");
 }
 

@@ -7,7 +7,7 @@ import type {
   TranslationView,
 } from "../client/types.ts";
 import { pathOf } from "../model/project.ts";
-import { locationLink } from "../panels/location_link.ts";
+import { locationLink } from "../ui/old/code.tsx";
 import { language, t } from "../text/mod.ts";
 import { type Child, h } from "../ui/old/dom.ts";
 import * as state from "./state.ts";

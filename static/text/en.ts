@@ -1,16 +1,3 @@
-import type { Diagnosis } from "../client/types.ts";
-
-/** Translations of what the server and the compiler say. Undefined leaves their own words. */
-export interface ServerWords {
-  error(code: string): string | undefined;
-  diagnosis(diagnosis: Diagnosis): string | undefined;
-  diagnostic(message: string): string | undefined;
-  /** A group of the API reference by its tag, or an operation by its method and path. */
-  heading(key: string, english?: string): string | undefined;
-}
-
-const untranslated = (): undefined => undefined;
-
 const count = (number: number, noun: string): string =>
   `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 
@@ -24,6 +11,7 @@ export const en = {
   resize: "Resize the panes",
   leaveHint: "Esc, Tab to leave",
   exercise: "Exercise",
+  timeUnits: ["d", "h", "min", "s"],
   more: (more: number): string => `${more} more`,
   header: {
     open: "Open file",
@@ -31,6 +19,8 @@ export const en = {
     share: "Share",
     newSession: "New session",
     course: "Course",
+    signOut: (name: string): string => `Sign out ${name}`,
+    edited: "edited since",
     readOnly: "Read-only",
     copy: "Your copy",
     copyHint: "A copy of the shared session. Nothing that you do here reaches its owner.",
@@ -87,6 +77,11 @@ export const en = {
       text: "Your teacher or TA has it. You can write your code without it, but not run it.",
       action: "Enter the token",
     },
+    owned: {
+      title: "This is a student's work on an assignment",
+      text: "It opens only for that student, and for the course's staff.",
+      action: "Enter your token",
+    },
     refused: { title: "The server could not start a machine", text: "", action: "Try now" },
   },
   token: {
@@ -100,6 +95,7 @@ export const en = {
     title: "Share this session",
     watch: "Read-only link",
     watchHint: "Shows the terminal, the picture, the code and the reports. Changes nothing.",
+    ofAssignment: "These links open only for you and the course's staff, after signing in.",
     control: "Full link",
     controlHint: "Whoever has it can type, run code and end the session. Give it only to a TA.",
   },
@@ -107,12 +103,33 @@ export const en = {
     drop: "Drop to open",
     hint: "A C file such as pmap.c, a zip or tar.gz of your checkout, or a kernel with its disks",
     unknownFile: (name: string): string =>
-      `${name} is not a C file, a zip, a tar.gz or a kernel. Pack a folder first; drop disks together with their kernel.`,
+      `${name} is not a source file, a zip, a tar.gz or a kernel. Pack a folder first; drop disks together with their kernel.`,
     oneAtATime: (name: string): string =>
-      `Open ${name} alone. Several files go together only as one kernel and its disks.`,
+      `Open ${name} alone. Files go together only into a tree, or as one kernel with its disks and its source.`,
+    needsTree: (name: string): string =>
+      `${name} belongs in a tree. Open a zip or tar.gz of your checkout first.`,
     tooManyDisks: (name: string): string => `${name} can have four disks at most.`,
     tooLarge: (name: string): string =>
       `${name} is larger than 1 MiB, the most that the editor opens.`,
+  },
+  placing: {
+    title: (name: string): string => `Where does ${name} belong?`,
+    replace: "Replace that file",
+    add: "Add it there",
+    replaces: "History keeps the file that it replaces.",
+    adds: "The tree has no file with this path yet.",
+    alone: "Or put the tree aside in History, and work on this file by itself.",
+    useAlone: "Use it alone",
+  },
+  blanks: {
+    title: "To fill in",
+    passing: (passed: number, all: number): string => `${passed} of ${all} pass`,
+    outcome: { passed: "passes", failed: "fails", blocked: "not judged" },
+    missing: (name: string): string => `Your files do not have ${name}.`,
+  },
+  tests: {
+    open: "Run a test",
+    hint: "Builds your tree with that folder of tests/, and boots it in the terminal.",
   },
   terminal: {
     title: "Terminal",
@@ -161,7 +178,7 @@ export const en = {
     noCompiler:
       "This server has no compiler, so it cannot run or grade C. Build the kernel yourself and drop it here.",
     runsUpload: (name: string): string =>
-      `The machine runs ${name}, and Grade grades that. Run boots the code below instead.`,
+      `The machine runs ${name}. Run and Grade take the code below.`,
     saved: { none: "", saving: "Saving…", saved: "Saved" },
     notSaved:
       "Neither the server nor the browser has your latest changes. Download them before you leave.",
@@ -169,7 +186,12 @@ export const en = {
     overtaken:
       "Newer code came from another window or computer. What was typed here is in History.",
     compare: "Compare",
-    needsTree: "This exercise is a whole MOS tree. Open a zip or tar.gz of yours.",
+    needsTree: "Open a zip or tar.gz of your own MOS tree.",
+    loading: "Loading your code…",
+    notLoaded: "Your saved code could not be loaded. This page keeps trying.",
+    problems: (errors: number, warnings: number): string =>
+      [errors && count(errors, "error"), warnings && count(warnings, "warning")].filter(Boolean)
+        .join(", "),
     given: "A given header, for reading only.",
     backTo: (path: string): string => `Back to ${path}`,
     noDefinition: (name: string): string => `No header or file defines ${name} at its top level.`,
@@ -191,30 +213,6 @@ export const en = {
     others: "So do your others:",
     along: "Take the code along",
     afresh: "Start afresh",
-  },
-  assignment: {
-    of: (name: string): string => `Assignment ${name}. Only what you hand in counts.`,
-    handIn: "Hand in",
-    commits: (name: string): string =>
-      `This commits these files to your branch ${name}, and has it graded.`,
-    unchanged: (name: string): string =>
-      `Your branch ${name} has this code already. Hand it in again?`,
-    alsoDelete: "Also delete from the branch these files, which the draft lacks:",
-    overwrites:
-      "The branch has newer commits than this draft. The draft's files will replace theirs.",
-    handedIn: (commit: string): string => `Handed in as commit ${commit}.`,
-    counts: "It counts.",
-    why: {
-      late: "It is late, and does not count.",
-      cooldown: "It came within the cool-down, and does not count.",
-      unreadable: "It holds nothing to grade, and does not count.",
-    },
-    waiting: "It is waiting to be graded.",
-    onCoursePage: "See it on the course's page",
-    moved: "Your branch has newer commits",
-    openNewer: "Open them in place of the draft? History keeps the draft.",
-    open: "Open them",
-    startOver: "Replace your code with what your branch has? History keeps what you have now.",
   },
   tree: {
     tab: "Files",
@@ -241,6 +239,7 @@ export const en = {
       started_over: "Started over",
       conflict: "Typed on older code",
       report: "Graded",
+      handIn: "Handed in",
       running: "The code that is running",
     },
     current: "current",
@@ -256,13 +255,13 @@ export const en = {
     tab: "Report",
     none: "Press Grade to put your code through the test points.",
     grading: "Grading…",
-    stale: "The code has changed since this grade.",
+    stale: "The code in the editor has changed since this grade.",
     student: "Student number",
     studentHint: "Sent with grades",
     summary: {
       perfect: "Every point passes. Well done.",
       failed: "Step through a failure to see where it breaks.",
-      compile_error: "The code does not compile. The errors are listed under the editor.",
+      compile_error: "The code does not compile.",
       withheld: "The assignment's rules hold back the rest of this report for now.",
       boot_error: "The kernel does not get as far as the test.",
     },
@@ -283,7 +282,12 @@ export const en = {
   },
   picker: { label: "Choose an exercise", open: "Open" },
   commands: { operation: "Operation", call: "Call" },
-  state: { tab: "State", none: "There is nothing to show yet.", empty: "empty" },
+  state: {
+    tab: "State",
+    none: "There is nothing to show yet.",
+    hint: "Make a call above to try one of the functions. What it leaves in memory is shown here.",
+    empty: "empty",
+  },
   timeline: {
     title: "Timeline",
     first: "Go to the start",
@@ -341,12 +345,8 @@ export const en = {
     required: "required",
     or: "or",
     inEnglish: "",
+    /** Of a group by its tag, or of an operation by its method and path. */
+    heading: (_key: string, _english?: string): string | undefined => undefined,
   },
   unreachable: "The server does not answer. Try again in a moment.",
-  server: {
-    error: untranslated,
-    diagnosis: untranslated,
-    diagnostic: untranslated,
-    heading: untranslated,
-  } as ServerWords,
 };

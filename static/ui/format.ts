@@ -1,5 +1,5 @@
 import type { CodeLocation } from "../client/types.ts";
-import { language } from "../text/mod.ts";
+import { language, t } from "../text/mod.ts";
 
 export function hex(value: number): string {
   return `0x${(value >>> 0).toString(16).padStart(8, "0")}`;
@@ -20,13 +20,32 @@ export function placeName(
 
 /** With the date, unless that is today. */
 export function timeOfDay(milliseconds: number): string {
+  return clockTime(milliseconds, { second: "2-digit" });
+}
+
+export function minuteOfDay(milliseconds: number): string {
+  return clockTime(milliseconds, {});
+}
+
+function clockTime(milliseconds: number, more: Intl.DateTimeFormatOptions): string {
   const time = new Date(milliseconds);
   const isToday = time.toDateString() === new Date().toDateString();
   return time.toLocaleString(language.value, {
     ...!isToday && { month: "short", day: "numeric" },
     hour: "2-digit",
     minute: "2-digit",
-    second: "2-digit",
     hourCycle: "h23",
+    ...more,
   });
+}
+
+/** In its two largest units: 3 d 4 h, or 9 min 5 s. */
+export function duration(milliseconds: number): string {
+  const seconds = Math.ceil(milliseconds / 1000);
+  const counts = [seconds / 86_400, seconds / 3600 % 24, seconds / 60 % 60, seconds % 60].map(
+    Math.floor,
+  );
+  const largest = counts.findIndex((count) => count > 0);
+  const parts = counts.map((count, unit) => count > 0 ? `${count} ${t().timeUnits[unit]}` : "");
+  return parts.slice(largest, largest + 2).filter(Boolean).join(" ");
 }

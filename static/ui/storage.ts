@@ -23,13 +23,18 @@ export function keysFrom(start: string): string[] {
     .map((key) => key.slice(PREFIX.length));
 }
 
-/** A mark that lasts through reloads, and ends with the tab. */
-export function setInTab(key: string): void {
-  inStorage(() => sessionStorage.setItem(PREFIX + key, "set"));
+/** It lasts through reloads, and ends with the tab. */
+export function rememberInTab(key: string, value: string): void {
+  inStorage(() => sessionStorage.setItem(PREFIX + key, value));
 }
 
-export function isSetInTab(key: string): boolean {
-  return !!inStorage(() => sessionStorage.getItem(PREFIX + key));
+export function recallInTab(key: string): string | undefined {
+  return inStorage(() => sessionStorage.getItem(PREFIX + key)) ?? undefined;
+}
+
+export function forgetTab(): void {
+  const keys = inStorage(() => Object.keys(sessionStorage)) ?? [];
+  for (const key of keys) if (key.startsWith(PREFIX)) sessionStorage.removeItem(key);
 }
 
 function inStorage<T>(action: (storage: Storage) => T): T | undefined {

@@ -78,10 +78,10 @@ describe("a workspace", needs("gcc", "git"), () => {
     assert.deepEqual(await save(ann, first.id, "// later", 1), { revision: 2 });
   });
 
-  it("is handed in by itself with `alone`, whatever else the branch holds", async () => {
+  it("is handed in by itself with `only`, whatever else the branch holds", async () => {
     await admin.assign("alone");
     await ann.handIn("alone", WRONG);
-    const handIn = { files: { "right.c": RIGHT }, alone: true };
+    const handIn = { files: { "right.c": RIGHT }, only: ["right.c"] };
     const { report } = bodyOf(await ann.send("POST", "assignments/alone/submissions", handIn));
     assert.deepEqual([report.score, report.graded.files], [100, ["right.c"]]);
   });

@@ -146,7 +146,7 @@ describe("a student's work in the page", needs("chromium", "gcc"), () => {
     await lab.find("#history option", "100/100").click();
     await lab.sees("#history", "the same as the code in the editor");
     await lab.press("Show the report");
-    await lab.sees("#earlier-report .notice");
+    await lab.sees("#earlier-report");
     await lab.sees("#score", "100 / 100");
     await lab.seesNo("#stale");
   });

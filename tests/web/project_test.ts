@@ -116,7 +116,7 @@ describe("an assignment in the editor", needs("chromium", "gcc", "git"), () => {
       await lab.sees('#assignment button[aria-disabled="false"]');
       await lab.press("Hand in");
       await lab.find("dialog").getByLabel("Also delete").setChecked(deletes);
-      const answered = lab.page.waitForResponse("**/submissions");
+      const answered = lab.page.waitForResponse((it) => it.request().method() === "POST");
       await lab.find("dialog").getByRole("button", { name: "Hand in" }).click();
       await answered;
       await clone.git("pull", "origin", "lab2-extra");

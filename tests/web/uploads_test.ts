@@ -29,6 +29,7 @@ describe("files dropped on the lab", needs("chromium", "gcc"), () => {
     });
     await lab.sees("#kernel-name", `${MARKUP}.c`);
     await lab.sees("#draft-name", `${MARKUP}.c`);
+    await lab.find("#problems summary", "1 warning").click();
     await lab.sees("#problems .link", `${MARKUP}.c:`);
     await lab.prints(MARKUP);
     assert.equal(await lab.code(), `// 伙伴\n${source}`);
@@ -59,9 +60,9 @@ describe("files dropped on the lab", needs("chromium", "gcc"), () => {
 
   it("refuses what it cannot use, and keeps the machine", async () => {
     const lab = await openWith({ "fs.img": new Uint8Array(512) });
-    await lab.sees(".toast", "fs.img is not a C file");
+    await lab.sees(".toast", "fs.img is not a source file");
     await lab.drop({ "buddy.h": encode("#pragma once\n") });
-    await lab.sees(".toast", "buddy.h is not a C file");
+    await lab.sees(".toast", "buddy.h belongs in a tree");
     lab.expectErrors(/status of 400/);
     await lab.drop({ cut: encode("\x7fELF\x01\x01\x01") });
     await lab.sees(".toast", /truncated|short/i);
@@ -95,7 +96,7 @@ describe("files dropped on the lab", needs("chromium", "gcc"), () => {
     await lab.sees(".toast", "Nothing was pasted");
 
     const download = lab.page.waitForEvent("download");
-    await lab.page.getByRole("link", { name: "Disk 0" }).click();
+    await lab.page.getByRole("button", { name: "Disk 0" }).click();
     assert.deepEqual(await Deno.readFile(await (await download).path()), fs);
     await lab.command("q");
     await lab.reaches("halted");

@@ -1,5 +1,7 @@
 import { z } from "zod";
+import type { Skeleton } from "../../api/mod.ts";
 import { DEFAULT_EXERCISE, describeExercise, listedExercise } from "../../exercises/mod.ts";
+import type { Exercise } from "../../judge/mod.ts";
 import { headersOf, skeletonFor } from "../../toolchain/mod.ts";
 import { solutionHidden } from "../hidden_code.ts";
 import { json } from "../respond.ts";
@@ -29,7 +31,7 @@ export const getExercise = ({ courseAccess }: Services): Route => ({
   errors: [404],
   async handle(c) {
     const exercise = await courseAccess.exercise(c.req.raw, c.req.param("exercise"));
-    return json(await describeExercise(exercise));
+    return json({ ...await describeExercise(exercise), blanks: await blanksOf(exercise) });
   },
 });
 
@@ -61,11 +63,23 @@ export const getSkeleton = ({ courseAccess }: Services): Route => ({
     const { build } = exercise;
     if (build.loneFile) {
       const { name: file, text } = (await describeExercise(exercise)).skeleton;
-      const blanks = build.loneFile.defines.map((name) => ({ name, file }));
-      return json({ files: { [file]: text.en }, blanks });
+      return json({ files: { [file]: text.en }, blanks: await blanksOf(exercise) });
     }
     const hidden = await courseAccess.hidden(bearerOf(c.req.raw));
     if (hidden.isInSkeleton(build)) throw solutionHidden();
     return json(await skeletonFor(build));
   },
 });
+
+/** A whole class asks at once, and finding them reads all of our tree. */
+const knownBlanks = new WeakMap<Exercise, Skeleton["blanks"]>();
+
+/** Their names give nothing away, so they are told even where the skeleton is hidden. */
+async function blanksOf(exercise: Exercise): Promise<Skeleton["blanks"]> {
+  const { loneFile } = exercise.build;
+  if (loneFile) return loneFile.defines.map((name) => ({ name, file: loneFile.fileName }));
+  if (!knownBlanks.has(exercise)) {
+    knownBlanks.set(exercise, (await skeletonFor(exercise.build)).blanks);
+  }
+  return knownBlanks.get(exercise)!;
+}

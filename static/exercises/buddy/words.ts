@@ -29,7 +29,6 @@ export const words = translated({
   blockOfStep: (step: number): string => `the block of step ${step}`,
   comparison: "Free lists afterwards, and where they differ",
   blocks: (blocks: number): string => `${blocks} block${blocks === 1 ? "" : "s"}`,
-  errors: {} as Partial<Record<string, string>>,
 }, {
   tab: "内存",
   size: "字节数，如 5000、4K 或 0x2000",
@@ -57,9 +56,4 @@ export const words = translated({
   blockOfStep: (step) => `第 ${step} 步得到的块`,
   comparison: "此时的空闲链表及其差异",
   blocks: (blocks) => `${blocks} 块`,
-  errors: {
-    bad_size: "大小应在 1 到 8192 字节之间，如 5000、4K 或 0x2000。",
-    bad_address: "地址无效。请使用分配时返回的地址，如 0x03ffe000。",
-    outside_region: "这个地址不在伙伴系统的区域（0x03c00000 至 0x03ffffff）内。",
-  },
 });

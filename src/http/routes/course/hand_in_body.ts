@@ -13,8 +13,8 @@ export const Changes = z.object({
   }).refine((files) => Object.keys(files).length <= TOOLCHAIN_LIMITS.entries, {
     error: `Give at most ${TOOLCHAIN_LIMITS.entries} files`,
   }).describe("Laid over the branch's tip. Null deletes a file."),
-  alone: z.boolean().default(false)
-    .describe("Grades these files by themselves, whatever else the branch holds."),
+  only: z.array(z.string()).max(TOOLCHAIN_LIMITS.entries).optional()
+    .describe("The paths to grade, whatever else the branch holds."),
   message: z.string().max(10_000).optional(),
   base: z.string().nullable().optional().describe("Refuses with 409 if this is not the tip."),
 });
@@ -26,7 +26,7 @@ export function readHandIn(c: Context, exercise: Exercise): Promise<FilesHandIn>
     const receivedAt = Date.now();
     if (upload.files.kernel) throw badInput("only_source", ONLY_SOURCE);
     const source = await submissionOf(upload, exercise);
-    if (!source) return { ...parseWith(Changes, upload.options), receivedAt };
+    if (!source) return { ...parseWith(Changes, upload.options), alone: false, receivedAt };
     if (source.kind !== "source") throw badInput("only_source", ONLY_SOURCE);
     const { message } = parseWith(Changes.pick({ message: true }), upload.options);
     return { files: sourcesOf(source), message, alone: true, receivedAt };

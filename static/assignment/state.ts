@@ -1,0 +1,40 @@
+// The student who is signed in, and the assignment that the address names.
+import { computed, signal } from "@preact/signals";
+import { api } from "../client/http.ts";
+import type { Me, OwnAssignment } from "../client/types.ts";
+import { ignoreApiError } from "../model/errors.ts";
+import { signedInToken } from "../model/sign_in.ts";
+
+export const ASSIGNMENT = new URLSearchParams(location.search).get("assignment") ?? undefined;
+
+export const account = signal<Me>();
+export const assignment = computed(() =>
+  account.value?.assignments.find(({ name }) => name === ASSIGNMENT)
+);
+/** False where staff collect the work, and give the marks themselves. */
+export const hasJudge = computed(() => assignment.value?.exercise !== null);
+
+let clockAhead = 0;
+
+/** The server's clock decides what is late, so it is the one that is shown. */
+export function serverNow(): number {
+  return Date.now() + clockAhead;
+}
+
+export async function loadAccount(): Promise<void> {
+  const me = await api("GET /api/me");
+  clockAhead = Date.parse(me.now) - Date.now();
+  account.value = me;
+}
+
+export async function refreshAccount(): Promise<void> {
+  if (signedInToken()) await loadAccount().catch(ignoreApiError);
+}
+
+export function millisecondsUntil(time: string | null): number {
+  return time ? Date.parse(time) - serverNow() : 0;
+}
+
+export function isPastDeadline({ dueAt }: OwnAssignment): boolean {
+  return millisecondsUntil(dueAt) < 0;
+}

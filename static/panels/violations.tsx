@@ -1,0 +1,26 @@
+import type { VNode } from "preact";
+import { violations } from "../model/state.ts";
+import { explanation, t } from "../text/mod.ts";
+import { Icon } from "../ui/icons.tsx";
+import { Location } from "../ui/location.tsx";
+
+/** The oldest broken rule is the cause; those after it often follow from it. */
+export function Violations(): VNode | null {
+  const [first, ...later] = violations.value;
+  if (!first) return null;
+  return (
+    <div class="notice bad">
+      <Icon name="warning" />
+      <div class="grow">
+        <p>{explanation(first)}</p>
+        {first.location && <Location location={first.location} />}
+        {later.length > 0 && (
+          <details>
+            <summary>{t().more(later.length)}</summary>
+            {later.map((violation, at) => <p key={at}>{explanation(violation)}</p>)}
+          </details>
+        )}
+      </div>
+    </div>
+  );
+}
