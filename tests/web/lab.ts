@@ -10,7 +10,7 @@ import { after, afterEach, assert, before } from "../support/bdd.ts";
 import { type ServerSetup, startServer, type TestServer } from "../support/server.ts";
 import { toolPath } from "../support/tools.ts";
 
-const DEADLINE_MS = 60_000;
+const DEADLINE_MS = 1000 * Number(Deno.env.get("PAGE_DEADLINE_SECONDS") ?? 60);
 const QUIET_FLAGS = [
   "--disable-background-networking",
   "--disable-component-update",
