@@ -1,5 +1,6 @@
 import { Course } from "../course/mod.ts";
 import { LabError } from "../errors.ts";
+import { allExercises } from "../exercises/mod.ts";
 import { Grader } from "../grader/mod.ts";
 import { Sessions, type SessionsOptions } from "../sessions/mod.ts";
 import { builtinKernel, Toolchain } from "../toolchain/mod.ts";
@@ -62,10 +63,11 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     throw cannotListen(options, error as Error);
   }
   const host = options.host.includes(":") ? `[${options.host}]` : options.host;
+  const unbuilt = await tryAssigned(services);
   return {
     url: `http://${host}:${server.port}`,
     compiler: toolchain.compiler,
-    warnings: toolchain.status.reason ? [toolchain.status.reason] : [],
+    warnings: [...toolchain.status.reason ? [toolchain.status.reason] : [], ...unbuilt],
     async stop() {
       sessions.announceClosing();
       // So that pushes which wait for their reports are told, and end well.
@@ -74,6 +76,19 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
       await stopServices();
     },
   };
+}
+
+/** A line for each assigned exercise whose own solution does not build. It also fills the cache. */
+async function tryAssigned({ toolchain, course }: Services): Promise<string[]> {
+  if (!toolchain.status.available) return [];
+  const ids = course.assignments.all().map(({ exercise }) => exercise);
+  const trials = allExercises().filter(({ id }) => ids.includes(id)).map(({ id, build }) =>
+    toolchain.tryOut(build).then(
+      () => [],
+      ({ message }: Error) => [`The trial build of ${id} failed, so it grades nobody. ${message}`],
+    )
+  );
+  return (await Promise.all(trials)).flat();
 }
 
 async function startServices(options: ServerOptions): Promise<Services> {

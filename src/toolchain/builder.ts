@@ -1,7 +1,15 @@
 // Compiles and links for one build, whether of a lone file or of a tree, and words what is refused.
-import { type Diagnostic, readDiagnostics, type Subject, together } from "./diagnostics.ts";
-import { explainLimit, HUGE_GAP } from "./explanations.ts";
-import { inOrder, type Link, type Product, Rejection, type Unit } from "./jobs.ts";
+import { RAM_BYTES } from "../machine/mod.ts";
+import {
+  type Diagnostic,
+  firstMention,
+  readDiagnostics,
+  type Subject,
+  together,
+} from "./diagnostics.ts";
+import { largestSymbol, segmentsOf } from "./elf_tables.ts";
+import { explainLimit, HUGE_GAP, hugeVariable } from "./explanations.ts";
+import { inOrder, type Link, type Product, Rejection, SharedRejection, type Unit } from "./jobs.ts";
 import { TOOLCHAIN_LIMITS } from "./limits.ts";
 import type { Sources } from "./sources.ts";
 import { codeOnly } from "./text.ts";
@@ -21,9 +29,6 @@ export interface Scope {
   asMake?: boolean;
   subject?: Partial<Subject>;
 }
-
-/** A mistake that fails every test. */
-export class SharedRejection extends Rejection {}
 
 export class Builder {
   readonly #warnings = new Map<string, Diagnostic[]>();
@@ -64,7 +69,10 @@ export class Builder {
     const files = new Map(scripts.map((path) => [path, sources.text(path) ?? ""]));
     const job = await more({ script, files, inputs: await this.objects(units, scope), flags });
     const made = await this.tools.link(job);
-    if ("bytes" in made) return made;
+    if ("bytes" in made) {
+      checkFits(made, units, job, sources);
+      return made;
+    }
     const subject = {
       ...subjectOf(script, scope),
       sources: new Map(units.map(({ object, source }) => [object, source])),
@@ -122,6 +130,20 @@ function mentioned(defines: string[], reached: string[], sources: Sources): stri
 
 function subjectOf(main: string, { sources, subject }: Scope): Subject {
   return { main, text: (path) => sources.text(path), ...subject };
+}
+
+/** Zeros take no room in a file, so the linker does not mind them. */
+function checkFits({ bytes }: Product, units: Unit[], { inputs }: LinkJob, sources: Sources): void {
+  if (segmentsOf(bytes).every(({ size }) => size < RAM_BYTES)) return;
+  const objects = new Map(inputs);
+  const [{ name, size, source }] = units
+    .map(({ object, source }) => ({ source, ...largestSymbol(objects.get(object)!.bytes) }))
+    .sort((a, b) => b.size - a.size);
+  // Otherwise it is the linker script's doing, which the loader names.
+  if (size < RAM_BYTES / 8) return;
+  const variable = name.replace(/\.\d+$/, "");
+  const { line } = firstMention(variable, sources.text(source) ?? "");
+  throw Rejection.of(hugeVariable(variable, size), { file: source, line });
 }
 
 /** The source of the largest object, if the objects are what makes the link too large. */

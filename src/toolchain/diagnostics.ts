@@ -79,7 +79,7 @@ function tidyPath(path: string): string {
 }
 
 /** ld seldom knows the line, so the place is the name's first mention outside a comment. */
-function firstMention(symbol: string, source: string): Pick<Diagnostic, "line" | "column"> {
+export function firstMention(symbol: string, source: string): Pick<Diagnostic, "line" | "column"> {
   for (const { 0: token, index } of source.matchAll(COMMENT_STRING_OR_NAME)) {
     if (token !== symbol) continue;
     const lines = source.slice(0, index).split("\n");

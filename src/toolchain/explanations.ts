@@ -1,5 +1,6 @@
 // Plain words, in both languages, for the tools' messages that do not tell a student what to do.
 import type { Text } from "../api/mod.ts";
+import { RAM_BYTES } from "../machine/mod.ts";
 import { mebibytes, TOOLCHAIN_LIMITS } from "./limits.ts";
 import { OUT_OF_STACK } from "./run_build.ts";
 
@@ -14,6 +15,16 @@ export function tooMuchCode(limit: number = productBytes): Text {
   return {
     en: `The compiled code is larger than ${mebibytes(limit)}. Look for a huge initialised array.`,
     zh: `编译结果超过了 ${mebibytes(limit)}。请检查是否定义了带初值的巨大数组。`,
+  };
+}
+
+export function hugeVariable(name: string, bytes: number): Text {
+  const size = `${Math.round(bytes / 2 ** 20)} MiB`;
+  return {
+    en: `'${name}' takes ${size}, so the program does not fit in the board's ${
+      mebibytes(RAM_BYTES)
+    } of memory`,
+    zh: `${name} 占用 ${size}，程序放不进开发板的 ${mebibytes(RAM_BYTES)} 内存。`,
   };
 }
 

@@ -45,6 +45,9 @@ export class Rejection extends Error {
   }
 }
 
+/** A mistake of the hand-in that fails every test. */
+export class SharedRejection extends Rejection {}
+
 /**
  * As `Promise.all`, but it waits for every job, and throws the first failure in their order. So the
  * same source gets the same error, whichever process ends first.
@@ -56,5 +59,6 @@ export async function inOrder<Jobs extends unknown[] | []>(
     .flatMap((result) => result.status === "rejected" ? [result.reason] : []);
   const ofTools = failures.find((it) => !(it instanceof Rejection));
   if (failures.length === 0) return await Promise.all(jobs);
-  throw ofTools ?? failures.find((it) => it.diagnostics.length > 0) ?? failures[0];
+  throw ofTools ?? failures.find((it) => it instanceof SharedRejection) ??
+    failures.find((it) => it.diagnostics.length > 0) ?? failures[0];
 }

@@ -2,7 +2,10 @@
 import { cpSync } from "node:fs";
 import { basename, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { allExercises } from "../../src/exercises/mod.ts";
+import { solutionOf, sourcesOf } from "../../src/toolchain/mod.ts";
 import { VERSION } from "../../src/version.ts";
+import { Clone, ENV, Member } from "../course/support.ts";
 import { after, assert, before, describe, it } from "../support/bdd.ts";
 import { ConsoleProcess, runProcess } from "../support/console_process.ts";
 import { needs } from "../support/tools.ts";
@@ -80,11 +83,38 @@ describe("the installed command", needs("npm", "git", "gcc"), () => {
     assert.equal((await server.exit()).code, 0);
   }
 
-  it("works from `npm pack`, installed globally", async () => {
+  /** Each exercise's own solution is pushed, and each boots as a session. */
+  async function gradesEveryExercise(moslab: string) {
+    await using server = new ConsoleProcess([moslab, "serve", "--port=0", "--data=data"], {
+      cwd: folder(),
+      env: { PATH: "/usr/bin:/bin", ...ENV },
+    });
+    await server.waitFor("\n");
+    const admin = Member.admin({ url: /^Listening on (\S+)/.exec(server.output)![1] });
+    const [student] = await admin.enrol("ada");
+    for (const { id, build } of allExercises()) {
+      await admin.assign(id, { exercise: id });
+      const clone = new Clone();
+      await clone.git("init");
+      await clone.git("remote", "add", "origin", student.remote());
+      const solution = await solutionOf(build);
+      await clone.commit({ ...sourcesOf(solution), ...solution.data });
+      await clone.push(id);
+      await admin.untilGraded();
+      assert.equal((await admin.gradeOf(student, id)).score, 100, id);
+      const session = await admin.send("POST", `sessions?exercise=${id}`);
+      assert.equal(session.status, 201, `${id}: ${JSON.stringify(session.body)}`);
+    }
+    server.kill("SIGTERM");
+    await server.exit();
+  }
+
+  it("works from `npm pack`, installed globally, and grades a push to every exercise", async () => {
     const prefix = folder();
     const tarball = await run(copy, "npm", "pack", "--silent", "--pack-destination", prefix);
     await run(prefix, ...NPM_INSTALL, "--global", "--prefix", prefix, `./${tarball}`);
     await servesRunsAndGrades(join(prefix, "bin/moslab"));
+    await gradesEveryExercise(join(prefix, "bin/moslab"));
   });
 
   it("works from a git URL, installed in a project", async () => {

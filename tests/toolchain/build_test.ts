@@ -210,6 +210,20 @@ describe("the sandbox", needs("gcc", "bwrap"), () => {
     });
   }
 
+  it("hides the homework that a lone file is given", async () => {
+    for (const path of ["kernel.lds", "exam/kernel.lds", "prebuilt/provided.a", "kern/pmap.c"]) {
+      assert.match(await firstError(incbin(`../kernel/${path}`)), /file not found/);
+    }
+    const quoted = await firstError(`#define QUOTE(code) #code
+      #define STRING(code) QUOTE(code)
+      _Static_assert(0, STRING(LIST_INSERT_AFTER(a, b, c)));`);
+    assert.match(quoted, /mos_list_insert_after/);
+    assert.doesNotMatch(quoted, /le_prev/);
+    const header = Buffer.from((await image(incbin("../kernel/include/queue.h"))).bytes).toString();
+    assert.match(header, /define LIST_INSERT_AFTER.* mos_list_insert_after/);
+    assert.doesNotMatch(header, /define LIST_INSERT_AFTER.*SPLICE/);
+  });
+
   it("hides the host's programs, apart from those of the build", async () => {
     assert.match(await firstError(incbin("/usr/bin/env")), /file not found/);
     assert.ok((await image(incbin("../kernel/include/mmu.h"))).bytes.length > 0);

@@ -57,6 +57,14 @@ describe("a host that lacks tools", () => {
     assert.match(reason, /bwrap is not installed/);
   });
 
+  it("names a bubblewrap that is too old", needs("gcc"), async () => {
+    const old =
+      '#!/bin/sh\ncase "$*" in *--clearenv*) echo "bwrap: Unknown option --clearenv" >&2; exit 1; esac\n';
+    const { reason, source } = await detectWith([...BASICS, ...COMPILER], true, old);
+    assert.equal(source, "no_sandbox");
+    assert.match(reason, /older than version 0\.5\)\. Install bubblewrap 0\.5 or later/);
+  });
+
   it(
     "refuses source when a required sandbox does not work, and says why",
     needs("gcc"),

@@ -60,6 +60,88 @@ describe("the build of a whole tree", needs("gcc"), () => {
     }
   });
 
+  const oversized: [string, Edit, RegExp][] = [
+    ["data", ["kern/env.c", /$/, "char big[20 << 20] = {1};"], /^kern\/env\.c:.*larger than 8 MiB/],
+    [
+      "a program's zeros",
+      ["user/lib/fork.c", /^/, "char big[200 << 20];"],
+      /^user\/lib\/fork\.c:1: 'big' takes 200 MiB/,
+    ],
+    [
+      "the kernel's zeros",
+      ["kern/env.c", /^/, "char big[200 << 20];"],
+      /^kern\/env\.c:1: 'big' takes 200 MiB/,
+    ],
+    [
+      "a gap",
+      ["kernel.lds", ".text 0x80020000 : {", ".text 0 : { . = 0x80020000;"],
+      /^kernel\.lds:14: .* leaves a gap/,
+    ],
+  ];
+  for (const [what, edit, expected] of oversized) {
+    it(`names the file and the cause when it is too large by ${what}`, async () => {
+      const [{ file, line, message, messages }] = await errorsOf(edit);
+      assert.match(`${file}:${line}: ${message}`, expected);
+      assert.match(messages!.zh, /MiB/);
+    });
+  }
+
+  it("has the C library's headers that the course's compiler has", async () => {
+    const includes = ["sys/types", "stdio", "stdlib", "unistd"].map((it) => `#include <${it}.h>\n`);
+    const tree = treeWith(["kern/env.c", /^/, includes.join("")], [
+      "user/lib/ipc.c",
+      /^/,
+      includes[0],
+    ]);
+    const { ok, diagnostics } = await toolchain.build(tree, FAMILY);
+    assert.deepEqual([ok, diagnostics], [true, []]);
+  });
+
+  it("keeps our linker script from a tree that gets it in place of its own", async () => {
+    const image = await kernelWith(
+      FAMILY,
+      [
+        "kernel.lds",
+        "ENTRY(_start) SECTIONS { bss_start = .; bss_end = .; . = 0x90000000; end = .; /* mine */ }",
+      ],
+      ["kern/sched.c", /$/, 'asm(".data; .incbin \\"kernel.lds\\"; .text");'],
+    );
+    const text = new TextDecoder().decode(image);
+    assert.match(text, /"replaced":true/);
+    assert.match(text, /\/\* mine \*\//);
+    assert.doesNotMatch(text, /\.text 0x80020000/);
+  });
+
+  it("adds the sources that the tree's own lists add", async () => {
+    const elf = await kernelWith(
+      FAMILY,
+      ["kern/include.mk", /$/, "targets += extra.o\n"],
+      ["kern/extra.c", "int extra;"],
+    );
+    assert.ok(parseElf(elf).symbol("extra"));
+  });
+
+  it("gives homework the same kernel whatever is wrong with its Makefiles", async () => {
+    const usual = await kernelWith(FAMILY);
+    const oddities: Edit[][] = [
+      [["Makefile"], ["kern/Makefile"], ["kern/include.mk"], ["user/include.mk"], ["lib/Makefile"]],
+      [["kern/include.mk", "<<<<<<< HEAD\n"]],
+      [["kern/include.mk", /$/, "targets += never_committed.o\n"]],
+      [["kern/include.mk", "targets := machine.o\n"]],
+      [["kern/Makefile", /$/, "CFLAGS += -O2\n"], ["Makefile", /$/, "CFLAGS += -DNDEBUG\n"]],
+      [["user/include.mk", "USERLIB := $(shell ls)\n"]],
+    ];
+    for (const edits of oddities) {
+      assert.deepEqual(await kernelWith(FAMILY, ...edits), usual, JSON.stringify(edits));
+    }
+  });
+
+  it("never blames the student for a driver that does not compile", async () => {
+    const recipe = { ...FAMILY, driver: ["init.c", "family.c"] };
+    const message = /family\.c:\d+: /;
+    await assert.rejects(toolchain.build(treeWith(), recipe), { code: "bad_recipe", message });
+  });
+
   it("says which file the lab lacks", async () => {
     const [{ message }] = await errorsOf(["kern/syscall_all.c"]);
     assert.equal(message, "the tree has no kern/syscall_all.c, which lab 4 needs");

@@ -1,8 +1,8 @@
 // Sources that a test's Makefile generates with commands. No command is run: we know what `cat`
 // does, and what the one script of the course does that its test of load_icode needs.
 import { posix } from "node:path";
-import type { Segment } from "../../machine/elf/mod.ts";
 import { sha256 } from "../cache.ts";
+import { segmentsOf } from "../elf_tables.ts";
 import type { Link, Product } from "../jobs.ts";
 import { cannotRun, lacking, type Project } from "../make/project.ts";
 
@@ -58,17 +58,4 @@ function segmentCheck(name: string, program: Uint8Array): string {
       printk("load_icode test for ${name} passed!\\n");
     }
   `;
-}
-
-/** The loadable ones, by their virtual addresses and in the file's order, as a loader meets them. */
-function segmentsOf(program: Uint8Array): Segment[] {
-  const file = new DataView(program.buffer, program.byteOffset, program.length);
-  const [table, count] = [file.getUint32(28, true), file.getUint16(44, true)];
-  return Array.from({ length: count }).flatMap((_, index) => {
-    const [type, offset, address, , stored, size] = Array.from(
-      { length: 6 },
-      (_, word) => file.getUint32(table + 32 * index + 4 * word, true),
-    );
-    return type === 1 ? { address, bytes: program.subarray(offset, offset + stored), size } : [];
-  });
 }

@@ -9,8 +9,16 @@ import {
   withoutAttachments,
 } from "../../mos/attachments.ts";
 import { isRam } from "../../mos/memory.ts";
-import { type Builder, type Scope, SharedRejection } from "../builder.ts";
-import { type Files, inOrder, type Link, type Product, Rejection, type Unit } from "../jobs.ts";
+import { type Builder, type Scope } from "../builder.ts";
+import {
+  type Files,
+  inOrder,
+  type Link,
+  type Product,
+  Rejection,
+  SharedRejection,
+  type Unit,
+} from "../jobs.ts";
 import { kernelFile } from "../kernel_files.ts";
 import { LIBC_FOLDER, LIBC_HEADERS, libcSources } from "../libc/mod.ts";
 import { MakeError } from "../make/expansion.ts";
@@ -68,7 +76,7 @@ export class TreeBuild {
       new Map([
         ...tree.open,
         ...LIBC_HEADERS,
-        [IDLE_INIT, "void mips_init(void) {\n\tfor (;;);\n}\n"],
+        [IDLE_INIT, "void mips_init(void) {\n\tfor (;;);\n}\nint main(void) {\n\treturn 0;\n}\n"],
       ]),
     );
     this.#private = new Sources(tree.tests, this.#open, true);
@@ -118,13 +126,9 @@ export class TreeBuild {
     const kernel = await this.#worded(async () => {
       const project = this.#project(lab);
       const units = [...withoutInit(project.kernelObjects()), this.#unit(IDLE_INIT)];
-      return await this.#kernel({
-        project,
-        scope: this.#scope(lab),
-        units,
-        programs: [],
-        disks: [],
-      });
+      const idle = { name: "idle", treeSources: [IDLE_INIT] };
+      const programs: Kernel["programs"] = lab < 4 ? [] : [["idle", this.#program(idle, project)]];
+      return await this.#kernel({ project, scope: this.#scope(lab), units, programs, disks: [] });
     });
     if (!failure) return kernel;
     // The compiler's messages can quote the test. The linker's only name what is missing.
@@ -157,7 +161,7 @@ export class TreeBuild {
   async #ownKernel(): Promise<Uint8Array> {
     const { lab, sources } = this.recipe;
     const project = this.#project(lab, sources && this.lists === "ours" ? "all" : "none");
-    const scope = this.#scope(lab, project);
+    const scope = this.#scope(lab);
     const listed = this.#listed(project, (it) => it.kernelObjects());
     const units = sources ? withoutInit(listed) : listed;
     const disks = sources || lab < 5 ? [] : treeDisks(project, []);
@@ -306,15 +310,16 @@ export class TreeBuild {
     return this.#projects.get(key)!;
   }
 
-  #scope(lab: Lab, project = this.#project(lab), flags: string[] = []): Scope {
+  #scope(lab: Lab, flags: string[] = []): Scope {
     const { optimisation, sources } = this.recipe;
     const key = `${lab} ${flags}`;
     if (!this.#scopes.has(key)) {
       const level = optimisation ? [`-O${optimisation}`] : [];
+      const ofRoot = sources ? [] : this.#project(lab).rootFlags();
       this.#scopes.set(key, {
         sources: this.#open,
         defines: [`-DLAB=${lab}`],
-        flags: [`-idirafter${LIBC_FOLDER}`, ...level, ...project.rootFlags(), ...flags],
+        flags: [`-idirafter${LIBC_FOLDER}`, ...level, ...ofRoot, ...flags],
         asMake: !sources,
       });
     }
@@ -328,7 +333,7 @@ export class TreeBuild {
     files: Files,
     isPrivate: boolean,
   ): Scope {
-    const outer = this.#scope(lab, undefined, test.flags);
+    const outer = this.#scope(lab, test.flags);
     return {
       ...outer,
       outer,
