@@ -22,8 +22,9 @@ export const TOOLCHAIN_LIMITS = {
   outputBytes: 8 * MIB,
   /** All the objects and programs of one build. */
   productBytes: 128 * MIB,
-  /** For one start of the sandbox, however busy the host is. */
+  /** For one start of the sandbox, and for a whole build, however busy the host is. */
   wallSeconds: 30,
+  buildSeconds: 120,
   /** How often a build is tried when the tools fail. */
   attempts: 2,
   diagnostics: 50,

@@ -7,7 +7,7 @@ import { tooMuchCode } from "./explanations.ts";
 import { COMPILE_FLAGS, DIAGNOSTIC_FLAGS, LINK_FLAGS } from "./flags.ts";
 import { type Files, type Product, Rejection } from "./jobs.ts";
 import { TOOLCHAIN_LIMITS } from "./limits.ts";
-import { quote, runSteps, type Step, type StepResult } from "./run_build.ts";
+import { compilerFailed, quote, runSteps, type Step, type StepResult } from "./run_build.ts";
 import { filesRead, type Sources } from "./sources.ts";
 
 /** What a tool printed when it refused its input. */
@@ -56,6 +56,7 @@ export class Tools {
   /** By sandbox. One that is running has an entry. */
   readonly #queues = new Map<string, Waiting[]>();
   readonly #stopped = new Set<string>();
+  readonly #begun = performance.now();
   #madeBytes = 0;
 
   constructor(readonly compiler: Compiler, readonly cache?: Cache) {}
@@ -196,6 +197,10 @@ export class Tools {
   }
 
   async #runBatch(steps: Waiting[]): Promise<(StepResult | undefined)[]> {
+    const { buildSeconds } = TOOLCHAIN_LIMITS;
+    if (performance.now() - this.#begun > buildSeconds * 1000) {
+      throw compilerFailed(`did not finish in ${buildSeconds} s`);
+    }
     const folders = new Map(
       steps.flatMap(({ inputs }) => inputs.map((it) => [it.files, it.folder])),
     );

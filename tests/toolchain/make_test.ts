@@ -51,7 +51,7 @@ describe("a Makefile, read as data", () => {
     "a command": ["all: a.o\na.o: a.c\n\t./generate $<", 3, /runs no program.*\.\/generate a\.c/],
     "a plugin": ["all: a.o\na.o: a.c\n\t$(CC) -fplugin=x.so -c $<", 3, /does not pass -fplugin/],
     "a wrapper": ["all: a.o\na.o: a.c\n\t$(CC) -wrapper sh -c $<", 3, /does not pass -wrapper/],
-    "a file of options": ["all: a.o\na.o: a.c\n\t$(CC) @a.c -c $<", 3, /does not pass @a\.c/],
+    "a file of options": ["all: a.o\na.o: a.c\n\t$(CC) @more -c $<", 3, /does not pass @more/],
     "a variable in itself": ["x = $(x) a.o\nall: $(x)", 1, /without end/],
     "a file in itself": ["include Makefile", 1, /without end/],
     "doubling": [`x := a.o\n${"x := $x $x\n".repeat(60)}`, 20, /without end/],

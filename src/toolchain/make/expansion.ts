@@ -29,7 +29,8 @@ export type Locals = Record<string, string>;
 const MARK = /\uE000(\d+)\uE001/;
 /** Far more than any tree needs, so that a Makefile that expands without end stops at once. */
 const MAX_DEPTH = 60;
-const MAX_WORK = 4_000_000;
+const MAX_WORK = 8_000_000;
+const MAX_LIST = 1000;
 
 export const wordsOf = (text: string): string[] => text.split(/\s+/).filter(Boolean);
 
@@ -91,9 +92,13 @@ export class Expander {
   readonly variables = new Map<string, Variable>();
   readonly #unknowns: MakeError[] = [];
   #depth = 0;
-  #work = 0;
 
-  constructor(readonly lab: number, readonly wildcard: (pattern: string) => string[]) {}
+  /** `work` is counted over all the Makefiles of a build. */
+  constructor(
+    readonly lab: number,
+    readonly wildcard: (pattern: string) => string[],
+    readonly work: { done: number },
+  ) {}
 
   /** A mark for text that cannot be known. */
   unknown(place: Place, text: string): string {
@@ -120,14 +125,21 @@ export class Expander {
 
   /** Counts towards the limit on work. */
   spend(amount: number, place: Place): void {
-    this.#work += amount;
-    if (this.#depth <= MAX_DEPTH && this.#work <= MAX_WORK) return;
+    this.work.done += amount;
+    if (this.#depth <= MAX_DEPTH && this.work.done <= MAX_WORK) return;
     throw new MakeError(place, { en: "this line expands without end", zh: "这一行会无限展开" });
+  }
+
+  /** A list that something is built from. Each of its words costs work later on. */
+  list(words: string[], place: Place): string[] {
+    this.spend(words.length > MAX_LIST ? Infinity : 100 * words.length, place);
+    return words;
   }
 
   expand(text: string, place: Place, locals: Locals = {}): string {
     let [result, from] = ["", 0];
     this.#depth++;
+    this.spend(1, place);
     for (let at; (at = text.indexOf("$", from)) >= 0;) {
       const opening = text[at + 1] ?? "$";
       const isBracket = opening === "(" || opening === "{";

@@ -21,6 +21,7 @@ export interface MakeContext {
   glob(pattern: string): string[];
   /** As on make's command line, so that no line changes them. */
   fixed: Record<string, string>;
+  work: { done: number };
 }
 
 interface Rule {
@@ -66,6 +67,7 @@ export class Makefile {
       lab,
       (pattern) =>
         context.glob(this.fromRoot(pattern)).map((it) => posix.relative(`/${folder}`, `/${it}`)),
+      context.work,
     );
     for (const [name, text] of Object.entries(fixed)) {
       this.#expander.variables.set(name, { text, isExpanded: true });
@@ -84,8 +86,9 @@ export class Makefile {
 
   /** A word that cannot be known is an error, unless `matters` passes it over. */
   words(variable: string, matters?: (word: string) => boolean): string[] {
-    const value = this.#expander.value(variable, this.placeOf(variable));
-    return shellWords(value).filter(matters ?? Boolean).map((it) => this.#expander.known(it));
+    const place = this.placeOf(variable);
+    const words = this.#expander.list(shellWords(this.#expander.value(variable, place)), place);
+    return words.filter(matters ?? Boolean).map((it) => this.#expander.known(it));
   }
 
   /** The target that a plain `make` builds. */
@@ -95,7 +98,9 @@ export class Makefile {
 
   /** By the rules that name `target`, and the first pattern whose sources are there. */
   making(target: string, depth = 0): Making | undefined {
-    this.#expander.spend(this.#rules.length, { file: this.path });
+    this.#expander.spend(this.#rules.reduce((sum, it) => sum + it.targets.length, 1), {
+      file: this.path,
+    });
     const named = this.#rules.filter(({ targets }) => targets.includes(target));
     let rule = named.findLast(({ commands }) => commands.length > 0);
     let [stem, first] = ["", rule?.prerequisites ?? []];
@@ -115,13 +120,16 @@ export class Makefile {
     }
     const place = (rule ?? named[0])?.place;
     if (!place) return undefined;
-    const all = [...first, ...named.flatMap((it) => it.prerequisites)];
+    const all = this.#expander.list([...first, ...named.flatMap((it) => it.prerequisites)], place);
     const prerequisites = [...new Set(all)].map((it) => this.#expander.known(it));
     const locals = { "@": target, "<": all[0] ?? "", "^": prerequisites.join(" "), "*": stem };
     const commands = (): Command[] =>
       (rule?.commands ?? []).flatMap(({ text, place }) => {
         const line = this.#expander.known(this.#expander.expand(text, place, locals));
-        return commandsIn(line).map((words) => ({ words, place }));
+        return commandsIn(line).map((words) => ({
+          words: this.#expander.list(words, place),
+          place,
+        }));
       });
     return { prerequisites, commands, place };
   }

@@ -21,6 +21,7 @@ const WITHOUT_EFFECT = ["echo", "mkdir", "shopt", "true", ":"];
 
 export class Project {
   readonly #makefiles = new Map<string, Makefile | undefined>();
+  readonly #work = { done: 0 };
   readonly #objects = new Map<string, Unit[]>();
 
   /** `isOurs` tells the Makefiles that are to mean what the course's do, whatever the tree has. */
@@ -36,6 +37,7 @@ export class Project {
     return new Makefile({
       folder,
       lab,
+      work: this.#work,
       fixed: { CC, LD, lab: `${lab}`, ...fixed },
       read: (path) => this.#text(path),
       glob: (pattern) => this.glob(pattern),
