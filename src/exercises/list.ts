@@ -1,6 +1,7 @@
 import { LabError } from "../errors.ts";
 import { type Exercise, quoted } from "../judge/mod.ts";
 import buddy from "./buddy/exercise.ts";
+import edf from "./edf/exercise.ts";
 import lab1 from "./lab1/exercise.ts";
 import lab2 from "./lab2/exercise.ts";
 import lab3 from "./lab3/exercise.ts";
@@ -9,6 +10,8 @@ import lab5 from "./lab5/exercise.ts";
 import malloc from "./malloc/exercise.ts";
 import pageConditionalRemove from "./page_conditional_remove/exercise.ts";
 import pageFilter from "./page_filter/exercise.ts";
+import ri from "./ri/exercise.ts";
+import scanf from "./scanf/exercise.ts";
 
 export const DEFAULT_EXERCISE: Exercise = buddy;
 
@@ -22,6 +25,9 @@ const exercises: Exercise[] = [
   lab3,
   lab4,
   lab5,
+  scanf,
+  edf,
+  ri,
 ];
 
 const builtIn = new Set(exercises);

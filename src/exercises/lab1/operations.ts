@@ -11,6 +11,7 @@ import {
   notNow,
   outWord,
   quoted,
+  quotedInC,
   RAM_BYTES,
   text,
   textField,
@@ -53,12 +54,6 @@ function argumentsOf(step: Printing): (string | number)[] {
     if (Number.isInteger(number)) return number;
     throw notNow("bad_format", `The value ${quoted(value)} does not suit ${spelled}.`);
   });
-}
-
-/** A string literal in which stray bytes can be seen. */
-function inC(bytes: string): string {
-  const escape = (byte: string): string => `\\x${byte.charCodeAt(0).toString(16).padStart(2, "0")}`;
-  return `"${bytes.replace(/["\\]/g, "\\$&").replace(/[^ -~]/g, escape)}"`;
 }
 
 function print(kernel: Kernel, format: string, values: (string | number)[]): string {
@@ -140,12 +135,12 @@ export const OPERATIONS = {
       const values = argumentsOf(step);
       const printed = print(kernel, step.format, values);
       const due = formatted(step.format, () => values.shift()!);
-      const is = inC(printed.slice(0, due.length + SHOWN_EXCESS)) +
+      const is = quotedInC(printed.slice(0, due.length + SHOWN_EXCESS)) +
         (printed.length > due.length + SHOWN_EXCESS ? "..." : "");
       const wrong = finding(
         "text",
-        `printed ${is}, not ${inC(due)}`,
-        `输出了 ${is}，应为 ${inC(due)}`,
+        `printed ${is}, not ${quotedInC(due)}`,
+        `输出了 ${is}，应为 ${quotedInC(due)}`,
       );
       hold("vprintfmt", () => [printed !== due && wrong], DONE);
       return { printed };

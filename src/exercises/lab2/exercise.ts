@@ -47,6 +47,7 @@ export default defineTreeExercise({
       { op: "page_insert", va: EVEN },
       { op: "page_insert", va: EVEN, perm: "0" },
       { op: "page_insert", va: LAST, perm: "PTE_D|PTE_LIBRARY", memory: "no page" },
+      { op: "page_insert", va: EVEN, perm: "0x4" },
       { op: "page_insert", va: EVEN, page: "q" },
       { op: "page_insert", va: LAST, page: "q", perm: "PTE_COW" },
       { op: "page_insert", va: FAR, page: "q", memory: "one page" },

@@ -19,6 +19,9 @@ const ILLEGAL = [UTEMP - PAGE_SIZE, UTOP];
 /** Those on which `a` may not act. */
 const FORBIDDEN = ["b", "grandchild", "stale_id", "unused_id"];
 
+/** A call may pass one of its own arguments as `checkperm`, which shows only when that is 0. */
+const REFUSED = ["PTE_D", "0"].flatMap((perm) => FORBIDDEN.map((env) => ({ env, perm })));
+
 const each = (op: string, ...steps: Omit<Step, "op">[]): Step[] =>
   steps.map((step) => ({ op, ...step }));
 
@@ -27,6 +30,8 @@ const PAGES = Object.keys(PERMISSIONS).map((perm, index) => ({
   perm,
   va: HERE + index * PAGE_SIZE,
 }));
+/** `fork` is not tried on the others, so a `duppage` that loses a bit costs only its own point. */
+const FORKED_PAGES = PAGES.filter(({ perm }) => !perm.includes("0x4"));
 const pageWith = (wanted: string): number => PAGES.find(({ perm }) => perm === wanted)!.va;
 
 const OPERATIONS = { ...SYSCALL_OPERATIONS, ...PROGRAM_OPERATIONS };
@@ -55,11 +60,12 @@ export default defineTreeExercise({
     ],
     ["sys_mem_alloc", 6, [
       ...each("sys_mem_alloc", { va: HERE }, { va: HERE, env: "child", perm: "PTE_LIBRARY" }),
+      ...each("sys_mem_alloc", { va: HERE, perm: "0" }, { va: HERE, perm: "PTE_D|0x4" }),
       { op: "map", va: THERE },
       ...each(
         "sys_mem_alloc",
         ...[THERE, UTEMP, UTOP - PAGE_SIZE, ...ILLEGAL].map((va) => ({ va })),
-        ...FORBIDDEN.map((env) => ({ va: HERE, env })),
+        ...REFUSED.map((step) => ({ va: HERE, ...step })),
       ),
     ]],
     ["sys_mem_map", 6, [
@@ -72,11 +78,12 @@ export default defineTreeExercise({
         { srcva: HERE, dstva: THERE, dst: "child", perm: "0" },
         { srcva: THERE, src: "child", dstva: THERE + PAGE_SIZE },
         { srcva: HERE, dstva: HERE, perm: "PTE_COW" },
+        { srcva: HERE, dstva: HERE, perm: "PTE_D|0x4" },
         { srcva: FAR, dstva: THERE },
         ...ILLEGAL.flatMap((va) => [{ srcva: va, dstva: THERE }, { srcva: HERE, dstva: va }]),
-        ...FORBIDDEN.flatMap((
-          env,
-        ) => [{ srcva: HERE, dstva: THERE, src: env }, { srcva: HERE, dstva: THERE, dst: env }]),
+        ...REFUSED.flatMap(({ env, perm }) =>
+          ["src", "dst"].map((end) => ({ srcva: HERE, dstva: THERE, perm, [end]: env }))
+        ),
       ),
     ]],
     ["sys_mem_unmap", 5, [
@@ -106,6 +113,8 @@ export default defineTreeExercise({
         perm: "0",
       }),
       { op: "receiving", by: "b", va: THERE },
+      { op: "sys_ipc_try_send", env: "b", va: HERE, perm: "PTE_D|0x4" },
+      { op: "receiving", by: "b", va: THERE },
       { op: "sys_ipc_try_send", env: "b", value: 9 },
       { op: "receiving", by: "b", va: THERE },
       { op: "sys_ipc_try_send", env: "b", va: FAR },
@@ -126,11 +135,9 @@ export default defineTreeExercise({
     [
       "sys_set_tlb_mod_entry",
       4,
-      ["0", "child", ...FORBIDDEN].map((env) => ({
-        op: "sys_set_tlb_mod_entry",
-        handler: 0x00400100,
-        env,
-      })),
+      [0x00400100, 0].flatMap((handler) =>
+        ["0", "child", ...FORBIDDEN].map((env) => ({ op: "sys_set_tlb_mod_entry", handler, env }))
+      ),
     ],
     [
       text("System calls when no page is free", "没有空闲页时的系统调用"),
@@ -158,13 +165,15 @@ export default defineTreeExercise({
       ...each("write", { va: HERE + 0x124 }, { va: HERE + PAGE_SIZE - 4, by: "b" }),
       { op: "map", va: THERE, perm: "0" },
       { op: "write", va: THERE },
+      { op: "share", va: FAR, perm: "PTE_COW|0x4" },
+      { op: "write", va: FAR },
     ]],
     ["fork", 9, [
       // A wrong copy would spoil the first child unseen, and the second would take the blame.
       { op: "share", va: THERE },
       { op: "write", va: THERE },
       { op: "user_fork" },
-      ...each("map", ...PAGES, { va: UTEMP }, { va: 0x00bff000 }, { va: FAR }),
+      ...each("map", ...FORKED_PAGES, { va: UTEMP }, { va: 0x00bff000 }, { va: FAR }),
       { op: "user_fork" },
       ...each("write", { va: pageWith("PTE_D") }, { va: FAR, by: "forked" }),
       { op: "user_fork", by: "forked" },

@@ -16,6 +16,7 @@ import {
   type Outcome,
   outWord,
   PAGE_SIZE,
+  PERMISSIONS,
   PTE_COW,
   PTE_D,
   PTE_V,
@@ -140,11 +141,11 @@ export const PROGRAM_OPERATIONS = {
   share: treeOperation({
     function: "page_insert",
     summary: text("Gives a and b one copy-on-write page", "给 a 和 b 映射同一个写时复制页"),
-    fields: { va },
-    describe: ({ va }) => `/* a and b share a page at ${hex(va)} with PTE_COW */`,
-    run({ va }, kernel) {
+    fields: { va, perm: field.oneOf(["PTE_COW", "PTE_COW|0x4"], field.perm.description) },
+    describe: ({ va, perm }) => `/* a and b share a page at ${hex(va)} with ${perm} */`,
+    run({ va, perm }, kernel) {
       const [a, b] = ["a", "b"].map((name) => envNamed(kernel, name));
-      mapNewPage(kernel, va, PTE_COW, a, b);
+      mapNewPage(kernel, va, PERMISSIONS[perm], a, b);
     },
   }),
 

@@ -24,7 +24,7 @@ function programAt(kernel: Kernel, address: number, size: number): Elf | undefin
   return program && size >= kernel.variable(`${program.symbol}_size`) ? program.elf : undefined;
 }
 
-function* notLoaded(
+export function* notLoaded(
   kernel: Kernel,
   env: Env,
   { entry, segments }: Elf,

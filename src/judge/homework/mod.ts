@@ -41,9 +41,10 @@ export {
 export { wrongField } from "./envs.ts";
 export { wrongClock } from "./exceptions.ts";
 export { copyCheck } from "./fork.ts";
+export { notLoaded } from "./loading.ts";
 export { keeping, lacksPages, unmapped, wrongMapping } from "./page_tables.ts";
 export { NODE, notCleared, notFreed, notFresh, wrongRef } from "./pages.ts";
-export { turnCheck, turnIsOver, wrongQueue } from "./scheduling.ts";
+export { NOT_SWITCHED, turnCheck, turnIsOver, wrongQueue } from "./scheduling.ts";
 export { BUFFER_BYTES, layoutCheck } from "./start.ts";
 export { lookUp, syscallCount, wrongArguments } from "./syscall_path.ts";
 export { illegal, nothingAt } from "./syscalls_memory.ts";

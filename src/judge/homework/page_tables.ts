@@ -31,8 +31,14 @@ export interface Space {
   asid: number;
 }
 
-const showFlags = (entry: number): string =>
-  flagNames(entry).map((name) => `PTE_${name}`).join(" | ") || "0";
+/** The software's bits that have no name in MOS's mmu.h. */
+const UNNAMED_FLAGS = 0x3c;
+
+function showFlags(entry: number): string {
+  const names = flagNames(entry).map((name) => `PTE_${name}`);
+  if (entry & UNNAMED_FLAGS) names.push(`0x${(entry & UNNAMED_FLAGS).toString(16)}`);
+  return names.join(" | ") || "0";
+}
 
 /** Caching changes nothing on this board, so only `page_insert` is asked for it. */
 export function wrongFlags(va: number, entry: number, due: number): Finding | false {

@@ -2,7 +2,11 @@
 import { ENV_RUNNABLE, type Finding, finding, isWellLinked } from "../../mos/mod.ts";
 import { type Check, type Contracts, differs, type Kernel } from "../trees/mod.ts";
 
-const NOT_SWITCHED = finding("switch", "returned, and ran no env", "返回了，没有运行任何进程");
+export const NOT_SWITCHED = finding(
+  "switch",
+  "returned, and ran no env",
+  "返回了，没有运行任何进程",
+);
 
 const NO_PANIC = finding(
   "empty_queue",

@@ -10,6 +10,10 @@ export const PERMISSIONS: Record<string, number> = {
   "PTE_COW": PTE_COW,
   "PTE_LIBRARY": PTE_LIBRARY,
   "PTE_D|PTE_LIBRARY": PTE_D | PTE_LIBRARY,
+  // A software bit that these labs give no meaning. Lab 5 marks a dirty block with it.
+  "0x4": 0x4,
+  "PTE_D|0x4": PTE_D | 0x4,
+  "PTE_COW|0x4": PTE_COW | 0x4,
 };
 
 export const text = (en: string, zh: string): Text => ({ en, zh });

@@ -23,3 +23,9 @@ function converted(letter: string, value: string | number): string {
   const digits = (lower === "d" ? value | 0 : value >>> 0).toString(BASES[lower]);
   return letter === "X" ? digits.toUpperCase() : digits;
 }
+
+/** A string literal in which stray bytes can be seen. */
+export function quotedInC(bytes: string): string {
+  const escape = (byte: string): string => `\\x${byte.charCodeAt(0).toString(16).padStart(2, "0")}`;
+  return `"${bytes.replace(/["\\]/g, "\\$&").replace(/[^ -~]/g, escape)}"`;
+}
