@@ -206,15 +206,21 @@ export class Bench {
   notReady(): LabError {
     const { init } = this.exercise;
     if (this.status === "absent") {
-      const { message } = toViolation(THE_KERNEL, this.whyAbsent());
-      return new LabError("guest_fault", this.#watch ? "boot" : "missing_symbol", message);
+      const { messages } = toViolation(THE_KERNEL, this.whyAbsent());
+      return new LabError("guest_fault", this.#watch ? "boot" : "missing_symbol", messages);
     }
     if (this.#progress.resting) {
-      const message = `The kernel stopped without calling ${init}. See its console.`;
-      return new LabError("guest_fault", "boot", message);
+      const en = `The kernel stopped without calling ${init}. See its console.`;
+      return new LabError("guest_fault", "boot", {
+        en,
+        zh: `内核没有调用 ${init} 就停止了，请查看终端的输出。`,
+      });
     }
     const doing = this.#referee ? "is inside a call of its own" : `has not finished ${init}`;
-    return new LabError("unavailable", "busy", `The kernel ${doing}. Try again in a moment.`);
+    return new LabError("unavailable", "busy", {
+      en: `The kernel ${doing}. Try again in a moment.`,
+      zh: "内核正忙，请稍后再试。如果一直如此，可能是代码陷入了死循环。",
+    });
   }
 
   dispose(): void {
@@ -306,7 +312,9 @@ export class Bench {
     if (stuck) {
       const message = `The kernel is stuck in its own call: ${stuck.message} Fix it, or reset ` +
         `with stopAt "${this.exercise.init ?? "start"}" to make calls before the kernel does.`;
-      throw refusalOf({ error: { code: stuck.rule, message }, violations: [stuck] });
+      const zh = `内核卡在了它自己的调用中：${stuck.messages.zh}请改正，或重启并停在测试开始处。`;
+      const messages = { en: message, zh };
+      throw refusalOf({ error: { code: stuck.rule, message, messages }, violations: [stuck] });
     }
     if (this.#referee && !this.#watch!.current) return this.#referee;
     throw this.notReady();

@@ -29,7 +29,10 @@ export function parseSteps(exercise: Exercise, values: unknown[]): Step[] {
       steps.push(parseStep(exercise, value, steps));
     } catch (error) {
       if (!(error instanceof LabError)) throw error;
-      const message = `Step ${index}: ${error.message}`;
+      const message = {
+        en: `Step ${index}: ${error.message}`,
+        zh: `第 ${index} 步：${error.text.zh}`,
+      };
       throw new LabError(error.kind, error.code, message, { step: index });
     }
   }
@@ -41,7 +44,10 @@ export function parseStep(exercise: Exercise, value: unknown, earlier: Step[] = 
   const operation = operationOf(exercise, given.op);
   if (!operation) {
     const what = given.op === undefined ? quoted(value) : `"op": ${quoted(given.op)}`;
-    throw badSteps(`${what} is no step. ${stepForms(exercise)}`);
+    throw badSteps(
+      `${what} is no step. ${stepForms(exercise)}`,
+      `${what} 不是步骤。可用的操作：${Object.keys(exercise.operations).join("、")}。`,
+    );
   }
   const step: Step = { op: given.op as string };
   for (const name in operation.fields) {
@@ -95,9 +101,12 @@ export function withDefaults({ fields }: Operation, step: Step): Step {
 
 function parseReference(index: unknown, op: string, earlier: Step[]): number {
   if (typeof index === "number" && earlier[index]?.op === op) return index;
-  throw badSteps(`"step" is ${quoted(index)}. Give the index, from 0, of an earlier ${op} step.`);
+  throw badSteps(
+    `"step" is ${quoted(index)}. Give the index, from 0, of an earlier ${op} step.`,
+    `“step”不能是 ${quoted(index)}。请给出之前某个 ${op} 步骤的序号，从 0 起。`,
+  );
 }
 
-function badSteps(message: string): LabError {
-  return new LabError("bad_input", "bad_steps", message);
+function badSteps(en: string, zh: string): LabError {
+  return new LabError("bad_input", "bad_steps", { en, zh });
 }

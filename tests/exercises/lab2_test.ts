@@ -28,6 +28,7 @@ const mistake = (blames: string, rule: string, score: number, ...edits: Edit[]) 
 
 describeLab(lab2, {
   right: {
+    "has a bss that takes long to clear": [[PMAP, /$/, "char big[3500000];"]],
     "lists its pages in rising order, and has renamed freemem": [
       [
         PMAP,
@@ -63,6 +64,11 @@ describeLab(lab2, {
     ],
   },
   wrong: {
+    "it fills the memory that the kernel hands out": mistake("big", "layout", 75, [
+      PMAP,
+      /$/,
+      "char big[8 << 20]; char after_it;",
+    ], [PMAP, CLEAR, `extern char after_it; if (after_it++ == 0) ${CLEAR}`]),
     "it counts KiB, not pages": mistake("mips_detect_memory", "npage", 10, [
       PMAP,
       "ram_bytes / PAGE_SIZE",

@@ -55,6 +55,37 @@ describeLab(lab4, {
     "it acts on any env": wrong([CALLS, "&taker, 1", "&taker, 0"], "sys_mem_alloc", "refusal", 94, {
       steps: 1,
     }),
+    "perm is passed as checkperm": wrong(
+      [CALLS, "&taker, 1", "&taker, perm"],
+      "sys_mem_alloc",
+      "refusal",
+      94,
+    ),
+    "perm is passed as the target's checkperm": wrong(
+      [CALLS, "&to, 1", "&to, perm"],
+      "sys_mem_map",
+      "refusal",
+      94,
+    ),
+    "the handler is passed as checkperm": wrong(
+      [CALLS, "&handled, 1", "&handled, handler"],
+      "sys_set_tlb_mod_entry",
+      "refusal",
+      96,
+    ),
+    "PTE_D is masked with ! for ~": wrong(
+      [FORK, "perm ^= PTE_D | PTE_COW", "perm = (perm & !PTE_D) | PTE_COW"],
+      "duppage",
+      "permission",
+      93,
+      { says: /not .* \| 0x4 in the child/ },
+    ),
+    "PTE_COW is masked with ! for ~": wrong(
+      [FORK, "shared ^ (PTE_COW | PTE_D)", "(shared & !PTE_COW) | PTE_D"],
+      "cow_entry",
+      "permission",
+      93,
+    ),
     "the target's address is not checked": wrong(
       [CALLS, " ?: check_address(to_va)", ""],
       "sys_mem_map",

@@ -74,13 +74,24 @@ export function describeLab(
   describe(exercise.id, needs("gcc"), () => {
     it("gives our tree 100, and leaves out no step on the way", async () => {
       const image = await kernelWith(exercise.build);
-      const takeAll = (steps: Step[]) => assert.deepEqual(replay(exercise, image, steps), []);
-      const trial: Json = { referee: { image: { isWritten: () => true } }, takeAll };
-      for (const { workloads } of exercise.points) {
-        for (const workload of workloads) workload(trial, new Random(1));
+      const referee = { image: { isWritten: () => true } };
+      for (const workload of exercise.points.flatMap(({ workloads }) => workloads)) {
+        const steps: Step[] = [];
+        const take = (step: Step) => steps.push(step);
+        const trial: Json = { referee, take, takeAll: (all: Step[]) => all.forEach(take) };
+        workload(trial, new Random(1));
+        assert.deepEqual(replay(exercise, image, steps), []);
       }
       assert.equal(gradeKernel(image, { exercise }).score, 100);
     });
+
+    if (exercise.build.starter) {
+      it("gives its starter 0", async () => {
+        const image = await kernelWith({ ...exercise.build, solution: undefined });
+        const { status, score } = gradeKernel(image, { exercise });
+        assert.deepEqual([status, score], ["graded", 0]);
+      });
+    }
 
     for (const [what, edits] of Object.entries(right)) {
       it(`gives 100 to a tree that ${what}`, async () => {

@@ -1,7 +1,13 @@
 // Our tree with mistakes planted in it, and kernels built from it.
 import assert from "node:assert/strict";
 import type { Recipe } from "../../src/judge/mod.ts";
-import { ownTree, sourcesOf, Toolchain } from "../../src/toolchain/mod.ts";
+import {
+  ownTree,
+  solutionOf,
+  sourcesOf,
+  type SourceSubmission,
+  Toolchain,
+} from "../../src/toolchain/mod.ts";
 
 export const toolchain = await Toolchain.detect();
 const own = await ownTree();
@@ -9,8 +15,10 @@ const own = await ownTree();
 /** [file, old text, new text]; [file, text] for a whole file; or [file] to delete it. */
 export type Edit = readonly (string | RegExp)[];
 
-export function treeWith(...edits: Edit[]) {
-  const files = sourcesOf(own);
+export const treeWith = (...edits: Edit[]) => edited(own, edits);
+
+function edited(tree: SourceSubmission, edits: Edit[]) {
+  const files = sourcesOf(tree);
   for (const [file, old, text] of edits as string[][]) {
     if (old === undefined) delete files[file];
     else if (text === undefined) files[file] = old;
@@ -20,13 +28,13 @@ export function treeWith(...edits: Edit[]) {
       files[file] = edited;
     }
   }
-  const { [own.path]: text, ...headers } = files;
-  return { ...own, text, headers };
+  const { [tree.path]: text, ...headers } = files;
+  return { ...tree, text, headers };
 }
 
-/** The kernel of `treeWith(...edits)` for a `TreeRecipe`. */
+/** The kernel of our tree, with the recipe's starter and solution, and then `edits`. */
 export async function kernelWith(recipe: Recipe, ...edits: Edit[]) {
-  const build = await toolchain.build(treeWith(...edits), recipe);
+  const build = await toolchain.build(edited(await solutionOf(recipe), edits), recipe);
   assert.ok(build.ok, JSON.stringify(build.diagnostics));
   return build.elf;
 }

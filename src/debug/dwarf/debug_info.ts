@@ -1,7 +1,7 @@
 import { ByteReader, type Elf } from "../../machine/mod.ts";
 import { type Entry, InfoSection } from "./entries.ts";
 import { CallFrames } from "./call_frames.ts";
-import { Functions } from "./functions.ts";
+import { Functions, placeOf } from "./functions.ts";
 import { AT, TAG } from "./names.ts";
 import { type CType, typeFrom } from "./types.ts";
 
@@ -70,6 +70,12 @@ export class DebugInfo {
   global(name: string): Global | undefined {
     const entry = this.globalEntries().get(name);
     return entry && { name, address: fixedAddress(entry)!, type: typeFrom(entry.type) };
+  }
+
+  /** Where a global variable is defined. */
+  placeOfGlobal(name: string): { file?: string; line?: number } | undefined {
+    const entry = this.globalEntries().get(name);
+    return entry && placeOf(entry, AT.declFile, AT.declLine);
   }
 
   globals(): Global[] {

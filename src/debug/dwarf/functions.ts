@@ -51,9 +51,17 @@ export class Functions {
 
 /** The line that an inlined function was called from. */
 export function callSiteOf(inlined: Entry): { file?: string; line?: number } {
-  const { root, info } = inlined.unit;
+  return placeOf(inlined, AT.callFile, AT.callLine);
+}
+
+export function placeOf(
+  entry: Entry,
+  file: number,
+  line: number,
+): { file?: string; line?: number } {
+  const { root, info } = entry.unit;
   const files = info.elf.sourceFiles((root?.number(AT.lineProgram) ?? 0) >>> 0);
-  return { file: files[inlined.number(AT.callFile) ?? -1], line: inlined.number(AT.callLine) };
+  return { file: files[entry.number(file) ?? -1], line: entry.number(line) };
 }
 
 /** The parameters and variables in scope, in the order of their declarations. */

@@ -41,6 +41,8 @@ export const AT = {
   abstractOrigin: 0x31,
   count: 0x37,
   memberOffset: 0x38,
+  declFile: 0x3a,
+  declLine: 0x3b,
   declaration: 0x3c,
   encoding: 0x3e,
   frameBase: 0x40,

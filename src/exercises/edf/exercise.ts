@@ -137,7 +137,7 @@ const operations = {
       ),
     },
     describe: ({ slices, timer }) =>
-      `schedule(0) for ${slices} slices${timer ? " of the timer" : ""}`,
+      `schedule(0) ${slices === 1 ? "once" : `${slices} times`}${timer ? " on the timer" : ""}`,
     run({ slices, timer }, kernel) {
       bootTo(kernel, "env_init");
       const ran = Array.from({ length: slices }, () => {

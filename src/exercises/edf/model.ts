@@ -25,6 +25,10 @@ export function scheduleOf(kernel: Kernel): Schedule {
 /** Begins the next slice, and says whose it is. */
 export function advance(schedule: Schedule): Turn {
   const { edf, line } = schedule;
+  if (line.length === 0) {
+    const en = "There must be a round-robin env. Take the step env_create first.";
+    throw notNow("no_env", { en, zh: "必须有时间片轮转的进程，请先执行 env_create。" });
+  }
   const slice = schedule.slice++;
   for (const task of edf) if (slice % task.period === 0) task.spent = 0;
   const [first, second] = edf.filter(({ spent, runtime }) => spent < runtime)
@@ -47,13 +51,6 @@ export function advance(schedule: Schedule): Turn {
       rule: "deadline",
       reason: { en, zh: `它在仍有配额的进程中截止时间（${deadline}）最早` },
     };
-  }
-  if (line.length === 0) {
-    const en = `Nothing can run in slice ${slice}, which is left open. Take env_create first.`;
-    throw notNow("no_env", {
-      en,
-      zh: `第 ${slice} 个时间片没有可运行的进程，请先执行 env_create。`,
-    });
   }
   if (schedule.spent >= line[0].priority) {
     line.push(line.shift()!);

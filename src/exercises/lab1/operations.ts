@@ -46,13 +46,25 @@ function argumentsOf(step: Printing): (string | number)[] {
     /%0\d*l?[cs]|%[-\dl]+%/.test(step.format.replaceAll("%%", "")) || /[^ -~]/.test(step.values);
   if (isOpen) {
     const rule = "Use ASCII, and conversions like %d, %-8s or %08lx. The rest is left open.";
-    throw notNow("bad_format", `The format ${quoted(step.format)} is not judged. ${rule}`);
+    throw notNow(
+      "bad_format",
+      text(
+        `The format ${quoted(step.format)} is not judged. ${rule}`,
+        `不评测格式串 ${quoted(step.format)}。请只用 ASCII 字符和 %d、%-8s、%08lx 这样的转换。`,
+      ),
+    );
   }
   return conversionsOf(step).map(({ spelled, value }) => {
     if (spelled.endsWith("s")) return value;
     const number = spelled.endsWith("c") ? value.charCodeAt(0) : Number(value || NaN);
     if (Number.isInteger(number)) return number;
-    throw notNow("bad_format", `The value ${quoted(value)} does not suit ${spelled}.`);
+    throw notNow(
+      "bad_format",
+      text(
+        `The value ${quoted(value)} does not suit ${spelled}.`,
+        `${quoted(value)} 不能用于 ${spelled}。`,
+      ),
+    );
   });
 }
 

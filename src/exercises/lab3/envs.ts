@@ -33,7 +33,12 @@ function withShortage<Result>(kernel: Kernel, shortage: string, call: () => Resu
   }
   // ASIDs run out long before envs do, so the free ones are hidden.
   const head = kernel.image.find("env_free_list");
-  if (head === undefined) throw notNow("no_list", "The kernel has no env_free_list to empty.");
+  if (head === undefined) {
+    throw notNow(
+      "no_list",
+      text("The kernel has no env_free_list to empty.", "内核中没有 env_free_list。"),
+    );
+  }
   const first = kernel.word(head);
   kernel.setWord(head, 0);
   const result = call();
@@ -68,7 +73,12 @@ export const ENV_OPERATIONS = {
     describe: ({ va, pages, perm }) =>
       `map_segment(pgdir, 0, 0x00020000, ${hex(va)}, ${pages} * PAGE_SIZE, ${perm})`,
     run({ va, pages, perm }, kernel) {
-      if (va % PAGE_SIZE !== 0) throw notNow("unaligned", `${hex(va)} is not the start of a page.`);
+      if (va % PAGE_SIZE !== 0) {
+        throw notNow(
+          "unaligned",
+          text(`${hex(va)} is not the start of a page.`, `${hex(va)} 不是页的起始地址。`),
+        );
+      }
       const pgdir = kernelAddressOf(newPage(kernel));
       const pa = KERNBASE - kernelAddressOf(0);
       judgeCall(kernel, "map_segment", [pgdir, 0, pa, va, pages * PAGE_SIZE, PERMISSIONS[perm]]);
@@ -132,7 +142,12 @@ export const ENV_OPERATIONS = {
       `${length || PAGE_SIZE})`,
     run({ va, length, perm, memory }, kernel) {
       const offset = va % PAGE_SIZE;
-      if (offset + length > PAGE_SIZE) throw notNow("too_long", "The bytes must fit in one page.");
+      if (offset + length > PAGE_SIZE) {
+        throw notNow(
+          "too_long",
+          text("The bytes must fit in one page.", "这些字节必须在一页之内。"),
+        );
+      }
       const env = allocatedEnv(kernel);
       const buffer = kernel.image.address("moslab_buffer");
       kernel.setBytes(buffer, new Uint8Array(2 * PAGE_SIZE).map((_, index) => 1 + index % 251));

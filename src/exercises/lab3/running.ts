@@ -44,7 +44,7 @@ const RAISERS = {
 function blockCurrent(kernel: Kernel): void {
   const { current, envs } = kernel;
   if (current?.status !== ENV_RUNNABLE || !isWellLinked(kernel.runQueue())) {
-    throw notNow("no_env", "No env is running.");
+    throw notNow("no_env", text("No env is running.", "没有正在运行的进程。"));
   }
   const link = envs.struct.offset("env_sched_link");
   const [next, back] = [0, 4].map((offset) => kernel.word(current.address + link + offset));
@@ -164,7 +164,9 @@ export const RUNNING_OPERATIONS = {
     describe: () => "schedule(0) on a clock interrupt",
     run(_, kernel) {
       bootTo(kernel, "env_init");
-      if (kernel.runQueue().nodes.length === 0) throw notNow("no_env", "No env can run.");
+      if (kernel.runQueue().nodes.length === 0) {
+        throw notNow("no_env", text("No env can run.", "没有可运行的进程。"));
+      }
       if (kernel.current?.status !== ENV_RUNNABLE) {
         slice(kernel, true, () => setUp(kernel, "schedule", [0]));
       }

@@ -59,7 +59,13 @@ function setHandler(kernel: Kernel, { index }: Env): void {
 function mappedAt(kernel: Kernel, { pgdir }: Env, va: number): number {
   const entry = va >= UTEMP && va < USTACKTOP ? kernel.entry(pgdir, va) : 0;
   if (entry & PTE_V) return entry;
-  throw notNow("unmapped", `The env has no page at ${hex(va)}. Map one first.`);
+  throw notNow(
+    "unmapped",
+    text(
+      `The env has no page at ${hex(va)}. Map one first.`,
+      `该进程在 ${hex(va)} 没有映射，请先映射一页。`,
+    ),
+  );
 }
 
 export const PROGRAM_OPERATIONS = {
@@ -163,7 +169,12 @@ export const PROGRAM_OPERATIONS = {
     },
     describe: ({ by, va, value }) => `*(int *)${hex(va)} = ${value} in env ${by}`,
     run({ by, va, value }, kernel) {
-      if (va % 4 !== 0) throw notNow("unaligned", `${hex(va)} is not the address of a word.`);
+      if (va % 4 !== 0) {
+        throw notNow(
+          "unaligned",
+          text(`${hex(va)} is not the address of a word.`, `${hex(va)} 没有按字对齐。`),
+        );
+      }
       const env = runToRest(kernel, by, "cow_entry");
       const mayPanic = !(mappedAt(kernel, env, va) & (PTE_D | PTE_COW));
       setHandler(kernel, env);

@@ -39,7 +39,9 @@ function call(
 /** Somebody else must be able to run when `by` blocks, or the kernel rightly panics. */
 function keepCompany(kernel: Kernel, by: string): void {
   if (envNamed(kernel, by === "c" ? "b" : "c").status === ENV_RUNNABLE) return;
-  if (kernel.runQueue().nodes.length < 2) throw notNow("last_env", "No other env could run.");
+  if (kernel.runQueue().nodes.length < 2) {
+    throw notNow("last_env", text("No other env could run.", "没有其他可运行的进程。"));
+  }
 }
 
 export const SYSCALL_OPERATIONS = {

@@ -1,6 +1,6 @@
 // A tree's kernel as it is now. Between steps it is parked in the driver, as if the current env had
 // just trapped: that env's registers are in the frame on top of the kernel's stack.
-import type { Program } from "../../debug/mod.ts";
+import { DebugInfo, type Program } from "../../debug/mod.ts";
 import { hex } from "../../hex.ts";
 import type { Machine } from "../../machine/mod.ts";
 import {
@@ -183,10 +183,12 @@ export class Kernel implements Referee {
     return pc === (pc >= KSEG0 ? this.image.find(name) : this.findInProgram(name));
   }
 
-  /** Where the source of a function or macro begins. */
+  /** Where the source of a function, macro or variable begins. */
   definitionOf(name: string): SourceLocation | undefined {
     const elf = this.target.programs().find(({ elf }) => elf.symbol(name))?.elf;
-    const { file, line } = this.image.notes[name] ?? elf?.locate(elf.symbol(name)!.address) ?? {};
+    const found = elf &&
+      (DebugInfo.of(elf).placeOfGlobal(name) ?? elf.locate(elf.symbol(name)!.address));
+    const { file, line } = this.image.notes[name] ?? found ?? {};
     return file ? { symbol: name, file, ...line && { line } } : undefined;
   }
 
