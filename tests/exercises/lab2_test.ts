@@ -163,7 +163,7 @@ describeLab(lab2, {
       "entry - VPN(va) % 2",
       "entry",
     ]),
-    "it writes no TLB entry": mistake("do_tlb_refill", "refill", 95, [TLB, "\ttlbwr\n", ""]),
+    "it writes no TLB entry": mistake("do_tlb_refill", "refill", 95, [TLB, "tlbwr", "tlbp"]),
     "that is wrong since lab 1": {
       ...mistake("_start", "hang", 10, ["init/start.S", "j\tmips_init", "3: b 3b"]),
       says: /homework of lab 1/,

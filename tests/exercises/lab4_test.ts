@@ -151,7 +151,7 @@ describeLab(lab4, {
       87,
     ),
     "the write does not go to the handler": wrong(
-      ["kern/tlbex.c", "frame->cp0_epc = handler;", ""],
+      ["kern/tlbex.c", "frame->cp0_epc = handler;", "frame->cp0_epc += 4;"],
       "do_tlb_mod",
       "handler",
       80,
