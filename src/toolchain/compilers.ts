@@ -1,6 +1,7 @@
 // Finds the cross compilers on PATH, and the files that each needs inside the sandbox.
-import { statSync } from "node:fs";
 import { basename, normalize } from "node:path/posix";
+import type { Text } from "../api/mod.ts";
+import { LabError } from "../errors.ts";
 import { sha256 } from "./cache.ts";
 import { BYTE_COLUMNS, COMPILERS } from "./flags.ts";
 import { inJail, onHost, type RunScript, surveyHost } from "./sandbox.ts";
@@ -51,18 +52,22 @@ const survey = (name: string): string => `
   exit 0
 `;
 
-function stampOf(path: string): string {
-  const stat = statSync(path, { throwIfNoEntry: false });
-  return `${path} ${stat?.size} ${stat?.mtimeMs}`;
+export function stampOf(path: string): string {
+  try {
+    const { size, mtime } = Deno.statSync(path);
+    return `${path} ${size} ${mtime?.getTime()}`;
+  } catch {
+    return path;
+  }
 }
 
 /**
  * Each way to run a compiler, best first. A wrapper may need programs that the sandbox lacks, so
  * the driver behind it comes next.
  */
-export async function* findCompilers(): AsyncGenerator<Compiler> {
+export async function* findCompilers(run = surveyHost): AsyncGenerator<Compiler> {
   for (const name of COMPILERS) {
-    const { stdout, sandboxProblem } = await surveyHost(survey(name));
+    const { stdout, sandboxProblem } = await run(survey(name));
     const listing = new TextDecoder().decode(stdout);
     const values = (key: string): string[] =>
       [...listing.matchAll(new RegExp(`^(?:${key}) (.+)$`, "gm"))].map(([, value]) => value);
@@ -87,4 +92,19 @@ export async function* findCompilers(): AsyncGenerator<Compiler> {
       };
     }
   }
+}
+
+export function noCompiler(): LabError {
+  return refusal("no_compiler", {
+    en: `C source cannot be compiled, because ${COMPILERS[0]} is not installed. ` +
+      "Install it with `deno task setup`",
+    zh: "这台服务器没有编译器",
+  });
+}
+
+export function refusal(code: string, { en, zh }: Text): LabError {
+  return new LabError("unavailable", code, {
+    en: `${en}, or hand in a built kernel.`,
+    zh: `${zh}。请自行编译内核，再提交它。`,
+  });
 }

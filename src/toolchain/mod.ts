@@ -7,12 +7,14 @@ export { findHandIns, listSubmissions } from "./hand_in/find.ts";
 export type { HandIn } from "./hand_in/find.ts";
 export { headersOf } from "./headers.ts";
 export { TOOLCHAIN_LIMITS } from "./limits.ts";
+export { buildLocally } from "./local.ts";
 export { builtinKernel, DEFAULT_RECIPE, solutionOf } from "./solutions.ts";
 export {
   gradedOf,
   readSubmission,
   readSubmissionFiles,
   readSubmissionPath,
+  readTreeFolder,
   sourcesOf,
 } from "./submission.ts";
 export type { KernelSubmission, SourceSubmission, Submission } from "./submission.ts";

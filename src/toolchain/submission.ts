@@ -17,7 +17,7 @@ import {
   subtree,
 } from "./hand_in/file_tree.ts";
 import { findInGbk, openFolder } from "./hand_in/folder.ts";
-import { definedCount, type Sought, soughtBy } from "./hand_in/sought.ts";
+import { definedCount, type Sought, soughtBy, soughtTree } from "./hand_in/sought.ts";
 import { checkContent, fileIn } from "./hand_in/stand_ins.ts";
 import { badSubmission, mebibytes, tooLarge, TOOLCHAIN_LIMITS } from "./limits.ts";
 import { decodeSource, decodeText } from "./text.ts";
@@ -85,6 +85,23 @@ export function readSubmissionPath(path: string, recipe?: AnyRecipe | number): P
   // A number is the index that `paths.map(readSubmissionPath)` passes.
   const sought = soughtBy(typeof recipe === "number" ? undefined : recipe);
   return fromPath(path, sought).catch(explainUnreadable(path));
+}
+
+/** A folder that holds a whole tree, not packed. */
+export async function readTreeFolder(path: string): Promise<SourceSubmission> {
+  const read = async (): Promise<SourceSubmission | undefined> => {
+    if (!Deno.statSync(path).isDirectory) return undefined;
+    const [tree, sought] = [followLinks(path, openFolder(path)), soughtTree()];
+    const choice = await choose(path, tree, sought);
+    return choice.form === "packed" ? undefined : await fromSources(path, tree, choice, sought);
+  };
+  const tree = await read().catch(explainUnreadable(path));
+  if (tree) return tree;
+  throw badSubmission({
+    en:
+      `${path} is not a folder with a MOS tree. Unpack an archive first; "moslab run" runs a built kernel.`,
+    zh: `${path} 不是 MOS 代码目录。压缩包请先解压；已构建的内核请用“moslab run”运行。`,
+  });
 }
 
 export function sourcesOf({ path, text, headers }: SourceSubmission): Record<string, string> {

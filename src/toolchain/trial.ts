@@ -1,13 +1,11 @@
 // Picks the first compiler that really builds our kernel, or says why source is refused.
-import type { Text } from "../api/mod.ts";
-import { LabError } from "../errors.ts";
+import type { LabError } from "../errors.ts";
 import type { Recipe } from "../judge/mod.ts";
 import { attachmentsOf } from "../mos/mod.ts";
 import { build } from "./build.ts";
 import type { Cache } from "./cache.ts";
-import { type Compiler, findCompilers } from "./compilers.ts";
+import { type Compiler, findCompilers, noCompiler, refusal } from "./compilers.ts";
 import { firstError } from "./diagnostics.ts";
-import { COMPILERS } from "./flags.ts";
 import { NO_BUBBLEWRAP, OLD_BUBBLEWRAP } from "./sandbox.ts";
 import { DEFAULT_RECIPE, solutionOf } from "./solutions.ts";
 
@@ -45,11 +43,7 @@ export async function chooseCompiler(requireSandbox = false): Promise<Compiler |
       zh: `这台服务器的编译器不能正常工作（${failure}）`,
     });
   }
-  return refusal("no_compiler", {
-    en: `C source cannot be compiled, because ${COMPILERS[0]} is not installed. ` +
-      "Install it with `deno task setup`",
-    zh: "这台服务器没有编译器",
-  });
+  return noCompiler();
 }
 
 function noSandbox(problem: string): LabError {
@@ -59,12 +53,5 @@ function noSandbox(problem: string): LabError {
   return refusal("no_sandbox", {
     en: `C source is refused, because the compiler has no sandbox (${problem}). ${remedy}`,
     zh: "这台服务器没有编译沙箱，不接受源代码",
-  });
-}
-
-function refusal(code: string, { en, zh }: Text): LabError {
-  return new LabError("unavailable", code, {
-    en: `${en}, or hand in a built kernel.`,
-    zh: `${zh}。请自行编译内核，再提交它。`,
   });
 }

@@ -1,6 +1,6 @@
 // What a recipe makes the reader look for.
 import type { Text } from "../../api/mod.ts";
-import { type AnyRecipe, asRecipe } from "../../judge/mod.ts";
+import { type AnyRecipe, asRecipe, type Blank } from "../../judge/mod.ts";
 import { DEFAULT_RECIPE } from "../solutions.ts";
 import { codeOnly } from "../text.ts";
 
@@ -23,7 +23,7 @@ export const PMAP = "kern/pmap.c";
 const TREE_MARKS = [PMAP, "kern/printk.c", "lib/print.c", "init/start.S"];
 
 export function soughtBy(recipe: AnyRecipe = DEFAULT_RECIPE): Sought {
-  const { loneFile, blanks = [] } = asRecipe(recipe);
+  const { loneFile, blanks } = asRecipe(recipe);
   if (loneFile) {
     const advice = {
       en: "Hand in a C file, a kernel ELF, or a MOS checkout as a zip or tar.gz.",
@@ -32,6 +32,10 @@ export function soughtBy(recipe: AnyRecipe = DEFAULT_RECIPE): Sought {
     const { defines, fileName } = loneFile;
     return { defines, fileName, wholeTree: false, marks: [PMAP], needed: [PMAP], advice };
   }
+  return soughtTree(blanks);
+}
+
+export function soughtTree(blanks: Blank[] = []): Sought {
   const advice = {
     en: "Hand in the whole MOS checkout: a folder, a zip or a tar.gz.",
     zh: "请提交完整的 MOS 代码目录：文件夹、zip 或 tar.gz。",
