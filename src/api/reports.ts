@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { Frame } from "./debug.ts";
 import { Count, Diagnostic, Hex, Step, Text, Violation } from "./values.ts";
 
 const Lists = z.tuple([z.array(Hex), z.array(Hex)]);
@@ -12,6 +13,10 @@ export const Failure = z.object({
   ),
   found: Lists.optional().describe("As it does. Both are absent if it never returned."),
   console: z.string().optional().describe("What the kernel printed up to the failure."),
+  test: z.string().optional().describe("The test folder that fails. `?test=` boots it."),
+  stack: z.array(Frame).optional().describe(
+    "Where that test panicked or crashed, innermost first.",
+  ),
 }).meta({ id: "Failure" });
 export type Failure = z.infer<typeof Failure>;
 

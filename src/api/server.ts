@@ -59,6 +59,11 @@ export const Exercise = ListedExercise.extend({
   statement: Text.describe("In Markdown."),
   skeleton: z.object({ name: z.string(), text: Text }),
   blanks: Skeleton.shape.blanks.optional(),
+  lab: Count.describe("The lab whose kernel it is built on."),
+  defines: z.array(z.string()).optional().describe(
+    "What a lone file must define. A tree has none.",
+  ),
+  tests: z.array(z.string()).optional().describe("The test folders that are its points."),
   operations: z.array(Operation),
   init: z.string().optional().describe("Every test starts when this function returns."),
 }).meta({ id: "Exercise" });

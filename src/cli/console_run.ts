@@ -33,10 +33,21 @@ const LONGEST_WAIT_MS = 2 ** 30;
 const EXIT_CRASHED = 1;
 const EXIT_BROKEN_PIPE = 141;
 
-export interface RunOptions {
+/** Follows a run in place of the usual notes, and says when it is over. */
+export interface RunObserver {
+  printed(bytes: Uint8Array): void;
+  found(): void;
+  isOver(stop: Stop, keyboard: "terminal" | "open" | "ended"): boolean;
+}
+
+export interface RunOptions extends ConsoleOptions {
   kernel: string;
   disks: (DiskOptions | undefined)[];
   engine?: Engine;
+}
+
+export interface ConsoleOptions {
+  observer?: RunObserver;
   /** Where to listen for gdb, and whether to hold the machine until gdb resumes it. */
   gdb?: { port: number; wait: boolean };
   serial: SerialTarget;
@@ -48,14 +59,23 @@ export interface RunOptions {
 
 /** Runs a kernel with its console on `options.serial`, and returns the exit status. */
 export async function runOnConsole(options: RunOptions): Promise<number> {
-  if (options.check && options.gdb) {
-    throw usageError("--check and gdb both steer the machine. Use one of them at a time.");
-  }
   const elf = readKernel(options.kernel);
   using opened = new DisposableStack();
   const disks = options.disks.map((disk) => disk && opened.use(new DiskFile(disk)));
   using machine = Machine.boot(elf, { engine: options.engine, disks, alone: true });
   machine.onDiskWrite = (drive, offset, bytes): void => disks[drive]?.write(offset, bytes);
+  return await runMachine(machine, elf, options);
+}
+
+/** The same, for a machine that is at its reset. */
+export async function runMachine(
+  machine: Machine,
+  elf: Elf,
+  options: ConsoleOptions,
+): Promise<number> {
+  if (options.check && options.gdb) {
+    throw usageError("--check and gdb both steer the machine. Use one of them at a time.");
+  }
   using log = options.exceptionLog && new ExceptionLog(options.exceptionLog.path);
   if (log) machine.onException = (exception): void => log.add(exception);
   using line = openSerialLine(options.serial);
@@ -86,6 +106,7 @@ class ConsoleRun {
   private hangs: HangWatch | undefined;
   private readonly findings: string[] = [];
   private inputEnded = false;
+  private isOver = false;
   private quitAt: number | undefined;
   private readonly noted = new Set<string>();
   private sleepOwed = 0;
@@ -100,7 +121,7 @@ class ConsoleRun {
     private readonly elf: Elf,
     private readonly line: SerialLine,
     private readonly log: ExceptionLog | undefined,
-    private readonly options: RunOptions,
+    private readonly options: ConsoleOptions,
   ) {}
 
   async run(): Promise<number> {
@@ -124,7 +145,7 @@ class ConsoleRun {
       port: this.options.gdb.port,
       machine: this.machine,
       elf: this.elf,
-      output: (bytes) => this.unwritten.push(bytes),
+      output: (bytes) => this.print(bytes),
       changed: () => this.stir(),
     });
     const state = this.options.gdb.wait ? "Waiting" : "Listening";
@@ -134,10 +155,13 @@ class ConsoleRun {
   private async startCheck(): Promise<KernelWatch | undefined> {
     if (!this.options.check) return undefined;
     const { HangWatch, KernelWatch } = await loadTools();
-    this.hangs = new HangWatch(this.machine, this.elf);
+    if (!this.options.observer) this.hangs = new HangWatch(this.machine, this.elf);
     return new KernelWatch(this.machine, this.elf, {
-      output: (bytes) => this.unwritten.push(bytes),
-      found: ({ message }) => this.findings.push(message.en),
+      output: (bytes) => this.print(bytes),
+      found: ({ message }) => {
+        this.findings.push(message.en);
+        this.options.observer?.found();
+      },
       off: ({ reason }) => this.findings.push(reason.en),
     });
   }
@@ -151,12 +175,12 @@ class ConsoleRun {
     for (const finding of this.findings.splice(0)) this.note(`check: ${finding}`);
     if (stop && this.hangs) await this.explainWaits(stop, this.hangs);
     if (this.machine.pendingInput < MAX_PENDING_INPUT) this.inputWanted();
-    if (this.gdb?.killed || stop?.reason === "halted") return 0;
+    if (this.isOver || this.gdb?.killed || stop?.reason === "halted") return 0;
     if (this.quitAt !== undefined && !this.stirred && !stop?.reason.match(/budget|asleep/)) {
       return 0;
     }
     if (performance.now() >= (this.quitAt ?? Infinity)) return 0;
-    if (stop && !this.gdb?.stub) this.explain(stop);
+    if (stop && !this.gdb?.stub && !this.options.observer) this.explain(stop);
     if (stop?.reason === "crashed" && !this.gdb) return EXIT_CRASHED;
     await this.pause(stop);
   }
@@ -168,10 +192,27 @@ class ConsoleRun {
     if (this.gdb?.killed || this.options.gdb?.wait && !this.gdb?.everConnected) return undefined;
     while (!stub || stub.running) {
       const stop = (stub ?? this.watch ?? this.machine).run(SLICE_INSTRUCTIONS);
-      if (!stub) this.unwritten.push(this.machine.takeOutput());
-      if (stop.reason === "asleep") this.sleepOwed += stop.milliseconds;
-      if (!this.goesOn(stop) || performance.now() >= deadline) return stop;
+      if (!stub) {
+        this.print(this.machine.takeOutput());
+        this.observe(stop);
+      }
+      // A test's time passes as fast as it can, unless the guest waits for a person.
+      if (stop.reason === "asleep" && (stop.polling || !this.options.observer)) {
+        this.sleepOwed += stop.milliseconds;
+      }
+      if (this.isOver || !this.goesOn(stop) || performance.now() >= deadline) return stop;
     }
+  }
+
+  private print(bytes: Uint8Array): void {
+    this.unwritten.push(bytes);
+    this.options.observer?.printed(bytes);
+  }
+
+  private observe(stop: Stop): void {
+    if (!this.options.observer || this.watch?.inPast) return;
+    const ofPipe = this.inputEnded ? "ended" : "open";
+    this.isOver = this.options.observer.isOver(stop, this.line.onTerminal ? "terminal" : ofPipe);
   }
 
   private goesOn(stop: Stop | undefined): boolean {

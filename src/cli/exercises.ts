@@ -10,7 +10,7 @@ export const usage = `Usage: moslab exercises [--json] [--lang en|zh] [--exercis
 Lists the exercises with their points. --exercises adds a course's own: FOLDER is one exercise, or
 holds a folder for each.
 
-"check" grades an exercise's solution.c, its skeleton.c, and all that lies in its right/ and wrong/,
+"check" grades an exercise's solution, what students start from, and all in its right/ and wrong/,
 and says which mistakes slip through. docs/authors.md is the guide.
 
 The exit status is 1 if an exercise is broken or fails its check.`;

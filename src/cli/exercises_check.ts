@@ -1,6 +1,4 @@
 // Tries an author's exercise on solutions whose verdicts the author knows.
-import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { LabError } from "../errors.ts";
 import { addExercisesIn } from "../exercises/mod.ts";
@@ -12,13 +10,8 @@ import {
   type Report,
 } from "../grader/mod.ts";
 import type { Exercise } from "../judge/mod.ts";
-import { ownTree, readSubmissionPath, type Submission, Toolchain } from "../toolchain/mod.ts";
-
-interface Specimen {
-  name: string;
-  isRight: boolean;
-  read(): Promise<Submission>;
-}
+import { Toolchain } from "../toolchain/mod.ts";
+import { type Specimen, specimensOf } from "./specimens.ts";
 
 interface Verdict {
   mark: "ok" | "note" | "FAIL";
@@ -47,6 +40,11 @@ async function check(exercise: Exercise, grader: Grader): Promise<boolean> {
   console.log(`${exercise.id}: ${fileURLToPath(exercise.folder)}`);
   const specimens = specimensOf(exercise);
   const pending = specimens.map((specimen) => judge(specimen, exercise, grader));
+  if (!specimens.some(({ isRight }) => isRight)) {
+    console.log(
+      "  note There is no solution/, so nothing shows that the tests build and can pass.",
+    );
+  }
   const failed: string[] = [];
   const slipped: string[] = [];
   const caught = new Set<number>();
@@ -66,28 +64,6 @@ async function check(exercise: Exercise, grader: Grader): Promise<boolean> {
   return failed.length === 0;
 }
 
-function specimensOf(exercise: Exercise): Specimen[] {
-  const folder = fileURLToPath(exercise.folder);
-  const specimen = (name: string, isRight: boolean): Specimen => (
-    { name, isRight, read: () => readSubmissionPath(join(folder, name), exercise.build) }
-  );
-  const inside = (name: string): string[] =>
-    (existsSync(join(folder, name)) ? [...Deno.readDirSync(join(folder, name))] : [])
-      .map((entry) => `${name}/${entry.name}`).filter((path) => !/\/\.|\.md$/.test(path)).sort();
-  const skeletons = ["skeleton.c", "skeleton.zh.c"].filter((it) => existsSync(join(folder, it)));
-  return [
-    { name: "the solution", isRight: true, read: () => solutionOf(exercise) },
-    ...inside("right").map((name) => specimen(name, true)),
-    ...skeletons.map((name) => specimen(name, false)),
-    ...inside("wrong").map((name) => specimen(name, false)),
-  ];
-}
-
-function solutionOf({ build }: Exercise): Promise<Submission> {
-  if (!build.loneFile) return ownTree();
-  return readSubmissionPath(fileURLToPath(new URL(build.solution!, build.base)), build);
-}
-
 async function judge(specimen: Specimen, exercise: Exercise, grader: Grader): Promise<Verdict> {
   try {
     const submission = await specimen.read();
@@ -95,18 +71,25 @@ async function judge(specimen: Specimen, exercise: Exercise, grader: Grader): Pr
     const rule = submission.kind === "source"
       ? EXPECTED_RULE.exec(submission.text)?.[1]
       : undefined;
-    return { ...verdictOn(report, specimen.isRight, rule), report };
+    return { ...verdictOn(report, specimen, rule), report };
   } catch (error) {
     if (!(error instanceof LabError)) throw error;
     return { mark: "FAIL", text: error.message };
   }
 }
 
-function verdictOn(report: Report, isRight: boolean, expectedRule?: string): Verdict {
+function verdictOn(
+  report: Report,
+  { isRight, mayNotBuild }: Specimen,
+  expectedRule?: string,
+): Verdict {
   const { status, score, total, points, diagnostics } = report;
   if (status === "compile_error") {
     const error = diagnostics.find(({ severity }) => severity === "error")!;
-    return { mark: "FAIL", text: `does not compile: ${describeDiagnostic(error)}` };
+    return {
+      mark: mayNotBuild ? "ok" : "FAIL",
+      text: `does not compile: ${describeDiagnostic(error)}`,
+    };
   }
   const scored = `${score}/${total}`;
   const failures = report.failure ? [report.failure] : points.flatMap((it) => it.failure ?? []);
@@ -116,8 +99,12 @@ function verdictOn(report: Report, isRight: boolean, expectedRule?: string): Ver
       ? { mark: "ok", text: scored }
       : { mark: "FAIL", text: `${scored}: this mistake slips through` };
   }
-  const { rule, message, steps } = failure;
-  const text = `${scored}, ${rule} in ${steps.length} step${steps.length === 1 ? "" : "s"}`;
+  const { rule, message, steps, test } = failure;
+  const where = test ? `test ${test}` : `${steps.length} step${steps.length === 1 ? "" : "s"}`;
+  const text = `${scored}, ${rule} in ${where}`;
+  if (rule === "compile_error" && !mayNotBuild) {
+    return { mark: "FAIL", text: `${scored}: ${message}` };
+  }
   if (isRight) return { mark: "FAIL", text: `${text}, but it is meant to be right: ${message}` };
   if (expectedRule && rule !== expectedRule) {
     return { mark: "FAIL", text: `${text}, but it is meant to break ${expectedRule}: ${message}` };

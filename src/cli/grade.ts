@@ -1,14 +1,21 @@
 import pLimit from "p-limit";
 import { LabError } from "../errors.ts";
-import { findExercise } from "../exercises/mod.ts";
+import { findExercise, listedExercise } from "../exercises/mod.ts";
 import { Grader, printable } from "../grader/mod.ts";
-import { type Exercise, totalOf } from "../judge/mod.ts";
 import { type Account, findHandIns, type HandIn, Toolchain } from "../toolchain/mod.ts";
 import { parseArguments, usageError } from "./arguments.ts";
-import { csvFormat, type Format, JSON_LINES, type Outcome, type Score } from "./grade_format.ts";
+import {
+  csvFormat,
+  type Format,
+  JSON_LINES,
+  type Judge,
+  type Outcome,
+  type Score,
+} from "./grade_format.ts";
 import { asTyped } from "./grade_paths.ts";
 import { Progress } from "./grade_progress.ts";
 import { textFormat } from "./grade_text.ts";
+import { likelyExercise } from "./likely_exercise.ts";
 import { parseLanguage } from "./language.ts";
 import { addOwnExercises, EXERCISES_OPTION } from "./own_exercises.ts";
 import { note, writeAll } from "./stdio.ts";
@@ -22,6 +29,8 @@ with or without sections. Files that belong to nobody are named on standard erro
 
   --exercise ID       one of those that "moslab exercises" lists (${findExercise().id})
   --exercises FOLDER  adds a course's own exercises; repeatable
+  --server URL        uses that server's judge and exercises, with the token in MOSLAB_TOKEN and
+                      under the course's rules. It is practice, and hands nothing in
   --json              one report a line
   --csv               one row a submission, safe to open in a spreadsheet
   --junit             JUnit XML for CI: a suite for each submission, and a case for each point
@@ -37,6 +46,7 @@ export async function main(args: string[]): Promise<number> {
   const { values, positionals } = parseArguments(args, {
     exercise: { type: "string" },
     ...EXERCISES_OPTION,
+    server: { type: "string" },
     json: { type: "boolean" },
     csv: { type: "boolean" },
     junit: { type: "boolean" },
@@ -48,12 +58,18 @@ export async function main(args: string[]): Promise<number> {
   if (formats.length > 1) throw usageError(`Choose one of --${formats.join(" and --")}.`);
   const jobs = parseJobs(values.jobs);
   const language = parseLanguage(values.lang);
+  if (values.server !== undefined && values.exercises) {
+    throw usageError("With --server, the exercises are the server's. Leave out --exercises.");
+  }
   await addOwnExercises(values.exercises);
-  const exercise = findExercise(values.exercise);
+  using judge = values.server === undefined
+    ? await localJudge(values.exercise, jobs)
+    : await (await import("./grade_server.ts")).serverJudge(values.server, values.exercise);
+  const { exercise } = judge;
 
   const handIns: HandIn[] = [];
   for (const path of asTyped(positionals)) {
-    const found = await findHandIns(path, exercise.build);
+    const found = await findHandIns(path, judge.recipe);
     handIns.push(...found.handIns);
     for (const file of found.passedOver) note(`passed over ${printable(file)}: it is no hand-in`);
   }
@@ -63,27 +79,33 @@ export async function main(args: string[]): Promise<number> {
     ? csvFormat(language, handIns.map(({ name }) => name), exercise)
     : values.junit
     ? (await import("./grade_junit.ts")).junitFormat(language)
-    : textFormat(language, totalOf(exercise));
-  const toolchain = await Toolchain.detect({ concurrency: jobs });
-  const { available, reason } = toolchain.status;
-  if (available && reason) note(`warning: ${reason}`);
-
-  const grader = new Grader({ toolchain, workers: jobs, maxQueue: 0 });
+    : textFormat(language, exercise.total);
   try {
-    const scores = await gradeAll(
-      (handIn) => gradeOne(grader, handIn, exercise),
-      handIns,
-      jobs,
-      format,
-    );
-    return scores.every((score) => score === totalOf(exercise)) ? 0 : 1;
+    const scores = await gradeAll((handIn) => gradeOne(judge, handIn), handIns, jobs, format);
+    if (values.exercise === undefined && scores.every((score) => score === 0)) {
+      const meant = await likelyExercise(handIns[0]);
+      if (meant) note(`that was a grade for ${exercise.id}. Did you mean --exercise ${meant}?`);
+    }
+    return scores.every((score) => score === exercise.total) ? 0 : 1;
   } catch (error) {
     // The reader, such as `head`, has seen enough.
     if (error instanceof Deno.errors.BrokenPipe) return 1;
     throw error;
-  } finally {
-    grader.close();
   }
+}
+
+async function localJudge(id: string | undefined, jobs: number): Promise<Judge> {
+  const exercise = findExercise(id);
+  const toolchain = await Toolchain.detect({ concurrency: jobs });
+  const { available, reason } = toolchain.status;
+  if (available && reason) note(`warning: ${reason}`);
+  const grader = new Grader({ toolchain, workers: jobs, maxQueue: 0 });
+  return {
+    exercise: listedExercise(exercise),
+    recipe: exercise.build,
+    grade: (work) => grader.grade(work, { exercise }),
+    [Symbol.dispose]: () => grader.close(),
+  };
 }
 
 async function gradeAll(
@@ -112,15 +134,14 @@ async function gradeAll(
 
 /** Never rejects: one bad submission must not stop the rest. */
 async function gradeOne(
-  grader: Grader,
+  { exercise, grade }: Judge,
   { name: submission, read }: HandIn,
-  exercise: Exercise,
 ): Promise<Outcome> {
   try {
     const work = await read();
     const { files, passedOver, rivals } = work;
     const account: Account = passedOver ? { files, passedOver, rivals } : {};
-    return { submission, ...await grader.grade(work, { exercise }), ...account };
+    return { submission, ...await grade(work), ...account };
   } catch (thrown) {
     const code = thrown instanceof LabError ? thrown.code : "internal";
     const message = thrown instanceof LabError ? thrown.message : String(thrown);
@@ -130,7 +151,7 @@ async function gradeOne(
       exercise: exercise.id,
       status: "error",
       score: isOurs ? null : 0,
-      total: totalOf(exercise),
+      total: exercise.total,
       points: [],
       diagnostics: [],
       error: { code, message },

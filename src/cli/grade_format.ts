@@ -1,15 +1,31 @@
 // The output of `moslab grade` for programs. The one for people is in grade_text.ts.
-import { csvLine, type Language, reportCells, reportColumns, type Result } from "../grader/mod.ts";
-import type { Exercise } from "../judge/mod.ts";
-import { type Account, listed, strayFiles } from "../toolchain/mod.ts";
+import {
+  csvLine,
+  type Language,
+  reportCells,
+  reportColumns,
+  type Result,
+  type Scored,
+} from "../grader/mod.ts";
+import type { ListedExercise } from "../api/mod.ts";
+import type { Recipe } from "../judge/mod.ts";
+import { type Account, listed, strayFiles, type Submission } from "../toolchain/mod.ts";
 
-/** Null where a fault of ours kept the submission from being graded. */
+/** Null where a fault of ours kept the submission from being graded, or a course holds it back. */
 export type Score = number | null;
 
 export interface Outcome extends Omit<Result, "score">, Account {
   score: Score;
   /** The path, as it was given. */
   submission: string;
+}
+
+/** Grades for one exercise, on this computer or on a server. */
+export interface Judge extends Disposable {
+  exercise: ListedExercise;
+  /** Says which files of a hand-in are wanted. */
+  recipe: Recipe;
+  grade(work: Submission): Promise<Omit<Outcome, "submission">>;
 }
 
 export interface Format {
@@ -40,7 +56,7 @@ export const JSON_LINES: Format = {
   entry: (outcome) => `${JSON.stringify(outcome)}\n`,
 };
 
-export function csvFormat(language: Language, paths: string[], exercise: Exercise): Format {
+export function csvFormat(language: Language, paths: string[], exercise: Scored): Format {
   // Excel reads UTF-8 only after the mark, which scripts would rather not meet.
   const needsMark = language === "zh" || paths.some((path) => /\P{ASCII}/u.test(path));
   return {

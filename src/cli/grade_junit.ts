@@ -44,6 +44,13 @@ function suiteOf(outcome: Outcome, language: Language): object {
 function casesOf(outcome: Outcome, language: Language): Case[] {
   const { status, error, failure, diagnostics, points } = outcome;
   if (error) return [{ "@name": "grade", error: problem(error.code, error.message, []) }];
+  if (outcome.feedback) {
+    const message = `An assignment holds back the feedback. The score is ${
+      outcome.score ?? "hidden"
+    }.`;
+    const isFull = outcome.score === outcome.total;
+    return [{ "@name": "grade", ...!isFull && { failure: problem("held_back", message, []) } }];
+  }
 
   const firstError = diagnostics.find(({ severity }) => severity === "error");
   const whyNot = (point: Point): object => {

@@ -18,6 +18,7 @@ const COMMANDS: Record<string, string> = {
   serve: "serve the web lab and its API (the default)",
   run: "run a kernel on this terminal",
   qemu: "the same, with qemu-system-mipsel's flags",
+  test: "build and run a MOS tree's own tests",
   grade: "grade submissions",
   exercises: "list the exercises, or check a course's own",
   course: "run a course on a server: roster, assignments and grades",

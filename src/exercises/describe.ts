@@ -32,10 +32,14 @@ export async function describeExercise(exercise: Exercise): Promise<Description>
       return { name, kind, example, description, optional, from, choices: choices && [...choices] };
     }),
   }));
+  const tests = exercise.points.flatMap(({ test }) => test?.name ?? []);
   return {
     ...listedExercise(exercise),
     statement,
     skeleton: { name: build.loneFile?.fileName ?? "", text: skeleton },
+    lab: build.lab,
+    ...build.loneFile && { defines: build.loneFile.defines },
+    ...tests.length > 0 && { tests },
     ...init && { init },
     operations,
   };

@@ -2,7 +2,7 @@
 export type { Failure, Graded, Point, Report, Step } from "../api/mod.ts";
 export { GRADER_LIMITS, type JudgeOptions } from "../judge/mod.ts";
 export { type GradeOptions, Grader, type GraderOptions } from "./grader.ts";
-export type { Cell, Language, Result } from "./plain_text.ts";
+export type { Cell, Language, Result, Scored } from "./plain_text.ts";
 export {
   csvLine,
   describeDiagnostic,

@@ -1,19 +1,25 @@
 // Reports as text, for terminals and spreadsheets. Users wrote much of it, so it must stay text.
 import { stringify } from "csv-stringify/sync";
-import type { Diagnostic, Report, Text } from "../api/mod.ts";
+import type { Diagnostic, Feedback, Report, Text } from "../api/mod.ts";
 import { DEFAULT_EXERCISE } from "../exercises/mod.ts";
-import type { Exercise } from "../judge/mod.ts";
 
 export type Language = keyof Text;
 export type Cell = string | number;
 
 /** A report, or the error that came in its place, with the status "error". */
 export interface Result extends Omit<Report, "status"> {
-  status: Report["status"] | "error";
+  status: Report["status"] | "error" | "held_back";
+  /** Set where an assignment holds back part of the report. */
+  feedback?: Feedback;
   error?: { code: string; message: string };
 }
 
-export function reportColumns({ points }: Exercise): string[] {
+/** An exercise, or what a server says of one. */
+export interface Scored {
+  points: readonly { id: number }[];
+}
+
+export function reportColumns({ points }: Scored): string[] {
   return ["status", "score", "total", ...points.map(({ id }) => `point${id}`), "rule", "message"];
 }
 
@@ -23,10 +29,11 @@ export const REPORT_COLUMNS: string[] = reportColumns(DEFAULT_EXERCISE);
 export function reportCells(
   result: Result,
   language: Language = "en",
-  exercise: Exercise = DEFAULT_EXERCISE,
+  exercise: Scored = DEFAULT_EXERCISE,
 ): Cell[] {
   const { status, score, total, points } = result;
-  const scores = exercise.points.map((_, index) => points[index]?.score ?? 0);
+  const unknown = result.feedback ? "" : 0;
+  const scores = exercise.points.map((_, index) => points[index]?.score ?? unknown);
   return [status, score, total, ...scores, ...firstProblem(result, language)];
 }
 

@@ -5,6 +5,7 @@ import {
   type Exercise,
   judge,
   type JudgeOptions,
+  judgeTests,
   type PointPlan,
   type Text,
   totalOf,
@@ -21,10 +22,14 @@ export interface KernelOptions extends JudgeOptions {
 /** Grades a built kernel on this thread. Throws a LabError only if the bytes are no MIPS kernel. */
 export function gradeKernel(image: Uint8Array, options: KernelOptions = {}): Report {
   const { exercise = DEFAULT_EXERCISE } = options;
-  const judgement = judge(exercise, image, options);
-  return "failures" in judgement
-    ? gradedReport(exercise, judgement.failures)
-    : bootErrorReport(exercise, judgement.bootFailure);
+  const ofCalls = exercise.points.filter(({ test }) => !test);
+  const tested = ofCalls.length < exercise.points.length;
+  const judgement = ofCalls.length > 0
+    ? judge(tested ? { ...exercise, points: ofCalls } : exercise, image, options)
+    : { failures: new Map<number, Failure>() };
+  if ("bootFailure" in judgement) return bootErrorReport(exercise, judgement.bootFailure);
+  const ofTests = tested ? judgeTests(exercise.points, image, options) : [];
+  return gradedReport(exercise, new Map([...judgement.failures, ...ofTests]));
 }
 
 export function compileErrorReport(exercise: Exercise, diagnostics: Diagnostic[]): Report {

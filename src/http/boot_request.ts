@@ -1,12 +1,21 @@
 // From what was handed in to what a session's worker boots.
 import { LabError } from "../errors.ts";
 import { DEFAULT_EXERCISE } from "../exercises/mod.ts";
-import type { Exercise } from "../judge/mod.ts";
+import { type Exercise, folderOf, quoted, readTest, type Recipe } from "../judge/mod.ts";
+import { attachmentsOf, withAttachments, withoutAttachments } from "../mos/mod.ts";
 import type { BootRequest } from "../sessions/mod.ts";
-import type { Diagnostic, Submission, Toolchain } from "../toolchain/mod.ts";
+import {
+  type Diagnostic,
+  type SourceSubmission,
+  type Submission,
+  testsOf,
+  type Toolchain,
+} from "../toolchain/mod.ts";
 
 export async function builtInBoot(exercise: Exercise, toolchain: Toolchain): Promise<BootRequest> {
-  const elf = exercise === DEFAULT_EXERCISE ? undefined : await toolchain.builtIn(exercise.build);
+  const elf = exercise === DEFAULT_EXERCISE
+    ? undefined
+    : await toolchain.builtIn(sessionRecipe(exercise));
   return { exercise: exercise.id, kernel: { kind: "builtin", name: "mos.elf" }, elf };
 }
 
@@ -19,7 +28,47 @@ export async function submissionBoot(
   if (submission.kind === "kernel") {
     return { exercise: exercise.id, kernel: { kind: "elf", name }, elf: submission.elf };
   }
-  const build = await toolchain.build(submission, exercise.build);
+  return await sourceBoot(submission, exercise, sessionRecipe(exercise), toolchain);
+}
+
+/**
+ * Boots a test folder: the exercise's own unless `isHeldBack`, and otherwise the tree's. A session
+ * shows all of its memory, so a held-back test must never be in it.
+ */
+export async function testBoot(
+  tree: SourceSubmission,
+  exercise: Exercise,
+  given: { name: string; isHeldBack: boolean },
+  toolchain: Toolchain,
+): Promise<BootRequest> {
+  const { name, isHeldBack } = given;
+  const ours = isHeldBack ? [] : exercise.points.flatMap(({ test }) => test ?? []);
+  const theirs = testsOf(tree);
+  const ofExercise = ours.find((test) => test.name === name);
+  const ofTree = theirs.find((test) => test.name === name);
+  if (!ofExercise && !ofTree) throw noTest(name, [...ours, ...theirs]);
+  const { input } = ofExercise ?? readTest(name, ofTree!.files);
+  const { lab, base, overlay } = exercise.build;
+  const recipe = ofExercise ? { lab, base, overlay } : { lab: ofTree!.lab, base };
+  const boot = await sourceBoot(tree, exercise, { ...recipe, test: folderOf(name) }, toolchain);
+  const { disks } = attachmentsOf(boot.elf!);
+  const elf = withAttachments(withoutAttachments(boot.elf!), { disks, input });
+  return { ...boot, kernel: { ...boot.kernel, test: name }, elf };
+}
+
+/** The exercise's tests are left out, since nobody has asked for one. */
+function sessionRecipe({ build }: Exercise): Recipe {
+  return build.tests ? { ...build, tests: undefined } : build;
+}
+
+async function sourceBoot(
+  submission: SourceSubmission,
+  exercise: Exercise,
+  recipe: Recipe,
+  toolchain: Toolchain,
+): Promise<BootRequest> {
+  const { name } = submission;
+  const build = await toolchain.build(submission, recipe);
   if (!build.ok) throw compileError(name, build.diagnostics);
   return {
     exercise: exercise.id,
@@ -29,6 +78,18 @@ export async function submissionBoot(
     source: submission.text,
     submission,
   };
+}
+
+function noTest(name: string, tests: { name: string }[]): LabError {
+  const names = [...new Set(tests.map((test) => test.name))].join(", ");
+  return new LabError("not_found", "no_test", {
+    en: `There is no test ${quoted(name)} to run. ${
+      names ? `The tests are: ${names}.` : "The tree has none."
+    }`,
+    zh: `没有可运行的测试 ${quoted(name)}。${
+      names ? `现有的测试：${names}。` : "这份代码中没有测试。"
+    }`,
+  });
 }
 
 function compileError(name: string, diagnostics: Diagnostic[]): LabError {

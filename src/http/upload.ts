@@ -14,7 +14,7 @@ import { isMultipart, parseMultipart, SentFile } from "./multipart.ts";
 import { badInput, quoted } from "./respond.ts";
 
 const FILE_FIELDS = ["source", "kernel", "disk0", "disk1", "disk2", "disk3"] as const;
-const OPTION_FIELDS = ["stopAt", "session", "student", "name", "exercise", "version"];
+const OPTION_FIELDS = ["stopAt", "session", "student", "name", "exercise", "version", "test"];
 const MAX_NAME_LENGTH = 200;
 const [LF, CR] = [10, 13];
 
@@ -77,7 +77,7 @@ export async function withUpload<T>(
 
 export function submissionOf(
   { files: { source, kernel } }: Upload,
-  { build }: Exercise,
+  { build }: Pick<Exercise, "build">,
 ): Promise<Submission> | undefined {
   if (source && kernel) {
     throw badInput("bad_upload", {

@@ -7,6 +7,7 @@ import type { Guest } from "./guest.ts";
 import type { Random } from "./random.ts";
 import { type AnyRecipe, asRecipe, type Recipe } from "./recipe.ts";
 import type { Step } from "./steps.ts";
+import type { Test } from "./tests/test_folder.ts";
 import type { Trial } from "./trial.ts";
 
 export interface Exercise<R extends Referee = Referee> {
@@ -117,6 +118,8 @@ export interface PointPlan<R extends Referee = Referee> {
   /** The student's functions that it judges, so that a list of blanks can show their scores. */
   functions?: string[];
   sample?: Sample<R>;
+  /** In place of workloads: a folder among the recipe's `tests`, which is judged by its console. */
+  test?: Test;
 }
 
 /** A course's own test, which overlooks most rules. It alone decides its point, as in the course. */

@@ -19,6 +19,13 @@ export const GRADER_LIMITS = {
   steps: 25_000,
   /** Once a grade has printed this much, its printk returns at once. */
   printedBytes: 64 << 10,
+  /** For one run of a test folder. The course's longest takes 835 million. */
+  testInstructions: 2_000_000_000,
+  testPrintedBytes: 4 << 20,
+  /** So much of a failed test runs again under the kernel check. */
+  checkedInstructions: 500_000_000,
+  /** A test that has shown all its lines ends when it has printed nothing for this long. */
+  quietInstructions: 200_000_000,
   /** Past this, a grade gives way to those that wait, and starts again beside them. */
   quickInstructions: 500_000_000,
   /** The counts above end a grade long before this. It is for a worker that has stopped answering. */

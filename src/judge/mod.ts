@@ -16,3 +16,4 @@ export * from "./steps.ts";
 export type { Trial } from "./trial.ts";
 export { type Circumstances, type Crash, describePlace } from "./crash.ts";
 export * from "./released.ts";
+export * from "./tests/mod.ts";

@@ -4,6 +4,8 @@ import type { Diagnostic } from "../api/mod.ts";
 
 export interface Attachments {
   disks: Uint8Array[];
+  /** What is typed at the console when a session boots it. */
+  input: string;
   /** By test folder, as the recipe spells it. Each is an image with attachments of its own. */
   tests: Record<string, Uint8Array>;
   /** By name, the recipe's host tools. Each is a kernel. */
@@ -18,6 +20,7 @@ type Extent = [start: number, stored: number, length: number];
 interface Index {
   elfBytes: number;
   disks: Extent[];
+  input?: string;
   tests: Record<string, Extent>;
   tools: Record<string, Extent>;
   unbuilt: Record<string, Diagnostic[]>;
@@ -27,11 +30,13 @@ interface Index {
 const MAGIC = new TextEncoder().encode("moslab+1");
 const TRAILER_BYTES = 4 + MAGIC.length;
 const MAX_DISKS = 2;
+const MAX_INPUT_LENGTH = 1 << 20;
 const MAX_DISK_BYTES = 16 << 20;
 
 export function withAttachments(elf: Uint8Array, given: Partial<Attachments>): Uint8Array {
-  const { disks = [], tests = {}, tools = {}, unbuilt = {} } = given;
-  if ([disks, tests, tools, unbuilt].every((it) => Object.keys(it).length === 0)) return elf;
+  const { disks = [], input, tests = {}, tools = {}, unbuilt = {} } = given;
+  const isBare = [disks, tests, tools, unbuilt].every((it) => Object.keys(it).length === 0);
+  if (isBare && !input) return elf;
   const parts: [Uint8Array, number][] = [];
   let size = 0;
   const add = (bytes: Uint8Array, stored = bytes.length): Extent => {
@@ -44,6 +49,7 @@ export function withAttachments(elf: Uint8Array, given: Partial<Attachments>): U
   const index: Index = {
     elfBytes: elf.length,
     disks: disks.map((disk) => add(disk, lengthWithoutZeros(disk))),
+    input,
     tests: mapValues(tests, add),
     tools: mapValues(tools, add),
     unbuilt,
@@ -58,7 +64,7 @@ export function withAttachments(elf: Uint8Array, given: Partial<Attachments>): U
 
 /** Damaged attachments count as none. The disks are fresh copies, which a machine may write to. */
 export function attachmentsOf(image: Uint8Array): Attachments {
-  const { disks = [], tests = {}, tools = {}, unbuilt = {} } = indexOf(image) ?? {};
+  const { disks = [], input, tests = {}, tools = {}, unbuilt = {} } = indexOf(image) ?? {};
   const stored = ([start, length]: Extent): Uint8Array => image.subarray(start, start + length);
   const whole = (extent: Extent): Uint8Array => {
     const disk = new Uint8Array(extent[2]);
@@ -67,6 +73,7 @@ export function attachmentsOf(image: Uint8Array): Attachments {
   };
   return {
     disks: disks.map(whole),
+    input: typeof input === "string" ? input.slice(0, MAX_INPUT_LENGTH) : "",
     tests: mapValues(tests, stored),
     tools: mapValues(tools, stored),
     unbuilt,

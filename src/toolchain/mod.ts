@@ -8,7 +8,7 @@ export type { HandIn } from "./hand_in/find.ts";
 export { headersOf } from "./headers.ts";
 export { TOOLCHAIN_LIMITS } from "./limits.ts";
 export { buildLocally } from "./local.ts";
-export { builtinKernel, DEFAULT_RECIPE, solutionOf } from "./solutions.ts";
+export { builtinKernel, DEFAULT_RECIPE, ownTreeWith, solutionOf } from "./solutions.ts";
 export {
   gradedOf,
   readSubmission,
@@ -24,3 +24,5 @@ export type { Build, ToolchainOptions, ToolchainStatus } from "./toolchain.ts";
 export { ownTree } from "./tree/own_tree.ts";
 export { skeletonFor, skeletonOf, solvedInSkeleton } from "./tree/skeleton.ts";
 export { labOfTree, type TestFolder, testsOf } from "./tree/test_folders.ts";
+export { filesOf } from "./recipe_files.ts";
+export { definedCount } from "./hand_in/sought.ts";

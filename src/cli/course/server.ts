@@ -6,19 +6,22 @@ import { usageError } from "../usage.ts";
 /** The command before this one may have started the server just now. */
 const START_SECONDS = 15;
 
-/** A course's server, as one of its staff reaches it. */
+/** A course's server, as the command line reaches it. */
 export class Server {
   readonly url: URL;
   readonly token: string;
 
-  constructor(address = Deno.env.get("MOSLAB_URL") || "http://127.0.0.1:8000") {
+  constructor(
+    address = Deno.env.get("MOSLAB_URL") || "http://127.0.0.1:8000",
+    { needsToken = true } = {},
+  ) {
     const url = URL.parse(address.replace(/(\/course|\/)?(#.*)?$/, "/"));
     if (!url || !/^https?:$/.test(url.protocol)) {
       throw usageError(`The server must be a URL such as http://127.0.0.1:8000, not "${address}".`);
     }
     this.url = url;
     this.token = (Deno.env.get("MOSLAB_TOKEN") || Deno.env.get("MOSLAB_ADMIN_TOKEN") || "").trim();
-    if (!/^[ -~]+$/.test(this.token)) {
+    if (!/^[ -~]*$/.test(this.token) || needsToken && !this.token) {
       throw usageError("Set MOSLAB_ADMIN_TOKEN to the server's, or MOSLAB_TOKEN to a TA's token.");
     }
   }
@@ -30,7 +33,7 @@ export class Server {
 
   /** A byte-order mark stays, since Excel needs it. */
   async text(method: string, path: string, body?: BodyInit): Promise<string> {
-    const headers = { authorization: `Bearer ${this.token}` };
+    const headers: HeadersInit = this.token ? { authorization: `Bearer ${this.token}` } : {};
     const response = await this.#fetch(new URL(`api/${path}`, this.url), { method, headers, body });
     const text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(await response.bytes());
     const isOurs = !response.headers.get("content-type")?.includes("html");

@@ -6,6 +6,7 @@ import { LabError } from "../../errors.ts";
 import type { Exercise } from "../../judge/mod.ts";
 import { addExercise } from "../list.ts";
 import { loadExercise } from "../load.ts";
+import { isDataExercise, placeOfData } from "./data_exercise.ts";
 import { placeOfKey } from "./faults.ts";
 
 export interface Added {
@@ -21,21 +22,29 @@ export async function addExercisesIn(folders: string[]): Promise<Added> {
   const added: Added = { exercises: [], problems: [] };
   for (const href of new Set(folders.flatMap(exercisesIn))) {
     const folder = new URL(href);
-    const problem = await probe(folder);
-    if (problem) {
-      added.problems.push(problem);
-      continue;
-    }
-    const exercise = await loadExercise(folder);
     try {
-      addExercise(exercise);
-      added.exercises.push(exercise);
+      added.exercises.push(await add(folder));
     } catch (error) {
       if (!(error instanceof LabError)) throw error;
-      added.problems.push(`${placeOfKey(folder, ["id"])}: ${error.message}`);
+      added.problems.push(error.message);
     }
   }
   return added;
+}
+
+async function add(folder: URL): Promise<Exercise> {
+  const isData = isDataExercise(folder);
+  const problem = isData ? undefined : await probe(folder);
+  if (problem) throw new LabError("bad_input", "bad_exercise", problem);
+  const exercise = await loadExercise(folder);
+  try {
+    addExercise(exercise);
+    return exercise;
+  } catch (error) {
+    if (!(error instanceof LabError)) throw error;
+    const place = isData ? placeOfData(folder) : placeOfKey(folder, ["id"]);
+    throw new LabError(error.kind, error.code, `${place}: ${error.message}`);
+  }
 }
 
 function exercisesIn(given: string): string[] {
@@ -43,10 +52,13 @@ function exercisesIn(given: string): string[] {
     new LabError("bad_input", "bad_exercise", `The folder of exercises ${given} ${problem}.`);
   if (!existsSync(given)) throw refuse("does not exist");
   if (!Deno.statSync(given).isDirectory) throw refuse("is a file");
-  const isExercise = (folder: string): boolean => existsSync(join(folder, "exercise.ts"));
+  const isExercise = (folder: string): boolean =>
+    ["exercise.json", "exercise.ts"].some((name) => existsSync(join(folder, name)));
   const inside = [...Deno.readDirSync(given)].map(({ name }) => join(given, name)).sort();
   const found = isExercise(given) ? [given] : inside.filter(isExercise);
-  if (found.length === 0) throw refuse("has no exercise.ts, nor has a folder in it");
+  if (found.length === 0) {
+    throw refuse("has no exercise.json or exercise.ts, nor has a folder in it");
+  }
   return found.map((folder) => pathToFileURL(`${Deno.realPathSync(folder)}/`).href);
 }
 

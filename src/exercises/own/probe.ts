@@ -1,6 +1,6 @@
 // A thread that loads one exercise, and answers with what is wrong with it, if anything is.
 import { describeFault, placeOfKey } from "./faults.ts";
-import { firstFlaw } from "./shape.ts";
+import { firstMistake } from "./shape.ts";
 
 const scope = self as unknown as {
   onmessage(event: MessageEvent<string>): void;
@@ -14,8 +14,11 @@ Deno.exit = (): never => {
 scope.onmessage = async ({ data }): Promise<void> => {
   const folder = new URL(data);
   try {
-    const flaw = firstFlaw((await import(new URL("exercise.ts", folder).href)).default, folder);
-    scope.postMessage(flaw && `${placeOfKey(folder, flaw.path)}: ${flaw.message}`);
+    const mistake = firstMistake(
+      (await import(new URL("exercise.ts", folder).href)).default,
+      folder,
+    );
+    scope.postMessage(mistake && `${placeOfKey(folder, mistake.path)}: ${mistake.message}`);
   } catch (error) {
     scope.postMessage(describeFault(error, folder));
   }

@@ -2,9 +2,9 @@
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { z } from "zod";
-import type { Exercise } from "../../judge/mod.ts";
+import { type Exercise, folderOf, saysWhatIsRight } from "../../judge/mod.ts";
 
-export interface Flaw {
+export interface Mistake {
   path: PropertyKey[];
   message: string;
 }
@@ -22,6 +22,19 @@ const SESSION_ROUTES = [
   "timeline",
   "type",
 ];
+
+const FILE_FIELDS = [
+  "solution",
+  "starter",
+  "image",
+  "headers",
+  "sources",
+  "fallbacks",
+  "overlay",
+] as const;
+
+export const ExerciseId = z.string()
+  .regex(/^[a-z][a-z0-9-]{0,39}$/, "expected up to 40 of a-z, 0-9 and -");
 
 const code = z.custom((it) => typeof it === "function", "expected a function");
 const text = z.object({ en: z.string(), zh: z.string() });
@@ -41,11 +54,22 @@ const functionRecipe = z.looseObject({
   init: cNames.optional(),
 });
 
+export const LabNumber = z.literal([1, 2, 3, 4, 5, 6], "expected a number from 1 to 6");
+
+const treeRecipe = z.looseObject({
+  kind: z.literal("tree").optional(),
+  lab: LabNumber,
+  base: z.url(),
+  sources: names.optional(),
+  tests: names.optional(),
+  overlay: z.record(z.string(), z.string()).optional(),
+});
+
 const shape = z.looseObject({
-  id: z.string().regex(/^[a-z][a-z0-9-]{0,39}$/, "expected up to 40 of a-z, 0-9 and -"),
+  id: ExerciseId,
   title: text,
   folder: z.instanceof(URL),
-  build: z.discriminatedUnion("kind", [functionRecipe, z.looseObject({ kind: z.literal("tree") })]),
+  build: z.discriminatedUnion("kind", [functionRecipe, treeRecipe]),
   init: z.string().optional(),
   symbols: names,
   referee: code,
@@ -69,14 +93,14 @@ const shape = z.looseObject({
   })).min(1),
 }, "expected `export default defineExercise({ ... })`");
 
-export function firstFlaw(value: unknown, folder: URL): Flaw | undefined {
-  const flaw: Flaw | undefined = shape.safeParse(value).error?.issues[0] ??
-    flawsOf(value as Exercise, folder).next().value;
-  return flaw &&
-    { ...flaw, message: [flaw.path.join("."), flaw.message].filter(Boolean).join(": ") };
+export function firstMistake(value: unknown, folder: URL): Mistake | undefined {
+  const mistake: Mistake | undefined = shape.safeParse(value).error?.issues[0] ??
+    mistakesOf(value as Exercise, folder).next().value;
+  return mistake &&
+    { ...mistake, message: [mistake.path.join("."), mistake.message].filter(Boolean).join(": ") };
 }
 
-function* flawsOf(exercise: Exercise, folder: URL): Generator<Flaw, undefined> {
+function* mistakesOf(exercise: Exercise, folder: URL): Generator<Mistake, undefined> {
   const { build, operations, points } = exercise;
   if (exercise.folder.href !== folder.href) {
     yield { path: ["folder"], message: 'expected new URL("./", import.meta.url)' };
@@ -84,13 +108,11 @@ function* flawsOf(exercise: Exercise, folder: URL): Generator<Flaw, undefined> {
   if (!["statement.en.md", "statement.zh.md"].some((name) => existsSync(new URL(name, folder)))) {
     yield { path: ["folder"], message: "it has neither statement.en.md nor statement.zh.md" };
   }
-  if (build.loneFile) {
-    const named = { ...build, ...build.loneFile };
-    for (const key of ["solution", "image", "headers", "sources", "fallbacks"] as const) {
-      for (const file of [named[key] ?? []].flat().map((name) => new URL(name, build.base))) {
-        if (existsSync(file)) continue;
-        yield { path: ["build", key], message: `${fileURLToPath(file)} does not exist` };
-      }
+  const named = { ...build, ...build.loneFile, overlay: Object.values(build.overlay ?? {}) };
+  for (const key of FILE_FIELDS) {
+    for (const file of [named[key] ?? []].flat().map((name) => new URL(name, build.base))) {
+      if (existsSync(file)) continue;
+      yield { path: ["build", key], message: `${fileURLToPath(file)} does not exist` };
     }
   }
   for (const [name, { fields }] of Object.entries(operations)) {
@@ -106,18 +128,25 @@ function* flawsOf(exercise: Exercise, folder: URL): Generator<Flaw, undefined> {
     }
   }
   for (const [index, point] of points.entries()) {
-    const flaw = (key: string, message: string): Flaw => ({
+    const mistake = (key: string, message: string): Mistake => ({
       path: ["points", index, key],
       message,
     });
     const earlier = points.slice(0, index).map(({ id }) => id);
-    if (earlier.includes(point.id)) yield flaw("id", `an earlier point has the id ${point.id}`);
+    if (earlier.includes(point.id)) yield mistake("id", `an earlier point has the id ${point.id}`);
     for (const key of ["needs", "includes"] as const) {
       const stray = point[key]?.find((id) => !earlier.includes(id));
-      if (stray !== undefined) yield flaw(key, `${stray} is no earlier point`);
+      if (stray !== undefined) yield mistake(key, `${stray} is no earlier point`);
     }
-    if (point.workloads.length === 0 && !point.sample) yield flaw("workloads", "it tests nothing");
+    if (point.test && !build.tests?.includes(folderOf(point.test.name))) {
+      yield mistake("test", `the recipe's tests do not list ${folderOf(point.test.name)}`);
+    }
+    if (
+      point.workloads.length === 0 && !point.sample && !(point.test && saysWhatIsRight(point.test))
+    ) {
+      yield mistake("workloads", "it tests nothing");
+    }
     const stray = point.moves?.find(({ op }) => !Object.hasOwn(operations, op));
-    if (stray) yield flaw("moves", `there is no operation "${stray.op}"`);
+    if (stray) yield mistake("moves", `there is no operation "${stray.op}"`);
   }
 }

@@ -1,4 +1,5 @@
 import { z } from "@hono/zod-openapi";
+import { HeldBack } from "../../course/mod.ts";
 import { LabError } from "../../errors.ts";
 import { Binary } from "../../api/mod.ts";
 import type { Exercise } from "../../judge/mod.ts";
@@ -17,11 +18,10 @@ import {
   readSubmissionFiles,
   sourcesOf,
   type Submission,
-  type Toolchain,
 } from "../../toolchain/mod.ts";
-import { builtInBoot, submissionBoot } from "../boot_request.ts";
+import { builtInBoot, submissionBoot, testBoot } from "../boot_request.ts";
 import { parseWith, readFields, wholeNumber } from "../fields.ts";
-import { headersFor, json, noContent, plainText, quoted } from "../respond.ts";
+import { badInput, headersFor, json, noContent, plainText, quoted } from "../respond.ts";
 import { retryOf } from "../retry.ts";
 import { asJson, type Route } from "../route.ts";
 import type { Services } from "../services.ts";
@@ -43,7 +43,13 @@ const BootOptions = z.object({
   ),
 });
 
-const VersionOptions = z.object({ version: VersionOption });
+const BuildOptions = z.object({
+  version: VersionOption,
+  test: z.string().optional().meta({ example: "lab4_4" })
+    .describe("Boots this folder of the tree's tests/, with its disks and its input."),
+});
+
+const KernelOptions = BootOptions.extend(BuildOptions.shape);
 
 const CopyOptions = BootOptions.extend({
   report: wholeNumber(1).optional()
@@ -58,22 +64,21 @@ const BOOT_BODY = {
 
 const SESSION_ANSWER = { description: "The session." };
 
-export const createSession = ({ sessions, toolchain, courseAccess }: Services): Route => ({
+export const createSession = (services: Services): Route => ({
   method: "post",
   path: "/api/sessions",
   summary: "Create a session",
   description: "With no body, it runs our solution of the exercise and is ready for commands.",
   token: "class",
-  query: BootOptions.extend({ exercise: ExerciseOption, version: VersionOption }),
+  query: KernelOptions.extend({ exercise: ExerciseOption }),
   body: BOOT_BODY,
   answer: { ...SESSION_ANSWER, status: 201 },
   errors: [404, 409, 422, 503],
   handle: (c) =>
     withUpload(c, async (upload) => {
       const retry = retryOf(c, () => contentOf(upload));
-      const boot = async (): Promise<BootRequest> =>
-        toBoot(upload, await exerciseFor(courseAccess, c.req.raw, upload), toolchain);
-      const { session, state } = await sessions.create(boot, retry);
+      const boot = (): Promise<BootRequest> => toBoot(services, c.req.raw, upload);
+      const { session, state } = await services.sessions.create(boot, retry);
       return created(session, state, "sessions/");
     }),
 });
@@ -151,21 +156,20 @@ export const resetSession = ({ sessions }: Services): Route => ({
   },
 });
 
-export const replaceKernel = ({ sessions, toolchain, courseAccess }: Services): Route => ({
+export const replaceKernel = (services: Services): Route => ({
   method: "put",
   path: "/api/sessions/{id}/kernel",
   summary: "Boot another kernel",
   description: "Takes what creating a session takes. The old kernel and its disks are replaced.",
-  query: BootOptions.extend({ version: VersionOption }),
+  query: KernelOptions,
   body: BOOT_BODY,
   answer: SESSION_ANSWER,
   errors: [409, 422],
   handle(c) {
-    const session = writable(sessions, c);
+    const session = writable(services.sessions, c);
     return withUpload(c, async (upload) => {
       const retry = retryOf(c, () => ["kernel", ...contentOf(upload)]);
-      const exercise = await exerciseFor(courseAccess, c.req.raw, upload, session);
-      const boot = await toBoot(upload, exercise, toolchain);
+      const boot = await toBoot(services, c.req.raw, upload, session);
       const state = await session.run("replaceKernel", [boot, session.latest], retry);
       return json(describeSession({ session, readOnly: false }, state));
     });
@@ -229,16 +233,48 @@ function readStopAt({ init }: Exercise, values: Record<string, unknown>): StopAt
 }
 
 async function toBoot(
+  services: Services,
+  request: Request,
   upload: Upload,
-  exercise: Exercise,
-  toolchain: Toolchain,
+  session?: SessionHandle,
 ): Promise<BootRequest> {
+  const exercise = await exerciseFor(services.courseAccess, request, upload, session);
   const stopAt = readStopAt(exercise, upload.options);
   const disks = DRIVES.map((drive) => upload.files[`disk${drive}`]?.bytes);
-  const { version } = parseWith(VersionOptions, upload.options);
-  const submission = await submissionOf(upload, exercise);
-  const boot = submission
-    ? await submissionBoot(submission, exercise, toolchain)
-    : await builtInBoot(exercise, toolchain);
+  const { version, test } = parseWith(BuildOptions, upload.options);
+  const boot = test === undefined
+    ? await kernelBoot(services, upload, exercise)
+    : await bootOfTest(services, request, upload, exercise, test);
   return { ...boot, kernel: { ...boot.kernel, version }, stopAt, disks };
+}
+
+async function kernelBoot(
+  { toolchain }: Services,
+  upload: Upload,
+  exercise: Exercise,
+): Promise<BootRequest> {
+  const submission = await submissionOf(upload, exercise);
+  return await (submission
+    ? submissionBoot(submission, exercise, toolchain)
+    : builtInBoot(exercise, toolchain));
+}
+
+async function bootOfTest(
+  { toolchain, courseAccess }: Services,
+  request: Request,
+  upload: Upload,
+  exercise: Exercise,
+  name: string,
+): Promise<BootRequest> {
+  const { lab, base } = exercise.build;
+  const tree = await submissionOf(upload, { build: { lab, base } });
+  if (tree?.kind !== "source") {
+    throw badInput("no_submission", {
+      en: "A test is built from a tree. Send one, as in curl -F source=@tree.zip.",
+      zh: "运行测试需要完整的代码目录。请一并发送，例如 curl -F source=@tree.zip。",
+    });
+  }
+  const { feedback } = await courseAccess.termsFor(request);
+  const isHeldBack = new HeldBack(feedback).feedbackOn(exercise.id) !== "full";
+  return await testBoot(tree, exercise, { name, isHeldBack }, toolchain);
 }

@@ -70,9 +70,11 @@ export class Computer {
 
   static boot(kernel: Kernel, given?: Disks, stopAt?: StopAt): Computer {
     const held = stopAt === "entry";
-    const attached = attachmentsOf(kernel.elf.bytes).disks;
+    const { disks: attached, input } = attachmentsOf(kernel.elf.bytes);
     const disks = DRIVES.map((drive) => given?.[drive] ?? attached[drive]);
-    return new Computer(Machine.boot(kernel.elf, { disks }), kernel, {
+    const machine = Machine.boot(kernel.elf, { disks });
+    if (input) machine.type(new TextEncoder().encode(input));
+    return new Computer(machine, kernel, {
       progress: { phase: "booting", stopAt, held, hadInput: false, unwatched: false },
     });
   }

@@ -54,7 +54,7 @@ export function checkoutRoots(paths: string[], marks: string[] = TREE_MARKS): st
 }
 
 /** How many of the sought functions have a body in `text`. */
-export function definedCount(text: string, { defines }: Sought): number {
+export function definedCount(text: string, { defines }: Pick<Sought, "defines">): number {
   const mentioned = defines.filter((name) => text.includes(name));
   const code = mentioned.length > 0 ? codeOnly(text) : "";
   const definition = (name: string): RegExp =>

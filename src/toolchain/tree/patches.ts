@@ -4,10 +4,16 @@ import { LabError } from "../../errors.ts";
 
 type Files = Record<string, string>;
 
-/** `given` replaces or adds files. One at its top whose name ends in .patch is applied as `git diff` wrote it. */
+/** What a tree of any lab has. */
+const WHOLE_TREE = ["kernel.lds", "init/start.S", "lib/print.c", "kern/printk.c"];
+
+/**
+ * `given` replaces or adds files, or the whole tree if it is one. A file at its top whose name ends
+ * in .patch is applied as `git diff` wrote it.
+ */
 export function laidOver(tree: Files, given: Files): Files {
   const isPatch = (path: string): boolean => /^[^/]+\.patch$/.test(path);
-  const files = { ...tree };
+  const files = WHOLE_TREE.every((path) => path in given) ? {} : { ...tree };
   for (const path in given) if (!isPatch(path)) files[path] = given[path];
   for (const name of Object.keys(given).filter(isPatch).sort()) {
     for (const patch of parsePatch(given[name])) {

@@ -85,7 +85,7 @@ export class TreeBuild {
 
   async image(): Promise<Uint8Array> {
     const { test, tests = [], tools = {}, sources } = this.recipe;
-    const parts: Omit<Attachments, "disks"> = { tests: {}, tools: {}, unbuilt: {} };
+    const parts: Omit<Attachments, "disks" | "input"> = { tests: {}, tools: {}, unbuilt: {} };
     const alone = async (
       name: string,
       make: () => Promise<Uint8Array>,

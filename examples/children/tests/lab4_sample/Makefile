@@ -1,0 +1,3 @@
+targets := sample.x
+
+include ../include.mk

@@ -1,0 +1,3 @@
+targets := nested.x
+
+include ../include.mk
