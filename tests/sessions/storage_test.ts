@@ -34,8 +34,8 @@ describe("storage", () => {
 
   it("refuses another format, and a file that is no database", async () => {
     const data = scratchFolder();
-    tamper(data, "PRAGMA user_version = 3");
-    await assert.rejects(openSessions({ data }), { code: "data_format", message: /version 3/ });
+    tamper(data, "PRAGMA user_version = 99");
+    await assert.rejects(openSessions({ data }), { code: "data_format", message: /version 99/ });
     await Deno.writeTextFile(join(data, "moslab.sqlite"), "not a database".repeat(100));
     await assert.rejects(openSessions({ data }), { code: "data_unusable" });
   });
