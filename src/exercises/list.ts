@@ -7,6 +7,7 @@ import lab2 from "./lab2/exercise.ts";
 import lab3 from "./lab3/exercise.ts";
 import lab4 from "./lab4/exercise.ts";
 import lab5 from "./lab5/exercise.ts";
+import lab6 from "./lab6/exercise.ts";
 import malloc from "./malloc/exercise.ts";
 import pageConditionalRemove from "./page_conditional_remove/exercise.ts";
 import pageFilter from "./page_filter/exercise.ts";
@@ -25,6 +26,7 @@ const exercises: Exercise[] = [
   lab3,
   lab4,
   lab5,
+  lab6,
   scanf,
   edf,
   ri,

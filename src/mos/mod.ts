@@ -18,7 +18,7 @@ export * from "./struct.ts";
 export * from "./tlb.ts";
 export * from "./check/mod.ts";
 export * from "./disk/mod.ts";
-export type { Hang, Wait } from "../api/mod.ts";
+export type { Hang, Race, RaceSearch, Wait } from "../api/mod.ts";
 export { debugMos, MosTarget } from "./target.ts";
 export * from "./views/addresses.ts";
 export * from "./views/diagnosis.ts";

@@ -10,6 +10,7 @@ import {
   type Violation,
 } from "../../src/judge/mod.ts";
 import { Machine, parseElf } from "../../src/machine/mod.ts";
+import { attachmentsOf } from "../../src/mos/mod.ts";
 import { sourcesOf } from "../../src/toolchain/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import type { Json } from "../support/client.ts";
@@ -53,7 +54,7 @@ export function emptied(file: string, name: string) {
 /** Takes the steps as a session does, and gives the violations of the last. */
 export function replay(exercise: Exercise, image: Uint8Array, steps: unknown[]): Violation[] {
   const elf = parseElf(image);
-  using machine = Machine.boot(elf);
+  using machine = Machine.boot(elf, { disks: attachmentsOf(image).disks });
   const bench = new Bench(exercise, machine, elf);
   const parsed = parseSteps(exercise, steps);
   for (const step of parsed.slice(0, -1)) bench.perform(step);

@@ -48,7 +48,7 @@ interface Untraced extends ContractFinding {
   trace?(homeworkLab: number): Finding;
 }
 
-const NOT_WRITTEN = finding("not_written", "is not written yet", "尚未编写");
+export const NOT_WRITTEN = finding("not_written", "is not written yet", "尚未编写");
 /** A step may boot the kernel first, so it is given this much even while a failure is shrunk. */
 const LEAST_BUDGET = 40_000_000;
 

@@ -59,6 +59,8 @@ export interface Progress {
   slices?: number;
   /** By an env's id, the address at which it rests, if that is not its program's `moslab_rest`. */
   rests?: Record<number, number>;
+  /** The same by a program's name, for envs that the guest will make. */
+  programRests?: Record<string, number>;
   /** What the exercise remembers: see `Kernel.remembered`. */
   own?: Record<string, unknown>;
 }
@@ -193,7 +195,9 @@ export class Kernel implements Referee {
   }
 
   restOf(env: Env): number | undefined {
-    return this.progress.rests?.[env.id] ?? this.findInProgram("moslab_rest", env);
+    const { rests, programRests } = this.progress;
+    return rests?.[env.id] ?? programRests?.[this.programOf(env)?.name ?? ""] ??
+      this.findInProgram("moslab_rest", env);
   }
 
   isAtRest(env: Env): boolean {

@@ -51,7 +51,12 @@ export function resume(
   machine.setRegister("status", kernel.saved("cp0_status") & ~STATUS.EXL);
 
   const panics = mayPanic ? USER_PANICS.map((name) => kernel.findInProgram(name, env)) : [];
-  const rests = [...kernel.findAll("moslab_rest"), ...Object.values(kernel.progress.rests ?? {})];
+  const { rests: ofEnvs = {}, programRests = {} } = kernel.progress;
+  const rests = [
+    ...kernel.findAll("moslab_rest"),
+    ...Object.values(ofEnvs),
+    ...Object.values(programRests),
+  ];
   const stops = [...rests, ...until, ...panics];
   const endAt = (pc: number): End["how"] | undefined => {
     const current = stops.includes(pc) ? kernel.current : undefined;

@@ -1,5 +1,6 @@
 // What a program does that another env can notice: a system call, or an access to a shared page.
 // A switch anywhere between two such actions has the same effect as one just before the second.
+import { type StackFrame, unwind } from "../../debug/mod.ts";
 import type { Elf, Machine, Stop, Watchpoint } from "../../machine/mod.ts";
 import { returnsOf } from "../check/moments.ts";
 import { type Env, ENV_RUNNABLE, type Envs } from "../envs.ts";
@@ -7,6 +8,7 @@ import { isRam, KSEG0, PAGE_COUNT, PAGE_SIZE, readWord, UENVS, UTOP, UVPT } from
 import { Pages } from "../page_array.ts";
 import { entriesOf, isDirectory, PTE_COW, PTE_D, translate } from "../page_tables.ts";
 import { userTablesOf } from "../page_users.ts";
+import { MosTarget } from "../target.ts";
 
 const GENERAL_VECTOR = 0x80000180;
 const SYSCALL_CODE = 8;
@@ -67,6 +69,13 @@ export class ActionTracer {
     else if (machine.getRegister("epc") < KSEG0) this.watchSharedPages();
     if (action) actions.push(action);
     return { reason: "budget" };
+  }
+
+  /** The calls under way in the env whose action `run` has just added. */
+  stack(): StackFrame[] {
+    const { machine, elf } = this;
+    const { pc, gpr, cp0 } = machine.registers();
+    return unwind(MosTarget.of(machine, elf), { pc: pc < KSEG0 ? pc : cp0.epc, registers: gpr });
   }
 
   [Symbol.dispose](): void {

@@ -1,5 +1,6 @@
 import type { Race, RaceCoverage, RaceSearch, Text } from "../../api/mod.ts";
 import { MAX_FORCED_TICKS } from "../../forced_ticks.ts";
+import type { StackFrame } from "../../debug/mod.ts";
 import type { Elf, Machine } from "../../machine/mod.ts";
 import { returnsOf } from "../check/moments.ts";
 import { Envs } from "../envs.ts";
@@ -30,8 +31,8 @@ export interface RaceOptions {
   judge?: RunJudge;
   /** In place of `RACE_LIMITS.instructions`. */
   instructions?: number;
-  /** Keeps only the points that this accepts. The machine is then at or just after the action. */
-  where?(machine: Machine, env: number): boolean;
+  /** Keeps only the points that this accepts, given the env's id and a way to get its stack. */
+  where?(frames: () => StackFrame[], env: number): boolean;
 }
 
 /** An action, with how often its env had been at the same place before. */
@@ -112,6 +113,7 @@ class Search {
     if (!envs) return this.refuse(NO_ENVS);
     const points: Point[] = [];
     const repeats = new Map<string, number>();
+    const frames = (): StackFrame[] => tracer.stack();
     let traced = 0;
     using tracer = new ActionTracer(machine, elf, envs);
     const plain = yield* replayer.runToEnd({
@@ -124,7 +126,7 @@ class Search {
         const stop = tracer.run(budget, actions);
         for (const { at, env, place, name, canSwitch } of actions) {
           if (++traced === RACE_LIMITS.actions) tracer[Symbol.dispose]();
-          if (!canSwitch || name === "sys_yield" || options.where?.(machine, env) === false) {
+          if (!canSwitch || name === "sys_yield" || options.where?.(frames, env) === false) {
             continue;
           }
           const repeat = repeats.get(place) ?? 0;
