@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { dirname, join, relative } from "node:path";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { assert, describe, it } from "./support/bdd.ts";
 
@@ -8,16 +8,56 @@ const SOURCE = fileURLToPath(new URL("../src/", import.meta.url));
 const FOLDERS =
   "api machine debug mos judge exercises toolchain storage grader sessions course http cli"
     .split(" ");
+const MOSLAB = "exercises/api.ts";
 
-describe("a folder of src", () => {
-  it("imports only from those above it", () => {
-    const files = readdirSync(SOURCE, { recursive: true }).map(String);
-    const imports = files.filter((file) => file.endsWith(".ts")).flatMap((file) =>
-      [...readFileSync(join(SOURCE, file), "utf8").matchAll(/(?:from |import\()"(\.[^"]+)"/g)]
-        .map(([, path]) => [file, relative(SOURCE, join(SOURCE, dirname(file), path))])
-    );
+/** By a file's path in src, the files of ours that it imports, also for their types alone. */
+const IMPORTS = new Map(
+  readdirSync(SOURCE, { recursive: true }).map(String).filter((file) => file.endsWith(".ts"))
+    .map((file) => {
+      const source = readFileSync(join(SOURCE, file), "utf8");
+      const paths = [...source.matchAll(/(?:from |import\()"(\.[^"]+|moslab)"/g)]
+        .map(([, path]) => path === "moslab" ? MOSLAB : join(dirname(file), path));
+      return [file, paths];
+    }),
+);
+const PAIRS = [...IMPORTS].flatMap(([from, paths]) => paths.map((to) => [from, to]));
+
+function circlesIn(imports: Map<string, string[]>) {
+  const circles: string[] = [];
+  const done = new Set<string>();
+  const visit = (file: string, path: string[]) => {
+    if (path.includes(file)) circles.push([...path.slice(path.indexOf(file)), file].join(" -> "));
+    else if (!done.has(file)) {
+      for (const next of imports.get(file) ?? []) visit(next, [...path, file]);
+      done.add(file);
+    }
+  };
+  for (const file of imports.keys()) visit(file, []);
+  return circles;
+}
+
+describe("the layout of src", () => {
+  it("has each folder import only from those above it", () => {
     const rank = (path: string) => FOLDERS.indexOf(path.split("/")[0]);
-    assert.ok(imports.length > 500);
-    assert.deepEqual(imports.filter(([from, to]) => rank(from) >= 0 && rank(to) > rank(from)), []);
+    assert.ok(PAIRS.length > 500);
+    assert.deepEqual(PAIRS.filter(([from, to]) => rank(from) >= 0 && rank(to) > rank(from)), []);
+  });
+
+  it("has no file that imports itself, however indirectly", () => {
+    assert.deepEqual(circlesIn(new Map([["a", ["b"]], ["b", ["a"]]])), ["a -> b -> a"]);
+    assert.deepEqual(circlesIn(IMPORTS), []);
+  });
+
+  it("gives our exercises on a tree nothing that an outside author lacks", () => {
+    const folders = [...IMPORTS.keys()].filter((file) =>
+      /^exercises\/\w+\/exercise\.ts$/.test(file)
+    )
+      .filter((file) => readFileSync(join(SOURCE, file), "utf8").includes("defineTreeExercise("))
+      .map(dirname);
+    assert.ok(folders.includes("exercises/lab4"));
+    const outside = PAIRS.filter(([from, to]) =>
+      folders.includes(dirname(from)) && to !== MOSLAB && dirname(to) !== dirname(from)
+    );
+    assert.deepEqual(outside, []);
   });
 });

@@ -7,9 +7,15 @@ const RELEASED = {
     parseAddress parseSize toViolation wreckOfGuest`,
   "cli": "main",
   "debug": "GdbStub",
+  "exercises/common": `ASIDS SPACES Spaces blameBoot map ofHomework startCall unmap wrongCount`,
+  "exercises/labs": `CONTRACTS Image Kernel boot defineLab field flaw hold judge labOperation resume
+    runToRest setUp text`,
+  "exercises/labs/contracts": "CONTRACTS",
   "grader": `GRADER_LIMITS Grader POINTS REPORT_COLUMNS TOTAL_SCORE csvLine describeDiagnostic
     gradeKernel printable reportCells`,
   "http": "startServer",
+  "judge": `Bench Breach CALL_BUDGET Guest UNSET_WORD defineExercise describePlace describeWreck
+    explainWreck finding judge outcomeOfBreach wreckOfGuest wreckOfHostCall`,
   "machine": `CALL_OUT_ADDRESS ENGINES INSTRUCTIONS MAX_DISK_BYTES Machine PAGE_BYTES RAM_BYTES
     REGISTER_NAMES Snapshot decode describeLocation disassemble explainCrash
     explainFault frameUsage isElf parseElf symbolWithOffset`,

@@ -3,19 +3,9 @@ import { stripVTControlCharacters } from "node:util";
 import { parse } from "csv-parse/sync";
 import { decodeText } from "../toolchain/mod.ts";
 import { badRoster } from "./roster.ts";
+import type { Row, Table } from "./table.ts";
 
-export interface Row {
-  /** As a spreadsheet numbers it. */
-  number: number;
-  cells: string[];
-  isHidden?: boolean;
-}
-
-export interface Table {
-  sheet?: string;
-  isHidden?: boolean;
-  rows: Row[];
-}
+export type { Row, Table };
 
 const SEPARATORS = [",", "\t", ";", "，", "；", "|"];
 const SAMPLE_LINES = 50;

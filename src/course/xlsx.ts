@@ -6,7 +6,7 @@ import { XMLParser } from "fast-xml-parser";
 import { format, isDateFormat, isValidFormat } from "numfmt";
 import { decodeText, type FileTree, openArchive } from "../toolchain/mod.ts";
 import { badRoster } from "./roster.ts";
-import type { Row, Table } from "./table_file.ts";
+import type { Row, Table } from "./table.ts";
 
 /** An element: its attributes as "@name", its text, and its children by name. */
 type Xml = { [attribute: `@${string}`]: string | undefined } & { "#text"?: string };

@@ -4,31 +4,15 @@ import { hex } from "../hex.ts";
 import { CALL_BYTES, codeAt, FP, guessFrameRule, isCall, RA, SP } from "./code.ts";
 import type { FrameRule } from "./dwarf/call_frames.ts";
 import { DebugInfo } from "./dwarf/debug_info.ts";
-import type { Entry } from "./dwarf/entries.ts";
-import { type Activation, callSiteOf } from "./dwarf/functions.ts";
+import { callSiteOf } from "./dwarf/functions.ts";
+import type { StackFrame } from "./frames.ts";
 import { type Context, isKernelAddress, type Program, type Target } from "./target.ts";
+
+export type { StackFrame };
 
 export const MAX_FRAMES = 64;
 /** s0 to s7, gp and fp: what a function leaves as its caller had it. */
 const PRESERVED = [16, 17, 18, 19, 20, 21, 22, 23, 28, FP];
-
-export interface StackFrame extends Context {
-  /** Within the instruction in progress: for a caller, `pc` is already past its call. */
-  site: number;
-  program?: Program;
-  function?: string;
-  file?: string;
-  line?: number;
-  /** The caller's stack pointer, which identifies this call of the function. */
-  frameAddress?: number;
-  /** The context in which the caller goes on. */
-  caller?: Context;
-  activation?: Activation;
-  /** The real function: the same as the activation's, unless that is inlined. */
-  owner?: Entry;
-  inlined?: boolean;
-  interrupted?: boolean;
-}
 
 /** Innermost first, and on through exceptions into what they interrupted. */
 export function stackOf(target: Target, limit: number = MAX_FRAMES): StackFrame[] {

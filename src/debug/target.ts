@@ -1,18 +1,8 @@
 import { type Elf, type Machine, PAGE_BYTES, RAM_BYTES } from "../machine/mod.ts";
-import type { StackFrame } from "./stack.ts";
+import type { Context, Program, StackFrame } from "./frames.ts";
 import type { Presentation, Value } from "./values.ts";
 
-/** The kernel, or a user program, which has a name. */
-export interface Program {
-  elf: Elf;
-  name?: string;
-}
-
-/** The general registers, as far as they are known, and the program counter. */
-export interface Context {
-  pc: number;
-  registers: (number | undefined)[];
-}
+export type { Context, Program };
 
 /** A machine with its kernel. An operating system's subclass adds what only it can know. */
 export class Target {

@@ -5,7 +5,7 @@ import { DebugInfo } from "./dwarf/debug_info.ts";
 import { bytesOf, integerIn } from "./dwarf/fields.ts";
 import type { Place } from "./dwarf/locations.ts";
 import type { CType, Member } from "./dwarf/types.ts";
-import type { Program, Target } from "./target.ts";
+import type { Program } from "./frames.ts";
 
 export const MAX_CHILDREN = 100;
 const MAX_TEXT_BYTES = 80;
@@ -16,6 +16,12 @@ const FIRST_IN_HEX = 0x10000n;
 
 const OPTIMISED_AWAY = "<optimised away>";
 const UNREADABLE = "<unreadable>";
+
+/** What a value needs of its target. */
+interface ValueSource {
+  read(address: number, length: number): Uint8Array;
+  present(value: Value): Presentation | undefined;
+}
 
 export interface Presentation {
   text: string;
@@ -38,7 +44,7 @@ export class Value {
   readonly place: Place | undefined;
   readonly bits: Member["bits"];
 
-  constructor(readonly target: Target, readonly program: Program, description: Description) {
+  constructor(readonly target: ValueSource, readonly program: Program, description: Description) {
     const { type } = description;
     ({ name: this.name, expression: this.expression, place: this.place, bits: this.bits } =
       description);

@@ -1,5 +1,5 @@
 // Explains a call that never returned, at the line of the student's file that is to blame.
-import { type Context, type StackSource, unwind } from "../debug/mod.ts";
+import { type Context, type StackFrame, type StackSource, unwind } from "../debug/mod.ts";
 import { hex } from "../hex.ts";
 import { type CallResult, describeFault, type Fault, type Machine } from "../machine/mod.ts";
 import { type Finding, finding, type SourceLocation, type Text } from "./findings.ts";
@@ -73,7 +73,11 @@ export function framesOf(crash: Crash, memory: StackSource): SourceLocation[] {
   const frames = depth < 0 ? unwind(source, alone) : walked.slice(depth);
   // After a jump to nowhere, the place to look at is the call.
   const known = frames.length > 1 && !frames[0].function ? frames.slice(1) : frames;
-  return known.map(({ function: symbol, file, line }) => ({ symbol, file, line }));
+  return known.map(locationOf);
+}
+
+export function locationOf({ function: symbol, file, line }: StackFrame): SourceLocation {
+  return { symbol, file, line };
 }
 
 export function findingOfCrash(

@@ -1,14 +1,12 @@
 // What an exercise says about itself. Running, shrinking, explaining and replaying are the judge's.
-import type { Failure } from "../api/mod.ts";
+import type { Failure, Step } from "../api/mod.ts";
 import type { WrittenPage } from "../machine/mod.ts";
 import type { Field } from "./fields.ts";
 import type { Finding, Text } from "./findings.ts";
 import type { Guest } from "./guest.ts";
 import type { Random } from "./random.ts";
 import { type AnyRecipe, asRecipe, type Recipe } from "./recipe.ts";
-import type { Step } from "./steps.ts";
 import type { Test } from "./tests/test_folder.ts";
-import type { Trial } from "./trial.ts";
 
 export interface Exercise<R extends Referee = Referee> {
   id: string;
@@ -96,6 +94,38 @@ export interface Outcome {
   findings?: (Finding | undefined)[];
   /** The call gave nothing: for this reason, unless it broke a rule. */
   refusal?: { code: string; message: string; messages?: Text };
+}
+
+/** One sequence of operations from the start, recorded as steps that replay. */
+export interface Trial<R extends Referee = Referee> {
+  readonly guest: Guest;
+  readonly steps: Step[];
+  referee: R;
+  /** The addresses that steps gave and no later step has released, by the index of the step. */
+  live: Map<number, number>;
+  /** What the latest step answered. */
+  result: Outcome["result"];
+  /** What its steps have taken, those that were rewound included. */
+  instructions: number;
+  /**
+   * Takes a step, with values as the fields' `parse` gives them, and returns its index. That is
+   * undefined if the call rightly gave nothing, or the step makes no sense now and was left out.
+   * A step that breaks a rule ends the workload.
+   */
+  take(step: Step): number | undefined;
+  /** Takes `steps`, whose references count from the first of them. */
+  takeAll(steps: Step[]): void;
+  /**
+   * Goes on with `steps`, which begin with those taken so far. Takes the ones that `keep` accepts,
+   * except those that refer to a step that is then missing.
+   */
+  replay(steps: Step[], keep?: (index: number) => boolean): void;
+  checkpoint(): Checkpoint;
+}
+
+/** A trial's state, to which `rewind` returns any number of times. */
+export interface Checkpoint extends Disposable {
+  rewind(): void;
 }
 
 export type Workload<R extends Referee = Referee> = (trial: Trial<R>, random: Random) => void;

@@ -6,7 +6,7 @@ import type { Violation } from "./findings.ts";
 import { GRADER_LIMITS } from "./limits.ts";
 import { parseSteps, showStep, type Step } from "./steps.ts";
 import type { Subject } from "./subject.ts";
-import { Allowance, attempt, Trial } from "./trial.ts";
+import { Allowance, attempt, RunningTrial } from "./trial.ts";
 
 const SPELLED_STEPS = 32;
 
@@ -37,7 +37,7 @@ function replay(subject: Subject, steps: Step[], speakFrom: number): Failure | u
   const calls: string[] = [];
   let last: Step | undefined;
   let evidence: ReturnType<NonNullable<Referee["evidence"]>> | undefined;
-  const trial: Trial = new Trial(subject, new Allowance(Infinity), {
+  const trial: RunningTrial = new RunningTrial(subject, new Allowance(Infinity), {
     before(step: Step, call: string): void {
       const index = trial.steps.length;
       [last, calls[index]] = [step, call];

@@ -15,7 +15,7 @@ import { searchShortest } from "./search.ts";
 import { shrink } from "./shrink.ts";
 import { Flood, Subject } from "./subject.ts";
 import { Transcript } from "./transcript.ts";
-import { Allowance, attempt, type FailedTrial, finishes, Trial } from "./trial.ts";
+import { Allowance, attempt, type FailedTrial, finishes, RunningTrial } from "./trial.ts";
 
 export interface JudgeOptions {
   engine?: Engine;
@@ -116,7 +116,7 @@ function findFailure(
   let failed: FailedTrial | undefined;
   const finished = finishes(() => {
     for (const workload of work) {
-      failed ??= attempt(() => workload(new Trial(subject, allowance), random));
+      failed ??= attempt(() => workload(new RunningTrial(subject, allowance), random));
     }
   });
   if (!finished) return { ...tooSlow(instructions), steps: [] };

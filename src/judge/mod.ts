@@ -13,7 +13,6 @@ export { missingSymbols } from "./needed_symbols.ts";
 export { Random } from "./random.ts";
 export * from "./recipe.ts";
 export * from "./steps.ts";
-export type { Trial } from "./trial.ts";
 export { type Circumstances, type Crash, describePlace } from "./crash.ts";
 export * from "./released.ts";
 export * from "./tests/mod.ts";

@@ -3,7 +3,7 @@ import type { Sample } from "./exercise.ts";
 import { FindingError } from "./findings.ts";
 import type { Step } from "./steps.ts";
 import type { Subject } from "./subject.ts";
-import { Allowance, attempt, Trial } from "./trial.ts";
+import { Allowance, attempt, RunningTrial } from "./trial.ts";
 
 export function passesSample(subject: Subject, sample: Sample): boolean {
   const { exercise, guest } = subject;
@@ -28,7 +28,7 @@ export function crashInSample(subject: Subject, { steps }: Sample): Step[] | und
   for (let chosen = 1; chosen < 1 << steps.length; chosen++) {
     const isChosen = (index: number): boolean => (chosen >> index & 1) === 1;
     if (shortest && steps.filter((_, i) => isChosen(i)).length >= shortest.length) continue;
-    const failed = attempt(() => new Trial(subject, allowance).replay(steps, isChosen));
+    const failed = attempt(() => new RunningTrial(subject, allowance).replay(steps, isChosen));
     if (failed?.crashed) shortest = failed.steps;
   }
   return shortest;

@@ -3,7 +3,7 @@
 import type { Exercise } from "./exercise.ts";
 import { referringField, type Step } from "./steps.ts";
 import type { Subject } from "./subject.ts";
-import { type Allowance, attempt, finishes, Trial } from "./trial.ts";
+import { type Allowance, attempt, finishes, RunningTrial } from "./trial.ts";
 
 /** With many moves, a deep search would spend its allowance before it saw all short sequences. */
 const FIRST_DEPTHS = [2, 3, 4, 5];
@@ -28,7 +28,7 @@ function searchTo(
   moves: Step[],
   limit: number,
 ): Step[] | undefined {
-  const trial = new Trial(subject, allowance);
+  const trial = new RunningTrial(subject, allowance);
   let shortest: Step[] | undefined;
 
   const extend = (): void => {
@@ -47,7 +47,7 @@ function searchTo(
   return shortest;
 }
 
-function nextSteps({ operations }: Exercise, { live, steps }: Trial, moves: Step[]): Step[] {
+function nextSteps({ operations }: Exercise, { live, steps }: RunningTrial, moves: Step[]): Step[] {
   return moves.flatMap((move) => {
     const [name, field] = referringField(operations[move.op]) ?? [];
     if (!name || name in move) return [move];

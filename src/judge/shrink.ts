@@ -1,9 +1,10 @@
 // Cuts a failing sequence down. Any broken rule counts: the shortest failure is the plainest.
+import type { Checkpoint } from "./exercise.ts";
 import { CALL_BUDGET, GRADER_LIMITS } from "./limits.ts";
 import { searchShortest } from "./search.ts";
 import type { Step } from "./steps.ts";
 import type { Subject } from "./subject.ts";
-import { Allowance, attempt, type Checkpoint, finishes, Trial } from "./trial.ts";
+import { Allowance, attempt, finishes, RunningTrial } from "./trial.ts";
 
 /** While shrinking, a call counts as hung sooner: after this many times the longest sound step. */
 const HANG_FACTOR = 20;
@@ -33,7 +34,7 @@ export function shrink(
 
 class Shrinker {
   /** A trial that has taken the first `length` steps of `best`, which candidates share. */
-  #prefix: { trial: Trial; checkpoint: Checkpoint; length: number } | undefined;
+  #prefix: { trial: RunningTrial; checkpoint: Checkpoint; length: number } | undefined;
 
   constructor(
     private readonly subject: Subject,
@@ -72,10 +73,10 @@ class Shrinker {
     return attempt(() => this.#trialAfter(shared).replay(steps, keep))?.steps;
   }
 
-  #trialAfter(length: number): Trial {
+  #trialAfter(length: number): RunningTrial {
     const reusable = this.#prefix && this.#prefix.length <= length ? this.#prefix : undefined;
     reusable?.checkpoint.rewind();
-    const trial = reusable?.trial ?? new Trial(this.subject, this.allowance);
+    const trial = reusable?.trial ?? new RunningTrial(this.subject, this.allowance);
     this[Symbol.dispose]();
     trial.replay(this.best.slice(0, length));
     this.#prefix = { trial, checkpoint: trial.checkpoint(), length };

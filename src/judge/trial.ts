@@ -1,7 +1,7 @@
-// One sequence of operations from the start, recorded as replayable steps.
+// Takes the steps of a trial, and counts their work.
 import { LabError } from "../errors.ts";
 import { describeCall, runStep } from "./calls.ts";
-import type { Outcome, Referee } from "./exercise.ts";
+import type { Checkpoint, Outcome, Referee, Trial } from "./exercise.ts";
 import type { Finding } from "./findings.ts";
 import type { Guest } from "./guest.ts";
 import { CALL_BUDGET, GRADER_LIMITS } from "./limits.ts";
@@ -44,25 +44,17 @@ export class Allowance {
   }
 }
 
-/** A trial's state, to which `rewind` returns any number of times. */
-export interface Checkpoint extends Disposable {
-  rewind(): void;
-}
-
 /** Told of each step, as C spells it, just before it runs, and of what it printed. */
 export interface Witness {
   before(step: Step, call: string): void;
   printed(output: Uint8Array): void;
 }
 
-export class Trial<R extends Referee = Referee> {
+export class RunningTrial<R extends Referee = Referee> implements Trial<R> {
   readonly steps: Step[] = [];
-  /** The addresses that steps gave and no later step has released, by the index of the step. */
   live = new Map<number, number>();
   referee: R;
-  /** What the latest step answered. */
   result: Outcome["result"];
-  /** What its steps have taken, those that were rewound included. */
   instructions = 0;
 
   /** Takes over the subject's machine, so it ends the trial before it. */
@@ -78,11 +70,6 @@ export class Trial<R extends Referee = Referee> {
     return this.subject.guest;
   }
 
-  /**
-   * Takes a step, with values as the fields' `parse` gives them, and returns its index. That is
-   * undefined if the call rightly gave nothing, or the step makes no sense now and was left out.
-   * A step that breaks a rule ends the workload.
-   */
   take(given: Step): number | undefined {
     const { exercise, guest } = this.subject;
     const operation = exercise.operations[given.op];
@@ -118,16 +105,11 @@ export class Trial<R extends Referee = Referee> {
     return index;
   }
 
-  /** Takes `steps`, whose references count from the first of them. */
   takeAll(steps: Step[]): void {
     const indices: (number | undefined)[] = [];
     for (const step of steps) indices.push(this.#takeRenumbered(step, indices));
   }
 
-  /**
-   * Goes on with `steps`, which begin with those taken so far. Takes the ones that `keep` accepts,
-   * except those that refer to a step that is then missing.
-   */
   replay(steps: Step[], keep: (index: number) => boolean = () => true): void {
     const indices: (number | undefined)[] = new Array(steps.length);
     for (const index of this.live.keys()) indices[index] = index;

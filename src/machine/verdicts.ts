@@ -3,7 +3,7 @@
  * warned of. A verdict depends on the machine's state alone, so a replay comes to the same one.
  */
 import type { Core } from "./core.ts";
-import { abandon, faultHere } from "./cpu/exceptions.ts";
+import { abandon, faultHere } from "./cpu/faults.ts";
 import * as r from "./cpu/state.ts";
 import { cpu } from "./cpu/state.ts";
 import { isUnmapped, toPhysical } from "./cpu/tlb.ts";

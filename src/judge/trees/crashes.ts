@@ -1,8 +1,9 @@
 // A run that went wrong, at the line of the function that is at fault.
-import { finding, FindingError } from "../../mos/mod.ts";
-import { type Crash, describeCrash, describePlace, framesOf } from "../crash.ts";
+import { type Env, finding, FindingError, userStackOf } from "../../mos/mod.ts";
+import { type Crash, describeCrash, describePlace, framesOf, locationOf } from "../crash.ts";
 import { formatted } from "./format.ts";
 import type { Kernel } from "./kernel.ts";
+import { Tracer } from "./tracer.ts";
 
 /** Which of its arguments is the format, for each function that panics. */
 export const PANICS = { _panic: 3, _user_panic: 2, _user_halt: 2 } as const;
@@ -32,8 +33,12 @@ export function panicMessage(kernel: Kernel, formatIndex: number): string {
   return formatted(kernel.text(format), next);
 }
 
-export function endlessWait(culprit: string): FindingError {
+/** `env` has not come to rest, and nothing is going to make it. */
+export function endlessWait(kernel: Kernel, env: Env, subject: string): FindingError {
+  const culprit = Tracer.of(kernel)?.waiterIn(env.id) ?? subject;
+  const frames = userStackOf(kernel.target, kernel.envs, env).map(locationOf);
+  const location = frames.find(({ symbol }) => symbol === culprit);
   const en = "never finished: it waits, and no other env ends that";
   const found = finding("hang", en, "始终没有结束：它一直在等待，而没有其他进程来结束等待");
-  return new FindingError({ ...found, function: culprit, frames: [] });
+  return new FindingError({ ...found, function: culprit, location, frames });
 }

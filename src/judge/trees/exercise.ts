@@ -111,7 +111,8 @@ export function treeOperation<A extends Arguments>(
         const options = { fromRun, hungRun: seen.rule === "hang" ? runs : undefined };
         const trace = (homeworkLab: number): Finding => {
           const cause = { function: subject, ...causeOf(seen, kernel, options, step) };
-          return aboutCall(kernel, call, oversized(kernel) ?? cause, homeworkLab);
+          const size = cause.rule === NOT_WRITTEN.rule ? undefined : oversized(kernel);
+          return aboutCall(kernel, call, size ?? cause, homeworkLab);
         };
         const untraced: Untraced = { ...seen, trace };
         throw new FindingError(untraced);

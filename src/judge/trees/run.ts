@@ -54,8 +54,8 @@ function follow(kernel: Kernel, plan: Plan, tracer?: Tracer): End {
   const start = machine.instructions;
   const traced = TRACED_HANG[kernel.lab < 5 ? "short" : "withDisk"];
   const limit = start + (tracer?.options.hungRun === kernel.runs ? traced : kernel.budget);
-  // A breakpoint slows all code on its page, so only a trace watches for panics. Without one, a
-  // kernel's panic shows as a halt, and a program's as the end of its env.
+  // Only a trace looks for each program's panics. Without one, a kernel's panic shows as a halt,
+  // and a program's as the end of its env.
   const panics = tracer ? Object.entries(PANICS) : [];
   const death = env && image.find("env_free");
   const fixed = [...plan.stops, ...panics.flatMap(([name]) => kernel.findAll(name)), death]
@@ -98,7 +98,7 @@ function follow(kernel: Kernel, plan: Plan, tracer?: Tracer): End {
     if (how) stalls++;
     const panic = panics.find(([name]) => kernel.startsAt(name, pc));
     if (panic && env && pc >= KSEG0 && kernel.runQueue().nodes.length === 0) {
-      throw endlessWait(tracer?.waiterIn(env.id) ?? subject);
+      throw endlessWait(kernel, env, subject);
     }
     if (panic && (pc >= KSEG0 || !kernel.current || !mayEnd?.(kernel.current))) {
       throw crash({}, panicMessage(kernel, panic[1]));

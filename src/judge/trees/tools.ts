@@ -6,8 +6,6 @@ import { crashOfCall, findingOfCrash } from "../crash.ts";
 import { lacking, symbolInRam } from "../guest.ts";
 import type { Kernel } from "./kernel.ts";
 
-const CALL_INSTRUCTIONS = 20_000_000;
-
 /** It starts afresh, on a machine of its own, so a step leaves nothing of it behind. */
 export class Tool implements Disposable {
   readonly elf: Elf;
@@ -35,7 +33,7 @@ export class Tool implements Disposable {
   call(name: string, ...args: number[]): number {
     const address = symbolInRam(this.elf, name);
     if (address === undefined) throw lacking(name);
-    const result = this.machine.call(address, args, { budget: CALL_INSTRUCTIONS });
+    const result = this.machine.call(address, args, { budget: this.kernel.budget });
     this.kernel.instructions += result.instructions;
     if (result.outcome === "returned") return result.value;
     const target = MosTarget.of(this.machine, this.elf);

@@ -1,8 +1,7 @@
 // Runs envs in user mode, with the timer off. An env rests at one address of its program: the judge
 // stops it there, calls the program's functions from there, and makes it give up its turns.
 import { beginCall } from "../../machine/mod.ts";
-import { ENV_FREE, ENV_RUNNABLE, KSEG0, KSTACKTOP } from "../../mos/mod.ts";
-import type { Env } from "../../mos/mod.ts";
+import { type Env, ENV_FREE, ENV_RUNNABLE, KSEG0, KSTACKTOP } from "../../mos/mod.ts";
 import { lacking } from "../guest.ts";
 import { hold, setTimer, setUp } from "./calls.ts";
 import type { End } from "./checks.ts";
@@ -11,7 +10,6 @@ import type { Kernel } from "./kernel.ts";
 import { STATUS } from "./numbers.ts";
 import { run, type RunOptions } from "./run.ts";
 import { switchTo } from "./setup.ts";
-import { Tracer } from "./tracer.ts";
 
 export interface UserOptions extends Pick<RunOptions, "awaitsInterrupt" | "serves"> {
   /** The run has "arrived" when the env comes to one of these, in its program or in the kernel. */
@@ -109,7 +107,7 @@ export function runEnv(kernel: Kernel, name: string, subject: string, how: UserO
     setUp(kernel, "schedule", [1]);
   }
   if (how.mayWait !== undefined) return { how: "waiting", value: 0 };
-  throw endlessWait(Tracer.of(kernel)?.waiterIn(env.id) ?? subject);
+  throw endlessWait(kernel, env, subject);
 }
 
 /** Makes the env current, and lets its program come to rest. */

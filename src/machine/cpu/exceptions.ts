@@ -1,31 +1,17 @@
 /** Exceptions as the host raises and watches them. routines/exceptions.ts enters the handler. */
 import type { Core } from "../core.ts";
 import { routines } from "../routines/calls.ts";
-import type { Fault } from "../types.ts";
 import { judgeException } from "../verdicts.ts";
+import { faultHere } from "./faults.ts";
 import { ADDRESSED_EXCEPTIONS, Exception, EXCEPTION_NAMES, Vector } from "./semantics.ts";
 import * as r from "./state.ts";
 
 // Constants of this module, for the reason given in tlb.ts.
-const { cpu, ABANDONED, BUDGET, CAUSE, DELAY, EPC, PC, RA, STATUS, TARGET } = r;
+const { cpu, CAUSE, DELAY, EPC, PC, STATUS, TARGET } = r;
 
 // Cause's fields: MIPS32 Architecture for Programmers, volume III, "Exceptions".
 const CAUSE_CE = 3 << 28;
 const CAUSE_IV = 1 << 23;
-
-export function faultHere(cause: string, address?: number): Fault {
-  const pc = cpu[PC] >>> 0;
-  const returnAddress = cpu[RA] >>> 0;
-  return address === undefined
-    ? { cause, pc, returnAddress }
-    : { cause, pc, returnAddress, address: address >>> 0 };
-}
-
-/** Gives up the instruction in progress. It still takes a tick, so that time always passes. */
-export function abandon(): void {
-  cpu[BUDGET]--;
-  cpu[ABANDONED] = 1;
-}
 
 export function jumpTo(pc: number): void {
   cpu[PC] = pc;

@@ -1,5 +1,6 @@
-import { FIRST_REVISION, type Revision } from "../revision.ts";
+import { FIRST_REVISION } from "../revision.ts";
 import type { Disk, DiskWriteListener, Drive } from "./disk.ts";
+import type { BoardHost } from "./host.ts";
 import { IDE_CONTROL, IDE_DATA, IdeChannel } from "./ide.ts";
 import { Uart } from "./uart.ts";
 
@@ -17,17 +18,6 @@ const RESET_KEY = 0x42;
 /** The REVISION register says: a Malta with a CoreLV card. */
 const BOARD_ID_ADDRESS = 0x1fc00010;
 const BOARD_ID = 0x420;
-
-/** What the devices know of the machine around them. */
-export interface BoardHost {
-  readonly revision: Revision;
-  readonly clock: { readonly now: number };
-  halt(): void;
-  /** A device changed its state. */
-  changed(): void;
-  /** The guest looked for a key and found none. */
-  polled(): void;
-}
 
 const isIn = (address: number, base: number, size: number): boolean =>
   address >= base && address < base + size;

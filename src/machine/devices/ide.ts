@@ -4,7 +4,7 @@
  * as QEMU's hw/ide/core.c does.
  */
 import { FIRST_REVISION } from "../revision.ts";
-import type { BoardHost } from "./board.ts";
+import type { BoardHost } from "./host.ts";
 import { type Disk, SECTOR_BYTES } from "./disk.ts";
 
 /** A channel's master or slave. */

@@ -3,7 +3,7 @@
  * bits are those of the PC16550D data sheet, table II; reset values are QEMU's (hw/char/serial.c).
  */
 import { FIRST_REVISION } from "../revision.ts";
-import type { BoardHost } from "./board.ts";
+import type { BoardHost } from "./host.ts";
 
 /** What a snapshot keeps of the UART. */
 export interface UartState {

@@ -1,6 +1,7 @@
 /** Loads and stores that routines/bus.ts leaves to the host: first touches, devices and code. */
 import type { Core } from "../core.ts";
-import { faultHere, raise } from "../cpu/exceptions.ts";
+import { raise } from "../cpu/exceptions.ts";
+import { faultHere } from "../cpu/faults.ts";
 import { AROUND } from "../cpu/operands.ts";
 import { Exception } from "../cpu/semantics.ts";
 import { KSEG0 } from "../cpu/state.ts";

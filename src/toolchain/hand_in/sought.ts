@@ -1,7 +1,7 @@
 // What a recipe makes the reader look for.
+import { DEFAULT_EXERCISE } from "../../exercises/mod.ts";
 import type { Text } from "../../api/mod.ts";
 import { type AnyRecipe, asRecipe, type Blank } from "../../judge/mod.ts";
-import { DEFAULT_RECIPE } from "../solutions.ts";
 import { codeOnly } from "../text.ts";
 
 export interface Sought {
@@ -22,7 +22,7 @@ export const PMAP = "kern/pmap.c";
 /** Lab 1 has no pmap.c yet. */
 const TREE_MARKS = [PMAP, "kern/printk.c", "lib/print.c", "init/start.S"];
 
-export function soughtBy(recipe: AnyRecipe = DEFAULT_RECIPE): Sought {
+export function soughtBy(recipe: AnyRecipe = DEFAULT_EXERCISE.build): Sought {
   const { loneFile, blanks } = asRecipe(recipe);
   if (loneFile) {
     const advice = {

@@ -1,0 +1,2 @@
+// A released name.
+export { CONTRACTS } from "../mod.ts";
