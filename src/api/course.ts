@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { Report } from "./reports.ts";
 import { RosterReading } from "./roster.ts";
-import { Count } from "./values.ts";
+import { Count, Text } from "./values.ts";
 
 const Time = z.string().describe("ISO 8601.");
 
@@ -12,6 +12,22 @@ export const Feedback = z.enum(["none", "score", "full"], {
 export type Feedback = z.infer<typeof Feedback>;
 
 export const Counting = z.enum(["best", "last"], { error: 'Give "best" or "last"' });
+
+/** A warning, or anything else that the course tells somebody. */
+export const Remark = z.object({
+  code: z.string(),
+  message: z.string().describe("In English, with its times in UTC."),
+  messages: Text.describe("Each {NAME} in them stands for that entry of `times`."),
+  times: z.record(z.string(), Time),
+}).meta({ id: "Remark" });
+export type Remark = z.infer<typeof Remark>;
+
+export const LatePenalty = z.object({ percentPerDay: z.number(), maxDays: Count });
+export type LatePenalty = z.infer<typeof LatePenalty>;
+
+export const Penalty = z.object({ days: Count, percent: z.number() })
+  .describe("The days begun since the deadline, and the share of the score that they cost.");
+export type Penalty = z.infer<typeof Penalty>;
 
 export const Person = z.object({
   id: z.string(),
@@ -47,9 +63,10 @@ export const SubmissionView = z.object({
   commit: z.string(),
   receivedAt: Time,
   counts: z.boolean(),
-  why: z.object({ code: z.enum(["late", "cooldown", "unreadable"]), message: z.string() })
+  why: Remark.extend({ code: z.enum(["late", "cooldown", "unreadable"]) })
     .optional().describe("Why it does not count."),
-  status: z.enum(["queued", "grading", "graded", "unreadable"]),
+  penalty: Penalty.optional().describe("Set if it is late, and counts. `score` is before it."),
+  status: z.enum(["queued", "grading", "graded", "unreadable", "collected"]),
   place: Count.optional().describe("In the queue, from 1."),
   feedback: Feedback,
   score: Count.nullable(),
@@ -69,20 +86,83 @@ export type CommitFiles = z.infer<typeof CommitFiles>;
 
 const Settings = z.object({
   name: z.string(),
-  exercise: z.string(),
+  exercise: z.string().nullable().describe("Null if work is collected, and staff give the marks."),
   opensAt: Time.nullable(),
   dueAt: Time.nullable(),
   basedOn: z.string().nullable(),
   counts: Counting,
   feedback: Feedback,
   cooldownSeconds: z.number(),
+  weight: z.number(),
+  latePenalty: LatePenalty.nullable(),
 });
+
+export const AssignmentSettings = Settings.extend({
+  groups: z.array(z.string()).nullable().describe("Null for everybody."),
+  sittings: z.array(
+    z.object({ group: z.string(), opensAt: Time.nullable(), dueAt: Time.nullable() }),
+  ),
+  networks: z.array(z.string()).nullable().describe("CIDR ranges. Null for any."),
+});
+export type AssignmentSettings = z.infer<typeof AssignmentSettings>;
+
+export const Mark = z.object({ score: z.number(), reason: z.string(), by: z.string(), at: Time });
+export type Mark = z.infer<typeof Mark>;
+
+export const GradeStatus = z.enum([
+  "counted",
+  "penalised",
+  "overridden",
+  "not_counted",
+  "unmarked",
+  "started",
+  "missing",
+]);
+export type GradeStatus = z.infer<typeof GradeStatus>;
+
+export const Grade = z.object({
+  student: z.string(),
+  assignment: z.string(),
+  status: GradeStatus,
+  score: z.number().nullable().describe("The mark, or the judge's score less its penalty."),
+  judgeScore: z.number().nullable().describe("Null, like the next three, where nothing counts."),
+  commit: z.string().nullable(),
+  receivedAt: Time.nullable(),
+  submission: Count.nullable(),
+  pending: z.boolean().describe("A submission that may count is yet to be graded."),
+  penalty: Penalty.optional(),
+  mark: Mark.optional(),
+  why: SubmissionView.shape.why.describe("For not_counted: why the last submission does not."),
+});
+export type Grade = z.infer<typeof Grade>;
+
+export const GradeTable = z.object({
+  students: z.array(Person),
+  assignments: z.array(z.string()),
+  grades: z.array(Grade).describe("By student, then by each assignment that their group has."),
+  totals: z.array(z.object({ student: z.string(), total: z.number().nullable() }))
+    .describe("The weighted mean, out of 100, of what has opened for them."),
+}).meta({ id: "Gradebook" });
+export type GradeTable = z.infer<typeof GradeTable>;
+
+export const Announcement = z.object({
+  id: Count,
+  text: z.string(),
+  assignment: z.string().nullable(),
+  at: Time,
+}).meta({ id: "Announcement" });
+export type Announcement = z.infer<typeof Announcement>;
 
 export const OwnAssignment = Settings.extend({
   extended: z.boolean().describe("`dueAt` is the caller's own extension."),
   cooldownUntil: Time.nullable(),
-  score: Count.nullable(),
-  commit: z.string().nullable(),
+  reachable: z.boolean().describe("False outside the exam room's networks."),
+  update: z.string().nullable().describe("The branch of an update that is yet to be merged."),
+  remarks: z.array(Remark),
+  outOf: z.number(),
+  status: GradeStatus.nullable().describe("Null, like the score, while results are held back."),
+  ...Grade.pick({ score: true, judgeScore: true, commit: true }).shape,
+  ...Grade.pick({ penalty: true, mark: true, why: true }).shape,
 });
 export type OwnAssignment = z.infer<typeof OwnAssignment>;
 
@@ -91,35 +171,75 @@ export const Me = Person.extend({
   repository: z.string().describe("The address to clone."),
   now: Time,
   assignments: z.array(OwnAssignment).describe("Those that have opened."),
+  announcements: z.array(Announcement).describe("The newest first."),
+  total: z.number().nullable().describe("Null while a result is held back."),
 }).meta({ id: "Me" });
 export type Me = z.infer<typeof Me>;
 
-export const StaffAssignment = Settings.extend({
+export const Conflict = z.object({
+  path: z.string().describe("The student's file, which stays."),
+  beside: z.string().describe("Where the staff's version lies."),
+});
+export type Conflict = z.infer<typeof Conflict>;
+
+export const MergedFiles = CommitFiles.extend({ conflicts: z.array(Conflict) });
+export type MergedFiles = z.infer<typeof MergedFiles>;
+
+export const Preview = MergedFiles.extend({
+  commit: z.string().nullable().describe("The student's commit that it starts from."),
+  changed: z.array(z.string()).describe("The files that the starter adds or changes."),
+  replaced: z.array(z.string()).describe("The student's files that are lost for want of a base."),
+});
+export type Preview = z.infer<typeof Preview>;
+
+export const StaffAssignment = AssignmentSettings.extend({
   state: z.enum(["scheduled", "open", "closed"]),
+  outOf: z.number(),
   starter: z.string().nullable().describe("The tip of its branch in the staff's repository."),
   branches: Count.describe("How many repositories had its branch as it opened."),
+  outdated: Count.describe("How many of those an update would change."),
+  conflicts: z.array(Conflict.extend({ student: z.string() })),
   extensions: z.array(z.object({ student: z.string(), dueAt: Time })),
   warnings: z.array(z.string()),
+  remarks: z.array(Remark).describe("The warnings, in both languages."),
 }).meta({ id: "Assignment" });
 export type StaffAssignment = z.infer<typeof StaffAssignment>;
 
-export const Grade = z.object({
-  student: z.string(),
-  assignment: z.string(),
-  score: Count.nullable().describe("This and the next three are null where nothing counts."),
-  commit: z.string().nullable(),
-  receivedAt: Time.nullable(),
-  submission: Count.nullable(),
-  pending: z.boolean().describe("A submission that may count is yet to be graded."),
+export const Updated = StaffAssignment.extend({
+  replaced: z.array(z.string()).describe("The students whose branch was replaced."),
+  offered: z.array(z.string()).describe("Those who got NAME-update."),
 });
-export type Grade = z.infer<typeof Grade>;
+export type Updated = z.infer<typeof Updated>;
 
-export const GradeTable = z.object({
-  students: z.array(Person),
-  assignments: z.array(z.string()),
-  grades: z.array(Grade).describe("By student, then by assignment."),
-}).meta({ id: "Gradebook" });
-export type GradeTable = z.infer<typeof GradeTable>;
+export const TermFile = z.object({
+  assignments: z.array(AssignmentSettings.extend({
+    openedAt: Time.optional().describe("When it was opened by hand. A shift opens it from this."),
+  })),
+});
+export type TermFile = z.infer<typeof TermFile>;
+
+export const LogEntry = z.object({
+  id: Count,
+  at: Time,
+  by: z.string(),
+  action: z.enum([
+    "mark",
+    "extension",
+    "assignment",
+    "person",
+    "token",
+    "starter",
+    "update",
+    "regrade",
+    "import",
+    "announcement",
+  ]),
+  assignment: z.string().nullable(),
+  student: z.string().nullable(),
+  from: z.unknown().describe("Null for what is new."),
+  to: z.unknown().describe("Null for what was removed."),
+});
+export type LogEntry = z.infer<typeof LogEntry>;
 
 export const Mistake = z.object({
   rule: z.string(),
@@ -127,6 +247,7 @@ export const Mistake = z.object({
   students: Count,
   submission: Count.describe("One that makes it."),
   message: z.string().describe("What that one's report says."),
+  messages: Text.optional(),
 });
 export type Mistake = z.infer<typeof Mistake>;
 
@@ -142,6 +263,7 @@ export const Terms = z.object({
   sealed: z.array(z.string()).describe("Only an assignment that is yet to open uses these."),
   opened: z.array(z.string()).optional()
     .describe("With a roster, a course's own exercise is sealed too unless it is among these."),
+  elsewhere: z.array(z.string()).optional().describe("These are open only in an exam's room."),
   unsolved: z.array(z.string()).describe("Somebody can still hand these in."),
   rationed: z.array(z.string()).describe("These have a cool-down."),
   feedback: z.record(z.string(), Feedback).describe("By exercise, where it is less than full."),
@@ -158,6 +280,7 @@ export const COURSE_ANSWERS = {
   "GET /api/submissions/{submission}/files": CommitFiles,
   "GET /api/assignments/{name}/files": CommitFiles,
   "POST /api/assignments/{name}/submissions": SubmissionView,
+  "POST /api/assignments/{name}/update": MergedFiles,
   "GET /api/admin/roster": RosterAnswer,
   "POST /api/admin/roster/{student}/token": Enrolled,
   "GET /api/admin/assignments": z.object({ assignments: z.array(StaffAssignment) }),
@@ -169,4 +292,17 @@ export const COURSE_ANSWERS = {
   "GET /api/admin/assignments/{name}/mistakes": Mistakes,
   "GET /api/admin/queue": z.object({ queue: z.array(SubmissionView), total: z.int() }),
   "GET /api/admin/gradebook": GradeTable,
+  "PUT /api/admin/assignments/{name}/marks/{student}": Grade,
+  "DELETE /api/admin/assignments/{name}/marks/{student}": Grade,
+  "PUT /api/admin/assignments/{name}/starter": z.object({
+    commit: z.string(),
+    files: z.array(z.string()),
+  }),
+  "GET /api/admin/assignments/{name}/preview": Preview,
+  "POST /api/admin/assignments/{name}/update": Updated,
+  "GET /api/admin/announcements": z.object({ announcements: z.array(Announcement) }),
+  "POST /api/admin/announcements": Announcement,
+  "GET /api/admin/log": z.object({ log: z.array(LogEntry), next: z.int().optional() }),
+  "GET /api/admin/term": TermFile,
+  "PUT /api/admin/term": z.object({ assignments: z.array(StaffAssignment) }),
 };

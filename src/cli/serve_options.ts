@@ -1,4 +1,5 @@
 import { join, resolve } from "node:path";
+import { isRange } from "../course/networks.ts";
 import type { ServerOptions } from "../http/mod.ts";
 import { parseArguments } from "./arguments.ts";
 import { EXERCISES_OPTION } from "./own_exercises.ts";
@@ -15,6 +16,7 @@ Serves the web lab and its HTTP API.
   --public-url URL        an address under which a proxy or a DNS name leads here; repeatable
   --node NAME             starts every session id with NAME-, for a proxy before several servers
   --course-at URL         the node that owns the course, if another does
+  --trust-proxy ADDRESS   a proxy, or a CIDR range, whose X-Forwarded-For is believed; repeatable
   --no-token              lets anyone create sessions and grade, even off loopback
   --max-sessions N        sessions kept, in memory or not (10000)
   --expire-after TIME     deletes a session that is unused for so long (7d)
@@ -39,6 +41,7 @@ const OPTIONS = {
   "public-url": { type: "string", multiple: true },
   node: { type: "string" },
   "course-at": { type: "string" },
+  "trust-proxy": { type: "string", multiple: true },
   "no-token": { type: "boolean" },
   "max-sessions": { type: "string", default: "10000" },
   "expire-after": { type: "string", default: "7d" },
@@ -81,6 +84,7 @@ export function parseServeOptions(args: string[]): ServeOptions {
     courseAt: values["course-at"] === undefined
       ? undefined
       : parseUrl(values["course-at"].replace(/\/?$/, "/"), "course-at"),
+    trustedProxies: (values["trust-proxy"] ?? []).map(parseRange),
     node: parseNode(values.node),
     noToken: values["no-token"] ?? false,
     classToken: tokenFrom("MOSLAB_CLASS_TOKEN"),
@@ -127,6 +131,11 @@ function parseUrl(text: string, option: string): URL {
   const url = URL.parse(text);
   if (url && /^https?:$/.test(url.protocol)) return url;
   throw usageError(`--${option} needs a URL such as https://lab.example.edu/os/, not "${text}".`);
+}
+
+function parseRange(text: string): string {
+  if (isRange(text)) return text;
+  throw usageError(`--trust-proxy needs an address or a range such as 10.0.0.0/24, not "${text}".`);
 }
 
 function parseNode(text?: string): string | undefined {

@@ -1,23 +1,38 @@
 import type { DatabaseSync } from "node:sqlite";
-import type { CommitFiles, OwnAssignment, StaffAssignment } from "../api/mod.ts";
+import type {
+  CommitFiles,
+  OwnAssignment,
+  Preview,
+  Remark,
+  StaffAssignment,
+  Updated,
+} from "../api/mod.ts";
 import { LabError } from "../errors.ts";
-import { findExercise } from "../exercises/mod.ts";
+import { allExercises } from "../exercises/mod.ts";
 import type { Grader } from "../grader/mod.ts";
-import { type Assignment, Assignments, hasOpened } from "./assignments.ts";
+import { Announcements } from "./announcements.ts";
+import { Assignments, idOf } from "./assignments.ts";
+import { BranchAccess } from "./branch_access.ts";
 import { textFilesOf } from "./commits.ts";
+import { Deliveries } from "./deliveries.ts";
 import { GitService } from "./git_service.ts";
 import { Gradebook } from "./gradebook.ts";
 import { HandIns } from "./hand_ins.ts";
-import { judge } from "./judge.ts";
+import { exerciseOf, judge, notLoaded } from "./judge.ts";
+import { Log } from "./log.ts";
+import { Marks } from "./marks.ts";
 import { type Moved, Moves } from "./moves.ts";
 import { Openings } from "./openings.ts";
 import { Queue } from "./queue.ts";
+import { isoTime, shown } from "./remarks.ts";
 import { branchRef, Repositories, STAFF } from "./repository.ts";
-import { type Caller, isStaff, Roster } from "./roster.ts";
+import { ADMIN, type Caller, isStaff, Roster } from "./roster.ts";
 import { Rules } from "./rules.ts";
+import { allTimes, type Assignment, checkSettings, settingsOf } from "./settings.ts";
 import { type Submission, Submissions } from "./submissions.ts";
 import { Tables } from "./tables.ts";
-import { isoTime, Views } from "./views.ts";
+import { Views } from "./views.ts";
+import { Warnings } from "./warnings.ts";
 
 const SWEEP_MS = 1000;
 /** How often all repositories are looked over, though nothing is known to have opened. */
@@ -28,63 +43,128 @@ export interface CourseOptions {
   database: DatabaseSync;
   grader: Pick<Grader, "grade">;
   workers: number;
+  /** In place of Date.now. Every opening, deadline and arrival goes by it. */
+  clock?: () => number;
 }
 
 /** The parts of a course, joined. Until it has a roster it does nothing, and runs no git. */
 export class Course {
+  readonly now: () => number;
   readonly tables: Tables;
+  readonly log: Log;
   readonly repositories: Repositories;
   readonly roster: Roster;
   readonly assignments: Assignments;
+  readonly announcements: Announcements;
   readonly submissions: Submissions;
+  readonly deliveries: Deliveries;
+  readonly marks: Marks;
   readonly rules: Rules;
   readonly queue: Queue;
   readonly moves: Moves;
   readonly openings: Openings;
+  readonly branchAccess: BranchAccess;
   readonly handIns: HandIns;
   readonly git: GitService;
   readonly views: Views;
   readonly gradebook: Gradebook;
+  readonly #warnings: Warnings;
   #timer?: ReturnType<typeof setTimeout>;
   #sweeping: Promise<void>;
   #openedAt = 0;
 
-  constructor({ data, database, grader, workers }: CourseOptions) {
+  constructor({ data, database, grader, workers, clock = Date.now }: CourseOptions) {
+    this.now = clock;
     this.tables = new Tables(database);
+    this.log = new Log(this.tables, clock);
     this.repositories = new Repositories(data);
-    this.roster = new Roster(this.tables);
-    this.assignments = new Assignments(this.tables);
-    this.submissions = new Submissions(this.tables);
-    this.rules = new Rules(this.tables, this.assignments);
+    this.roster = new Roster(this.tables, this.log);
+    this.assignments = new Assignments(this.tables, this.log, clock);
+    this.announcements = new Announcements(this);
+    this.submissions = new Submissions(this.tables, clock);
+    this.deliveries = new Deliveries(this.tables);
+    this.marks = new Marks(this.tables, this.log, clock);
+    this.rules = new Rules(this.tables, this.assignments, this.roster);
     this.queue = new Queue(this.submissions, (it) => judge(it, this, grader), workers);
     this.moves = new Moves(this, (moved) => this.#afterMove(moved));
     this.openings = new Openings(this);
-    this.handIns = new HandIns(this.openings, this.moves);
-    this.git = new GitService(this.openings, this.handIns);
+    this.branchAccess = new BranchAccess(this);
+    this.handIns = new HandIns(this);
+    this.git = new GitService(this);
     this.views = new Views(this);
     this.gradebook = new Gradebook(this);
+    this.#warnings = new Warnings(this);
     this.queue.refill();
     this.#sweeping = this.#sweep();
   }
 
+  /** For the operator, as the server starts. */
+  get warnings(): string[] {
+    return this.assignments.all().filter((it) => it.exercise !== null && !exerciseOf(it))
+      .map((it) => notLoaded(it).en);
+  }
+
   /** Resolves when, if it is open, every repository has its branch. */
   async setAssignment(assignment: Assignment): Promise<void> {
-    findExercise(assignment.exercise);
-    const earlier = this.assignments.find(assignment.name);
-    await this.tables.durably(() => {
-      this.assignments.save(assignment);
-      if (earlier?.basedOn !== assignment.basedOn) this.openings.reconsider(assignment.name);
-      if (earlier && earlier.exercise !== assignment.exercise) {
-        this.submissions.wantAgain(assignment);
-      }
-    });
-    this.queue.refill();
+    await this.setAssignments([assignment]);
+  }
+
+  /** Saves all or none. A dry run saves none, and gives the warnings that they would have. */
+  async setAssignments(changed: Assignment[], dryRun = false): Promise<StaffAssignment[]> {
+    for (const assignment of changed) this.#check(assignment);
+    const others = this.assignments.all().filter(({ name }) =>
+      !changed.some((it) => it.name === name)
+    );
+    const all = [...others, ...changed];
+    const before = await Promise.all(changed.map((it) => this.#warnings.beforeSaving(it, all)));
+    if (!dryRun) {
+      await this.tables.durably(() => changed.forEach((it) => this.#save(it)));
+      this.queue.refill();
+      await this.openings.openAll();
+    }
+    return changed.map((it, index) => this.forStaff(it, before[index], all));
+  }
+
+  async deleteAssignment(assignment: Assignment): Promise<void> {
+    await this.assignments.delete(assignment);
     await this.openings.openAll();
+  }
+
+  /** Carries a changed starter or `basedOn` to the branches that exist. */
+  async update(assignment: Assignment): Promise<Updated> {
+    const { name, basedOn } = assignment;
+    await this.openings.openAll();
+    const { lastId } = this.deliveries;
+    await this.tables.durably(() => {
+      this.openings.wantUpdate(name);
+      const to = { starter: this.openings.starters.commitOf(name), basedOn };
+      this.log.record({ by: ADMIN.id, action: "update", assignment: name, to });
+    });
+    await this.openings.openAll();
+    const made = this.deliveries.after(lastId, name);
+    return {
+      ...this.forStaff(assignment),
+      replaced: made.filter(({ branch }) => branch === name).map(({ student }) => student),
+      offered: made.filter(({ branch }) => branch !== name).map(({ student }) => student),
+    };
+  }
+
+  preview(assignment: Assignment, student: string): Promise<Preview> {
+    return this.openings.using(student, (it) => this.openings.maker.preview(it, assignment));
   }
 
   /** Returns how many submissions will be graded again. */
   async regrade(assignment: Assignment): Promise<number> {
-    const count = await this.tables.durably(() => this.submissions.wantAgain(assignment));
+    const count = await this.tables.durably(() => {
+      const queued = this.submissions.wantAgain(assignment);
+      this.log.record({
+        by: ADMIN.id,
+        action: "regrade",
+        assignment: assignment.name,
+        to: { queued },
+      });
+      return queued;
+    });
     this.queue.refill();
     return count;
   }
@@ -92,51 +172,52 @@ export class Course {
   /** Somebody else's is answered like one that does not exist. */
   submissionFor(caller: Caller, id: number): Submission {
     const submission = this.submissions.find(id);
-    if (submission && (isStaff(caller) || submission.student === caller.id)) return submission;
-    throw new LabError("not_found", "no_submission", `You have no submission ${id}.`);
+    if (!submission || !isStaff(caller) && submission.student !== caller.id) {
+      throw new LabError("not_found", "no_submission", {
+        en: `You have no submission ${id}.`,
+        zh: `你没有编号为 ${id} 的提交。`,
+      });
+    }
+    if (!isStaff(caller)) this.assignments.reached(submission.assignment, caller);
+    return submission;
   }
 
   filesOf({ student, commit }: Submission): Promise<CommitFiles> {
     return textFilesOf(this.repositories.of(student), commit);
   }
 
+  /** For its owner, who from now on may have a copy. */
   branchFiles(owner: string, { name }: Assignment): Promise<CommitFiles> {
     return this.openings.using(owner, async (repository) => {
+      this.openings.noteSeen(owner, [name]);
       const commit = repository.tip(branchRef(name));
       return commit ? await textFilesOf(repository, commit) : { commit, files: {}, omitted: [] };
     });
   }
 
-  assignmentsOf({ id }: Caller): OwnAssignment[] {
-    return this.assignments.all().filter((it) => hasOpened(it)).map((assignment) => {
-      const deadline = this.assignments.deadline(assignment, id);
-      const isHidden = assignment.feedback === "none" && Date.now() <= deadline;
-      const grade = isHidden ? undefined : this.gradebook.gradeOf(id, assignment);
-      return {
-        ...assignment,
-        opensAt: isoTime(assignment.opensAt),
-        dueAt: isoTime(deadline),
-        extended: deadline > (assignment.dueAt ?? Infinity),
-        cooldownUntil: isoTime(this.rules.coolingUntil(id, assignment)),
-        score: grade?.score ?? null,
-        commit: grade?.commit ?? null,
-      };
-    });
+  assignmentsOf(caller: Caller): OwnAssignment[] {
+    return this.assignments.all().filter((it) => this.assignments.hasOpened(it, idOf(caller)))
+      .map((it) => this.views.own(it, caller));
   }
 
-  forStaff(assignment: Assignment): StaffAssignment {
-    const { name, opensAt, dueAt } = assignment;
-    const isOver = Date.now() > this.assignments.deadline(assignment);
+  /** `more` are warnings about the change that was just asked for. */
+  forStaff(assignment: Assignment, more: Remark[] = [], all?: Assignment[]): StaffAssignment {
+    const { name } = assignment;
+    const remarks = [...this.#warnings.standing(assignment, all), ...more];
+    const ifOpened = this.assignments.takesWork(assignment) ? "open" : "closed";
     return {
-      ...assignment,
-      opensAt: isoTime(opensAt),
-      dueAt: isoTime(dueAt),
-      state: !hasOpened(assignment) ? "scheduled" : isOver ? "closed" : "open",
+      ...settingsOf(assignment),
+      state: this.assignments.hasOpened(assignment) ? ifOpened : "scheduled",
+      outOf: this.gradebook.outOf(assignment),
       starter: this.openings.starters.commitOf(name),
       branches: this.openings.branches(name),
+      outdated: this.openings.outdated(assignment),
+      conflicts: this.deliveries.troubled(name)
+        .flatMap(({ student, conflicts }) => conflicts.map((it) => ({ student, ...it }))),
       extensions: this.assignments.extensions(assignment)
         .map(({ student, dueAt }) => ({ student, dueAt: isoTime(dueAt)! })),
-      warnings: [...this.rules.warnings(assignment), ...this.openings.warnings(name)],
+      warnings: remarks.map(({ message }) => message),
+      remarks,
     };
   }
 
@@ -144,6 +225,28 @@ export class Course {
   async close(): Promise<void> {
     clearTimeout(this.#timer);
     await Promise.all([this.queue.close(), this.openings.stop(), this.#sweeping]);
+  }
+
+  /** An exercise that is not loaded may stay, or its deadline could not even be moved. */
+  #check(assignment: Assignment): void {
+    checkSettings(assignment);
+    const { name, exercise } = assignment;
+    if (exercise === null || exerciseOf(assignment)) return;
+    if (this.assignments.find(name)?.exercise === exercise) return;
+    const known = allExercises().map(({ id }) => id).join(", ");
+    throw new LabError("bad_input", "no_exercise", {
+      en: `There is no exercise ${shown(exercise)}. Give one of: ${known}.`,
+      zh: `没有题目 ${shown(exercise)}。可选的有：${known}。`,
+    });
+  }
+
+  #save(assignment: Assignment): void {
+    const { name, basedOn, exercise } = assignment;
+    const earlier = this.assignments.find(name);
+    this.assignments.save(assignment);
+    if (earlier?.basedOn !== basedOn) this.openings.reconsider(name);
+    if (earlier && earlier.exercise !== exercise) this.submissions.wantAgain(assignment);
+    this.openings.hideAgain(assignment);
   }
 
   #afterMove({ owner, ref, submission }: Moved): void {
@@ -156,10 +259,10 @@ export class Course {
   async #sweep(): Promise<void> {
     try {
       await this.moves.settleAll();
-      const since = this.#openedAt;
-      const now = Date.now();
-      const opens = (it: Assignment): boolean => hasOpened(it, now) && !hasOpened(it, since);
-      if (now - since > FULL_SWEEP_MS || this.assignments.all().some(opens)) {
+      const [since, now] = [this.#openedAt, this.now()];
+      const opens = this.assignments.all().flatMap(allTimes)
+        .some(({ opensAt }) => opensAt !== null && opensAt > since && opensAt <= now);
+      if (opens || Math.abs(now - since) > FULL_SWEEP_MS) {
         this.#openedAt = now;
         await this.openings.openAll();
       }

@@ -42,6 +42,8 @@ export interface GitOptions {
   input?: Uint8Array | string;
   /** The Git-Protocol header of a client. */
   protocol?: string;
+  /** Further ones, each as NAME=VALUE. */
+  settings?: string[];
   /** It is brief, and waits only for others that are. */
   quick?: boolean;
   /** Past `bytes` of output, git is ended and `error` thrown. */
@@ -50,15 +52,23 @@ export interface GitOptions {
 
 export interface GitResult {
   success: boolean;
+  code: number;
   output: Buffer;
   errors: string;
 }
 
 /** For commands that fail only through a fault of ours. */
 export async function git(folder: string, args: string[], options?: GitOptions): Promise<Buffer> {
-  const { success, output, errors } = await tryGit(folder, args, options);
-  if (success) return output;
-  throw gitFailure(`git ${args[0]} failed: ${errors.trim().split("\n")[0] || "it was ended"}`);
+  const result = await tryGit(folder, args, options);
+  if (result.success) return result.output;
+  throw failureOf(args, result);
+}
+
+/** For commands whose status is their answer. From 128 up, it says that git itself failed. */
+export async function askGit(folder: string, args: string[]): Promise<GitResult> {
+  const result = await tryGit(folder, args);
+  if (result.code < 128) return result;
+  throw failureOf(args, result);
 }
 
 export function tryGit(folder: string, args: string[], options?: GitOptions): Promise<GitResult> {
@@ -80,12 +90,12 @@ export function tryGit(folder: string, args: string[], options?: GitOptions): Pr
 export function startGit(
   folder: string,
   args: string[],
-  { input = "", protocol = "" }: GitOptions = {},
+  { input = "", protocol = "", settings = [] }: GitOptions = {},
 ): { child: Deno.ChildProcess; ended: Promise<Omit<GitResult, "output">> } {
   let child: Deno.ChildProcess;
   try {
     child = new Deno.Command("git", {
-      args: [...OPTIONS, ...args],
+      args: [...OPTIONS, ...settings.flatMap((it) => ["-c", it]), ...args],
       cwd: folder,
       clearEnv: true,
       env: { ...ENVIRONMENT, GIT_DIR: ".", GIT_PROTOCOL: protocol },
@@ -103,12 +113,19 @@ export function startGit(
   const writer = child.stdin.getWriter();
   const fed = writer.write(bytes).then(() => writer.close()).catch(() => {});
   const ended = Promise.all([status, new Response(child.stderr).text(), fed])
-    .then(([{ success }, errors]) => ({ success, errors }));
+    .then(([{ success, code }, errors]) => ({ success, code, errors }));
   return { child, ended };
+}
+
+function failureOf([command]: string[], { errors }: GitResult): LabError {
+  return gitFailure(`git ${command} failed: ${errors.trim().split("\n")[0] || "it was ended"}`);
 }
 
 function gitFailure(cause: string): LabError {
   const error = new Error(cause);
   if (isFull(error)) return storageError(error);
-  return new LabError("unavailable", "git_failed", `${cause} Tell the server's operator.`);
+  return new LabError("unavailable", "git_failed", {
+    en: `${cause} Tell the server's operator.`,
+    zh: `服务器上的 git 出错（${cause}）。请告知服务器管理员。`,
+  });
 }

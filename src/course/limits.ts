@@ -12,5 +12,9 @@ export const COURSE_LIMITS = {
   gitSeconds: 120,
   /** The text that reading a commit's files gives. */
   filesBytes: 8 * MIB,
+  /** A larger file that both sides changed is a conflict. */
+  mergedFileBytes: MIB,
+  /** Of one student, in an export. */
+  exportBytes: 64 * MIB,
   people: 20_000,
 } as const;

@@ -1,15 +1,21 @@
 // A roster, assignments, a git repository for each student, and the grades of what they push.
-export type { Assignment } from "./assignments.ts";
+export { outsideRoom } from "./assignments.ts";
 export { backUpAll } from "./backup.ts";
+export { exportCode } from "./code_export.ts";
+export { isFilePath, type NewFiles } from "./commits.ts";
 export { Course, type CourseOptions } from "./course.ts";
 export type { GitCommand } from "./git_service.ts";
-export { gradeTableAsCsv, spreadsheet } from "./gradebook.ts";
+export { total } from "./gradebook.ts";
+export { gradeTableAsCsv, noteOn, spreadsheet } from "./gradebook_csv.ts";
 export type { FilesHandIn } from "./hand_ins.ts";
 export { cutDown, HELD_BACK, HeldBack, UNNAMED } from "./held_back.ts";
-export { ONLY_SOURCE } from "./judge.ts";
+export { exerciseOf, ONLY_SOURCE, ONLY_SOURCE_TEXT } from "./judge.ts";
 export { COURSE_LIMITS } from "./limits.ts";
+export { isRange, isWithin } from "./networks.ts";
 export { narrator } from "./push_remarks.ts";
+export { isoTime, remark, some, worded } from "./remarks.ts";
 export { STAFF } from "./repository.ts";
 export { ADMIN, type Caller, isStaff } from "./roster.ts";
 export * from "./released.ts";
 export { readRoster } from "./roster_file.ts";
+export { type Assignment, settingsOf } from "./settings.ts";

@@ -1,9 +1,11 @@
 // A ref and the database cannot change as one. So a move is written down first, then git makes it,
 // and the ref says whether it happened. That holds wherever the server is killed.
 import { checkRetry, type Retry } from "../storage/mod.ts";
-import { type Assignments, hasOpened } from "./assignments.ts";
+import type { Assignments } from "./assignments.ts";
+import type { Log } from "./log.ts";
 import type { RefChange } from "./packets.ts";
 import { branchRef, isRef, type Repositories, type Repository, STAFF } from "./repository.ts";
+import { ADMIN } from "./roster.ts";
 import type { Rules } from "./rules.ts";
 import type { Submission, Submissions } from "./submissions.ts";
 import type { Tables } from "./tables.ts";
@@ -23,6 +25,7 @@ export interface Arrival {
   receivedAt: number;
   paths?: string[];
   retry?: Retry;
+  isNoSubmission?: boolean;
 }
 
 export interface Moved extends RefChange {
@@ -32,6 +35,7 @@ export interface Moved extends RefChange {
 
 export interface MovesParts {
   tables: Tables;
+  log: Log;
   repositories: Repositories;
   assignments: Assignments;
   submissions: Submissions;
@@ -57,15 +61,15 @@ export class Moves {
   async record(
     repository: Repository,
     changes: RefChange[],
-    { receivedAt, paths, retry }: Arrival,
+    { receivedAt, paths, retry, isNoSubmission }: Arrival,
     make: () => Promise<unknown>,
   ): Promise<Moved[]> {
     const { tables, assignments } = this.parts;
     await this.#settle(repository);
     const real = changes.filter(({ ref, target }) => isRef(ref) && repository.tip(ref) !== target);
-    const open = repository.owner === STAFF
+    const open = repository.isStaff || isNoSubmission
       ? []
-      : assignments.all().filter((it) => hasOpened(it, receivedAt));
+      : assignments.all().filter((it) => assignments.hasOpened(it, repository.owner, receivedAt));
     await tables.durably(() => {
       for (const { ref, target } of real) {
         const assignment = open.find(({ name }) => branchRef(name) === ref)?.name ?? null;
@@ -91,12 +95,20 @@ export class Moves {
   noteMade({ owner }: Repository, { ref, target }: RefChange): void {
     const sql =
       "INSERT INTO moves (repository, ref, target, received_at, done) VALUES (?, ?, ?, ?, TRUE)";
-    this.parts.tables.run(sql, owner, ref, target, Date.now());
+    this.parts.tables.run(sql, owner, ref, target, this.parts.assignments.now());
   }
 
-  hasMoved({ owner }: Repository, ref: string): boolean {
-    const sql = "SELECT 1 FROM moves WHERE repository = ? AND ref = ? LIMIT 1";
-    return this.parts.tables.get(sql, owner, ref) !== undefined;
+  /** Where the ref was last moved, or is being moved. Null if it was deleted, or never there. */
+  lastTarget({ owner }: Repository, ref: string): string | null {
+    const sql =
+      "SELECT target FROM moves WHERE ref = ? AND repository = ? ORDER BY id DESC LIMIT 1";
+    return this.parts.tables.get<Pick<Move, "target">>(sql, ref, owner)?.target ?? null;
+  }
+
+  /** By any student. */
+  hasBeenPushed(ref: string): boolean {
+    const sql = "SELECT 1 FROM moves WHERE ref = ? AND repository != ? LIMIT 1";
+    return this.parts.tables.get(sql, ref, STAFF) !== undefined;
   }
 
   /** The submission that an earlier request with this key made. */
@@ -150,9 +162,23 @@ export class Moves {
     return moved;
   }
 
+  #logStarter({ ref, target }: Move): void {
+    if (!ref.startsWith(branchRef(""))) return;
+    const sql = `SELECT target AS "commit" FROM moves WHERE ref = ? AND repository = ? AND done
+      ORDER BY id DESC LIMIT 1`;
+    this.parts.log.record({
+      by: ADMIN.id,
+      action: "starter",
+      assignment: ref.slice(branchRef("").length),
+      from: this.parts.tables.get<object>(sql, ref, STAFF),
+      to: target ? { commit: target } : null,
+    });
+  }
+
   #complete(student: string, move: Move): Moved {
     const { tables, assignments, submissions, rules } = this.parts;
     const { id, ref, target, receivedAt, paths } = move;
+    if (student === STAFF) this.#logStarter(move);
     tables.run("UPDATE moves SET done = TRUE WHERE id = ?", id);
     if (!target || !move.assignment) return { owner: student, ref, target };
     const assignment = assignments.get(move.assignment);

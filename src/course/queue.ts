@@ -1,22 +1,17 @@
 import { LabError } from "../errors.ts";
+import { Turns } from "../grader/mod.ts";
 import type { Submission, Submissions, Verdict } from "./submissions.ts";
 
-/** First grades that the grader holds at once. It has its own turns, and a lane for slow code. */
+/** First grades that the grader holds at once. It has a lane for slow code. */
 const HANDED_OVER = 128;
 const RETRY_MS = { first: 1000, most: 60_000 };
 
-/** Students in the order of their turns, each with their submissions, oldest first. */
-type Line = Map<string, number[]>;
-
-/**
- * Grades what the database says is waiting. Students take turns, with one grade under way each, and
- * a regrade yields to a first grade.
- */
+/** Grades what the database says is waiting. A regrade yields to a first grade. */
 export class Queue {
-  readonly #lines: [fresh: Line, again: Line] = [new Map(), new Map()];
-  /** Those in a line, being graded, or pausing after a fault. */
+  readonly #turns: Turns;
+  /** Those that wait for their turn, are being graded, or pause after a fault. */
   readonly #known = new Set<number>();
-  readonly #grading = new Map<string, { id: number; ended: Promise<void> }>();
+  readonly #underWay = new Set<Promise<void>>();
   readonly #pauses = new Map<number, { length: number; timer: ReturnType<typeof setTimeout> }>();
   readonly #watchers = new Map<number, PromiseWithResolvers<void>>();
   #closed = false;
@@ -25,39 +20,34 @@ export class Queue {
     private readonly submissions: Submissions,
     private readonly judge: (submission: Submission) => Promise<Verdict>,
     private readonly workers: number,
-  ) {}
+  ) {
+    this.#turns = new Turns([HANDED_OVER, workers + 1]);
+  }
 
   /** Takes in whatever is waiting and not here yet. */
   refill(): void {
-    for (const submission of this.submissions.waiting()) this.#line(submission);
-    this.#advance();
+    for (const submission of this.submissions.waiting()) this.add(submission);
   }
 
-  add(submission: Submission): void {
-    this.#line(submission);
-    this.#advance();
+  add({ id, student, graded, wanted }: Submission): void {
+    if (this.#closed || graded >= wanted || this.#known.has(id)) return;
+    this.#known.add(id);
+    const options = { line: Math.min(graded, 1), key: id };
+    const ended = this.#turns.run(student, () => this.#grade(id), options).then(() => {
+      this.#underWay.delete(ended);
+      this.#watchers.get(id)?.resolve();
+      this.#watchers.delete(id);
+    });
+    this.#underWay.add(ended);
   }
 
-  isGrading(submission: Submission): boolean {
-    return this.#grading.get(submission.student)?.id === submission.id &&
-      this.place(submission)! <= this.workers;
+  isGrading({ id, student }: Submission): boolean {
+    return this.#turns.isRunning(student, id) && this.#turns.place(student, id)! <= this.workers;
   }
 
   /** From 1, counting those being graded. Undefined for one that pauses after a fault. */
   place({ id, student }: Submission): number | undefined {
-    if (this.#grading.get(student)?.id === id) {
-      return [...this.#grading.keys()].indexOf(student) + 1;
-    }
-    let ahead = this.#grading.size;
-    for (const line of this.#lines) {
-      const round = line.get(student)?.indexOf(id) ?? -1;
-      let rounds = round < 0 ? Infinity : round + 1;
-      for (const [other, ids] of line) {
-        ahead += Math.min(ids.length, rounds);
-        if (other === student && round >= 0) rounds--;
-      }
-      if (round >= 0) return ahead;
-    }
+    return this.#turns.place(student, id);
   }
 
   /** Resolves when a waiting submission has had its next try, or after `milliseconds`. */
@@ -79,32 +69,11 @@ export class Queue {
     this.#closed = true;
     for (const { timer } of this.#pauses.values()) clearTimeout(timer);
     for (const { resolve } of this.#watchers.values()) resolve();
-    await Promise.all([...this.#grading.values()].map(({ ended }) => ended));
-  }
-
-  #line({ id, student, graded, wanted }: Submission): void {
-    if (graded >= wanted || this.#known.has(id)) return;
-    this.#known.add(id);
-    const line = this.#lines[graded === 0 ? 0 : 1];
-    if (!line.has(student)) line.set(student, []);
-    line.get(student)!.push(id);
-  }
-
-  #advance(): void {
-    for (const [index, line] of this.#lines.entries()) {
-      const atOnce = index === 0 ? HANDED_OVER : this.workers + 1;
-      for (const [student, ids] of line) {
-        if (this.#closed || this.#grading.size >= atOnce) return;
-        if (this.#grading.has(student)) continue;
-        const id = ids.shift()!;
-        if (ids.length === 0) line.delete(student);
-        const ended = this.#grade(id).then(() => this.#endTurn(student, id));
-        this.#grading.set(student, { id, ended });
-      }
-    }
+    await Promise.all(this.#underWay);
   }
 
   async #grade(id: number): Promise<void> {
+    if (this.#closed) return;
     try {
       const submission = this.submissions.find(id)!;
       this.submissions.record(submission, await this.judge(submission));
@@ -115,21 +84,10 @@ export class Queue {
     }
   }
 
-  #endTurn(student: string, id: number): void {
-    this.#grading.delete(student);
-    for (const line of this.#lines) {
-      const ids = line.get(student);
-      if (line.delete(student)) line.set(student, ids!);
-    }
-    this.#watchers.get(id)?.resolve();
-    this.#watchers.delete(id);
-    this.#advance();
-  }
-
   #requeue(id: number): void {
     const submission = this.submissions.find(id)!;
     this.#known.delete(id);
-    this.#line(submission);
+    this.add(submission);
   }
 
   /** A fault of ours is tried again for as long as it takes. */
@@ -139,7 +97,6 @@ export class Queue {
     const retry = (): void => {
       try {
         this.#requeue(id);
-        this.#advance();
       } catch (error) {
         this.#pause(id, error);
       }

@@ -46,6 +46,10 @@ export class Repository {
 
   constructor(readonly owner: string, readonly path: string) {}
 
+  get isStaff(): boolean {
+    return this.owner === STAFF;
+  }
+
   /** Whatever changes refs runs in here. The repository is made on first use. */
   exclusively<T>(work: () => Promise<T>): Promise<T> {
     return this.#inTurn(async () => {
@@ -71,14 +75,24 @@ export class Repository {
     await Promise.all(present.map(flushPath));
   }
 
-  /** So that a clone has something to check out. */
-  async adoptHead(ref: string): Promise<void> {
-    const head = this.#read("HEAD")!.replace("ref:", "").trim();
-    if (!ref.startsWith(branchRef("")) || this.tip(head) || !this.tip(ref)) return;
+  /** The branch that a clone checks out. */
+  get head(): string {
+    return this.#read("HEAD")!.replace("ref:", "").trim();
+  }
+
+  async setHead(ref: string): Promise<void> {
+    if (ref === this.head) return;
     const next = join(this.path, "HEAD.new");
     Deno.writeTextFileSync(next, `ref: ${ref}\n`);
     await flushPath(next);
     Deno.renameSync(next, join(this.path, "HEAD"));
+  }
+
+  /** So that a clone has something to check out. */
+  async adoptHead(ref: string): Promise<void> {
+    if (ref.startsWith(branchRef("")) && !this.tip(this.head) && this.tip(ref)) {
+      await this.setHead(ref);
+    }
   }
 
   /** A git that died with an earlier server leaves locks that would block these refs for good. */

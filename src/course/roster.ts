@@ -2,6 +2,7 @@ import { createHash, randomBytes } from "node:crypto";
 import type { Enrolled, Person, RosterPreview, Text } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import { COURSE_LIMITS } from "./limits.ts";
+import type { Change, Log } from "./log.ts";
 import { STAFF } from "./repository.ts";
 import type { Tables } from "./tables.ts";
 
@@ -17,7 +18,8 @@ export interface RosterRow
 /** Whoever holds the admin token. */
 export const ADMIN = { id: "admin", name: "admin", group: null, role: "admin" } as const;
 
-export type Caller = Person | typeof ADMIN;
+/** With the address that their request came from, if that is known. */
+export type Caller = (Person | typeof ADMIN) & { address?: string };
 
 const COLUMNS = 'id, name, group_name AS "group", role';
 const ENROLLED = `SELECT ${COLUMNS} FROM people WHERE token_hash NOT NULL`;
@@ -29,7 +31,7 @@ export function isStaff(caller?: Pick<Caller, "role">): boolean {
 
 /** The people of the course. Ids are compared without regard to case. */
 export class Roster {
-  constructor(private readonly tables: Tables) {}
+  constructor(private readonly tables: Tables, private readonly log: Log) {}
 
   get isEmpty(): boolean {
     return !this.tables.get(`${ENROLLED} LIMIT 1`);
@@ -93,7 +95,9 @@ export class Roster {
   enrol(rows: RosterRow[], restore: string[] = []): Promise<Enrolled[]> {
     return this.tables.durably(() =>
       this.plan(rows, restore).people.map((person) => {
-        const token = this.find(person.id) ? undefined : newToken();
+        const from = this.find(person.id);
+        const token = from ? undefined : newToken();
+        this.log.record({ by: ADMIN.id, action: "person", student: person.id, from, to: person });
         this.tables.run(
           `INSERT INTO people VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT (id) DO UPDATE
            SET name = ?2, group_name = ?3, role = ?4, token_hash = ifnull(token_hash, ?5)`,
@@ -108,21 +112,25 @@ export class Roster {
     );
   }
 
-  async renewToken(id: string): Promise<Person & { token: string }> {
+  async renewToken(id: string, by: string = ADMIN.id): Promise<Person & { token: string }> {
     const person = this.get(id);
     const token = newToken();
-    await this.#setHash(person, hashOf(token));
+    await this.#setHash(person, hashOf(token), { by, action: "token", to: { replaced: true } });
     return { ...person, token };
   }
 
   /** Their work stays, and is theirs again if they are restored. */
   async withdraw(id: string): Promise<void> {
-    await this.#setHash(this.get(id), null);
+    const person = this.get(id);
+    await this.#setHash(person, null, { by: ADMIN.id, action: "person", from: person });
   }
 
-  #setHash({ id }: Person, hash: string | null): Promise<unknown> {
+  #setHash({ id }: Person, hash: string | null, change: Change): Promise<void> {
     const sql = "UPDATE people SET token_hash = ? WHERE id = ?";
-    return this.tables.durably(() => this.tables.run(sql, hash, id));
+    return this.tables.durably(() => {
+      this.tables.run(sql, hash, id);
+      this.log.record({ ...change, student: id });
+    });
   }
 }
 

@@ -1,35 +1,44 @@
 // What keeps an exam fair: who may see how much of a report, how often, and what stays hidden.
 import { Feedback, type Terms } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
-import { type Assignment, type Assignments, hasOpened } from "./assignments.ts";
-import { type Caller, isStaff, Roster } from "./roster.ts";
+import type { Assignments } from "./assignments.ts";
+import { type Caller, isStaff, type Roster } from "./roster.ts";
+import { allTimes, type Assignment } from "./settings.ts";
 import type { Submission } from "./submissions.ts";
 import type { Tables } from "./tables.ts";
 
 const NO_TERMS: Terms = { sealed: [], unsolved: [], feedback: {}, rationed: [] };
 
 export class Rules {
-  constructor(private readonly tables: Tables, private readonly assignments: Assignments) {}
+  constructor(
+    private readonly tables: Tables,
+    private readonly assignments: Assignments,
+    private readonly roster: Roster,
+  ) {}
 
-  /** Somebody unknown may be the student with the latest deadline. */
-  terms(caller?: Caller): Terms {
+  /** Somebody unknown may be any student: of another group, or with the latest deadline. */
+  terms(caller?: Caller, address: string | undefined = caller?.address): Terms {
     const known = { ...NO_TERMS, caller: caller && { id: caller.id, role: caller.role } };
     if (isStaff(caller)) return known;
-    const all = this.assignments.all();
-    const running = this.#running(caller?.id);
-    const exercises = (some: Assignment[]): string[] => [...new Set(some.map((it) => it.exercise))];
-    const opened = exercises(all.filter((it) => hasOpened(it)));
-    const feedback = exercises(running.filter((it) => it.feedback !== "full")).map((exercise) => [
+    const { assignments } = this;
+    const all = assignments.all();
+    const running = this.#running(caller?.id, all);
+    const isInRoom = (it: Assignment): boolean => assignments.isInRoom(it, caller, address);
+    const opened = exercisesOf(all.filter((it) => this.#hasOpened(it, caller) && isInRoom(it)));
+    const begun = all.filter((it) => assignments.hasOpened(it, caller?.id));
+    const reached = exercisesOf(begun.filter(isInRoom));
+    const feedback = exercisesOf(running.filter((it) => it.feedback !== "full")).map((exercise) => [
       exercise,
       least(running.filter((it) => it.exercise === exercise).map((it) => it.feedback)),
     ]);
     return {
       ...known,
-      sealed: exercises(all).filter((exercise) => !opened.includes(exercise)),
-      opened: new Roster(this.tables).isEmpty ? undefined : opened,
-      unsolved: exercises(all.filter((it) => Date.now() <= this.assignments.deadline(it))),
+      sealed: exercisesOf(all).filter((exercise) => !opened.includes(exercise)),
+      opened: this.roster.isEmpty ? undefined : opened,
+      elsewhere: exercisesOf(begun).filter((exercise) => !reached.includes(exercise)),
+      unsolved: exercisesOf(all.filter((it) => assignments.takesWork(it))),
       feedback: Object.fromEntries(feedback),
-      rationed: exercises(running.filter((it) => it.cooldownSeconds > 0)),
+      rationed: exercisesOf(running.filter((it) => it.cooldownSeconds > 0)),
     };
   }
 
@@ -37,17 +46,25 @@ export class Rules {
   feedbackOn(submission: Submission, assignment: Assignment): Feedback {
     const { student, receivedAt, coolingUntil } = submission;
     const deadline = this.assignments.deadline(assignment, student);
-    if (Date.now() <= deadline) return coolingUntil === null ? assignment.feedback : "none";
+    if (this.assignments.now() <= deadline) {
+      return coolingUntil === null ? assignment.feedback : "none";
+    }
     if (receivedAt <= deadline) return "full";
     // A closed assignment must not be a way round a running one of the same exercise.
     const others = this.#running(student)
-      .filter((it) => it.exercise === assignment.exercise && hasOpened(it, receivedAt));
+      .filter((it) =>
+        it.exercise === assignment.exercise && this.assignments.hasOpened(it, undefined, receivedAt)
+      );
     return least(others.map((it) => it.cooldownSeconds > 0 ? "none" : it.feedback));
   }
 
   /** When the student's cool-down ends, if one is running at `at`. */
-  coolingUntil(student: string, assignment: Assignment, at = Date.now()): number | null {
-    const { name, exercise, opensAt, cooldownSeconds } = assignment;
+  coolingUntil(
+    student: string,
+    assignment: Assignment,
+    at = this.assignments.now(),
+  ): number | null {
+    const { name, exercise, cooldownSeconds } = assignment;
     if (cooldownSeconds === 0 || at > this.assignments.deadline(assignment, student)) return null;
     const { last } = this.tables.get<{ last: number | null }>(
       `SELECT max(at) AS last FROM (
@@ -57,7 +74,7 @@ export class Rules {
       student,
       name,
       exercise,
-      opensAt ?? 0,
+      this.assignments.timesOf(assignment, student)[0]?.opensAt ?? 0,
     )!;
     const until = (last ?? -Infinity) + Math.round(cooldownSeconds * 1000);
     return at < until ? until : null;
@@ -76,14 +93,19 @@ export class Rules {
     const running = this.#running(caller.id).filter((it) => it.exercise === exercise);
     const until = Math.max(...running.map((it) => this.coolingUntil(caller.id, it) ?? 0));
     if (until > 0) {
-      const retryAfter = Math.max(1, Math.ceil((until - Date.now()) / 1000));
+      const retryAfter = Math.max(1, Math.ceil((until - this.assignments.now()) / 1000));
       const message = {
         en: `Your cool-down ends in ${retryAfter} s. Ask for a grade again then.`,
         zh: `冷却时间还有 ${retryAfter} 秒，请到时再评测。`,
       };
       throw new LabError("rate_limited", "cooldown", message, { retryAfter });
     }
-    this.tables.run("REPLACE INTO practice VALUES (?, ?, ?)", caller.id, exercise, Date.now());
+    this.tables.run(
+      "REPLACE INTO practice VALUES (?, ?, ?)",
+      caller.id,
+      exercise,
+      this.assignments.now(),
+    );
   }
 
   /** For when no report came of it. */
@@ -92,34 +114,23 @@ export class Rules {
     if (caller) this.tables.run(sql, caller.id, exercise);
   }
 
-  /** Settings that do not do what the staff may think. */
-  warnings(assignment: Assignment): string[] {
-    const idle = this.assignments.extensions(assignment)
-      .filter(({ dueAt }) => dueAt < (assignment.dueAt ?? Infinity))
-      .map(({ student }) =>
-        `The extension of ${student} ends before the deadline, so it has no effect.`
-      );
-    return [...this.#waysRound(assignment), ...idle];
+  #hasOpened(assignment: Assignment, caller?: Caller): boolean {
+    if (caller) return this.assignments.hasOpened(assignment, caller.id);
+    const now = this.assignments.now();
+    return !assignment.groups && allTimes(assignment).every((it) => (it.opensAt ?? now) <= now);
   }
 
-  #waysRound(assignment: Assignment): string[] {
-    const start = Math.max(assignment.opensAt ?? 0, Date.now());
-    const end = this.assignments.deadline(assignment);
-    return this.assignments.all().filter((other) =>
-      other.exercise === assignment.exercise && start < end && hasOpened(other, end) &&
-      this.assignments.deadline(other) > start &&
-      (least([other.feedback, assignment.feedback]) !== other.feedback ||
-        other.cooldownSeconds < assignment.cooldownSeconds)
-    ).map(({ name }) =>
-      `${name} runs at the same time on the same exercise, with more feedback or a shorter ` +
-      `cool-down. A push to ${name} gets round this assignment's limits.`
+  /** Also those that so far run only for others, whom the student could otherwise help. */
+  #running(student?: string, all = this.assignments.all()): Assignment[] {
+    const { assignments } = this;
+    return all.filter((it) =>
+      assignments.hasOpened(it) && assignments.now() <= assignments.deadline(it, student)
     );
   }
+}
 
-  #running(student?: string): Assignment[] {
-    return this.assignments.all()
-      .filter((it) => hasOpened(it) && Date.now() <= this.assignments.deadline(it, student));
-  }
+function exercisesOf(assignments: Assignment[]): string[] {
+  return [...new Set(assignments.flatMap(({ exercise }) => exercise ?? []))];
 }
 
 function least(feedbacks: Feedback[]): Feedback {

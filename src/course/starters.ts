@@ -1,19 +1,33 @@
+import type { Buffer } from "node:buffer";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { LRUCache } from "lru-cache";
 import { flushPath } from "../storage/mod.ts";
+import { contentsOf, type Entry, type Listing, listingOf, MODE } from "./commits.ts";
 import { git } from "./git.ts";
 import { branchRef, type Repository, STARTER_PACK } from "./repository.ts";
 
-/** The files at the tip of a staff branch. Its history, which may hold a solution, stays behind. */
-export interface Starter {
-  /** Lines for git fast-import that lay the files over a commit. */
-  changes: string;
-  /** Puts the files' objects in a repository. */
-  lendTo(repository: Repository): Promise<void>;
-}
+const KEPT = { starters: 256, fileBytes: 32 << 20 };
 
+/**
+ * A starter is the files of a commit in the staff's repository. Its history, which may hold a
+ * solution, stays behind. A whole class needs the same ones, so each is read once.
+ */
 export class Starters {
-  readonly #byCommit = new Map<string, Promise<Starter>>();
+  readonly #listings = new LRUCache<string, Listing>({
+    max: KEPT.starters,
+    ignoreFetchAbort: true,
+    fetchMethod: (commit) => listingOf(this.staff, commit),
+  });
+  readonly #packs = new LRUCache<string, string>({
+    max: KEPT.starters,
+    ignoreFetchAbort: true,
+    fetchMethod: (commit) => this.#pack(commit),
+  });
+  readonly #files = new LRUCache<string, Buffer>({
+    maxSize: KEPT.fileBytes,
+    sizeCalculation: (bytes) => bytes.length + 1,
+  });
 
   constructor(private readonly staff: Repository) {}
 
@@ -21,41 +35,39 @@ export class Starters {
     return this.staff.tip(branchRef(assignment));
   }
 
-  of(assignment: string): Promise<Starter> | undefined {
-    const commit = this.commitOf(assignment);
-    if (!commit) return undefined;
-    if (!this.#byCommit.has(commit)) {
-      const starter = this.#pack(commit);
-      this.#byCommit.set(commit, starter);
-      starter.catch(() => this.#byCommit.delete(commit));
-    }
-    return this.#byCommit.get(commit);
+  /** The files of these starters, each laid over those before it. */
+  async listing(commits: string[]): Promise<Listing> {
+    const listings = await Promise.all(commits.map((it) => this.#listings.forceFetch(it)));
+    return new Map(listings.flatMap((listing) => [...listing]));
+  }
+
+  async read(entries: Entry[]): Promise<Buffer[]> {
+    const known = entries.map(({ id }) => this.#files.get(id));
+    if (known.every((bytes) => bytes !== undefined)) return known;
+    const contents = await contentsOf(this.staff, entries);
+    entries.forEach(({ id }, index) => this.#files.set(id, contents[index]));
+    return contents;
   }
 
   /** One pack is linked into every repository, so that a class costs no more room than one. */
-  async #pack(commit: string): Promise<Starter> {
+  async lend(commit: string, repository: Repository): Promise<void> {
+    const pack = await this.#packs.forceFetch(commit);
+    // Git looks for the index, so that comes last.
+    for (const name of [`${pack}.pack`, `${pack}.idx`]) {
+      const from = join(this.staff.path, "starters", name);
+      const to = join(repository.path, "objects/pack", STARTER_PACK + name);
+      if (!existsSync(to)) await Deno.link(from, to).catch(() => copy(from, to));
+    }
+  }
+
+  async #pack(commit: string): Promise<string> {
     const { path } = this.staff;
-    const listing = await git(path, ["ls-tree", "-r", commit]);
-    const changes = listing.toString().replace(/^(\d+) \w+ (\w+)\t/gm, "M $1 $2 ");
-    const blobs = [...listing.toString().matchAll(/^\d+ blob (\w+)\t/gm)].map(([, id]) =>
-      `${id}\n`
-    );
-    const folder = join(path, "starters");
-    Deno.mkdirSync(folder, { recursive: true });
+    const blobs = [...(await this.listing([commit])).values()]
+      .filter(({ mode }) => mode !== MODE.submodule).map(({ id }) => `${id}\n`);
+    Deno.mkdirSync(join(path, "starters"), { recursive: true });
     const input = [...new Set(blobs)].join("");
     const id = await git(path, ["pack-objects", "-q", "starters/pack"], { input });
-    const pack = `pack-${id.toString().trim()}`;
-    return {
-      changes,
-      async lendTo(repository) {
-        // Git looks for the index, so that comes last.
-        for (const name of [`${pack}.pack`, `${pack}.idx`]) {
-          const from = join(folder, name);
-          const to = join(repository.path, "objects/pack", STARTER_PACK + name);
-          if (!existsSync(to)) await Deno.link(from, to).catch(() => copy(from, to));
-        }
-      },
-    };
+    return `pack-${id.toString().trim()}`;
   }
 }
 

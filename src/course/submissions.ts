@@ -1,5 +1,5 @@
-import type { Report } from "../api/mod.ts";
-import type { Assignment } from "./assignments.ts";
+import type { Report, Text } from "../api/mod.ts";
+import type { Assignment } from "./settings.ts";
 import type { Tables } from "./tables.ts";
 
 /** A commit that reached an assignment's branch. Whether it is late follows from today's deadline. */
@@ -19,6 +19,7 @@ export interface Submission {
   score: number | null;
   /** Why the commit holds nothing to grade. */
   unreadable: string | null;
+  unreadableInChinese?: string | null;
   /** What last went wrong on our side. */
   fault: string | null;
 }
@@ -27,17 +28,22 @@ export type NewSubmission =
   & Pick<Submission, "student" | "assignment" | "commit" | "paths" | "receivedAt" | "coolingUntil">
   & { move: number };
 
-export type Verdict = { report: Report } | { unreadable: string };
+/** Neither, for work that is only collected. */
+export interface Verdict {
+  report?: Report;
+  unreadable?: Text;
+}
 
 const SELECT = `
   SELECT id, student, assignment, commit_id AS "commit", paths, received_at AS receivedAt,
-    cooling_until AS coolingUntil, wanted, graded, score, unreadable, fault
+    cooling_until AS coolingUntil, wanted, graded, score, unreadable,
+    unreadable_zh AS unreadableInChinese, fault
   FROM submissions`;
 
 export class Submissions {
   readonly #versions = new Map<string, number>();
 
-  constructor(private readonly tables: Tables) {}
+  constructor(private readonly tables: Tables, private readonly now: () => number) {}
 
   /** Differs after any change to an assignment's submissions or their reports. */
   version(assignment: string): number {
@@ -91,6 +97,27 @@ export class Submissions {
     return this.tables.all(`${SELECT} WHERE graded < wanted ORDER BY id`);
   }
 
+  /** Of those that wait: the ones that met a fault, then first grades, then the oldest. */
+  firstWaiting(most: number): { first: Submission[]; total: number } {
+    const order = "ORDER BY fault IS NULL, graded > 0, id LIMIT ?";
+    const count = "SELECT count(*) AS total FROM submissions WHERE graded < wanted";
+    const first = this.tables.all<Submission>(`${SELECT} WHERE graded < wanted ${order}`, most);
+    return { first, total: this.tables.get<{ total: number }>(count)!.total };
+  }
+
+  /** Those who have handed in. */
+  authors(assignment: string): string[] {
+    const sql = "SELECT DISTINCT student FROM submissions WHERE assignment = ?";
+    return this.tables.all<{ student: string }>(sql, assignment).map(({ student }) => student);
+  }
+
+  /** What the assignment's latest report was out of. */
+  latestTotal(assignment: string): number | undefined {
+    const sql = "SELECT max(id) AS id FROM submissions WHERE assignment = ? AND score NOT NULL";
+    const { id } = this.tables.get<{ id: number | null }>(sql, assignment)!;
+    return id === null ? undefined : this.reports(id, 1)[0].report.total;
+  }
+
   /** Returns how many there are. */
   wantAgain({ name }: Assignment): number {
     this.#change(name);
@@ -99,20 +126,21 @@ export class Submissions {
   }
 
   /** `submission` is as it was when grading began: a regrade asked for since then is still due. */
-  record({ id, assignment, wanted }: Submission, verdict: Verdict): void {
+  record({ id, assignment, wanted }: Submission, { report, unreadable }: Verdict): void {
     this.#change(assignment);
-    const report = "report" in verdict ? verdict.report : undefined;
     this.tables.together(() => {
       this.tables.run(
-        "UPDATE submissions SET graded = ?, score = ?, unreadable = ?, fault = NULL WHERE id = ?",
+        `UPDATE submissions SET graded = ?, score = ?, unreadable = ?, unreadable_zh = ?, fault = NULL
+         WHERE id = ?`,
         wanted,
         report?.score ?? null,
-        "unreadable" in verdict ? verdict.unreadable : null,
+        unreadable?.en ?? null,
+        unreadable?.zh ?? null,
         id,
       );
       if (!report) return;
       const sql = "INSERT INTO submission_reports VALUES (NULL, ?, ?, ?)";
-      this.tables.run(sql, id, Date.now(), JSON.stringify(report));
+      this.tables.run(sql, id, this.now(), JSON.stringify(report));
     });
   }
 

@@ -7,6 +7,7 @@ import type { Exercise } from "../judge/mod.ts";
 import { gradedOf, type Submission, type Toolchain } from "../toolchain/mod.ts";
 import { JudgeThread } from "./judge_thread.ts";
 import { compileErrorReport } from "./scoring.ts";
+import { Turns } from "./turns.ts";
 import type { Job } from "./worker.ts";
 
 export interface GraderOptions {
@@ -34,8 +35,8 @@ export class Grader {
   readonly #longLane: LimitFunction;
   /** How many wait for the quick lane, where its threads can see it. */
   readonly #waiting = new Int32Array(new SharedArrayBuffer(4));
-  /** Each owner's newest grade. */
-  readonly #turns = new Map<string, Promise<unknown>>();
+  /** An owner's grade joins the lanes only when their previous one is done. */
+  readonly #turns = new Turns();
   readonly #threads = new Set<JudgeThread>();
   readonly #idle: JudgeThread[] = [];
   #queued = 0;
@@ -69,7 +70,7 @@ export class Grader {
       const graded: Graded = gradedOf(submission);
       // With no owner known, the same code is most likely one person's, sent again.
       const owner = options.owner ?? graded.sha256;
-      const report = await this.#inTurn(owner, () => this.#buildAndJudge(submission, exercise));
+      const report = await this.#turns.run(owner, () => this.#buildAndJudge(submission, exercise));
       if (builtIn || await this.#isOurs(submission, exercise)) graded.form = "built-in";
       return { ...report, graded };
     } finally {
@@ -84,15 +85,6 @@ export class Grader {
       zh: "评测服务正在关闭。请稍后重新提交。",
     });
     for (const thread of this.#threads) thread.end(this.#closed);
-  }
-
-  /** An owner's grade joins the queue only when their previous one is done. */
-  #inTurn(owner: string, grade: () => Promise<Report>): Promise<Report> {
-    const turn = (this.#turns.get(owner) ?? Promise.resolve()).then(grade, grade).finally(() => {
-      if (this.#turns.get(owner) === turn) this.#turns.delete(owner);
-    });
-    this.#turns.set(owner, turn);
-    return turn;
   }
 
   async #buildAndJudge(submission: Submission, exercise: Exercise): Promise<Report> {

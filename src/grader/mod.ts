@@ -12,3 +12,4 @@ export {
   reportColumns,
 } from "./plain_text.ts";
 export { gradeKernel, type KernelOptions, POINTS, TOTAL_SCORE } from "./scoring.ts";
+export { Turns } from "./turns.ts";

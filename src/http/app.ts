@@ -6,6 +6,7 @@ import { allExercises } from "../exercises/mod.ts";
 import type { Exercise } from "../judge/mod.ts";
 import { OVERLOADED } from "../sessions/mod.ts";
 import { VERSION } from "../version.ts";
+import type { Connection } from "./client_address.ts";
 import type { OriginGuard } from "./origin_guard.ts";
 import { assetResponse } from "./pages.ts";
 import { errorResponse, jsonText, quoted } from "./respond.ts";
@@ -54,15 +55,16 @@ export function createHandler(
   services: Services,
   guard: OriginGuard,
   shedding: Shedding,
-): (request: Request) => Promise<Response> {
+): (request: Request, connection?: Connection) => Promise<Response> {
   const app = createApp(services);
   // Not middleware: Hono calls a route directly when it is the only handler that matches.
-  return async (request) => {
+  return async (request, connection) => {
     const started = performance.now();
     let response: Response;
     try {
       if (shedding.refuses(request)) throw OVERLOADED;
       guard.check(request);
+      if (connection) services.courseAccess.addresses.note(request, connection);
       response = await app.fetch(request);
     } catch (error) {
       response = errorResponse(error);

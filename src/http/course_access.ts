@@ -1,11 +1,12 @@
 // Holds the routes outside a course to the course's rules. The node that owns the course knows
 // them, and any other asks it each time, so that none is ever behind.
 import type { Report, ShownReport, Terms } from "../api/mod.ts";
-import { ADMIN, type Caller, type Course, HeldBack } from "../course/mod.ts";
+import { ADMIN, type Caller, type Course, HeldBack, outsideRoom } from "../course/mod.ts";
 import { LabError } from "../errors.ts";
 import { allExercises, DEFAULT_EXERCISE, findExercise, isBuiltIn } from "../exercises/mod.ts";
 import type { Exercise } from "../judge/mod.ts";
 import { exerciseOf, type SessionHandle } from "../sessions/mod.ts";
+import { ClientAddresses } from "./client_address.ts";
 import { HiddenCode, solutionHidden } from "./hidden_code.ts";
 import { STATUS } from "./respond.ts";
 import { SessionVerdicts } from "./session_verdicts.ts";
@@ -18,26 +19,34 @@ export interface CourseAccessOptions {
   adminToken?: string;
   /** The node that owns the course, if this one does not. */
   courseAt?: URL;
+  trustedProxies?: string[];
 }
 
 export interface Question {
   token?: string;
+  address?: string;
   /** Starts or takes back a cool-down for this exercise. */
   begin?: string;
   cancel?: string;
 }
 
 export class CourseAccess {
-  constructor(private readonly course: Course, private readonly options: CourseAccessOptions) {}
+  readonly addresses: ClientAddresses;
+
+  constructor(private readonly course: Course, private readonly options: CourseAccessOptions) {
+    this.addresses = new ClientAddresses(options.trustedProxies);
+  }
 
   get ownsCourse(): boolean {
     return this.options.courseAt === undefined;
   }
 
   /** On the node that owns the course. */
-  callerWith(token?: string): Caller | undefined {
+  callerWith(token?: string, address?: string): Caller | undefined {
     if (!token) return undefined;
-    return isOneOf(token, [this.options.adminToken]) ? ADMIN : this.course.roster.withToken(token);
+    if (isOneOf(token, [this.options.adminToken])) return ADMIN;
+    const person = this.course.roster.withToken(token);
+    return person && { ...person, address };
   }
 
   async ask(question: Question): Promise<Terms> {
@@ -46,11 +55,25 @@ export class CourseAccess {
     const caller = this.callerWith(question.token);
     if (question.begin) rules.beginPractice(caller, question.begin);
     if (question.cancel) rules.cancelPractice(caller, question.cancel);
-    return rules.terms(caller);
+    return rules.terms(caller, question.address);
   }
 
   termsFor(request: Request): Promise<Terms> {
-    return this.ask({ token: bearerOf(request) });
+    const address = this.mayHaveRooms ? this.addresses.of(request) : undefined;
+    return this.ask({ token: bearerOf(request), address });
+  }
+
+  get mayHaveRooms(): boolean {
+    return !this.ownsCourse || this.course.assignments.haveNetworks;
+  }
+
+  /** A session on an exam's exercise must not carry the exam out of its room. */
+  async requireRoom(request: Request, session: SessionHandle): Promise<void> {
+    const id = session.entry.exercise ?? DEFAULT_EXERCISE.id;
+    if (id === DEFAULT_EXERCISE.id) return;
+    // Sessions go on while the course's node is down, and give no verdict then.
+    const terms = await this.termsFor(request).catch(() => undefined);
+    if (terms?.elsewhere?.includes(id)) throw outsideRoom(id);
   }
 
   /** All exercises but those that wait for an assignment to open. The lab needs its default. */

@@ -4,7 +4,7 @@ const RELISTEN_MS = 100;
 /** A class connects at once, and a connection that finds no place tries again only after seconds. */
 const WAITING_CONNECTIONS = 4096;
 
-type Handler = (request: Request) => Response | Promise<Response>;
+type Handler = Deno.ServeHandler<Deno.NetAddr>;
 
 /** Deno gives up a listener that runs out of file descriptors. This one listens again. */
 export class Listener {

@@ -58,11 +58,12 @@ export function addRoutes(app: OpenAPIHono, services: Services, routes: Route[])
   const { tokens, courseAccess, sessions, workspaces } = services;
   for (const route of routes) {
     const { method, path, token, showsCode } = route;
-    const handle: Route["handle"] = showsCode
+    const answer: Route["handle"] = showsCode
       ? (c) =>
         courseAccess.unlessHidden(c.req.raw, readable(sessions, c).session, () => route.handle(c))
       : route.handle;
     const ofSession = path.includes("{id}");
+    const handle = ofSession ? inRoom(services, answer) : answer;
     // Handlers parse their own input, because Hono's validators refuse what curl -d sends.
     app.on(method, path.replace(/\{(\w+)\}/g, ":$1"), (c): Response | Promise<Response> => {
       try {
@@ -74,6 +75,13 @@ export function addRoutes(app: OpenAPIHono, services: Services, routes: Route[])
       return token ? tokens.require(token, c.req.raw).then(() => handle(c)) : handle(c);
     });
   }
+}
+
+function inRoom({ courseAccess, sessions }: Services, handle: Route["handle"]): Route["handle"] {
+  return (c) => {
+    if (!courseAccess.mayHaveRooms) return handle(c);
+    return courseAccess.requireRoom(c.req.raw, readable(sessions, c).session).then(() => handle(c));
+  };
 }
 
 export function describeRoute(route: Route, tag: string): RouteConfig {

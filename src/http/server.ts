@@ -24,6 +24,10 @@ export interface ServerOptions extends Omit<SessionsOptions, "builtinKernel"> {
   publicUrls: URL[];
   /** The node that owns the course, if another does. */
   courseAt?: URL;
+  /** The ranges of the proxies whose X-Forwarded-For is believed. */
+  trustedProxies?: string[];
+  /** In place of Date.now, for the course. */
+  clock?: () => number;
   classToken?: string;
   adminToken?: string;
   /** Lets a server that others can reach run without a class token. */
@@ -67,7 +71,11 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   return {
     url: `http://${host}:${server.port}`,
     compiler: toolchain.compiler,
-    warnings: [...toolchain.status.reason ? [toolchain.status.reason] : [], ...unbuilt],
+    warnings: [
+      ...toolchain.status.reason ? [toolchain.status.reason] : [],
+      ...unbuilt,
+      ...course.warnings,
+    ],
     async stop() {
       sessions.announceClosing();
       // So that pushes which wait for their reports are told, and end well.
@@ -93,6 +101,7 @@ async function tryAssigned({ toolchain, course }: Services): Promise<string[]> {
 
 async function startServices(options: ServerOptions): Promise<Services> {
   const { host, publicUrls, adminToken, noToken, gradeQueue, courseAt, data } = options;
+  const { trustedProxies, clock } = options;
   const workers = options.graders ?? options.workers;
   const exposed = ![host, ...publicUrls.map((url) => url.hostname)].every(isLoopback);
   const classToken = noToken ? undefined : options.classToken;
@@ -119,8 +128,14 @@ async function startServices(options: ServerOptions): Promise<Services> {
     metrics.countGrade(report.status);
     return report;
   };
-  const course = new Course({ data, database: sessions.database, grader: { grade }, workers });
-  const courseAccess = new CourseAccess(course, { adminToken, courseAt });
+  const course = new Course({
+    data,
+    database: sessions.database,
+    grader: { grade },
+    workers,
+    clock,
+  });
+  const courseAccess = new CourseAccess(course, { adminToken, courseAt, trustedProxies });
   const roleOf = async (token: string): Promise<string | undefined> =>
     (await courseAccess.ask({ token })).caller?.role;
   return {

@@ -38,7 +38,7 @@ export class Workspaces {
   requireOwner(request: Request, key: string): void {
     const workspace = this.#byKey.get(key);
     if (!workspace) return;
-    const caller = this.access.callerWith(bearerOf(request));
+    const caller = this.access.callerWith(bearerOf(request), this.access.addresses.of(request));
     if (!caller) {
       throw new LabError("unauthorized", "workspace_sign_in", {
         en: "This is a student's work on an assignment. It needs their own token, or the staff's.",
@@ -52,7 +52,7 @@ export class Workspaces {
         zh: "这是另一位同学的作业。",
       });
     }
-    this.course.assignments.opened(workspace.assignment);
+    this.course.assignments.reached(workspace.assignment, caller);
   }
 
   /** The caller's session for an assignment, with a machine for `exercise`. */

@@ -3,6 +3,7 @@ import { LabError } from "../errors.ts";
 import { COURSE_TABLES } from "./course_tables.ts";
 import { DRAFT_TABLES, WORKSPACE_TABLE } from "./drafts.ts";
 import { REPORT_FILE_TABLES } from "./reports.ts";
+import { TERM_TABLES } from "./term_tables.ts";
 import { transaction } from "./transaction.ts";
 
 const FORMAT_1 = `
@@ -48,6 +49,7 @@ const MIGRATIONS: string[][] = [
   ],
   [
     WORKSPACE_TABLE,
+    TERM_TABLES,
   ],
 ];
 

@@ -1,7 +1,7 @@
 export type { Diagnostic } from "./diagnostics.ts";
 export { listed, strayFiles } from "./hand_in/account.ts";
 export type { Account } from "./hand_in/account.ts";
-export { openArchive } from "./hand_in/archives.ts";
+export { archiveFormat, openArchive } from "./hand_in/archives.ts";
 export type { FileTree } from "./hand_in/file_tree.ts";
 export { findHandIns, listSubmissions } from "./hand_in/find.ts";
 export type { HandIn } from "./hand_in/find.ts";

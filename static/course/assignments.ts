@@ -125,8 +125,8 @@ async function edit(it?: StaffAssignment): Promise<void> {
     exercises.map(({ id, title }) => [id, `${id} · ${title[language.value]}`]),
   );
   // Its exercise may not be loaded just now, and saving must not change it for another.
-  if (it && !titles.has(it.exercise)) titles.set(it.exercise, it.exercise);
-  const exercise = select([...titles], it?.exercise);
+  if (it?.exercise && !titles.has(it.exercise)) titles.set(it.exercise, it.exercise);
+  const exercise = select([...titles], it?.exercise ?? undefined);
   const opens = timeInput(it?.opensAt ?? null);
   const due = timeInput(it?.dueAt ?? null);
   const basedOn = h("input", { value: it?.basedOn ?? "" });

@@ -38,7 +38,13 @@ const ENGLISH = {
   assignment: "Assignment",
   received: "Received",
   commit: "Commit",
-  statuses: { queued: "queued", grading: "grading", graded: "held back", unreadable: "not graded" },
+  statuses: {
+    collected: "Collected",
+    queued: "queued",
+    grading: "grading",
+    graded: "held back",
+    unreadable: "not graded",
+  },
   place: (place: number): string => `place ${place} in the queue`,
   doesNotCount: {
     late: "Late: does not count",
@@ -150,7 +156,13 @@ const CHINESE: typeof ENGLISH = {
   assignment: "作业",
   received: "收到时间",
   commit: "Commit",
-  statuses: { queued: "排队中", grading: "评测中", graded: "暂不公布", unreadable: "未评测" },
+  statuses: {
+    collected: "已收取",
+    queued: "排队中",
+    grading: "评测中",
+    graded: "暂不公布",
+    unreadable: "未评测",
+  },
   place: (place) => `排队中，第 ${place} 位`,
   doesNotCount: {
     late: "迟交，不计分",

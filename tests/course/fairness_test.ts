@@ -79,7 +79,8 @@ describe("an exam", needs("git", "gcc"), () => {
       403,
       "staff_only",
     );
-    assertError(await ta.send("POST", "admin/roster/ann/token"), 401, "bad_token");
+    assertError(await ta.send("POST", "admin/roster/ta/token"), 403, "admin_only");
+    assertError(await ann.send("POST", "admin/roster/bo/token"), 403, "staff_only");
     assertError(await request("GET", `${server.url}/api/me`), 401, "no_token");
 
     const old = new Member(server, "ann", ann.token);
@@ -252,7 +253,7 @@ describe("an exam", needs("git", "gcc"), () => {
   });
 
   it("warns when another assignment gives away what it holds back", async () => {
-    assert.deepEqual((await admin.assign("practice")).warnings, []);
+    assert.doesNotMatch((await admin.assign("practice")).warnings.join(), /gets round/);
     assert.match(
       (await admin.assign("final", { feedback: "none" })).warnings[0],
       /push to practice/,

@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import { randomBytes } from "node:crypto";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
@@ -82,8 +83,44 @@ describe("git over HTTP", needs("git", "gcc"), () => {
     await clone.git("update-index", "--add", "--cacheinfo", `160000,${commit},kern`);
     await clone.git("commit", "-m", "Add a submodule");
     const said = await clone.push("lab");
-    assert.match(said, /does not count/);
+    assert.match(said, /does not count\. kern is a submodule[^]*not followed: buddy\.c/);
     assert.doesNotMatch(said, /Score/);
+  });
+
+  it("names a file under Git LFS, and tells git-lfs that it is not offered", async () => {
+    const [student, clone] = await newStudent();
+    const oid = `oid sha256:${"0".repeat(64)}`;
+    await clone.commit({
+      "buddy.c": `version https://git-lfs.github.com/spec/v1\n${oid}\nsize 9\n`,
+    });
+    assert.match(await clone.push("lab"), /does not count\. buddy\.c.* Git LFS/);
+    const batch = await request(
+      "POST",
+      `${server.url}/git/${student.id}.git/info/lfs/objects/batch`,
+    );
+    assert.match(JSON.parse(batch.body).message, /does not take Git LFS/);
+  });
+
+  it("refuses a branch that is named in GBK, and stores the others", async () => {
+    const [student, clone] = await newStudent();
+    const commit = await clone.commit({ "buddy.c": WRONG });
+    await clone.git("branch", "-m", "lab");
+    // It sorts first, so it is the command that carries the client's abilities.
+    const packed = Buffer.from(`${commit} refs/heads/a\xca\xb5\xd1\xe9\n`, "latin1");
+    Deno.writeFileSync(join(clone.folder, ".git/packed-refs"), packed);
+    assert.equal((await clone.tryGit("push", "--all", "--atomic")).success, false);
+    assert.deepEqual((await student.get("submissions")).submissions, []);
+    const { text } = await clone.tryGit("push", "--all");
+    assert.match(text, /is not UTF-8[^]*lab: \w+ is submission/);
+    assert.match(text, /remote rejected\] +a\S+ -> a\S+ \(name_not_utf8\)/);
+    assert.match(text, /new branch\] +lab -> lab/);
+  });
+
+  it("answers an unknown service with 403", async () => {
+    const [{ id, token }] = await admin.enrol(`s${++count}`);
+    const url = `${server.url}/git/${id}.git/info/refs?service=git-upload-archive`;
+    const authorization = `Basic ${btoa(`${id}:${token}`)}`;
+    assert.equal((await request("GET", url, undefined, { authorization })).status, 403);
   });
 
   it("does not unfold a tree of billions of folders", async () => {

@@ -20,6 +20,9 @@ export function inSeconds(seconds: number) {
 
 /** `server` is read on every request, so it may be one that restarts elsewhere. */
 export class Member {
+  /** Sent with every request, such as a proxy's. */
+  headers: Record<string, string> = {};
+
   constructor(readonly server: { url: string }, readonly id: string, public token: string) {}
 
   static admin(server: { url: string }) {
@@ -28,7 +31,8 @@ export class Member {
 
   send(method: string, path: string, body?: unknown, headers = {}) {
     const authorization = `Bearer ${this.token}`;
-    return request(method, `${this.server.url}/api/${path}`, body, { authorization, ...headers });
+    const all = { authorization, ...this.headers, ...headers };
+    return request(method, `${this.server.url}/api/${path}`, body, all);
   }
 
   async get(path: string) {
@@ -37,6 +41,23 @@ export class Member {
 
   async put(path: string, body: unknown) {
     return bodyOf(await this.send("PUT", path, body));
+  }
+
+  async post(path: string, body?: unknown) {
+    return bodyOf(await this.send("POST", path, body));
+  }
+
+  /** Their own view of an assignment. */
+  async own(name: string) {
+    return (await this.get("me")).assignments.find((it: Json) => it.name === name);
+  }
+
+  async files(name: string): Promise<Record<string, string>> {
+    return (await this.get(`assignments/${name}/files`)).files;
+  }
+
+  setStarter(name: string, files: Record<string, string>) {
+    return this.put(`admin/assignments/${name}/starter`, { files });
   }
 
   /** Takes rows of the roster's file, without its header. */
@@ -73,7 +94,9 @@ export class Member {
 
   async clone(owner?: string) {
     const clone = new Clone();
-    await clone.git("clone", this.remote(owner), ".");
+    const headers = Object.entries(this.headers)
+      .flatMap(([name, value]) => ["-c", `http.extraHeader=${name}: ${value}`]);
+    await clone.git("clone", ...headers, this.remote(owner), ".");
     return clone;
   }
 }

@@ -1,6 +1,6 @@
 // What the actions of `moslab course` share.
 import type { StaffAssignment } from "../../api/mod.ts";
-import type { Arguments } from "../arguments.ts";
+import { type Arguments, usageError } from "../arguments.ts";
 import type { Server } from "./server.ts";
 import { assignmentsText } from "./text.ts";
 
@@ -15,6 +15,12 @@ export const SETTINGS = {
   counts: TEXT,
   feedback: TEXT,
   cooldown: TEXT,
+  weight: TEXT,
+  "late-penalty": TEXT,
+  groups: TEXT,
+  sitting: { type: "string", multiple: true } as const,
+  networks: TEXT,
+  "dry-run": FLAG,
 };
 
 export const OPTIONS = {
@@ -28,6 +34,11 @@ export const OPTIONS = {
   restore: TEXT,
   group: TEXT,
   student: TEXT,
+  reason: TEXT,
+  assignment: TEXT,
+  shift: TEXT,
+  only: { type: "string", multiple: true } as const,
+  details: FLAG,
   ...SETTINGS,
 };
 
@@ -37,6 +48,8 @@ export interface Result {
   /** For --json. */
   answer?: unknown;
   text: string;
+  /** The exit status, if only a part was done. */
+  status?: number;
 }
 
 export interface Action {
@@ -59,5 +72,10 @@ export async function ask<Shape>(
   const answer = await server.json<Shape>(method, path, content);
   return { answer, text: show(answer) };
 }
+
+/** For a file that cannot be read or written. */
+export const cannot = (action: string) => (error: Error): never => {
+  throw usageError(`Cannot ${action}: ${error.message.replace(/ \(os error.*/s, "")}.`);
+};
 
 export const oneAssignment = (it: StaffAssignment): string => assignmentsText([it]);

@@ -8,9 +8,11 @@ import type {
 } from "../../api/mod.ts";
 import { usageError } from "../arguments.ts";
 import { type Action, ask, at, part, type Result, SETTINGS, type Values } from "./action.ts";
-import { assign, extend } from "./changes.ts";
+import { announce, exportCode, extend, mark, readLog } from "./changes.ts";
 import { enrol } from "./enrol.ts";
+import { importRepositories } from "./import.ts";
 import type { Server } from "./server.ts";
+import { applyTerm, assign, saveTerm } from "./settings.ts";
 import * as shown from "./text.ts";
 
 export const ACTIONS: Record<string, Action> = {
@@ -54,6 +56,37 @@ export const ACTIONS: Record<string, Action> = {
     run: (server, [name]) => ask(server, `DELETE ${at(name)}`, () => `${name} is deleted.`),
   },
   extend: { takes: "NAME [ID]...", options: ["due", "group"], run: extend },
+  preview: {
+    takes: "NAME ID",
+    options: ["code"],
+    run: (server, [name, id], { code }) =>
+      ask(
+        server,
+        `GET ${at(name)}/preview?student=${part(id)}`,
+        code ? shown.filesText : shown.previewText,
+      ),
+  },
+  update: {
+    takes: "NAME",
+    run: (server, [name]) => ask(server, `POST ${at(name)}/update`, shown.updateText),
+  },
+  mark: { takes: "NAME ID SCORE", options: ["reason"], run: mark },
+  announce: { takes: "TEXT", options: ["assignment"], run: announce },
+  announcements: {
+    takes: "",
+    run: (server) => ask(server, "GET admin/announcements", shown.announcementsText),
+  },
+  retract: {
+    takes: "NUMBER",
+    run: (server, [id]) =>
+      ask(server, `DELETE admin/announcements/${part(id)}`, () => `Announcement ${id} is gone.`),
+  },
+  export: { takes: "NAME [FILE]", options: ["only"], run: exportCode },
+  log: { takes: "[NAME]", options: ["student"], run: readLog },
+  save: { takes: "[FILE]", run: saveTerm },
+  apply: { takes: "FILE", options: ["shift", "dry-run"], run: applyTerm },
+  import: { takes: "[ID] PATH", run: importRepositories },
+  started: { takes: "NAME", options: ["group"], run: listStarted },
   queue: {
     takes: "",
     run: (server) =>
@@ -66,11 +99,12 @@ export const ACTIONS: Record<string, Action> = {
   },
   gradebook: {
     takes: "",
-    options: ["csv"],
+    options: ["csv", "details"],
     run: (server, _, values) =>
       values.csv
         ? exported(server, "admin/gradebook", values)
-        : ask<GradeTable>(server, "GET admin/gradebook", shown.gradebookText),
+        : ask<GradeTable>(server, "GET admin/gradebook", (it) =>
+          shown.gradebookText(it, values.details)),
   },
   submissions: { takes: "[NAME]", options: ["student"], run: listSubmissions },
   show: {
@@ -96,8 +130,20 @@ export const ACTIONS: Record<string, Action> = {
   },
 };
 
-async function exported(server: Server, path: string, { json }: Values): Promise<Result> {
-  return { text: await server.text("GET", `${path}?format=${json ? "json" : "csv"}`) };
+async function exported(server: Server, path: string, { json, details }: Values): Promise<Result> {
+  const query = `format=${json ? "json" : "csv"}${details ? "&details=true" : ""}`;
+  return { text: await server.text("GET", `${path}?${query}`) };
+}
+
+async function listStarted(server: Server, [name]: string[], { group }: Values): Promise<Result> {
+  const table = await server.json<GradeTable>("GET", "admin/gradebook");
+  if (!table.assignments.includes(name)) {
+    throw usageError(`There is no assignment called "${name}".`);
+  }
+  const students = table.students.filter((it) => group === undefined || it.group === group);
+  const ids = new Set(students.map(({ id }) => id));
+  const grades = table.grades.filter((it) => it.assignment === name && ids.has(it.student));
+  return { answer: { grades }, text: shown.startedText(students, grades) };
 }
 
 async function listSubmissions(

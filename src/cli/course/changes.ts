@@ -1,39 +1,56 @@
 // The actions that take more than one request.
-import type { Answer, RosterAnswer } from "../../api/mod.ts";
+import type { Announcement, Answer, Grade, LogEntry, RosterAnswer } from "../../api/mod.ts";
 import { usageError } from "../arguments.ts";
-import { note } from "../stdio.ts";
-import { ask, at, oneAssignment, part, type Result, type Values } from "./action.ts";
+import { ask, at, cannot, oneAssignment, part, type Result, type Values } from "./action.ts";
 import type { Server } from "./server.ts";
-import { pushStarter } from "./starter.ts";
-import { parseDuration, parseTime } from "./times.ts";
+import { parseNumber } from "./settings.ts";
+import { announcementsText, gradeText, logText } from "./text.ts";
+import { parseTime } from "./times.ts";
 
-/** The server replaces every setting, so those that are not given are sent as they were. */
-export async function assign(server: Server, [name]: string[], values: Values): Promise<Result> {
-  const { exercise, counts, feedback, opens, due, cooldown, starter, "based-on": basedOn } = values;
-  const given = Object.entries({
-    exercise,
-    counts,
-    feedback,
-    basedOn: basedOn === "none" ? null : basedOn,
-    opensAt: opens === undefined ? opens : parseTime(opens, "--opens"),
-    dueAt: due === undefined ? due : parseTime(due, "--due"),
-    cooldownSeconds: cooldown === undefined ? cooldown : parseDuration(cooldown, "--cooldown"),
-  }).filter(([, value]) => value !== undefined);
-  const { assignments } = await server.json<Answer<"GET /api/admin/assignments">>(
-    "GET",
-    "admin/assignments",
-  );
-  const earlier = assignments.find((it) => it.name === name);
-  if (!earlier && !exercise) throw usageError(`${name} is new, so it needs --exercise ID.`);
-  // First, since a branch that students have is never replaced.
-  if (starter !== undefined) await pushStarter(server, name, starter);
-  if (starter !== undefined && earlier?.branches) {
-    note(`${earlier.branches} repositories have ${name} already, and keep theirs.`);
-  }
-  return ask(server, `PUT ${at(name)}`, oneAssignment, {
-    ...earlier,
-    ...Object.fromEntries(given),
+export function mark(server: Server, [name, id, score]: string[], values: Values): Promise<Result> {
+  const path = `${at(name)}/marks/${part(id)}`;
+  if (score === "none") return ask<Grade>(server, `DELETE ${path}`, gradeText);
+  const { reason } = values;
+  if (!reason) throw usageError("Give --reason TEXT. The student sees it beside the mark.");
+  return ask<Grade>(server, `PUT ${path}`, gradeText, {
+    score: parseNumber(score, "SCORE"),
+    reason,
   });
+}
+
+export function announce(
+  server: Server,
+  [text]: string[],
+  { assignment }: Values,
+): Promise<Result> {
+  const show = (it: Announcement): string => announcementsText({ announcements: [it] });
+  return ask(server, "POST admin/announcements", show, { text, assignment });
+}
+
+export async function exportCode(
+  server: Server,
+  [name, file = `${name}.zip`]: string[],
+  { only = [] }: Values,
+): Promise<Result> {
+  const query = new URLSearchParams(only.map((path) => ["only", path]));
+  const { body } = await server.send("GET", `${at(name)}/export?${query}`);
+  await Deno.writeFile(file, body!).catch(cannot(`write ${file}`));
+  return { answer: { file }, text: `The code that counts is in ${file}.` };
+}
+
+export async function readLog(
+  server: Server,
+  [assignment = ""]: string[],
+  { student = "" }: Values,
+): Promise<Result> {
+  const query = new URLSearchParams({ assignment, student });
+  const log: LogEntry[] = [];
+  for (;;) {
+    const page = await server.json<Answer<"GET /api/admin/log">>("GET", `admin/log?${query}`);
+    log.push(...page.log);
+    if (!page.next) return { answer: { log }, text: logText(log) };
+    query.set("before", `${page.next}`);
+  }
 }
 
 export async function extend(

@@ -1,9 +1,8 @@
 // Sends a roster's file, and says how it was read.
 import type { RosterAnswer, RosterPreview } from "../../api/mod.ts";
 import { LabError } from "../../errors.ts";
-import { usageError } from "../arguments.ts";
 import { note } from "../stdio.ts";
-import type { Result, Values } from "./action.ts";
+import { cannot, type Result, type Values } from "./action.ts";
 import type { Server } from "./server.ts";
 import { table } from "./text.ts";
 
@@ -11,12 +10,9 @@ const SHOWN_SKIPPED = 20;
 
 export async function enrol(server: Server, file: string, values: Values): Promise<Result> {
   const { tokens, json, columns, restore, "first-row": firstRow } = values;
-  const refuse = (action: string) => (error: Error): never => {
-    throw usageError(`Cannot ${action}: ${error.message.replace(/ \(os error.*/s, "")}.`);
-  };
   const count = async (): Promise<number> =>
     (await server.json<RosterAnswer>("GET", "admin/roster")).students.length;
-  const bytes = await Deno.readFile(file).catch(refuse(`read ${file}`));
+  const bytes = await Deno.readFile(file).catch(cannot(`read ${file}`));
   const given = Object.entries({ columns, firstRow, restore }).filter(([, value]) => value);
   const send = (query: string): Promise<string> =>
     server.text("PUT", `admin/roster?${query}&${new URLSearchParams(given as string[][])}`, bytes);
@@ -26,7 +22,7 @@ export async function enrol(server: Server, file: string, values: Values): Promi
   // Tokens are given once, so their file is made first, and never replaces an earlier one.
   const save = (text: string, createNew = false): Promise<void> =>
     Deno.writeTextFile(tokens!, text, { createNew, mode: 0o600 });
-  if (tokens) await save("", true).catch(refuse(`make ${tokens}`));
+  if (tokens) await save("", true).catch(cannot(`make ${tokens}`));
   const text = await send(`format=${json ? "json" : "csv"}`).catch(async (error) => {
     if (tokens) await Deno.remove(tokens);
     throw error;

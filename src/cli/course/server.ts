@@ -33,11 +33,17 @@ export class Server {
 
   /** A byte-order mark stays, since Excel needs it. */
   async text(method: string, path: string, body?: BodyInit): Promise<string> {
+    const bytes = await (await this.send(method, path, body)).bytes();
+    return new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
+  }
+
+  /** Throws the server's error, if it answers with one. */
+  async send(method: string, path: string, body?: BodyInit): Promise<Response> {
     const headers: HeadersInit = this.token ? { authorization: `Bearer ${this.token}` } : {};
     const response = await this.#fetch(new URL(`api/${path}`, this.url), { method, headers, body });
-    const text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(await response.bytes());
     const isOurs = !response.headers.get("content-type")?.includes("html");
-    if (response.ok && isOurs) return text;
+    if (response.ok && isOurs) return response;
+    const text = await response.text();
     const {
       code = "no_server",
       message = `${this.url} answers ${response.status}, and not as moslab does.`,

@@ -1,11 +1,19 @@
 // The course's answers, for a terminal.
 import type {
+  Announcement,
   CommitFiles,
+  Grade,
   GradeTable,
+  LogEntry,
   Mistakes,
+  Person,
+  Preview,
+  Remark,
   StaffAssignment,
   SubmissionView,
+  Updated,
 } from "../../api/mod.ts";
+import { noteOn, worded } from "../../course/mod.ts";
 import { printable, type Report } from "../../grader/mod.ts";
 import { textFormat } from "../grade_text.ts";
 import { parseLanguage } from "../language.ts";
@@ -24,7 +32,8 @@ export function table(header: string[], rows: Cell[][]): string {
   ).join("\n");
 }
 
-export function assignmentsText(assignments: StaffAssignment[]): string {
+/** Warnings that are in `told` are not repeated. */
+export function assignmentsText(assignments: StaffAssignment[], told: string[] = []): string {
   const rows = assignments.map((it) => [
     it.name,
     it.exercise,
@@ -38,11 +47,94 @@ export function assignmentsText(assignments: StaffAssignment[]): string {
     `${it.cooldownSeconds}s`,
   ]);
   const header = "name,exercise,state,opens,due,based on,starter,counts,feedback,cool-down";
-  const remarks = assignments.flatMap(({ name, extensions, warnings }) => [
-    ...extensions.map(({ student, dueAt }) => `${name}: ${student} has until ${showTime(dueAt)}`),
-    ...warnings.map((warning) => `${name}: warning: ${warning}`),
+  const lines = assignments.flatMap((it) => [
+    ...furtherSettings(it).map((line) => `${it.name}: ${line}`),
+    ...it.remarks.map((remark) => warningText(it.name, remark)).filter((it) => !told.includes(it)),
   ]);
-  return [table(header.split(","), rows), ...remarks.map(printable)].join("\n");
+  return [table(header.split(","), rows), ...lines.map(printable)].join("\n");
+}
+
+function furtherSettings(assignment: StaffAssignment): string[] {
+  const { weight, latePenalty: late, groups, sittings, networks, extensions } = assignment;
+  const lines: string[] = [];
+  if (weight !== 1) lines.push(`its weight is ${weight}`);
+  if (late) lines.push(`late work loses ${late.percentPerDay}% a day, for ${late.maxDays} days`);
+  if (groups) lines.push(`only for ${groups.join(", ")}`);
+  if (networks) lines.push(`only from ${networks.join(", ")}`);
+  for (const { group, opensAt, dueAt } of sittings) {
+    lines.push(`${group} sits from ${showTime(opensAt)} to ${showTime(dueAt)}`);
+  }
+  for (const { student, dueAt } of extensions) {
+    lines.push(`${student} has until ${showTime(dueAt)}`);
+  }
+  return lines;
+}
+
+export function warningText(name: string, remark: Remark): string {
+  return `${name}: warning: ${worded(remark, "en", showTime)}`;
+}
+
+export function previewText({ files, omitted, changed, conflicts, replaced }: Preview): string {
+  const notes = new Map(changed.map((path) => [path, "new or changed"]));
+  for (const path of replaced) notes.set(path, "replaces the student's file");
+  for (const { path, beside } of conflicts) {
+    notes.set(path, "conflict: the student's file stays").set(beside, "the staff's version");
+  }
+  const count = Object.keys(files).length + omitted.length;
+  const summary = `Files: ${count}. Conflicts: ${conflicts.length}.`;
+  return notes.size > 0 ? `${table(["file", ""], [...notes].sort())}\n${summary}` : summary;
+}
+
+export function updateText(updated: Updated): string {
+  const { name, replaced, offered } = updated;
+  const outcome = `Replaced: ${replaced.length}. Offered as ${name}-update: ${offered.length}.`;
+  return `${assignmentsText([updated])}\n${outcome}`;
+}
+
+export function gradeText(grade: Grade): string {
+  const { student, assignment, score } = grade;
+  return table(["id", "assignment", "score", ""], [[
+    student,
+    assignment,
+    score,
+    noteOn(grade, showTime),
+  ]]);
+}
+
+export function startedText(students: Person[], grades: Grade[]): string {
+  const statuses = new Map(grades.map(({ student, status }) => [student, status]));
+  const having = (status: Grade["status"], text: string): Cell[][] =>
+    students.filter(({ id }) => statuses.get(id) === status)
+      .map(({ id, name, group }) => [id, name, group, text]);
+  const rows = [...having("missing", "has not started"), ...having("started", "has not handed in")];
+  const summary = `${
+    grades.length - rows.length
+  } of ${grades.length} have handed in, or have a mark.`;
+  return rows.length > 0 ? `${table(["id", "name", "group", ""], rows)}\n${summary}` : summary;
+}
+
+export function announcementsText({ announcements }: { announcements: Announcement[] }): string {
+  const rows = announcements.map((it) => [it.id, showTime(it.at), it.assignment, it.text]);
+  return table(["number", "sent", "assignment", "text"], rows);
+}
+
+export function logText(log: LogEntry[]): string {
+  const rows = log.map((
+    it,
+  ) => [showTime(it.at), it.by, it.action, it.assignment, it.student, changeText(it)]);
+  return table(["time", "by", "what", "assignment", "student", "change"], rows);
+}
+
+function changeText({ from, to }: LogEntry): string {
+  const [before, after] = [from, to].map((it) => new Map(Object.entries(it ?? {})));
+  const show = (value: unknown): string => {
+    const isTime = typeof value === "string" && /^\d{4}-\d\d-\d\dT[\d:.]+Z$/.test(value);
+    return isTime && Date.parse(value) ? showTime(value) : JSON.stringify(value ?? null);
+  };
+  return [...new Set([...before.keys(), ...after.keys()])]
+    .map((key) => [key, show(before.get(key)), show(after.get(key))])
+    .filter(([, old, now]) => old !== now)
+    .map(([key, old, now]) => from ? `${key} ${old} -> ${now}` : `${key} ${now}`).join(", ");
 }
 
 export function submissionsText(submissions: SubmissionView[]): string {
@@ -59,22 +151,36 @@ export function submissionsText(submissions: SubmissionView[]): string {
   return table("number,student,assignment,commit,received,status,score,".split(","), rows);
 }
 
-function remarkOn({ why, fault }: SubmissionView): string {
-  return [why && `does not count: ${why.code}`, fault && `our fault: ${fault}`].filter(Boolean)
-    .join("; ");
+function remarkOn({ why, penalty, fault }: SubmissionView): string {
+  return [
+    why && `does not count: ${why.code}`,
+    penalty && `late: less ${penalty.percent}%`,
+    fault && `our fault: ${fault}`,
+  ].filter(Boolean).join("; ");
 }
 
-export function gradebookText({ students, assignments, grades }: GradeTable): string {
+/** With `details`, or once a mark or a penalty needs explaining, it has the totals and notes. */
+export function gradebookText(book: GradeTable, details = false): string {
+  const { students, assignments, grades, totals } = book;
+  const hasDetails = details || grades.some(({ mark, penalty }) => mark ?? penalty);
   const byStudent = Map.groupBy(grades, ({ student }) => student);
-  const rows = students.map(({ id, name }) => [
+  const rows = students.map(({ id, name }, row) => [
     id,
     name,
     ...assignments.map((assignment) => {
       const grade = byStudent.get(id)?.find((it) => it.assignment === assignment);
-      return `${grade?.score ?? "-"}${grade?.pending ? " (grading)" : ""}`;
+      if (!grade) return "";
+      const score = `${grade.score ?? "-"}`;
+      if (grade.pending) return `${score} (grading)`;
+      if (grade.why) return `${score} (${grade.why.code})`;
+      return grade.status === "unmarked" ? `${score} (unmarked)` : score;
     }),
+    ...hasDetails ? [totals[row].total] : [],
   ]);
-  return table(["id", "name", ...assignments], rows);
+  const header = ["id", "name", ...assignments, ...hasDetails ? ["total"] : []];
+  const notes = grades.filter(({ mark, penalty, why }) => hasDetails && (mark ?? penalty ?? why))
+    .map((it) => printable(`${it.student}, ${it.assignment}: ${noteOn(it, showTime)}`));
+  return [table(header, rows), ...notes].join("\n");
 }
 
 export function mistakesText({ students, mistakes }: Mistakes): string {
@@ -95,7 +201,7 @@ export function submissionText(submission: SubmissionView): string {
       .trimEnd();
   return [
     submissionsText([submission]),
-    ...why ? [printable(why.message)] : [],
+    ...why ? [printable(worded(why, "en", showTime))] : [],
     ...report?.points ? [entry("report", report as Report)] : [],
     ...earlierReports.map(({ createdAt, report }) =>
       `earlier report, ${showTime(createdAt)}: ${report.score}/${report.total}`

@@ -19,17 +19,33 @@ export function parseTime(text: string, option: string): string | null {
   }
   const [match, date, , , offset] = CLOCK.exec(text) ?? [];
   const whole = date ? text : `${Temporal.Now.plainDateISO()}T${text}`;
-  try {
-    if (match) {
-      const zone = Temporal.Now.timeZoneId();
-      const time = offset
-        ? Temporal.Instant.from(whole)
-        : Temporal.PlainDateTime.from(whole).toZonedDateTime(zone, { disambiguation: "reject" });
-      return new Date(time.epochMilliseconds).toISOString();
-    }
-  } catch { /* Such as 30 February, or an hour that a change of the clocks repeats. */ }
+  const [earlier, later] = match ? momentsOf(whole, offset !== undefined) : [];
+  if (earlier && earlier.equals(later!)) return new Date(earlier.epochMilliseconds).toISOString();
+  if (earlier) {
+    const [first, second] = [earlier, later!].map((it) => it.toString({ timeZoneName: "never" }));
+    const isRepeated = earlier.toPlainDateTime().equals(later!.toPlainDateTime());
+    const cause = isRepeated
+      ? "comes twice, as the clocks go back"
+      : "is skipped, as the clocks go forward";
+    throw usageError(`${option}: "${text}" ${cause}. Write ${first} or ${second}.`);
+  }
   const forms = '19:00, "2025-04-02 19:00", 2025-04-02T19:00+08:00, +2h or none';
   throw usageError(`${option} needs a time such as ${forms}, not "${text}".`);
+}
+
+/** The two differ in an hour that a change of the clocks repeats or skips. */
+function momentsOf(text: string, hasOffset: boolean): Temporal.ZonedDateTime[] {
+  const zone = Temporal.Now.timeZoneId();
+  try {
+    return (["earlier", "later"] as const).map((disambiguation) =>
+      hasOffset
+        ? Temporal.Instant.from(text).toZonedDateTimeISO(zone)
+        : Temporal.PlainDateTime.from(text).toZonedDateTime(zone, { disambiguation })
+    );
+  } catch {
+    // Such as 30 February.
+    return [];
+  }
 }
 
 /** In this computer's zone, with its offset. */

@@ -8,9 +8,12 @@ const inFlight = new Map<string, number>();
 
 /** For a route whose token is a person's. */
 export function callerOf({ courseAccess }: Services, c: Context): Caller {
-  const caller = courseAccess.callerWith(bearerOf(c.req.raw));
+  const caller = courseAccess.callerWith(bearerOf(c.req.raw), courseAccess.addresses.of(c.req.raw));
   if (caller) return caller;
-  throw new LabError("unauthorized", "bad_token", "That token has just been replaced.");
+  throw new LabError("unauthorized", "bad_token", {
+    en: "That token has just been replaced.",
+    zh: "该令牌刚刚被更换了。",
+  });
 }
 
 /** The lab's address as the caller knows it, with a slash at its end. */
@@ -24,8 +27,10 @@ export function labUrl({ publicUrls }: Services, c: Context): string {
 export function admit(caller: Caller): () => void {
   const count = inFlight.get(caller.id) ?? 0;
   if (count >= COURSE_LIMITS.requestsInFlight && !isStaff(caller)) {
-    const message = `You have ${count} requests under way. Try again when one has ended.`;
-    throw new LabError("rate_limited", "too_many_requests", message);
+    throw new LabError("rate_limited", "too_many_requests", {
+      en: `You have ${count} requests under way. Try again when one has ended.`,
+      zh: `你有 ${count} 个请求正在进行，请等其中一个结束后再试。`,
+    });
   }
   inFlight.set(caller.id, count + 1);
   return () => void inFlight.set(caller.id, inFlight.get(caller.id)! - 1);

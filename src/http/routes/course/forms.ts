@@ -1,5 +1,6 @@
 import type { Context } from "hono";
 import { z } from "zod";
+import type { Assignment, Course } from "../../../course/mod.ts";
 import { LIMITS } from "../../../sessions/mod.ts";
 import { readText } from "../../body.ts";
 import { parseJson, parseWith } from "../../fields.ts";
@@ -8,6 +9,15 @@ import { badInput, download, quoted } from "../../respond.ts";
 export const Format = z.object({
   format: z.enum(["json", "csv"], { error: 'Give "json" or "csv"' }).default("json"),
 });
+
+export const Flag = z.stringbool({ error: "Give true or false" }).optional();
+
+export const ONE = "/api/admin/assignments/{name}";
+export const OfAssignment = z.object({ name: z.string().describe("Also the name of its branch.") });
+
+export function named({ assignments }: Course, c: Context): Assignment {
+  return assignments.get(c.req.param("name")!);
+}
 
 const TIME_ERROR = "Give a time with its offset, such as 2025-04-02T19:00:00+08:00";
 export const Time = z.union([

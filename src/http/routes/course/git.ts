@@ -2,7 +2,6 @@ import { Buffer } from "node:buffer";
 import type { Context } from "hono";
 import { z } from "zod";
 import {
-  ADMIN,
   type Caller,
   COURSE_LIMITS,
   type GitCommand,
@@ -43,15 +42,19 @@ export const listRefs = (services: Services): Route => ({
   query: z.object({ service: z.enum(["git-upload-pack", "git-receive-pack"]) }),
   handle: (c) =>
     forGit(async () => {
-      const [, command] = /^git-(upload-pack|receive-pack)$/.exec(c.req.query("service") ?? "") ??
-        [];
-      if (!command) {
+      const service = c.req.query("service");
+      if (service === undefined) {
         throw badInput("not_git", "This is a git repository. Give its address to git clone.");
+      }
+      const [, command] = /^git-(upload-pack|receive-pack)$/.exec(service) ?? [];
+      if (!command) {
+        const message = "This server offers only git-upload-pack and git-receive-pack.";
+        throw new LabError("forbidden", "no_service", message);
       }
       const { caller, owner, protocol } = visit(services, c, command as GitCommand);
       const { git } = services.course;
       const refs = await admitted(caller, () =>
-        git.advertise(owner, command as GitCommand, protocol));
+        git.advertise(owner, command as GitCommand, protocol, caller));
       return answer(refs, `${command}-advertisement`);
     }),
 });
@@ -63,8 +66,8 @@ export const fetchObjects = (services: Services): Route => ({
   summary: "Fetch",
   handle: (c) =>
     forGit(async () => {
-      const { caller, ...where } = visit(services, c, "upload-pack");
-      const leave = admit(caller);
+      const where = visit(services, c, "upload-pack");
+      const leave = admit(where.caller);
       try {
         const body = unzipped(c.req.raw, LIMITS.commandBytes);
         return answer(
@@ -86,9 +89,11 @@ export const push = (services: Services): Route => ({
   handle: (c) =>
     forGit(async () => {
       const { course } = services;
-      const { caller, ...where } = visit(services, c, "receive-pack");
+      const where = visit(services, c, "receive-pack");
+      const { caller } = where;
+      const language = /^zh/i.test(c.req.header("accept-language") ?? "") ? "zh" : "en";
       const request = { ...where, body: unzipped(c.req.raw, DRAINED_BYTES) };
-      const narrate = narrator(course, caller, `${labUrl(services, c)}course`);
+      const narrate = narrator(course, caller, `${labUrl(services, c)}course`, language);
       return answer(
         await admitted(caller, () => course.git.push(request, narrate)),
         "receive-pack-result",
@@ -96,18 +101,35 @@ export const push = (services: Services): Route => ({
     }),
 });
 
-/** A repository is written only by its owner, and read by them and the staff. */
+export const refuseLfs = (): Route => ({
+  method: "post",
+  path: "/git/{repository}/info/lfs/objects/batch",
+  summary: "Tell Git LFS that it is not offered",
+  params: COMMON.params,
+  answer: { status: 422, description: "A message that git-lfs prints." },
+  handle() {
+    const message = "This server does not take Git LFS. Put the files themselves in your commits " +
+      `with: git lfs migrate export --include='*'`;
+    return Response.json({ message }, {
+      status: 422,
+      headers: headersFor("application/vnd.git-lfs+json"),
+    });
+  },
+});
+
+/** A repository is written by its owner, and by the admin's imports. All staff may read it. */
 function visit({ course, courseAccess }: Services, c: Context, command: GitCommand): Visit {
   const [user, token] = credentialsOf(c.req.raw);
-  const caller = courseAccess.callerWith(token);
+  const caller = courseAccess.callerWith(token, courseAccess.addresses.of(c.req.raw));
   if (!caller || (user !== undefined && user.toLowerCase() !== caller.id.toLowerCase())) {
     const message = "Give your id as the user name, and your token as the password.";
     throw new LabError("unauthorized", "bad_token", message);
   }
   const name = c.req.param("repository")!.replace(/\.git$/, "");
-  const own = caller === ADMIN ? STAFF : caller.id;
+  const own = caller.role === "admin" ? STAFF : caller.id;
   const isOwn = name.toLowerCase() === own.toLowerCase();
-  if (!isOwn && !(isStaff(caller) && command === "upload-pack")) {
+  const isAllowed = command === "upload-pack" ? isStaff(caller) : caller.role === "admin";
+  if (!isOwn && !isAllowed) {
     throw new LabError(
       "forbidden",
       "not_yours",

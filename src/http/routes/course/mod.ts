@@ -4,6 +4,7 @@ import { LabError } from "../../../errors.ts";
 import { json } from "../../respond.ts";
 import { asJson, type Route } from "../../route.ts";
 import type { Services } from "../../services.ts";
+import * as assignments from "./assignments.ts";
 import { readSettings } from "./forms.ts";
 import * as git from "./git.ts";
 import * as roster from "./roster.ts";
@@ -15,6 +16,7 @@ type Routes = Record<string, (services: Services) => Route>;
 
 const Question = z.object({
   token: z.string().optional().describe("What the caller sent to the other node."),
+  address: z.string().optional().describe("Where the caller is."),
   begin: z.string().optional().describe("An exercise whose cool-down this starts."),
   cancel: z.string().optional().describe("An exercise whose grade came to nothing."),
 });
@@ -32,7 +34,7 @@ const askTerms = ({ courseAccess }: Services): Route => ({
 });
 
 export const studentRoutes = onOwner({ ...students, ...workspaces, ...git });
-export const staffRoutes = onOwner({ ...roster, ...staff, askTerms });
+export const staffRoutes = onOwner({ ...roster, ...assignments, ...staff, askTerms });
 
 /** A second course must not grow on another node through a request that went astray. */
 function onOwner(routes: Routes): (services: Services) => Route[] {

@@ -8,14 +8,15 @@ import {
   RosterField,
 } from "../../../api/mod.ts";
 import { readRoster, spreadsheet } from "../../../course/mod.ts";
+import { LabError } from "../../../errors.ts";
 import { joined, piecesOf } from "../../body.ts";
 import { parseWith, wholeNumber } from "../../fields.ts";
 import { isMultipart, parseMultipart, SentFile } from "../../multipart.ts";
 import { badInput, json, noContent } from "../../respond.ts";
 import { asJson, type Route } from "../../route.ts";
 import type { Services } from "../../services.ts";
-import { labUrl } from "./callers.ts";
-import { csvAnswer, Format } from "./forms.ts";
+import { callerOf, labUrl } from "./callers.ts";
+import { csvAnswer, Flag, Format } from "./forms.ts";
 
 const ROSTER_BYTES = 8 << 20;
 const OfStudent = z.object({ student: z.string() });
@@ -33,7 +34,7 @@ const Import = Format.extend({
   restore: List.optional().describe(
     "The ids of withdrawn people to bring back, with commas between.",
   ),
-  dryRun: z.stringbool({ error: "Give true or false" }).optional()
+  dryRun: Flag
     .describe("Answers without tokens, and changes nothing."),
 });
 
@@ -77,15 +78,26 @@ export const getRoster = ({ course }: Services): Route => ({
   },
 });
 
-export const renewToken = ({ course }: Services): Route => ({
+export const renewToken = (services: Services): Route => ({
   method: "post",
   path: "/api/admin/roster/{student}/token",
   summary: "Give somebody a new token",
-  token: "admin",
+  description: "A TA can replace only a student's.",
+  token: "staff",
   params: OfStudent,
   answer: { description: "The new token. The old one stops working." },
   errors: [404],
-  handle: async (c) => json(await course.roster.renewToken(c.req.param("student")!)),
+  async handle(c) {
+    const { roster } = services.course;
+    const [caller, person] = [callerOf(services, c), roster.get(c.req.param("student")!)];
+    if (caller.role !== "admin" && person.role !== "student") {
+      throw new LabError("forbidden", "admin_only", {
+        en: "Only the admin can replace a TA's token.",
+        zh: "只有管理员可以更换助教的令牌。",
+      });
+    }
+    return json(await roster.renewToken(person.id, caller.id));
+  },
 });
 
 export const withdraw = ({ course }: Services): Route => ({

@@ -1,8 +1,15 @@
 import { z } from "zod";
-import { Me, SubmissionView } from "../../../api/mod.ts";
-import { ADMIN, type Caller, isStaff, STAFF } from "../../../course/mod.ts";
+import { Me, type Person, SubmissionView } from "../../../api/mod.ts";
+import {
+  type Caller,
+  exerciseOf,
+  type FilesHandIn,
+  isoTime,
+  isStaff,
+  STAFF,
+  total,
+} from "../../../course/mod.ts";
 import { LabError } from "../../../errors.ts";
-import { findExercise } from "../../../exercises/mod.ts";
 import { parseWith, wholeNumber } from "../../fields.ts";
 import { json } from "../../respond.ts";
 import { retryOf } from "../../retry.ts";
@@ -10,7 +17,7 @@ import { asJson, type Route } from "../../route.ts";
 import type { Services } from "../../services.ts";
 import { SubmissionFiles } from "../../upload.ts";
 import { admitted, callerOf, labUrl } from "./callers.ts";
-import { Changes, readHandIn } from "./hand_in_body.ts";
+import { Changes, readEdits, readHandIn } from "./hand_in_body.ts";
 
 const PAGE = 500;
 const HAND_IN_WAIT_SECONDS = 20;
@@ -33,12 +40,20 @@ export const getMe = (services: Services): Route => ({
   token: "person",
   answer: { description: "The token's holder." },
   handle(c) {
+    const { course } = services;
     const caller = callerOf(services, c);
+    const { id, name, group, role } = caller;
+    const assignments = course.assignmentsOf(caller);
     const me: Me = {
-      ...caller,
+      id,
+      name,
+      group,
+      role,
       repository: `${labUrl(services, c)}git/${ownerOf(caller)}.git`,
-      now: new Date().toISOString(),
-      assignments: services.course.assignmentsOf(caller),
+      now: isoTime(course.now())!,
+      assignments,
+      announcements: course.announcements.visibleTo(caller),
+      total: assignments.every(({ status }) => status !== null) ? total(assignments) : null,
     };
     return json(me);
   },
@@ -114,7 +129,7 @@ export const getBranchFiles = (services: Services): Route => ({
   async handle(c) {
     const { course } = services;
     const caller = callerOf(services, c);
-    const assignment = course.assignments.opened(c.req.param("name")!);
+    const assignment = course.assignments.reached(c.req.param("name")!, caller);
     return json(await admitted(caller, () => course.branchFiles(ownerOf(caller), assignment)));
   },
 });
@@ -133,24 +148,55 @@ export const handIn = (services: Services): Route => ({
   errors: [403, 404, 409, 429, 503],
   async handle(c) {
     const { course } = services;
-    const caller = callerOf(services, c);
-    if (caller.role === "admin") {
-      throw new LabError("forbidden", "not_on_roster", "Hand in with a student's or a TA's token.");
-    }
-    const assignment = course.assignments.opened(c.req.param("name")!);
+    const caller = onRoster(callerOf(services, c));
+    const assignment = course.assignments.reached(c.req.param("name")!, caller);
     const { wait = HAND_IN_WAIT_SECONDS } = parseWith(Wait, c.req.query());
     const { id } = await admitted(caller, async () => {
-      const sent = await readHandIn(c, findExercise(assignment.exercise));
-      const { receivedAt: _, ...content } = sent;
-      const retry = retryOf(c, () => [assignment.name, content]);
+      const sent = await readHandIn(c, course.now, exerciseOf(assignment));
+      const retry = retryOf(c, () => [assignment.name, ...contentOf(sent)]);
       return await course.handIns.commit(caller, assignment, { ...sent, retry });
     });
     return json(await viewAfter(services, caller, id, wait), 201);
   },
 });
 
+export const mergeUpdate = (services: Services): Route => ({
+  method: "post",
+  path: "/api/assignments/{name}/update",
+  summary: "Merge the staff's update into your branch",
+  description: "`files` are your edits, which are committed first. Nothing is handed in.",
+  token: "person",
+  params: OfAssignment,
+  body: asJson(Changes.pick({ files: true, base: true }).partial()),
+  answer: { description: "The merged files. Where both changed the same lines, yours stay." },
+  errors: [403, 404, 409, 429, 503],
+  async handle(c) {
+    const { course } = services;
+    const caller = onRoster(callerOf(services, c));
+    const assignment = course.assignments.reached(c.req.param("name")!, caller);
+    return await admitted(
+      caller,
+      async () => json(await course.handIns.mergeUpdate(caller, assignment, await readEdits(c))),
+    );
+  },
+});
+
+/** Bytes are digested as they are, since their JSON is ten times as long. */
+function contentOf({ receivedAt: _, ...content }: FilesHandIn): unknown[] {
+  const hasBytes = Object.values(content.files).some((it) => it instanceof Uint8Array);
+  return hasBytes ? [content.message, ...Object.entries(content.files).flat()] : [content];
+}
+
+function onRoster(caller: Caller): Caller & Person {
+  if (caller.role !== "admin") return caller;
+  throw new LabError("forbidden", "not_on_roster", {
+    en: "Hand in with a student's or a TA's token.",
+    zh: "请用学生或助教的令牌提交。",
+  });
+}
+
 function ownerOf(caller: Caller): string {
-  return caller === ADMIN ? STAFF : caller.id;
+  return caller.role === "admin" ? STAFF : caller.id;
 }
 
 async function viewAfter(

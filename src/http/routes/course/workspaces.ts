@@ -27,7 +27,7 @@ export const openWorkspace = (services: Services): Route => ({
         zh: "请用学生或助教的口令打开作业。",
       });
     }
-    const assignment = course.assignments.opened(c.req.param("name")!);
+    const assignment = course.assignments.reached(c.req.param("name")!, caller);
     const exercise = findExercise(assignment.exercise ?? DEFAULT_EXERCISE.id);
     const session = await workspaces.open(
       caller,

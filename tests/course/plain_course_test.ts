@@ -1,12 +1,14 @@
-// One course from its roster to its export. Each test goes on from the one before.
+// A course without merges, marks or rooms, from its roster to its export.
+// Each test goes on from the one before.
 import { assert, before, describe, it } from "../support/bdd.ts";
-import { assertError, bodyOf, form, type Json, request, until } from "../support/client.ts";
-import { sharedServer } from "../support/server.ts";
+import { assertError, bodyOf, form, type Json, request } from "../support/client.ts";
 import { needs } from "../support/tools.ts";
-import { BROKEN, type Clone, ENV, inSeconds, Member, RIGHT, WRONG } from "./support.ts";
+import { clockedServer } from "./clocked_server.ts";
+import { BROKEN, type Clone, Member, RIGHT, WRONG } from "./support.ts";
 
-describe("a term", needs("git", "gcc"), () => {
-  const server = sharedServer({ env: ENV });
+describe("a plain course", needs("git", "gcc"), () => {
+  const server = clockedServer();
+  const { inSeconds } = server;
   const admin = Member.admin(server);
   let ann: Member, bo: Member, cy: Member, ta: Member, work: Clone, staff: Clone;
   const exam = { basedOn: "lab2", counts: "last" };
@@ -62,7 +64,8 @@ describe("a term", needs("git", "gcc"), () => {
     await staff.commit({ "README": "exam\n", "tests/sample 一.txt": "sample\n" });
     await staff.push("lab2-extra");
     await admin.assign("lab2-extra", { ...exam, opensAt: inSeconds(1) });
-    await until(async () => (await admin.get("admin/assignments")).assignments[1].branches === 4);
+    assert.doesNotMatch(await work.git("ls-remote"), /lab2-extra/);
+    server.pass(1);
 
     await work.git("fetch");
     await work.git("checkout", "lab2-extra");
@@ -103,6 +106,7 @@ describe("a term", needs("git", "gcc"), () => {
 
   it("goes by its own clock for lateness, and counts a late push once it is extended", async () => {
     await admin.assign("lab2-extra", { ...exam, dueAt: inSeconds(0) });
+    server.pass(0.081);
     const late = await bo.clone();
     await late.git("checkout", "lab2-extra");
     await late.commit({ "buddy.c": RIGHT });
