@@ -49,7 +49,7 @@ async function openCourse(data = scratchFolder()) {
       return (await course.handIns.commit(people.find((it) => it.id === id)!, assignment, handIn))
         .id;
     },
-    answer: async (owner: string, score: number) => (await next(owner)).resolve({ score } as never),
+    answer: async (owner: string, score: number) => (await next(owner)).resolve({ score, points: [] } as never),
     view: (id: number) => course.views.one(course.submissions.find(id)!, STAFF),
     async [Symbol.asyncDispose]() {
       let closed = false;
@@ -109,7 +109,7 @@ describe("the course's queue", needs("git"), () => {
       id = await lab.handIn("a");
       const underWay = await lab.next("a");
       await lab.course.regrade(lab.assignment);
-      underWay.resolve({ score: 10 } as never);
+      underWay.resolve({ score: 10, points: [] } as never);
       await until(() => lab.view(id).score === 10);
     }
     await using lab = await openCourse(data);
