@@ -49,7 +49,8 @@ async function openCourse(data = scratchFolder()) {
       return (await course.handIns.commit(people.find((it) => it.id === id)!, assignment, handIn))
         .id;
     },
-    answer: async (owner: string, score: number) => (await next(owner)).resolve({ score, points: [] } as never),
+    answer: async (owner: string, score: number) =>
+      (await next(owner)).resolve({ score, points: [] } as never),
     view: (id: number) => course.views.one(course.submissions.find(id)!, STAFF),
     async [Symbol.asyncDispose]() {
       let closed = false;
