@@ -1,4 +1,4 @@
-// Times the grades of labs 1 to 4, builds included, on our tree or on a TREE that scores 100:
+// Times the grades of the labs, builds included, on our tree or on a TREE that scores 100:
 // `deno run -A tests/bench/homework.ts [TREE]`
 import { findExercise } from "../../src/exercises/mod.ts";
 import { Grader } from "../../src/grader/mod.ts";
@@ -15,6 +15,7 @@ const SOURCES = {
   lab2: "kern/pmap.c",
   lab3: "kern/env.c",
   lab4: "kern/syscall_all.c",
+  lab5: "fs/fs.c",
 };
 const HEADER = "include/mmu.h";
 

@@ -33,7 +33,7 @@ import { pausedServer, SERVER, serverAtRest } from "./server.ts";
 const description = text("A block's number", "磁盘块号");
 const anyBlock = integerField(0, 0x3ffff, { description, example: 100 });
 const dataBlock = integerField(BITMAP_BLOCK + 1, DISK_BLOCKS - 1, { description, example: 100 });
-export const path = textField(200, { description: text("A path", "路径"), example: "/note" });
+export const path = textField(100, { description: text("A path", "路径"), example: "/note" });
 
 function existing(kernel: Kernel, path: string): DiskFile {
   const file = fileAt(fileSystemIn(kernel), path);
@@ -41,7 +41,7 @@ function existing(kernel: Kernel, path: string): DiskFile {
   throw notNow("no_file", { en: `There is no file ${path}.`, zh: `文件 ${path} 不存在。` });
 }
 
-/** Has the server read the blocks of the directories above, so that the file's entry is in memory. */
+/** Has the server read the block of the file's entry, and gives its address there. */
 function entryOf(kernel: Kernel, file: DiskFile): number {
   callInProgram(kernel, SERVER, "read_block", [Math.floor(file.entry / BLOCK_BYTES), 0, 0]);
   return DISKMAP + file.entry;

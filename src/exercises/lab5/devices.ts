@@ -57,7 +57,7 @@ function moveWord(kernel: Kernel, name: string, buffer: number, writing: number)
   const end = judgeCall(kernel, name, [buffer, IDE_DATA, 4]);
   const moved = SECTOR_BYTES - setUp(kernel, "moslab_finish_sector", [writing]).value;
   const onDisk = kernel.machine.disk(writing ? 1 : 0, SUPER_SECTOR * SECTOR_BYTES, 4);
-  if (!onDisk) throw lacking("a disk");
+  if (!onDisk) throw lacking(writing ? "empty.img" : "fs.img");
   return hold(name, function* () {
     yield moved !== 4 && finding(
       "access",
@@ -146,7 +146,7 @@ function stubCall(name: string, handler: string): Operation<Kernel> {
       const [table, real] = ["syscall_table", handler].map((it) => kernel.image.address(it));
       const slot = Array.from({ length: syscallCount(kernel) }, (_, number) => table + 4 * number)
         .find((slot) => kernel.word(slot) === real);
-      if (slot === undefined) throw lacking(`${handler} in syscall_table`);
+      if (slot === undefined) throw lacking(`syscall_table[${handler.replace("sys", "SYS")}]`);
       const out = outWord(kernel);
       const unset = kernel.word(out);
       kernel.setWord(slot, kernel.image.address("moslab_probe"));

@@ -43,11 +43,11 @@ function deviceSteps(op: string): Step[] {
 }
 
 /** A wrong access to the data register would spoil a sector unseen, and the driver take the blame. */
-const onDisk = (...steps: (Step | Step[])[]): Step[] => [
-  { op: "sys_read_dev", pa: IDE, len: 4 },
-  { op: "sys_write_dev", pa: IDE, len: 4 },
-  ...steps.flat(),
-];
+const [READ_WORD, WRITE_WORD] = ["sys_read_dev", "sys_write_dev"]
+  .map((op) => ({ op, pa: IDE, len: 4 }));
+
+/** The course's file server reads and writes the disk as it starts. */
+const onDisk = (...steps: (Step | Step[])[]): Step[] => [READ_WORD, WRITE_WORD, ...steps.flat()];
 
 export default defineTreeExercise({
   id: "lab5",
@@ -71,27 +71,33 @@ export default defineTreeExercise({
     [
       "ide_read",
       8,
-      onDisk(each(
-        "ide_read",
-        { sector: 8 },
-        { sector: 23, count: 3 },
-        { disk: 1, sector: 8 },
-        { sector: 256 + 8 },
-        { disk: 1, sector: HIGH_SECTOR },
-        { sector: 16 },
-      )),
+      [
+        READ_WORD,
+        ...each(
+          "ide_read",
+          { sector: 8 },
+          { sector: 23, count: 3 },
+          { disk: 1, sector: 8 },
+          { sector: 256 + 8 },
+          { disk: 1, sector: HIGH_SECTOR },
+          { sector: 16 },
+        ),
+      ],
     ],
     [
       "ide_write",
       8,
-      onDisk(each(
-        "ide_write",
-        { sector: 1 },
-        { disk: 1, sector: 1 },
-        { disk: 1, sector: 255, count: 3 },
-        { disk: 1, sector: HIGH_SECTOR },
-        { sector: 8191 },
-      )),
+      [
+        WRITE_WORD,
+        ...each(
+          "ide_write",
+          { sector: 1 },
+          { disk: 1, sector: 1 },
+          { disk: 1, sector: 255, count: 3 },
+          { disk: 1, sector: HIGH_SECTOR },
+          { sector: 8191 },
+        ),
+      ],
     ],
     [
       "free_block",

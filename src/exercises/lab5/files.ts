@@ -1,18 +1,19 @@
 // The operations of a client on files.
 import {
   answerCheck,
-  applying,
   beginInProgram,
   cacheAddress,
   callInProgram,
+  type Check,
   dataAddress,
+  descriptorsOf,
   differs,
   DISK_FULL,
-  type End,
   FD_TABLE,
   field,
   fileAt,
   fileSystemIn,
+  type Finding,
   finding,
   hex,
   hold,
@@ -23,8 +24,6 @@ import {
   mapNewPage,
   MAX_FD,
   MAX_PATH_BYTES,
-  minor,
-  NO_DESCRIPTOR,
   NOT_FOUND,
   type Operation,
   PAGE_SIZE,
@@ -32,8 +31,10 @@ import {
   place,
   PTE_D,
   PTE_V,
+  type Refusal,
   removalCheck,
   runEnv,
+  showResult,
   Struct,
   text,
   treeOperation,
@@ -63,41 +64,49 @@ function quote(path: string, slashes = 0): string {
   return (slashes > 0 ? `/* ${slashes} slashes, then */ ` : "") + JSON.stringify(path);
 }
 
-/** What only the step knows of a call of `open`: whether it must fail, and which pages are due. */
-function holdOpen(kernel: Kernel, path: string, mode: number, call: () => End): End {
-  const before = fileSystemIn(kernel);
-  const old = fileAt(before, path);
-  const { pgdir } = kernel.env(CLIENT);
-  const hasRoom = !(kernel.entry(pgdir, FD_TABLE + (MAX_FD - 2) * PAGE_SIZE) & PTE_V);
-  const end = call();
-  const file = fileAt(fileSystemIn(kernel), path);
-  const refusals = applying(
-    !hasRoom && end.value < 0 && NO_DESCRIPTOR,
-    !old && !(mode & O_CREAT) && NOT_FOUND,
-    old && lacksBlocks(before, old) && DISK_FULL,
+/** The errors that `open` must give. Undefined where it may fail or not. */
+function openRefusals(kernel: Kernel, path: string, mode: number): Refusal[] | undefined {
+  // The course's fd_alloc never gives the last descriptor, and ours does.
+  if (descriptorsOf(kernel.target, kernel.env(CLIENT)).length >= MAX_FD - 1) return undefined;
+  const system = fileSystemIn(kernel);
+  const file = fileAt(system, path);
+  if (file) return lacksBlocks(system, file) ? [DISK_FULL] : [];
+  const directory = fileAt(system, path.replace(/[^/]*\/*$/, ""));
+  if (!system.free.includes(true)) return undefined;
+  return mode & O_CREAT && directory?.isDirectory ? [] : [NOT_FOUND];
+}
+
+/** The descriptor must have the mode, and lead to the server's own pages of the file. */
+function* wrongDescriptor(
+  kernel: Kernel,
+  number: number,
+  path: string,
+  mode: number,
+): ReturnType<Check> {
+  const [client, server] = [kernel.env(CLIENT), kernel.env(SERVER)];
+  const offset = Struct.of(kernel.program!.elf, "Fd", ["fd_omode"])?.offset("fd_omode") ?? 8;
+  yield differs("mode", "fd->fd_omode", kernel.word(FD_TABLE + number * PAGE_SIZE + offset), mode);
+  const { size = 0, blocks = [] } = fileAt(fileSystemIn(kernel), path) ?? {};
+  for (let index = 0; index * PAGE_SIZE < size; index++) {
+    const va = dataAddress(number) + index * PAGE_SIZE;
+    const entry = kernel.entry(client.pgdir, va);
+    yield !(entry & PTE_V) && unmapped(va);
+    const cached = kernel.entry(server.pgdir, cacheAddress(blocks[index] ?? 0));
+    yield pageOfEntry(entry) !== pageOfEntry(cached) && finding(
+      "mapping",
+      `mapped a page at ${hex(va)} that is not block ${index} of the file`,
+      `在 ${hex(va)} 处映射的不是文件的第 ${index} 块`,
+    );
+  }
+}
+
+function openFailed(error: number): Finding {
+  const shown = showResult(error);
+  return finding(
+    "result",
+    `returned ${shown}, not a descriptor`,
+    `返回了 ${shown}，应为文件描述符`,
   );
-  const mayFail = !old && !before.free.includes(true) ||
-    !fileAt(before, path.replace(/[^/]*$/, ""));
-  return hold("open", function* () {
-    if (refusals.length > 0) return yield wrongResult(end, refusals);
-    if (end.value < 0 || !file) {
-      return yield !mayFail && wrongResult(end, [], Math.max(0, end.value));
-    }
-    const fd = Struct.of(kernel.program!.elf, "Fd", ["fd_omode"]);
-    const modeAt = FD_TABLE + end.value * PAGE_SIZE + (fd?.offset("fd_omode") ?? 8);
-    yield minor(differs("mode", "fd->fd_omode", kernel.word(modeAt), mode));
-    for (let index = 0; index * PAGE_SIZE < file.size; index++) {
-      const va = dataAddress(end.value) + index * PAGE_SIZE;
-      const entry = kernel.entry(pgdir, va);
-      yield !(entry & PTE_V) && unmapped(va);
-      const cached = kernel.entry(kernel.env(SERVER).pgdir, cacheAddress(file.blocks[index] ?? 0));
-      yield pageOfEntry(entry) !== pageOfEntry(cached) && finding(
-        "mapping",
-        `mapped a page at ${hex(va)} that is not block ${index} of the file`,
-        `在 ${hex(va)} 处映射的不是文件的第 ${index} 块`,
-      );
-    }
-  }, end);
 }
 
 function removal(name: string): Operation<Kernel> {
@@ -120,7 +129,7 @@ function removeRequest(kernel: Kernel): number {
     .map((name) => kernel.findInProgram(name, server));
   const bytes = kernel.bytes(table ?? 0, 4 * MAX_REQUESTS, server.pgdir);
   const number = new Uint32Array(bytes.buffer).indexOf(handler ?? -1);
-  if (number < 0) throw lacking("serve_remove in serve_table");
+  if (number < 0) throw lacking("serve_table[FSREQ_REMOVE]");
   return number;
 }
 
@@ -132,8 +141,14 @@ export const FILE_OPERATIONS = {
     describe: ({ path, mode }) => `open(${quote(path)}, ${mode})`,
     run({ path, mode }, kernel) {
       const args = [place(kernel, servedClient(kernel, "open"), path), MODES[mode]];
-      const call = (): End => callInProgram(kernel, CLIENT, "open", args);
-      return { value: holdOpen(kernel, path, MODES[mode], call).value };
+      const refusals = openRefusals(kernel, path, MODES[mode]);
+      const end = callInProgram(kernel, CLIENT, "open", args);
+      hold("open", function* () {
+        if (refusals?.length) yield wrongResult(end, refusals);
+        else if (end.value >= 0) yield* wrongDescriptor(kernel, end.value, path, MODES[mode]);
+        else if (refusals) yield openFailed(end.value);
+      }, end);
+      return { value: end.value };
     },
   }),
 

@@ -40,14 +40,14 @@ export const DISK_FULL: Refusal = [
   "it needs a block and the disk is full",
   "需要磁盘块而磁盘已满",
 ];
-export const NO_DESCRIPTOR: Refusal = [-9, "all descriptors are in use", "文件描述符已用完"];
+const NO_DESCRIPTOR: Refusal = [-9, "all descriptors are in use", "文件描述符已用完"];
 export const NOT_FOUND: Refusal = [-10, "there is no such file", "文件不存在"];
 const BAD_PATH: Refusal = [-11, "the path is empty or too long", "路径为空或过长"];
 
 /** The first disk, with what the file server has changed in its cache. */
 export function fileSystemIn({ machine, image }: Kernel): FileSystem {
   const system = fileSystemOf(machine, image.elf);
-  if (!system) throw lacking("a file system");
+  if (!system) throw lacking("fs.img");
   return system;
 }
 

@@ -34,7 +34,6 @@ export {
   fileSystemIn,
   lacksBlocks,
   MAX_PATH_BYTES,
-  NO_DESCRIPTOR,
   NOT_FOUND,
   removalCheck,
 } from "./files.ts";

@@ -1,6 +1,4 @@
 // Our own tree, which solves all the labs.
-import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import type { SourceSubmission } from "../submission.ts";
 
 const KERNEL = new URL("../../../kernel/", import.meta.url);
@@ -9,7 +7,7 @@ const KERNEL = new URL("../../../kernel/", import.meta.url);
 const NOT_OF_THE_TREE = ["exam", "prebuilt", "mos.elf"];
 
 export async function ownTree(): Promise<SourceSubmission> {
-  return treeOf(await textFilesIn(KERNEL, NOT_OF_THE_TREE));
+  return treeOf(Object.fromEntries((await filesIn("")).sort(([a], [b]) => a < b ? -1 : 1)));
 }
 
 export function treeOf(files: Record<string, string>): SourceSubmission {
@@ -18,21 +16,13 @@ export function treeOf(files: Record<string, string>): SourceSubmission {
   return { kind: "source", name: "mos", form: "checkout", path, text, headers };
 }
 
-/** All files below a folder by their paths from it, but those at or below `skipped`. */
-export async function textFilesIn(
-  folder: URL,
-  skipped: string[] = [],
-): Promise<Record<string, string>> {
-  const root = fileURLToPath(folder);
-  const read = async (prefix: string): Promise<string[][]> => {
-    const entries = await Array.fromAsync(Deno.readDir(join(root, prefix)));
-    const found = await Promise.all(entries.map(async ({ name, isDirectory }) => {
-      const path = prefix + name;
-      if (skipped.includes(path)) return [];
-      if (isDirectory) return await read(`${path}/`);
-      return [[path, await Deno.readTextFile(join(root, path))]];
-    }));
-    return found.flat();
-  };
-  return Object.fromEntries((await read("")).sort(([a], [b]) => a < b ? -1 : 1));
+async function filesIn(folder: string): Promise<[path: string, text: string][]> {
+  const entries = await Array.fromAsync(Deno.readDir(new URL(`./${folder}`, KERNEL)));
+  const found = entries.map(async ({ name, isDirectory }): Promise<[string, string][]> => {
+    const path = folder + name;
+    if (NOT_OF_THE_TREE.includes(path)) return [];
+    if (isDirectory) return await filesIn(`${path}/`);
+    return [[path, await Deno.readTextFile(new URL(path, KERNEL))]];
+  });
+  return (await Promise.all(found)).flat();
 }

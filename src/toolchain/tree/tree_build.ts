@@ -211,7 +211,7 @@ export class TreeBuild {
     const scope: Scope = {
       sources: new Sources(files, this.#open),
       defines: [],
-      flags: [`-I${LIBC_FOLDER}`, "-iquote.", "-w"],
+      flags: [`-I${LIBC_FOLDER}`, "-iquote.", "-ffile-prefix-map=./=", "-w"],
       owner: name,
     };
     const units = [this.tree.placeOf(source), ...treeSources].map((it) => this.#unit(it, []));
