@@ -6,6 +6,7 @@ import { attachmentsOf } from "../mos/mod.ts";
 import { type Build, Toolchain } from "../toolchain/mod.ts";
 import { parseArguments } from "./arguments.ts";
 import { note, writeAll } from "./stdio.ts";
+import { findRace, parseTicks } from "./test_races.ts";
 import { type Ran, runOnTerminal, type RunSettings, runUnattended } from "./test_run.ts";
 import { chooseTests, readTree, treeRecipe } from "./test_tree.ts";
 import { parsePort, usageError } from "./usage.ts";
@@ -18,29 +19,37 @@ folder of the tree's tests/, such as lab4_4. With none, it runs those of the lab
   --tree FOLDER  the tree; by default, the current folder
   --json         a line for each test: {test, passed, end, console}
   --check        watch MOS's invariants, and name the line that breaks one
+  --races        run each test again with a clock tick wherever one can matter, and tell of a race
+  --ticks N,...  with one test, make the timer fire at these instructions, as --races says
   --gdb PORT     with one test, wait for gdb on 127.0.0.1:PORT before the first instruction
 
 With one test the guest has the terminal, and Ctrl-A X quits. A test's file "input" is typed at the
 console. It passes if the console shows the lines of its file "expected" in that order or, without
 that file, OSTEST_OK. It fails if the kernel panics or crashes, except for an empty run queue.
 
-The exit status is 1 if a test fails or the check finds something.`;
+The exit status is 1 if a test fails or the check or the search for races finds something.`;
 
 export async function main(args: string[]): Promise<number> {
   const { values, positionals } = parseArguments(args, {
     tree: { type: "string", default: "." },
     json: { type: "boolean" },
     check: { type: "boolean" },
+    races: { type: "boolean" },
+    ticks: { type: "string" },
     gdb: { type: "string" },
   });
   const [tree, toolchain] = await Promise.all([readTree(values.tree), Toolchain.detect()]);
   const chosen = chooseTests(tree, positionals);
-  const hasTerminal = chosen.length === 1 && !values.json;
+  const hasTerminal = chosen.length === 1 && !values.json && !values.races;
+  if (values.ticks !== undefined && (chosen.length > 1 || values.races)) {
+    throw usageError("--ticks takes one test, and no --races.");
+  }
   if (values.gdb !== undefined && !hasTerminal) {
-    throw usageError("--gdb takes one test, and no --json.");
+    throw usageError("--gdb takes one test, and no --json or --races.");
   }
   const gdbPort = values.gdb === undefined ? undefined : parsePort(values.gdb, "--gdb");
-  const settings: RunSettings = { check: values.check, gdbPort };
+  const ticks = values.ticks === undefined ? undefined : parseTicks(values.ticks);
+  const settings: RunSettings = { check: values.check, gdbPort, ticks };
 
   const builds = new Map<Lab, Promise<Build>>();
   for (const [lab, tests] of Map.groupBy(chosen, ({ lab }) => lab)) {
@@ -60,9 +69,13 @@ export async function main(args: string[]): Promise<number> {
         told.add(text);
       }
       const run = hasTerminal ? runOnTerminal : runUnattended;
-      const ran = image ? await run(parseElf(image), readTest(name, files), settings) : UNBUILT;
+      const elf = image && parseElf(image);
+      const test = readTest(name, files);
+      const ran = elf ? await run(elf, test, settings) : UNBUILT;
       await report(name, ran, values.json);
-      if (ran.passed === false || ran.hasFindings) failed++;
+      const race = values.races && elf && ran.passed !== false ? findRace(elf, test) : undefined;
+      for (const text of race?.notes ?? []) note(printable(text));
+      if (ran.passed === false || ran.hasFindings || race?.isFound) failed++;
     }
   } catch (error) {
     // The reader, such as `head`, has seen enough.

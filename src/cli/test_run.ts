@@ -14,6 +14,8 @@ import { runMachine } from "./console_run.ts";
 export interface RunSettings {
   check?: boolean;
   gdbPort?: number;
+  /** When the timer is made to fire, to replay a race. */
+  ticks?: number[];
 }
 
 export interface Ran {
@@ -26,8 +28,9 @@ export interface Ran {
   hasFindings?: boolean;
 }
 
-export function runUnattended(elf: Elf, test: Test, { check }: RunSettings): Ran {
+export function runUnattended(elf: Elf, test: Test, { check, ticks = [] }: RunSettings): Ran {
   using machine = bootTest(elf, test, { alone: true });
+  machine.forceTicks(ticks);
   const monitor = new TestMonitor(machine, elf, test);
   const decoder = new TextDecoder();
   const findings: string[] = [];
@@ -43,8 +46,9 @@ export function runUnattended(elf: Elf, test: Test, { check }: RunSettings): Ran
 }
 
 export async function runOnTerminal(elf: Elf, test: Test, settings: RunSettings): Promise<Ran> {
-  const { check, gdbPort } = settings;
+  const { check, gdbPort, ticks = [] } = settings;
   using machine = bootTest(elf, test, { alone: true });
+  machine.forceTicks(ticks);
   const monitor = new TestMonitor(machine, elf, test);
   let end: TestEnd | undefined;
   let hasFindings = false;

@@ -107,6 +107,15 @@ export class SourceDebugger {
     if (move) this.playback.start(this.perform(move));
   }
 
+  /** Goes, forwards or backwards, to the moment after so many instructions. Then call `run`. */
+  seek(instructions: number): void {
+    if (this.running) this.playback.interrupt();
+    this.action = "pause";
+    this.reason = "paused";
+    this.returned = undefined;
+    this.playback.start(this.playback.search.seek(instructions));
+  }
+
   describe(): DebugStop {
     const { target, reason, returned, inPast } = this;
     const frames = stackOf(target).map((frame) => ({

@@ -22,6 +22,7 @@ import * as grade from "./routes/grade.ts";
 import * as machine from "./routes/machine.ts";
 import * as operations from "./routes/operations.ts";
 import * as os from "./routes/os.ts";
+import * as races from "./routes/races.ts";
 import * as released from "./routes/released.ts";
 import * as reports from "./routes/reports.ts";
 import * as server from "./routes/server.ts";
@@ -42,7 +43,7 @@ const ROUTES: Record<string, Record<string, MakeRoutes>> = {
   Timeline: timeline,
   Machine: machine,
   Debugger: debug,
-  Kernel: os,
+  Kernel: { ...os, ...races },
   Drafts: drafts,
   Grading: { ...grade, ...reports },
   Course: { studentRoutes },

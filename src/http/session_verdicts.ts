@@ -1,6 +1,6 @@
 // Takes the judge's verdicts out of a session's answers while an assignment holds back feedback.
 // It is done as each answer leaves, so it holds for old sessions, stored answers and every link.
-import type { Call, CheckResult, StepResult, Text, View, Violation } from "../api/mod.ts";
+import type { Call, CheckResult, Race, StepResult, Text, View, Violation } from "../api/mod.ts";
 import { HELD_BACK, type HeldBack, UNNAMED } from "../course/mod.ts";
 import { LabError } from "../errors.ts";
 import type { Exercise } from "../judge/mod.ts";
@@ -103,6 +103,11 @@ export class SessionVerdicts {
       return isHidden ? { rule: UNNAMED.rule, message: HELD_BACK } : finding;
     });
     return { ...result, findings };
+  }
+
+  /** Whether the race lies in a function of another exercise that is held back. */
+  hidesRace({ frames }: Race): boolean {
+    return this.heldBack.includes(...frames.map((frame) => frame.function));
   }
 
   /** What is left of a step's error without its verdict. Undefined if it was nothing else. */

@@ -72,7 +72,13 @@ export function clientOfServer(kernel: Kernel, subject: string): Env {
   runEnv(kernel, "server", "ide_read");
   restAt(kernel, server, 0);
   runEnv(kernel, "server", "ide_read", { mayWait: 1 });
+  traceFromHere(kernel);
   return agent(kernel, "a", subject);
+}
+
+/** What came before has gone well, so the slow trace of a failure need not follow it. */
+export function traceFromHere(kernel: Kernel): void {
+  kernel.suspectRun = undefined;
 }
 
 export function descriptors(kernel: Kernel, env: Env): Descriptor[] {

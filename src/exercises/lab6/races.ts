@@ -27,6 +27,7 @@ import {
   PIPE_SIZE,
   type PipeEnd,
   stream,
+  traceFromHere,
 } from "./cast.ts";
 import { tryNewPipe, TURNS } from "./pipes.ts";
 
@@ -160,6 +161,7 @@ function search(kernel: Kernel, name: Racer, scene: Scene): Race | undefined {
   const { machine, image: { elf } } = kernel;
   stage(kernel, name, scene, "moslab_sleep");
   setUp(kernel, "schedule", [1]);
+  traceFromHere(kernel);
   const { id } = kernel.env("a");
   const witness = kernel.env(scene.witness);
   const steps = searchRaces(machine, elf, {
@@ -191,6 +193,7 @@ function aside(kernel: Kernel, work: () => void): void {
   work();
   kernel.machine.restore(before);
   kernel.progress = progress;
+  traceFromHere(kernel);
 }
 
 function raceOperation(name: Racer): Operation<Kernel> {

@@ -21,7 +21,7 @@ import {
   text,
   treeOperation,
 } from "moslab";
-import { blame, clientOfServer, descriptors } from "./cast.ts";
+import { blame, clientOfServer, descriptors, traceFromHere } from "./cast.ts";
 
 const SHELL = "sh";
 const UNOPENABLE = ["missing.txt", "nowhere/new.txt"];
@@ -59,6 +59,7 @@ function startShell(kernel: Kernel, line: string): void {
   restAt(kernel, env, "main");
   callInProgram(kernel, "shell0", "opencons", []);
   callInProgram(kernel, "shell0", "dup", [0, 1]);
+  traceFromHere(kernel);
   const spawn = kernel.findInProgram("spawn");
   if (spawn === undefined) throw lacking("spawn");
   delete kernel.progress.rests![env.id];

@@ -1,9 +1,9 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
-import { type DebugStop, Step } from "../../api/mod.ts";
+import { Step } from "../../api/mod.ts";
 import { DEBUG_ACTIONS, MAX_BREAKPOINTS } from "../../debug/mod.ts";
 import { LabError } from "../../errors.ts";
-import { exerciseOf, type SessionHandle } from "../../sessions/mod.ts";
+import { exerciseOf } from "../../sessions/mod.ts";
+import { untilStop } from "../debug_stop.ts";
 import { parseJson, parseWith, readFields, wholeNumber } from "../fields.ts";
 import { json, noContent } from "../respond.ts";
 import { asJson, type Route } from "../route.ts";
@@ -11,7 +11,6 @@ import type { Services } from "../services.ts";
 import { change, readable, writable } from "../session_access.ts";
 import { readSteps } from "../steps.ts";
 
-const MAX_POLL_MS = 50;
 const Expression = z.string({ error: "Give a C expression, such as pp->pp_ref" }).max(1000);
 const InFrame = z.object({ frame: wholeNumber(0).default(0).describe("0 is the innermost.") });
 const ValueQuery = InFrame.extend({ expression: Expression });
@@ -121,17 +120,3 @@ export const getGlobals = ({ sessions }: Services): Route => ({
     return json(await session.run("debugGlobals", [parseWith(InFrame, c.req.query()).frame]));
   },
 });
-
-/** Waits here and not in the worker, where it would hold up the keys that the guest may need. */
-async function untilStop(
-  session: SessionHandle,
-  stop: DebugStop,
-  seconds: number,
-): Promise<DebugStop> {
-  const end = performance.now() + seconds * 1000;
-  for (let pause = 1; stop.reason === "running" && performance.now() < end; pause *= 2) {
-    await sleep(Math.min(pause, MAX_POLL_MS));
-    stop = await session.run("debugStop", []);
-  }
-  return stop;
-}

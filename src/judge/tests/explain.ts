@@ -83,7 +83,9 @@ function stackAtLine({ elf, test, machine: ended }: TestMonitor, line: number): 
   return diagnose(machine, elf).frames;
 }
 
-function missingLine({ match, test }: TestMonitor): Text | undefined {
+export function missingLine(
+  { match, test }: Pick<TestMonitor, "match" | "test">,
+): Text | undefined {
   if (match.awaited === undefined) return undefined;
   const awaited = quote(match.awaited);
   const previous = match.matched > 0 ? quote(test.expected![match.matched - 1]) : undefined;

@@ -8,6 +8,7 @@ import { TokenBucket } from "../token_bucket.ts";
 import type { Builtin, Builtins } from "./builtin.ts";
 import type { Computer, Input, Slice } from "./computer.ts";
 import { Pace } from "./pace.ts";
+import type { RaceJob } from "./race_job.ts";
 import type { Effects, Recording } from "./recording.ts";
 import { SLICE_INSTRUCTIONS, type Task } from "./task.ts";
 
@@ -38,6 +39,7 @@ export interface Debugger {
 export class Runner {
   readonly pace: Pace;
   readonly inputRate = new TokenBucket(LIMITS.inputBurstBytes, LIMITS.inputBytesPerSecond);
+  races?: RaceJob;
   #computer: Computer;
   #debugger?: Debugger;
   #recorder?: Recorder;
@@ -221,6 +223,7 @@ export class Runner {
   }
 
   dispose(): void {
+    this.races?.stop();
     this.#debugger?.dispose();
     this.#recorder?.dispose();
     this.#computer.dispose();

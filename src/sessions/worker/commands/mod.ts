@@ -7,6 +7,7 @@ import * as inspect from "./inspect.ts";
 import * as keyboard from "./keyboard.ts";
 import * as operations from "./operations.ts";
 import * as os from "./os.ts";
+import * as races from "./races.ts";
 import { state, update } from "./state.ts";
 import * as timeline from "./timeline.ts";
 
@@ -27,6 +28,7 @@ export const SESSION_COMMANDS = {
   ...debug,
   ...inspect,
   ...os,
+  ...races,
   ...timeline,
   update,
   booted,
