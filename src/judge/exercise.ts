@@ -18,7 +18,7 @@ export interface Exercise<R extends Referee = Referee> {
   init?: string;
   /** What a kernel must have, besides `init`, to be judged at all. */
   symbols: string[];
-  /** The student's functions that the operations reach indirectly, and a crash can be laid to. */
+  /** The student's functions that the operations reach indirectly, and a crash can be blamed on. */
   functions?: string[];
   /** Set where the console is judged, so that a flood of printing must not be silenced. */
   judgesPrinting?: boolean;

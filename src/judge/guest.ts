@@ -25,7 +25,7 @@ export class Guest {
   constructor(
     readonly machine: Machine,
     readonly elf: Elf,
-    /** The student's functions, which a crash can be laid to. */
+    /** The student's functions, which a crash can be blamed on. */
     private readonly functions: readonly string[] = [],
   ) {}
 

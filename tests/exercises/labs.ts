@@ -1,4 +1,4 @@
-// The tests that every lab gets: our tree is right, and each planted mistake is laid to its blank.
+// The tests that every lab gets: our tree is right, and each planted mistake is blamed on its blank.
 import type { LabError } from "../../src/errors.ts";
 import { gradeKernel } from "../../src/grader/mod.ts";
 import {

@@ -75,7 +75,7 @@ describe("a failure", needs("gcc"), () => {
     assert.match(console!, /freeing 03ff.000\n$/);
   });
 
-  it("blames the student's line for a wreck inside the kernel's own functions", async () => {
+  it("blames the student's line for a crash inside the kernel's own functions", async () => {
     const wrecks = { fault: "memset(NULL, 0, 64);", panic: "pa2page(BUDDY_PAGE_END);" };
     for (const [rule, code] of Object.entries(wrecks)) {
       const variant = scan(onSplit(code));
@@ -108,7 +108,7 @@ describe("a failure", needs("gcc"), () => {
     }
   });
 
-  it("of the local test is the wreck that failed it, not a rule that it overlooks", async () => {
+  it("of the local test is the crash that failed it, not a rule that it overlooks", async () => {
     const { points } = await grade(scan(
       [FIND_BUDDY, "NULL"],
       onFree("pa2page(page2pa(pp) + PAGE_SIZE);"),

@@ -113,6 +113,19 @@ describe("an exercise with a client and a server", needs("gcc"), () => {
     assert.equal(message, "ipc_recv(21) failed, because twice returned 23, not 42.");
   });
 
+  it("leaves a session's machine as a right answer would, so that nothing there tells the verdict", async () => {
+    const after = async (edit: Edit) => {
+      const elf = parseElf(await kernelWith(exercise.build, edit));
+      using machine = Machine.boot(elf);
+      const bench = new Bench(exercise, machine, elf);
+      const ask = () => bench.perform({ op: "ask", number: 21 });
+      if (edit === RIGHT) ask();
+      else assert.throws(ask, /twice returned 84/);
+      return [machine.instructions, { ...bench.view(), violations: [] }];
+    };
+    assert.deepEqual(await after(body("return 4 * n;")), await after(RIGHT));
+  });
+
   it("gives the server's line for a crash there", async () => {
     const { rule, location } = await failureWith(body("return *(int *)n;"));
     assert.deepEqual([rule, location], ["fault", {

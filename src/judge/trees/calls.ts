@@ -27,8 +27,21 @@ export function setUp(kernel: Kernel, name: string, args: number[], how?: CallOp
   return checked(kernel, name, args, false, how);
 }
 
+let isChecking = true;
+
+/** While `work` runs, `hold` finds nothing. Only a crash ends a step then. */
+export function unchecked<Result>(work: () => Result): Result {
+  isChecking = false;
+  try {
+    return work();
+  } finally {
+    isChecking = true;
+  }
+}
+
 /** Throws the first finding that counts, as one of the function `name`. */
 export function hold(name: string, check: Check | undefined, end: End): End {
+  if (!isChecking) return end;
   for (const found of check?.(end) ?? []) {
     if (found && (end.judged || !found.minor)) throw new FindingError({ function: name, ...found });
   }

@@ -15,7 +15,7 @@ import {
 import type { Text } from "../findings.ts";
 import type { Recipe } from "../recipe.ts";
 import type { Step } from "../steps.ts";
-import { park } from "./calls.ts";
+import { park, unchecked } from "./calls.ts";
 import type { ContractFinding } from "./checks.ts";
 import { Image } from "./image.ts";
 import { type Contracts, Kernel, type Progress } from "./kernel.ts";
@@ -55,15 +55,55 @@ const LEAST_BUDGET = 40_000_000;
 export function defineTreeExercise(definition: TreeExercise): Exercise {
   const { build, contracts, isHomework, points, ...rest } = definition;
   const { lab } = build;
+  const blame = (found: Untraced): Finding => found.trace?.(isHomework ? lab - 1 : lab) ?? found;
+  const operations = Object.entries(rest.operations)
+    .map(([op, given]) => [op, isHomework ? given : judgedOnCopy(given, blame)]);
   return defineExercise<Kernel>({
     ...rest,
     build: withDriver({ base: new URL("exercise.ts", rest.folder).href, ...build }),
     symbols: ["moslab_return", "moslab_out", "moslab_buffer"],
     referee: ({ machine, elf }, saved) =>
       new Kernel(lab, machine, Image.of(elf), saved as Progress | undefined, contracts),
-    blame: (found: Untraced) => found.trace?.(isHomework ? lab - 1 : lab) ?? found,
+    operations: Object.fromEntries(operations),
+    blame,
     points: points.map((point, index) => planOf(index + 1, point, rest.operations)),
   });
+}
+
+/**
+ * A step that fails is undone, which would tell a student the verdict that an exam holds back. So a
+ * session judges it on a copy, and its own machine takes the step whatever the verdict is.
+ */
+function judgedOnCopy(
+  given: Operation<Kernel>,
+  blame: (found: Finding) => Finding,
+): Operation<Kernel> {
+  const run: typeof given.run = (args, kernel, guest) => {
+    if (guest.setting === "test") return given.run(args, kernel, guest);
+    const take = (): Outcome => unchecked(() => given.run(args, kernel, guest));
+    const twin = twinOf(kernel);
+    using _ = twin.machine;
+    try {
+      given.run(args, twin, guest);
+    } catch (thrown) {
+      if (!(thrown instanceof FindingError)) throw thrown;
+      const verdict = new FindingError(blame(thrown.finding));
+      try {
+        take();
+      } catch {
+        // What the step relied on is not there, so it has been undone after all.
+      }
+      throw verdict;
+    }
+    return take();
+  };
+  return { ...given, run };
+}
+
+/** The caller disposes of its machine. */
+function twinOf(kernel: Kernel): Kernel {
+  using now = kernel.machine.snapshot();
+  return new Kernel(kernel.lab, Machine.from(now), kernel.image, kernel.save(), kernel.contracts);
 }
 
 function planOf(
@@ -133,9 +173,8 @@ function causeOf(
   options: TraceOptions,
   step: (twin: Kernel) => void,
 ): Finding {
-  using now = kernel.machine.snapshot();
-  using machine = Machine.from(now);
-  const twin = new Kernel(kernel.lab, machine, kernel.image, kernel.save(), kernel.contracts);
+  const twin = twinOf(kernel);
+  using _ = twin.machine;
   const { passed } = new Tracer(twin, options);
   const alike = (all: Finding[]): Finding | undefined => all.find(({ rule }) => rule === seen.rule);
   try {
