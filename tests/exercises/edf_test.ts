@@ -26,7 +26,7 @@ describeLab(edf, {
   wrong: {
     "the budget is never charged": wrong([SCHED, CHARGE, ""], "schedule", "round_robin", 10, {
       steps: 3,
-      says: /^schedule\(0\) 2 times ran edf1 in slice 1, not rr1, /,
+      says: /^schedule\(0\), called 2 times, ran edf1 in slice 1, not rr1, /,
     }),
     "the deadline advances by runtime": wrong(
       [SCHED, "+= task->env_edf_period", "+= task->env_edf_runtime"],

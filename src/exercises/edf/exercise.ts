@@ -137,7 +137,9 @@ const operations = {
       ),
     },
     describe: ({ slices, timer }) =>
-      `schedule(0) ${slices === 1 ? "once" : `${slices} times`}${timer ? " on the timer" : ""}`,
+      `schedule(0), called ${slices === 1 ? "once" : `${slices} times`}${
+        timer ? " by the timer" : ""
+      },`,
     run({ slices, timer }, kernel) {
       bootTo(kernel, "env_init");
       const ran = Array.from({ length: slices }, () => {
