@@ -1,12 +1,14 @@
 // Measures moslab beside its peers and prints Markdown tables:
-// `deno task bench [--runs N] [--only guests|tests|server] [--tree FOLDER]... [--peer-build COMMAND]
-// [--short KERNEL]... [--ipc KERNEL]... [KERNEL]...`
-// COMMAND builds a tree's test number $LAB, in a copy of the tree.
+// `deno task bench [--runs N] [--only guests|tests|builds|pushes|server] [--tree FOLDER]... [--peer-build COMMAND]
+// [--peer-run COMMAND] [--pushes N] [--short KERNEL]... [--ipc KERNEL]... [KERNEL]...`
+// The commands build a tree's test number $LAB and run it, in a copy of the tree.
 import { fileURLToPath } from "node:url";
 import { findCommand, TOOLS } from "../../scripts/tools.ts";
 import { parseArguments } from "../../src/cli/arguments.ts";
 import { startQemu } from "../support/qemu.ts";
+import { measureBuilds } from "./builds.ts";
 import { CourseTree } from "./course_tree.ts";
+import { measureExamPushes } from "./exam_pushes.ts";
 import { type Command, median, timeKernel, type Timing } from "./guests.ts";
 import { installMoslab } from "./installed.ts";
 import { buildPrograms } from "./programs/mod.ts";
@@ -20,13 +22,15 @@ const SHORT_SCALE = 0.005;
 /** A short run is timed this many times as often, since any disturbance shows in it. */
 const SHORT_REPEATS = 5;
 const SHORT_TESTS = ["1_2", "2_2", "3_4", "4_2"];
-const TABLES = ["guests", "tests", "server"];
+const TABLES = ["guests", "tests", "builds", "pushes", "server"];
 
 const { values, positionals: ownKernels } = parseArguments(Deno.args, {
   runs: { type: "string", default: "3" },
   only: { type: "string" },
   tree: { type: "string", multiple: true, default: [] },
   "peer-build": { type: "string" },
+  "peer-run": { type: "string" },
+  pushes: { type: "string", default: "400" },
   short: { type: "string", multiple: true, default: [] },
   ipc: { type: "string", multiple: true, default: [] },
 });
@@ -131,6 +135,17 @@ const wants = (table: string) => (values.only ?? table) === table;
 const rows: Row[] = [];
 if (wants("guests")) rows.push(...await measureGuests(await installedMoslab()));
 if (wants("tests")) rows.push(...await measureTests(await installedMoslab()));
+const peerRun = values["peer-run"];
+if (wants("builds") && peerRun) {
+  for (const tree of trees) {
+    rows.push(...await measureBuilds(await installedMoslab(), tree, { peerRun, runs }));
+  }
+} else if (wants("builds")) {
+  console.error("Builds are left out: give --tree and --peer-run COMMAND.");
+}
+if (wants("pushes")) {
+  rows.push(...await measureExamPushes(await installedMoslab(), Number(values.pushes)));
+}
 if (wants("server")) rows.push(...await measureServer(await qemuBootMilliseconds()));
 printHeader("measure", "moslab", "peer", "target", "met");
 for (const { measure, ours, peer, target, met } of rows) {
