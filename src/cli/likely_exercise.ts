@@ -1,13 +1,19 @@
 // For somebody who has left out --exercise: which one is this work for?
 import { allExercises, DEFAULT_EXERCISE } from "../exercises/mod.ts";
 import type { Exercise } from "../judge/mod.ts";
-import { definedCount, type HandIn, labOfTree, sourcesOf } from "../toolchain/mod.ts";
-import { readTree } from "./test_tree.ts";
+import {
+  definedCount,
+  type HandIn,
+  labOfTree,
+  readSubmissionPath,
+  sourcesOf,
+} from "../toolchain/mod.ts";
 
 /** Undefined if it is the default after all, or nothing fits. */
 export async function likelyExercise(handIn?: HandIn): Promise<string | undefined> {
   if (!handIn) return undefined;
-  const tree = await readTree(handIn.name).catch(() => undefined);
+  const tree = await readSubmissionPath(handIn.name, { lab: 1, base: import.meta.url })
+    .then((it) => it.kind === "source" ? it : undefined, () => undefined);
   const work = tree ?? await handIn.read().catch(() => undefined);
   if (work?.kind !== "source") return undefined;
   const sources = Object.entries(sourcesOf(work)).filter(([path]) => !path.startsWith("tests/"))

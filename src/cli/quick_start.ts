@@ -1,19 +1,19 @@
-// What bin/moslab bundles for `moslab qemu`. It keeps the generated interpreter beside the bundle.
+// How a bundle of bin/moslab starts. It keeps the generated interpreter beside the bundle.
 import { engineCode, frameUsage, useEngineCode } from "../machine/mod.ts";
 import { main } from "./mod.ts";
-import * as qemu from "./qemu.ts";
 
-// The code has the size of the memory in it.
-const path = `${import.meta.dirname}/engines-${frameUsage().limitBytes}.wasm`;
-
-try {
-  useEngineCode(Deno.readFileSync(path));
-} catch {
-  keep(engineCode());
+export async function quickStart(commands: Parameters<typeof main>[1]): Promise<never> {
+  // The code has the size of the memory in it.
+  const path = `${import.meta.dirname}/engines-${frameUsage().limitBytes}.wasm`;
+  try {
+    useEngineCode(Deno.readFileSync(path));
+  } catch {
+    keep(engineCode(), path);
+  }
+  Deno.exit(await main(Deno.args, commands));
 }
-Deno.exit(await main(Deno.args, { qemu }));
 
-function keep(code: Uint8Array<ArrayBuffer>): void {
+function keep(code: Uint8Array<ArrayBuffer>, path: string): void {
   useEngineCode(code);
   try {
     Deno.writeFileSync(`${path}.${Deno.pid}`, code);

@@ -1,14 +1,14 @@
 import type { Diagnostic } from "../api/mod.ts";
-import { describeDiagnostic, printable } from "../grader/plain_text.ts";
-import { folderOf, type Lab, readTest } from "../judge/mod.ts";
+import { describeDiagnostic, printable } from "../grader/mod.ts";
+import { folderOf, readTest } from "../judge/mod.ts";
 import { parseElf } from "../machine/mod.ts";
 import { attachmentsOf } from "../mos/mod.ts";
-import { type Build, Toolchain } from "../toolchain/mod.ts";
+import { type Build, readTreeFolder } from "../toolchain/mod.ts";
 import { parseArguments } from "./arguments.ts";
 import { note, writeAll } from "./stdio.ts";
 import { findRace, parseTicks } from "./test_races.ts";
 import { type Ran, runOnTerminal, type RunSettings, runUnattended } from "./test_run.ts";
-import { chooseTests, readTree, treeRecipe } from "./test_tree.ts";
+import { buildTests, chooseTests } from "./test_tree.ts";
 import { parsePort, usageError } from "./usage.ts";
 
 export const usage = `Usage: moslab test [TEST]... [--tree FOLDER] [OPTION]...
@@ -38,7 +38,7 @@ export async function main(args: string[]): Promise<number> {
     ticks: { type: "string" },
     gdb: { type: "string" },
   });
-  const [tree, toolchain] = await Promise.all([readTree(values.tree), Toolchain.detect()]);
+  const tree = await readTreeFolder(values.tree);
   const chosen = chooseTests(tree, positionals);
   const hasTerminal = chosen.length === 1 && !values.json && !values.races;
   if (values.ticks !== undefined && (chosen.length > 1 || values.races)) {
@@ -51,19 +51,13 @@ export async function main(args: string[]): Promise<number> {
   const ticks = values.ticks === undefined ? undefined : parseTicks(values.ticks);
   const settings: RunSettings = { check: values.check, gdbPort, ticks };
 
-  const builds = new Map<Lab, Promise<Build>>();
-  for (const [lab, tests] of Map.groupBy(chosen, ({ lab }) => lab)) {
-    const build = toolchain.build(tree, treeRecipe(lab, tests.map(({ name }) => folderOf(name))));
-    // It is awaited when its turn comes.
-    build.catch(() => {});
-    builds.set(lab, build);
-  }
+  const builds = await buildTests(tree, chosen);
   const told = new Set<string>();
   let failed = 0;
   try {
     for (const { name, lab, files } of chosen) {
       if (!hasTerminal && !values.json) await print(`== ${name}\n`);
-      const { image, diagnostics } = kernelOf(name, await builds.get(lab)!);
+      const { image, diagnostics } = kernelOf(name, builds.get(lab)!);
       for (const text of diagnostics.map(describeDiagnostic)) {
         if (!told.has(text)) console.error(text.split("\n").map(printable).join("\n"));
         told.add(text);

@@ -1,22 +1,33 @@
-// Finds the tests that `moslab test` is asked for in a tree.
-import type { Lab, Recipe } from "../judge/mod.ts";
+// Finds the tests that `moslab test` is asked for in a tree, and builds them.
+import { folderOf, type Lab } from "../judge/mod.ts";
 import {
+  type Build,
+  buildLocally,
   labOfTree,
-  readSubmissionPath,
   type SourceSubmission,
   type TestFolder,
   testsOf,
 } from "../toolchain/mod.ts";
 import { usageError } from "./usage.ts";
 
-export function treeRecipe(lab: Lab, tests: string[] = []): Recipe {
-  return { lab, base: import.meta.url, tests };
-}
-
-export async function readTree(path: string): Promise<SourceSubmission> {
-  const tree = await readSubmissionPath(path, treeRecipe(1));
-  if (tree.kind === "source") return tree;
-  throw usageError(`${path} holds a built kernel and no MOS tree. "moslab run" runs that.`);
+/** By lab. All are built together, unless that fails: one lab's mistake does not stop an earlier lab. */
+export async function buildTests(
+  tree: SourceSubmission,
+  tests: TestFolder[],
+): Promise<Map<Lab, Build>> {
+  const build = (lab: Lab, some: TestFolder[]): Promise<Build> =>
+    buildLocally(tree, {
+      lab,
+      base: import.meta.url,
+      tests: some.map(({ name }) => folderOf(name)),
+    });
+  const byLab = Map.groupBy(tests, ({ lab }) => lab);
+  const all = await build(byLab.has(labOfTree(tree)) ? labOfTree(tree) : tests[0].lab, tests);
+  const builds = new Map<Lab, Build>();
+  for (const [lab, some] of byLab) {
+    builds.set(lab, all.ok || byLab.size === 1 ? all : await build(lab, some));
+  }
+  return builds;
 }
 
 /** With no names, those of the tree's lab. `4_4` and `tests/lab4_4/` both name lab4_4. */

@@ -1,7 +1,8 @@
 // Reports as text, for terminals and spreadsheets. Users wrote much of it, so it must stay text.
 import { stringify } from "csv-stringify/sync";
-import type { Diagnostic, Feedback, Report, Text } from "../api/mod.ts";
+import type { Feedback, Report, Text } from "../api/mod.ts";
 import { DEFAULT_EXERCISE } from "../exercises/mod.ts";
+import { describeDiagnostic, printable } from "./printable.ts";
 
 export type Language = keyof Text;
 export type Cell = string | number;
@@ -44,19 +45,6 @@ export function csvLine(cells: Cell[]): string {
     typeof cell === "string" ? printable(cell).replace(/(^ |[;\t])[ "]*(?=[-=+@])/g, "$&'") : cell
   );
   return stringify([guarded], { escape_formulas: true });
-}
-
-export function describeDiagnostic({ file, line, column, severity, message }: Diagnostic): string {
-  const place = [file, line, column].filter((part) => part !== undefined).join(":");
-  return `${place && `${place}: `}${severity}: ${message}`;
-}
-
-/** Spells out control characters, with which a file name or a guest could drive a terminal. */
-export function printable(line: string): string {
-  return line.replace(
-    /(?!\t)[\p{Cc}\p{Bidi_Control}]/gu,
-    (character) => `\\u{${character.charCodeAt(0).toString(16)}}`,
-  );
 }
 
 function firstProblem(result: Result, language: Language): [string, string] {
