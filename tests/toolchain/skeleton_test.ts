@@ -1,10 +1,12 @@
 import MARKED from "../../kernel/prebuilt/blanks.json" with { type: "json" };
 import { findExercise } from "../../src/exercises/mod.ts";
+import { gradeKernel } from "../../src/grader/mod.ts";
 import type { Lab } from "../../src/judge/mod.ts";
 import { ownTree, skeletonFor, skeletonOf, sourcesOf } from "../../src/toolchain/mod.ts";
 import { noteBlanks } from "../../src/toolchain/tree/blanks.ts";
 import { markedBlanks } from "../../src/toolchain/tree/skeleton.ts";
 import { ENV, inSeconds, Member } from "../course/support.ts";
+import { toolchain } from "../exercises/trees.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { assertError } from "../support/client.ts";
 import { sharedServer } from "../support/server.ts";
@@ -55,6 +57,23 @@ describe("a lab's skeleton", () => {
       await Deno.remove(folder, { recursive: true });
     }
   });
+});
+
+describe("a lab's skeleton, graded", needs("gcc"), () => {
+  for (const lab of LABS.slice(0, 5)) {
+    it(`builds, and fails each point of lab ${lab} as not written`, async () => {
+      const exercise = findExercise(`lab${lab}`);
+      const build = await toolchain.build(await skeletonOf(lab), exercise.build);
+      assert.ok(build.ok, JSON.stringify(build.diagnostics));
+      const { score, points } = gradeKernel(build.elf, { exercise });
+      assert.deepEqual(
+        points.filter(({ failure }) => failure?.rule !== "not_written")
+          .map(({ names, failure }) => failure?.message ?? names?.en),
+        [],
+      );
+      assert.equal(score, 0);
+    });
+  }
 });
 
 describe("the route of a skeleton", needs("git"), () => {
