@@ -8,7 +8,8 @@ export const LIBC_FOLDER = `${OUR_FOLDER}/libc`;
 const HEADERS: Record<string, string> = {
   "sys/types.h": `typedef int ssize_t, pid_t; typedef long off_t; typedef unsigned mode_t, uint;
     typedef unsigned char u_char; typedef unsigned short u_short, ushort;
-    typedef unsigned u_int; typedef unsigned long u_long, ulong;`,
+    typedef unsigned u_int; typedef unsigned long u_long, ulong;
+    typedef unsigned char u_int8_t; typedef unsigned short u_int16_t; typedef unsigned u_int32_t;`,
   "sys/stat.h": `#include <sys/types.h>
     struct stat { mode_t st_mode; off_t st_size; };
     #define S_ISDIR(mode) ((mode) >> 12 == 4)
