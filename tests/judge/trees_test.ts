@@ -135,6 +135,12 @@ describe("an exercise with a client and a server", needs("gcc"), () => {
     }]);
   });
 
+  it("gives the line that panicked, in a function without a contract", async () => {
+    const check = 'void check(void) {\nuser_panic("no %d", 7);\n}\n#define twice(n) (check(), n)\n';
+    const { message } = await failureWith(["include/twice.h", check]);
+    assert.match(message, /panicked in check \(include\/twice\.h:2\): "no 7"\.$/);
+  });
+
   it("names a mistake in the homework of its own lab as such", async () => {
     const lost: Edit = ["kern/syscall_all.c", "env_ipc_value = value", "env_ipc_value = 1"];
     const { message } = await failureWith(RIGHT, lost);

@@ -16,7 +16,8 @@ export function crashIn(
   panic?: string,
 ): FindingError {
   const frames = framesOf(crash, kernel.target);
-  let location = frames.find(({ symbol }) => symbol === culprit) ?? frames[0];
+  let location = frames.find(({ symbol }) => symbol === culprit) ??
+    frames.find(({ symbol = "" }) => !(symbol in PANICS)) ?? frames[0];
   const note = kernel.image.notes[culprit];
   // A macro's code lies in the driver, of which a student knows nothing.
   const isOurs = !location.file || location.symbol?.startsWith("moslab_");
