@@ -16,23 +16,34 @@ export class DebugPoints {
   /** Whether a watchpoint is on a page that the TLB maps. */
   watchesMapped = false;
   #breakpoints = new Set<number>();
-  #pages = new Map<number, PageBreakpoints>();
+  readonly #pages = new Map<number, PageBreakpoints>();
   #brokeAt = -1;
   #brokePc = 0;
   #watchedAt = -1;
 
   /** Call while the machine is active. */
   setBreakpoints(addresses: Iterable<number>): void {
-    const before = this.#pages;
-    this.markFilter(0);
-    this.#breakpoints = new Set(Int32Array.from(addresses).sort());
-    const pages = this.#pages = new Map<number, PageBreakpoints>();
-    for (const [page, addresses] of Map.groupBy(this.#breakpoints, (address) => address >>> 12)) {
-      pages.set(page, { addresses, key: addresses.join() });
+    const wanted = new Set<number>();
+    // A trace sets a hundred at each stop, of which one or two are new.
+    const changedPages = new Set<number>();
+    for (const address of addresses) {
+      wanted.add(address | 0);
+      if (!this.#breakpoints.has(address | 0)) changedPages.add(address >>> 12);
     }
+    for (const address of this.#breakpoints) {
+      if (!wanted.has(address)) changedPages.add(address >>> 12);
+    }
+    if (changedPages.size === 0) return;
+    this.markFilter(0);
+    this.#breakpoints = wanted;
     this.markFilter(1);
-    for (const page of [...before.keys(), ...pages.keys()]) {
-      if (before.get(page)?.key !== pages.get(page)?.key) flushVirtualPage(page);
+    for (const page of changedPages) {
+      const addresses: number[] = [];
+      for (const address of wanted) if (address >>> 12 === page) addresses.push(address);
+      addresses.sort((a, b) => a - b);
+      if (addresses.length === 0) this.#pages.delete(page);
+      else this.#pages.set(page, { addresses, key: addresses.join() });
+      flushVirtualPage(page);
     }
   }
 

@@ -84,7 +84,7 @@ describeLab(lab6, {
       ],
       "pipe_read",
       "waits",
-      66,
+      78,
     ),
     "it does not wait for a first byte": wrong(
       [PIPE, "while (length > 0 &&", "if (length > 0 &&"],

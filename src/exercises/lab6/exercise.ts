@@ -15,6 +15,7 @@ const write = (length: number, meanwhile = "nothing"): Step => ({
   length,
   meanwhile,
 });
+const DRAIN: Step = { op: "drain" };
 const close = (end: string): Step => ({ op: "close", end });
 const ask = (end: string): Step => ({ op: "pipe_is_closed", end });
 const commands = (...lines: string[]): Step[] => lines.map((line) => ({ op: "command", line }));
@@ -60,7 +61,7 @@ export default defineTreeExercise({
     [
       "pipe_write",
       12,
-      [write(32), read(50), write(20), write(5), read(50), write(100, "read"), read(50), write(1)],
+      [write(32), DRAIN, write(20), write(5), DRAIN, write(100, "read"), DRAIN, write(1)],
       [write(10), write(40, "close"), write(1)],
       [write(10), close("read"), write(40)],
     ],
@@ -68,7 +69,7 @@ export default defineTreeExercise({
     [
       text("spawn that fails", "spawn 失败时"),
       4,
-      ["missing.b", "words.txt"].map((path) => ({ op: "spawn", path })),
+      ["missing.b", "text.b"].map((path) => ({ op: "spawn", path })),
       [{ op: "spawn", argv: "too long" }],
     ],
     ["parsecmd: <", 6, commands("cat < words.txt", "cat < words.txt -n", "cat < missing.txt")],

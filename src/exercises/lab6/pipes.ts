@@ -93,26 +93,39 @@ function goOn(kernel: Kernel, end: PipeEnd): End {
   return runEnv(kernel, HOLDERS[end], `pipe_${end}`, { mayWait: TURNS });
 }
 
-/** The pipe's own counters and bytes, if its struct is the skeleton's. */
-function ringOf(
-  kernel: Kernel,
-  pipe: OpenPipe,
-): { written: number; bytes: Uint8Array } | undefined {
-  const env = kernel.env("b");
-  const struct = Struct.of(kernel.programOf(env)!.elf, "Pipe", ["p_wpos", "p_buf"]);
-  if (!struct) return undefined;
-  const at = (name: string, length: number): Uint8Array =>
-    kernel.bytes(dataAddress(pipe.ends.write) + struct.offset(name), length, env.pgdir);
-  const position = at("p_wpos", 4).reduceRight((value, byte) => 256 * value + byte, 0);
-  return { written: position, bytes: at("p_buf", PIPE_SIZE) };
+/** Where the pipe keeps a field, in the writer's address space, if its struct is the skeleton's. */
+function fieldAt(kernel: Kernel, { ends }: OpenPipe, name: string): number | undefined {
+  const struct = Struct.of(kernel.programOf(kernel.env("b"))!.elf, "Pipe", [name]);
+  return struct && dataAddress(ends.write) + struct.offset(name);
+}
+
+function bytesOf(kernel: Kernel, pipe: OpenPipe, name: string, length: number): Uint8Array {
+  const address = fieldAt(kernel, pipe, name);
+  return address ? kernel.bytes(address, length, kernel.env("b").pgdir) : new Uint8Array();
+}
+
+function positionOf(kernel: Kernel, pipe: OpenPipe, name: string): number | undefined {
+  const bytes = bytesOf(kernel, pipe, name, 4);
+  return bytes.length === 4 ? new Uint32Array(bytes.buffer)[0] : undefined;
 }
 
 /** Whether the bytes not yet read lie where the skeleton's comments put them. */
 function isInOrder(kernel: Kernel, pipe: OpenPipe): boolean {
-  const { written } = pipe;
-  const ring = pipe.closed.includes("write") ? undefined : ringOf(kernel, pipe);
-  return !ring || ring.written === written && stream(pipe.read, written - pipe.read)
-        .every((byte, index) => ring.bytes[(pipe.read + index) % PIPE_SIZE] === byte);
+  const { read, written } = pipe;
+  const ring = bytesOf(kernel, pipe, "p_buf", PIPE_SIZE);
+  return positionOf(kernel, pipe, "p_wpos") === written &&
+    stream(read, written - read).every((byte, index) => ring[(read + index) % PIPE_SIZE] === byte);
+}
+
+/** Empties the pipe. Where it can, it does without `pipe_read`, so that `pipe_write` stands alone. */
+function drain(kernel: Kernel, pipe: OpenPipe): void {
+  if (pipe.read === pipe.written) return;
+  if (!isInOrder(kernel, pipe) || positionOf(kernel, pipe, "p_rpos") !== pipe.read) {
+    return void read(kernel, pipe, LONGEST, "nothing");
+  }
+  pipe.read = pipe.written;
+  const position = new Uint8Array(Uint32Array.of(pipe.read).buffer);
+  kernel.setBytes(fieldAt(kernel, pipe, "p_rpos")!, position, kernel.env("b").pgdir);
 }
 
 function beginRead(kernel: Kernel, pipe: OpenPipe, length: number): number {
@@ -131,7 +144,7 @@ function finishRead(
   const state = pipe.closed.includes("write")
     ? text(`the pipe held ${held} bytes and was closed`, `管道中有 ${held} 字节且写端已关闭`)
     : text(`the pipe held ${held} bytes`, `管道中有 ${held} 字节`);
-  const wasInOrder = isInOrder(kernel, pipe);
+  const wasInOrder = pipe.closed.includes("write") || isInOrder(kernel, pipe);
   const ended = goOn(kernel, "read");
   const bytes = kernel.bytes(buffer, length + GUARD_BYTES, kernel.env("a").pgdir);
   const wanted = stream(pipe.read, due);
@@ -215,19 +228,19 @@ function write(kernel: Kernel, pipe: OpenPipe, length: number, meanwhile: string
   const room = PIPE_SIZE - (start - pipe.read);
   const wasClosed = pipe.closed.includes("read");
   if (length > room && !wasClosed && meanwhile === "nothing") throw wouldWait();
-  const isCounted = ringOf(kernel, pipe)?.written === start;
+  const isCounted = positionOf(kernel, pipe, "p_wpos") === start;
   begin(kernel, pipe, "write", stream(start, length), length);
   while (!pipe.closed.includes("read") && start + length > pipe.read + PIPE_SIZE) {
     mustWait(kernel, "write");
     pipe.written = pipe.read + PIPE_SIZE;
     if (meanwhile === "close") close(kernel, pipe, "read");
-    else whileHeld(kernel, "write", () => read(kernel, pipe, LONGEST, "nothing"));
+    else whileHeld(kernel, "write", () => drain(kernel, pipe));
   }
   const ended = goOn(kernel, "write");
   let due = length;
   let state = text("there was room for all", "管道能容纳全部数据");
   if (pipe.closed.includes("read")) {
-    const put = isCounted ? ringOf(kernel, pipe)!.written - start : ended.value;
+    const put = isCounted ? positionOf(kernel, pipe, "p_wpos")! - start : ended.value;
     const overrun = finding(
       "overrun",
       `put ${put} bytes into a pipe that had room for ${room}`,
@@ -278,6 +291,14 @@ export const PIPE_OPERATIONS = {
     run: ({ length, meanwhile }, kernel) => (
       { value: write(kernel, pipeOf(kernel, "pipe_write", "write"), length, meanwhile) }
     ),
+  }),
+
+  drain: treeOperation({
+    function: "pipe_write",
+    summary: text("Takes all bytes out of the pipe, and checks them", "取出并检查管道中的全部数据"),
+    fields: {},
+    describe: () => "/* a empties the pipe */",
+    run: (_args, kernel) => drain(kernel, pipeOf(kernel, "pipe_write", "read")),
   }),
 
   close: treeOperation({

@@ -24,7 +24,7 @@ import { agent, blame, clientOfServer, descriptors } from "./cast.ts";
 const E_NOT_FOUND = -10;
 const E_NOT_EXEC = -13;
 const PROBE = "probe";
-const REFUSALS: Record<string, number> = { "missing.b": E_NOT_FOUND, "words.txt": E_NOT_EXEC };
+const REFUSALS: Record<string, number> = { "missing.b": E_NOT_FOUND, "text.b": E_NOT_EXEC };
 const ARGUMENTS = {
   few: [PROBE, "-x", "two words", ""],
   none: [PROBE],

@@ -41,6 +41,7 @@ export class Tracer {
   /** Findings of callees that the trace has gone past, because they are minor or have been mended. */
   readonly passed: ContractFinding[] = [];
   #entries: Entry[] = [];
+  #breakpoints: number[] | undefined;
   /** Once a function is no longer followed, a call's list of inner calls has gaps. */
   #seesAll = true;
   /** The calls under way in the current env and in the kernel, outermost first. */
@@ -68,10 +69,12 @@ export class Tracer {
     return kernel.runs >= (tracer?.options.fromRun ?? 0) ? tracer : undefined;
   }
 
+  /** The same array for as long as they stay the same. */
   get breakpoints(): number[] {
+    if (this.#breakpoints) return this.#breakpoints;
     const ends = this.#open.flatMap(({ returnAddress, until }) => returnAddress ?? until);
     const switches = this.kernel.image.find("env_pop_tf") ?? [];
-    return this.#entries.map(({ address }) => address).concat(ends, switches);
+    return this.#breakpoints = this.#entries.map(({ address }) => address).concat(ends, switches);
   }
 
   /** The innermost function that answers for a crash, and was already running at the time `since`. */
@@ -92,6 +95,7 @@ export class Tracer {
 
   /** The kernel's calls are over, and those of the current env's program go on. */
   switchEnv(): void {
+    this.#breakpoints = undefined;
     this.#suspended.set(this.#env, this.#open.filter(({ address }) => address < KSEG0));
     this.#env = this.kernel.current?.id;
     this.#open = this.#suspended.get(this.#env) ?? [];
@@ -106,6 +110,7 @@ export class Tracer {
     );
     if (ending >= 0) {
       const [call] = this.#open.splice(ending);
+      this.#breakpoints = undefined;
       this.#check(call, call.returnAddress === undefined ? "arrived" : "returned");
     }
     if (pc === kernel.image.find("env_pop_tf")) {
@@ -124,6 +129,7 @@ export class Tracer {
   #begin(entry: Entry, sp: number): void {
     const { kernel, kernel: { machine, contracts } } = this;
     const { name, address } = entry;
+    this.#breakpoints = undefined;
     if (++entry.calls >= (this.options.calls ?? FOLLOWED_CALLS)) {
       this.#entries = this.#entries.filter((other) => other !== entry);
       this.#seesAll = false;
