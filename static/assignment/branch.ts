@@ -2,7 +2,7 @@
 import { api } from "../client/http.ts";
 import type { CommitFiles, Files } from "../client/types.ts";
 import { codeFrom } from "../model/booted.ts";
-import { differingPaths, isProject } from "../model/code.ts";
+import { type Code, differingPaths, isProject } from "../model/code.ts";
 import { edited } from "../model/draft_sync.ts";
 import { skeleton } from "../model/skeleton.ts";
 import { withUnixLines } from "../model/source_text.ts";
@@ -21,7 +21,10 @@ export interface Tip extends CommitFiles {
 }
 
 export async function readTip(): Promise<Tip> {
-  const tip = await api("GET /api/assignments/{name}/files", { name: ASSIGNMENT });
+  return toTip(await api("GET /api/assignments/{name}/files", { name: ASSIGNMENT }));
+}
+
+export function toTip(tip: CommitFiles): Tip {
   const all = Object.entries(tip.files).map(([path, text]) => [path, withUnixLines(text)]);
   const { draftFiles, draftBytes } = info.value!.limits;
   const fits = all.length < draftFiles / 2 && all.flat().join("").length < draftBytes / 2;
@@ -31,16 +34,23 @@ export async function readTip(): Promise<Tip> {
   };
 }
 
+/** Only those that differ, so that the others keep their encoding and their line ends. */
+export function changesTo({ editable }: Tip, files: Files): Files {
+  return Object.fromEntries(
+    Object.entries(files).filter(([path, text]) => text !== editable[path]),
+  );
+}
+
 /** Replaces the workspace with the tip, or with the skeleton if the branch has no code. */
 export function openTip({ commit, editable }: Tip): void {
-  const code = holdsCode(editable) ? codeFrom(`${ASSIGNMENT}.zip`, editable) : skeleton.value;
+  const code = holdsCode(editable) ? asCode(editable) : skeleton.value;
   replaceWorkspace({ ...code, origin: { assignment: ASSIGNMENT!, commit } }, "opened");
 }
 
 /** Notes that the workspace now builds on another commit. */
-export function moveToCommit(commit: string | null, files = workspace.value.files): void {
+export function moveToCommit(commit: string | null): void {
   const origin = { assignment: ASSIGNMENT!, commit };
-  replaceWorkspace({ ...workspace.value, files, origin }, "typed");
+  replaceWorkspace({ ...workspace.value, origin }, "typed");
 }
 
 export function isBehind({ commit }: Tip): boolean {
@@ -60,6 +70,12 @@ async function takeNewer(tip: Tip): Promise<void> {
   if (own && !await question(words().moved, words().openNewer, { yes: words().open })) return;
   openTip(tip);
   if (own && isProject(workspace.value)) sideTab.value = "files";
+}
+
+/** Work that is only collected is always a tree, so that more files can join it. */
+export function asCode(files: Files): Code {
+  const name = `${ASSIGNMENT}.zip`;
+  return hasJudge.value ? codeFrom(name, files) : { name, files };
 }
 
 /** A branch may hold only a statement or a sample. */

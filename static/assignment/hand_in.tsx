@@ -14,7 +14,7 @@ import { question } from "../ui/dialog.tsx";
 import { duration } from "../ui/format.ts";
 import { Notice } from "../ui/notice.tsx";
 import { toast } from "../ui/toast.tsx";
-import { isBehind, moveToCommit, readTip } from "./branch.ts";
+import { changesTo, isBehind, moveToCommit, readTip } from "./branch.ts";
 import {
   ASSIGNMENT,
   assignment,
@@ -26,6 +26,7 @@ import {
 import { words } from "./words.ts";
 
 const PATHS_SHOWN = 12;
+const DAY_MILLISECONDS = 86_400_000;
 
 interface Attempt {
   /** The server acts once for each key, however often it is sent. */
@@ -51,7 +52,8 @@ async function prepare(): Promise<Attempt | undefined> {
   const [tip] = await Promise.all([readTip(), loadAccount()]);
   const code = takeWorkspace();
   const { files } = code;
-  const changed = Object.keys(files).filter((path) => files[path] !== tip.editable[path]);
+  const changes = changesTo(tip, files);
+  const changed = Object.keys(changes);
   const lacking = Object.keys(isProject(code) ? tip.editable : {}).filter((path) =>
     !(path in files)
   );
@@ -81,15 +83,19 @@ async function prepare(): Promise<Attempt | undefined> {
   const label = warning ? words().handInAnyway : words().handIn;
   if (!await question(words().handIn, explanation, { yes: label })) return undefined;
 
-  const changes = [...changed, ...deletes ? lacking : []].map((
-    path,
-  ) => [path, files[path] ?? null]);
-  const body = { files: Object.fromEntries(changes), only: Object.keys(files), base: tip.commit };
+  const deletions = Object.fromEntries(deletes ? lacking.map((path) => [path, null]) : []);
+  const body = { files: { ...changes, ...deletions }, only: Object.keys(files), base: tip.commit };
   return { key: crypto.getRandomValues(new Uint32Array(4)).join("-"), files, body };
 }
 
 function warningFor(terms: OwnAssignment): string | undefined {
-  if (isPastDeadline(terms)) return words().willBeLate;
+  if (isPastDeadline(terms)) {
+    const days = Math.ceil(-millisecondsUntil(terms.dueAt) / DAY_MILLISECONDS);
+    const { percentPerDay = 0, maxDays = 0 } = terms.latePenalty ?? {};
+    return days > maxDays
+      ? words().willBeLate
+      : words().willCost(Math.min(100, days * percentPerDay));
+  }
   const left = millisecondsUntil(terms.cooldownUntil);
   return left > 0 ? words().willNotCount(duration(left)) : undefined;
 }

@@ -6,6 +6,7 @@ import { adoptUnsent, keepUnsent } from "../model/draft_copies.ts";
 import { draftIsLoaded, loadError, syncDraft } from "../model/draft_sync.ts";
 import { ignoreApiError } from "../model/errors.ts";
 import { forgetSession, lastSession } from "../model/own_sessions.ts";
+import { signedInToken } from "../model/sign_in.ts";
 import { canControl, exercise } from "../model/state.ts";
 import { awaitsBranch } from "../model/workspace.ts";
 import { catchUpWithBranch } from "./branch.ts";
@@ -18,6 +19,7 @@ let isFollowing = false;
 
 /** Gives the session's key. That stays out of the address and of the browser's list of sessions. */
 export async function openAssignment(): Promise<string> {
+  if (!signedInToken()) return await leaveForCourse();
   await loadAccount().catch((error) => {
     if (!(error instanceof ApiError) || error.status !== 401) throw error;
   });

@@ -28,6 +28,9 @@ export const words = translated({
   overwrites:
     "The branch has newer commits than the editor. The editor's files will replace theirs.",
   willBeLate: "The deadline has passed. This hand-in will not count.",
+  willCost: (percent: number): string =>
+    `The deadline has passed. This hand-in will lose ${percent}% of its score.`,
+  costs: (percent: number): string => `It is late, and loses ${percent}% of this score.`,
   willNotCount: (left: string): string =>
     `The cool-down ends in ${left}. A hand-in before then will not count.`,
   unanswered: "No answer came, so the hand-in may not have arrived. Sending it again is safe.",
@@ -42,6 +45,13 @@ export const words = translated({
   },
   waiting: "It is waiting to be graded.",
   onCoursePage: "See it on the course's page",
+
+  announced: (time: string): string => `Announcement, ${time}:`,
+  update: "Staff have updated the starter. Taking the update keeps your edits.",
+  takeUpdate: "Take the update",
+  updated: "The update is merged with your code.",
+  disagrees:
+    "You and the update changed the same lines. Your files stay, and the staff's are beside them:",
 
   moved: "Your branch has newer commits",
   openNewer: "Open them in place of the code in the editor? History keeps that code.",
@@ -74,6 +84,8 @@ export const words = translated({
   alsoDelete: "同时从分支上删除编辑器里没有的这些文件：",
   overwrites: "分支上有更新的提交，编辑器里的文件将覆盖它们。",
   willBeLate: "已过截止时间，这次提交不会计分。",
+  willCost: (percent) => `已过截止时间，这次提交将扣除 ${percent}% 的分数。`,
+  costs: (percent) => `迟交，此分数将扣除 ${percent}%。`,
   willNotCount: (left) => `冷却还剩 ${left}，在此之前的提交不会计分。`,
   unanswered: "没有收到回复，提交可能没有送达。重新发送不会造成重复提交。",
   retry: "重新发送",
@@ -87,6 +99,12 @@ export const words = translated({
   },
   waiting: "正在排队等待评测。",
   onCoursePage: "在课程页面查看",
+
+  announced: (time) => `公告（${time}）：`,
+  update: "初始代码有更新。合并更新时会保留你的改动。",
+  takeUpdate: "合并更新",
+  updated: "更新已合并到你的代码里。",
+  disagrees: "你和这次更新改动了同样的行。你的文件保持不变，更新后的版本放在旁边：",
 
   moved: "你的分支有更新的提交",
   openNewer: "要打开它们来替换编辑器里的代码吗？现在的代码会保留在历史记录里。",

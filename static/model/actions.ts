@@ -1,6 +1,6 @@
 // What the buttons do. The results come back through the session's events, as they do for curl.
 import { mayPractise } from "../assignment/practice.ts";
-import { refreshAccount } from "../assignment/state.ts";
+import { hasJudge, refreshAccount } from "../assignment/state.ts";
 import { api } from "../client/http.ts";
 import { debugCall, isDebugging } from "../debugger/state.ts";
 import { hideToast } from "../ui/toast.tsx";
@@ -32,13 +32,15 @@ export function bootBuiltinKernel(): Promise<void> {
 
 /** With `test`, the kernel is built for that folder of the tree's tests/. */
 export async function run(test?: string): Promise<void> {
-  if (hasCompiler.value && hasCode.value) await work("run", () => boot(takeWorkspace(), { test }));
+  if (hasCompiler.value && hasCode.value && hasJudge.value) {
+    await work("run", () => boot(takeWorkspace(), { test }));
+  }
 }
 
 /** Also boots what it graded, so that the terminal, the picture and a TA all see the same code. */
 export function grade(): Promise<void> {
   return work("grade", async () => {
-    if (!hasCode.value || !await mayPractise()) return;
+    if (!hasCode.value || !hasJudge.value || !await mayPractise()) return;
     const code = takeWorkspace();
     if (!await gradeCode(code)) return;
     if (code !== workspace.value || !isBooted.value) await boot(code);

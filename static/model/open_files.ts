@@ -1,4 +1,6 @@
 // Brings files from the student's computer into the workspace, and runs the result.
+import { asCode } from "../assignment/branch.ts";
+import { hasJudge } from "../assignment/state.ts";
 import { api } from "../client/http.ts";
 import type { Files } from "../client/types.ts";
 import { t } from "../text/mod.ts";
@@ -42,8 +44,13 @@ async function openArchive(archive: File): Promise<boolean> {
   return true;
 }
 
+/** Gives whether there is something new to run. */
 async function openTexts(files: Files): Promise<boolean> {
   const [[name, text], ...others] = Object.entries(files);
+  if (!hasJudge.value) {
+    open(asCode({ ...workspace.value.files, ...files }), name);
+    return false;
+  }
   // A header or a Makefile dropped by mistake must not take the workspace's place.
   const canStandAlone = takesLoneFile.value && others.length === 0 && /\.(c|txt)$/i.test(name);
   if (isProject(workspace.value) && workspace.value.name) {

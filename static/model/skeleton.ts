@@ -1,5 +1,6 @@
 // What the exercise starts from: one file that comes with its description, or a tree.
 import { computed, effect, signal } from "@preact/signals";
+import { hasJudge } from "../assignment/state.ts";
 import { api, type ApiError } from "../client/http.ts";
 import type { Files } from "../client/types.ts";
 import { language } from "../text/mod.ts";
@@ -16,7 +17,7 @@ export const skeletonRefusal = signal<ApiError>();
 export const takesLoneFile = computed(() => !!exercise.value?.skeleton.name);
 
 export const skeleton = computed(() => {
-  if (!exercise.value) return NO_CODE;
+  if (!exercise.value || !hasJudge.value) return NO_CODE;
   const { id, skeleton: { name, text } } = exercise.value;
   if (name) return oneFile(name, text[language.value]);
   return tree.value ? { name: `${id}.zip`, files: tree.value } : NO_CODE;

@@ -28,7 +28,7 @@ export const connected = signal(false);
 
 /** The slow action in progress. One runs at a time. */
 export const working = signal<
-  "run" | "grade" | "replay" | "upload" | "reboot" | "debug" | "handIn"
+  "run" | "grade" | "replay" | "upload" | "reboot" | "debug" | "handIn" | "update"
 >();
 
 export const sideTab = signal<"exercise" | "report" | "files" | "debug">("exercise");

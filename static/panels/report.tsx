@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { ReportKind } from "../assignment/report_kind.tsx";
 import { words as debugWords } from "../debugger/words.ts";
+import { run } from "../model/actions.ts";
 import { picture } from "../model/picture.ts";
 import { replay } from "../model/replay.ts";
 import { report, reportIsStale, showLatestReport, shownReport } from "../model/reports.ts";
@@ -81,6 +82,14 @@ function Card({ failure }: FailureProps): VNode {
   const hasSteps = failure.steps.length > 0;
   const actions = (canControl.value || readOnly.value) && (
     <>
+      {failure.test && canControl.value && (
+        <Button
+          label={t().tests.runThis}
+          icon="play"
+          look="primary"
+          onClick={() => run(failure.test)}
+        />
+      )}
       {hasSteps && (
         <Button
           label={t().report.replay}
@@ -89,7 +98,7 @@ function Card({ failure }: FailureProps): VNode {
           onClick={() => replay(failure, "timeline")}
         />
       )}
-      {(hasSteps || failure.function) && (
+      {(hasSteps || (failure.function && !failure.test)) && (
         <Button
           label={debugWords().failingCall}
           icon="bug"

@@ -2,7 +2,7 @@
 import type { VNode } from "preact";
 import { run } from "../model/actions.ts";
 import { ownPaths } from "../model/project.ts";
-import { canControl, hasCompiler, session, working } from "../model/state.ts";
+import { canControl, exercise, hasCompiler, session, working } from "../model/state.ts";
 import { t } from "../text/mod.ts";
 import { Button } from "../ui/button.tsx";
 import { showDialog } from "../ui/dialog.tsx";
@@ -10,7 +10,8 @@ import { showDialog } from "../ui/dialog.tsx";
 const TEST_FILE = /^tests\/([^/]+)\/(kernel\.mk|Makefile)$/;
 
 export function TestMenu(): VNode | null {
-  const tests = [...new Set(ownPaths.value.flatMap((path) => TEST_FILE.exec(path)?.[1] ?? []))];
+  const ofTree = ownPaths.value.flatMap((path) => TEST_FILE.exec(path)?.[1] ?? []);
+  const tests = [...new Set([...exercise.value?.tests ?? [], ...ofTree])];
   if (tests.length === 0 || !hasCompiler.value) return null;
   return (
     <Button

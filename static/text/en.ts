@@ -129,6 +129,7 @@ export const en = {
   },
   tests: {
     open: "Run a test",
+    runThis: "Run this test",
     hint: "Builds your tree with that folder of tests/, and boots it in the terminal.",
   },
   terminal: {
@@ -260,7 +261,7 @@ export const en = {
     studentHint: "Sent with grades",
     summary: {
       perfect: "Every point passes. Well done.",
-      failed: "Step through a failure to see where it breaks.",
+      failed: "Open a failed point to see where it breaks.",
       compile_error: "The code does not compile.",
       withheld: "The assignment's rules hold back the rest of this report for now.",
       boot_error: "The kernel does not get as far as the test.",

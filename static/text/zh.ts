@@ -126,6 +126,7 @@ export const zh: typeof en = {
   },
   tests: {
     open: "运行测试",
+    runThis: "运行这个测试",
     hint: "用 tests/ 下所选的测试构建你的代码树，并在终端里启动。",
   },
   terminal: {
@@ -268,7 +269,7 @@ export const zh: typeof en = {
     studentHint: "随评测结果一起提交",
     summary: {
       perfect: "测试点全部通过，做得好！",
-      failed: "单步重现出错的序列，看看问题出在哪一步。",
+      failed: "展开未通过的测试点，看看问题出在哪里。",
       compile_error: "代码未能通过编译。",
       withheld: "按作业的规则，报告的其余部分暂不公开。",
       boot_error: "内核没能运行到测试开始。",

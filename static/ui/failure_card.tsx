@@ -32,6 +32,15 @@ export function FailureCard(props: CardProps): VNode {
         </p>
       )}
       {location && <Location location={location} />}
+      {failure.stack && (
+        <ol class="call-stack">
+          {failure.stack.map((frame, at) => (
+            <li key={at}>
+              <Location location={{ ...frame, symbol: frame.function }} />
+            </li>
+          ))}
+        </ol>
+      )}
       {actions}
       {hidden > 0 && <p class="muted">{words.earlierSteps(hidden)}</p>}
       {steps.length > 0 && (
