@@ -10,6 +10,7 @@ export const TOOLS = {
   gdb: { command: "gdb-multiarch", packages: ["gdb-multiarch"] },
   haproxy: { command: "haproxy", packages: ["haproxy"] },
   chromium: { command: "chromium", packages: ["chromium", "fonts-wqy-microhei"] },
+  firefox: { command: "firefox-esr", packages: ["firefox-esr"] },
   script: { command: "script", packages: ["bsdutils"] },
   curl: { command: "curl", packages: ["curl"] },
   git: { command: "git", packages: ["git"] },

@@ -1,12 +1,14 @@
 // Each test is a way in which a student could lose work.
 import { Buffer } from "node:buffer";
+import { DatabaseSync } from "node:sqlite";
+import { databaseIn } from "../../src/storage/mod.ts";
 import { sourceOf } from "../solutions/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
-import { until } from "../support/client.ts";
+import { metric, until } from "../support/client.ts";
 import { buildGuest, scratchFolder } from "../support/guest.ts";
 import { startServer } from "../support/server.ts";
 import { needs } from "../support/tools.ts";
-import { type Lab, useLabs } from "./lab.ts";
+import { type Lab, storing, useLabs } from "./lab.ts";
 
 const RIGHT = sourceOf({ from: "list_scan", edits: [] });
 /** Adds one to the first word of disk 0, through the IDE ports. */
@@ -26,18 +28,16 @@ const WRITES_DISK = `
 const encode = (text: string) => new TextEncoder().encode(text);
 const draftOf = async (lab: Lab) => (await (await fetch(`${lab.sessionUrl}/draft`)).json()).files;
 
-/** Leaves in `data` a session that has expired with a draft. */
+/** Leaves in `data` a session with a draft, last used so long ago that it has expired. */
 async function expiredSession(data: string, files: object) {
-  await using server = await startServer({ data, args: ["--expire-after", "2s"] });
+  await using server = await startServer({ data });
   const sessions = `${server.url}/api/sessions`;
   const { id } = await (await fetch(sessions, { method: "POST" })).json();
   const body = JSON.stringify({ base: 0, name: "buddy.c", files });
   assert.ok((await fetch(`${sessions}/${id}/draft`, { method: "PUT", body })).ok);
-  // Each look at it is a use, so they lie further apart than its life.
-  do await new Promise((resolve) => setTimeout(resolve, 3000)); while (
-    (await fetch(`${sessions}/${id}`)).ok
-  );
   await server.stop();
+  using database = new DatabaseSync(databaseIn(data));
+  database.exec("UPDATE sessions SET used_at = 0");
   return id;
 }
 
@@ -155,6 +155,8 @@ describe("a student's work in the page", needs("chromium", "gcc"), () => {
     const data = scratchFolder();
     const id = await expiredSession(data, { "buddy.c": "// expired\n" });
     await using server = await startServer({ data });
+    // A look at the session itself would be a use of it.
+    await until(async () => await metric(server, "sessions") === 0);
     const lab = await openWith("// this computer's own\n", server.url);
     lab.expectErrors(/status of 404/);
 
@@ -170,12 +172,8 @@ describe("a student's work in the page", needs("chromium", "gcc"), () => {
 
   it("takes over the draft that the first release left in the browser", async () => {
     const { id } = await (await fetch(`${labs.url()}/api/sessions`, { method: "POST" })).json();
-    const localStorage = [
-      { name: "moslab:/:session", value: id },
-      { name: "moslab:/:draft", value: '{"name":"pmap.c","text":"// from before\\n"}' },
-    ];
-    const storageState = { cookies: [], origins: [{ origin: labs.url(), localStorage }] };
-    const lab = await labs.open(`${labs.url()}/?exercise=malloc`, { storageState });
+    const stored = { session: id, draft: '{"name":"pmap.c","text":"// from before\\n"}' };
+    const lab = await labs.open(`${labs.url()}/?exercise=malloc`, storing(labs.url(), stored));
     await lab.press("It is mine, go on");
     await lab.sees("#draft-name", "malloc.c");
     await lab.reaches("ready");

@@ -1,4 +1,5 @@
 // Drives the lab in a real Chromium, as a student would.
+import { strFromU8, unzipSync } from "fflate";
 import {
   type Browser,
   type BrowserContextOptions,
@@ -9,6 +10,7 @@ import {
 import { after, afterEach, assert, before } from "../support/bdd.ts";
 import { type ServerSetup, startServer, type TestServer } from "../support/server.ts";
 import { toolPath } from "../support/tools.ts";
+import { kernelFile } from "../toolchain/samples.ts";
 
 const DEADLINE_MS = 1000 * Number(Deno.env.get("PAGE_DEADLINE_SECONDS") ?? 60);
 const QUIET_FLAGS = [
@@ -52,11 +54,11 @@ export function useLabs(setup?: ServerSetup) {
       labs.push(await Lab.open(browser, url, options));
       return labs.at(-1)!;
     },
-    /** The bare address, in a new tab of the same browser. */
-    async openTab({ page }: Lab) {
+    /** A new tab of the same browser. */
+    async openTab({ page }: Lab, url = server.url) {
       const tab = new Lab(await page.context().newPage(), new URL(server.url).host);
       labs.push(tab);
-      await tab.page.goto(server.url);
+      await tab.page.goto(url);
       return tab;
     },
   };
@@ -211,6 +213,22 @@ export class Lab {
     return await this.clipboard();
   }
 
+  /** All of the workspace, as Download gives it. */
+  async files(): Promise<Record<string, string>> {
+    const [download] = await Promise.all([
+      this.page.waitForEvent("download"),
+      this.press("Download the code"),
+    ]);
+    const [name, bytes] = [download.suggestedFilename(), Deno.readFileSync(await download.path())];
+    const files = name.endsWith(".zip") ? unzipSync(bytes) : { [name]: bytes };
+    return Object.fromEntries(Object.entries(files).map(([path, it]) => [path, strFromU8(it)]));
+  }
+
+  async handIn() {
+    await this.press("Hand in");
+    await this.find("dialog").getByRole("button", { name: "Hand in" }).click();
+  }
+
   async drop(files: Record<string, Uint8Array>) {
     const encoded = Object.entries(files).map(([name, bytes]) => [name, bytes.toBase64()]);
     const dataTransfer = await this.page.evaluateHandle(`{
@@ -224,6 +242,20 @@ export class Lab {
     await this.sees(".drop");
     await this.find(".drop").dispatchEvent("drop", { dataTransfer });
   }
+}
+
+/** For a browser in which the page has stored these before. */
+export function storing(origin: string, stored: Record<string, string>): BrowserContextOptions {
+  const localStorage = Object.entries(stored).map(([key, value]) => ({
+    name: `moslab:/:${key}`,
+    value,
+  }));
+  return { storageState: { cookies: [], origins: [{ origin, localStorage }] } };
+}
+
+/** A whole kern/pmap.c that ends in an exam's functions. */
+export function inPmap(functions: string) {
+  return `${kernelFile("kern/pmap.c")}\n${functions}`;
 }
 
 export async function shell(command: string) {

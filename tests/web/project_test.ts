@@ -3,8 +3,7 @@ import { packTar } from "modern-tar";
 import { ENV, Member, RIGHT, WRONG } from "../course/support.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { needs } from "../support/tools.ts";
-import { kernelFile } from "../toolchain/samples.ts";
-import { type Lab, useLabs } from "./lab.ts";
+import { inPmap, type Lab, storing, useLabs } from "./lab.ts";
 
 const openFile = async (lab: Lab, folder: string, name: string) => {
   await lab.find("#files-tab").click();
@@ -42,7 +41,7 @@ describe("a project in the editor", needs("chromium", "gcc"), () => {
 
   it("opens a checkout as a tree, whose edits are saved, run and graded", async () => {
     const files = {
-      "mos/kern/pmap.c": `#include <mine.h>\n${kernelFile("kern/pmap.c")}\n${RIGHT}`,
+      "mos/kern/pmap.c": `#include <mine.h>\n${inPmap(RIGHT)}`,
       "mos/include/mine.h": "int mine = unknown;\r\n",
       "mos/.git/hooks/junk.c": "",
     };
@@ -86,10 +85,8 @@ describe("an assignment in the editor", needs("chromium", "gcc", "git"), () => {
     await clone.commit({ "src/buddy.c": WRONG, "src/notes.h": "// notes\r\n", "photo.png": "\0" });
     await clone.push("lab2-extra");
 
-    const localStorage = [{ name: "moslab:/:student-token", value: student.token }];
-    const storageState = { cookies: [], origins: [{ origin: labs.url(), localStorage }] };
     const address = `${labs.url()}/?assignment=lab2-extra`;
-    const lab = await labs.open(address, { storageState });
+    const lab = await labs.open(address, storing(labs.url(), { "student-token": student.token }));
     await lab.sees("#draft-name", "src/buddy.c");
     await lab.pasteCode(RIGHT);
     await lab.press("Hand in");
