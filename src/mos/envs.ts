@@ -76,12 +76,9 @@ export class Envs {
   /** Those whose status is not `ENV_FREE`. */
   live(): Env[] {
     const envs = [];
-    const { offset, type } = this.struct.field("env_status")!;
-    const isWord = type.size === 4 && offset % 4 === 0;
+    const statusOf = this.statusReader();
     for (let index = 0; index < this.count; index++) {
-      // The kernel check asks often, and nearly all are free.
-      if (isWord && readWord(this.ram, this.addressOf(index) + offset) === ENV_FREE) continue;
-      if (this.read(index, "env_status") !== ENV_FREE) envs.push(this.at(index));
+      if (statusOf(index) !== ENV_FREE) envs.push(this.at(index));
     }
     return envs;
   }
@@ -112,12 +109,22 @@ export class Envs {
   misplaced(list: Walk, status: number): { missing?: number; extra?: number } {
     const nodes = new Set(list.nodes);
     const found: { missing?: number; extra?: number } = {};
+    const statusOf = this.statusReader();
     for (let index = 0; index < this.count; index++) {
       const isListed = nodes.has(this.addressOf(index));
-      const belongs = this.read(index, "env_status") === status;
+      const belongs = statusOf(index) === status;
       if (isListed !== belongs) found[isListed ? "extra" : "missing"] ??= index;
     }
     return found;
+  }
+
+  /** Quicker than `read`. The kernel check and the judge look at every env's status often. */
+  private statusReader(): (index: number) => number {
+    const { offset, type, bits } = this.struct.field("env_status")!;
+    if (type.size !== 4 || offset % 4 !== 0 || bits) {
+      return (index) => this.read(index, "env_status");
+    }
+    return (index) => readWord(this.ram, this.addressOf(index) + offset);
   }
 
   private shape(link: string): ListShape {
