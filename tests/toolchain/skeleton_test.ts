@@ -35,9 +35,15 @@ describe("a lab's skeleton", () => {
       assert.equal("fs/serv.c" in files, lab >= 5);
       assert.equal(files["kernel.lds"].includes("0x80000180"), lab > 3);
       assert.equal(files["kern/syscall_all.c"]?.includes("lies_within") ?? false, lab > 5);
-      assert.doesNotMatch(Object.values(files).join(""), /End of exercise/);
+      assert.doesNotMatch(Object.values(files).join(""), /End of exercise|^\/\* Exercise/m);
     });
   }
+
+  it("lists each blank once, however many helpers it has", async () => {
+    const { blanks } = await skeletonFor(findExercise("lab5").build);
+    const due = MARKED.filter(({ lab }) => lab === 5);
+    assert.deepEqual(blanks.map(({ name }) => name), due.map(({ name }) => name));
+  });
 
   it("is solved under an exam's starter, which gives away no later lab either", async () => {
     const folder = await Deno.makeTempDir();

@@ -170,7 +170,7 @@ function transfer(name: string, writing: boolean): Operation<Kernel> {
       disk: field.flag(text("The disk", "磁盘号")),
       sector: integerField(0, 2 ** 28 - 1, {
         description: text("The first sector", "起始扇区号"),
-        example: SUPER_SECTOR,
+        example: writing ? 4000 : SUPER_SECTOR,
       }),
       count: integerField(1, 16, {
         description: text("How many sectors", "扇区数"),

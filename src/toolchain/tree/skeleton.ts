@@ -17,7 +17,7 @@ import { ownTree, treeOf } from "./own_tree.ts";
 type Files = Record<string, string>;
 
 const MARKED =
-  /(^[ \t]*)?\/\* Exercise ((\d)\.\d+): (\S+) \*\/(\r?\n| )([^]*?)[ \t]*\/\* End of exercise\. \*\/(\r?\n)?/gm;
+  /([ \t]*)\/\* Exercise ((\d)\.\d+): (\S+) \*\/(\r?\n| )([^]*?)[ \t]*\/\* End of exercise\. \*\/(\r?\n)?/gm;
 
 /** The files that come with each lab after the first. The kernel's headers are always there. */
 const FILES_OF_LAB: [Lab, RegExp][] = [
@@ -99,12 +99,10 @@ async function upTo(lab: Lab, tree: SourceSubmission): Promise<Files> {
 
 /** Keeps the solutions up to the lab `solved`, without their marks, and takes out the others. */
 function openBlanks(files: Files, solved: number): Files {
-  const replace = (...[, indent, number, lab, , , solution, newline = ""]: string[]): string => {
-    const isInLine = indent === undefined;
-    if (Number(lab) <= solved) return isInLine ? solution + newline : solution;
-    return indent === ""
-      ? ""
-      : `${indent ?? ""}/* Exercise ${number}: Your code here. */${newline}`;
+  const replace = (...[, indent, number, lab, , gap, solution, newline = ""]: string[]): string => {
+    const isInLine = gap === " ";
+    if (Number(lab) <= solved) return isInLine ? indent + solution + newline : solution;
+    return indent === "" ? "" : `${indent}/* Exercise ${number}: Your code here. */${newline}`;
   };
   return Object.fromEntries(
     Object.entries(files).map(([path, text]) => [path, text.replace(MARKED, replace)]),
