@@ -94,8 +94,8 @@ describe("a run of a test folder", needs("gcc"), () => {
   });
 
   it("gets its input, and ends when it waits for more", async () => {
-    const body = 'for (;;) { int c = syscall_cgetc(); if (c) debugf("got %c\\n", c); }';
-    const result = await run(body, { input: "xy", expected: "got x\ngot y" });
+    const body = 'for (;;) { int c = syscall_cgetc(); if (c) debugf("got %d\\n", c); }';
+    const result = await run(body, { input: "x\r\n", expected: "got 120\ngot 13\ngot 10" });
     assert.deepEqual(result, { passed: true, end: "input" });
   });
 

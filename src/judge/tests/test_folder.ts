@@ -7,7 +7,7 @@ export const SUCCESS_MARK = "OSTEST_OK";
 export interface Test {
   /** Its folder's name, such as "lab4_4". */
   name: string;
-  /** Typed at the console. */
+  /** Typed at the console, byte for byte: some tests wait for the CR of a terminal's Enter. */
   input?: string;
   /** Lines that the console must show, in this order. */
   expected?: string[];
@@ -17,13 +17,16 @@ export interface Test {
   instructions?: number;
 }
 
+const BYTE_ORDER_MARK = /^\ufeff/;
 const SOURCE = /\.[chsS]$/;
 const STRING_OR_COMMENT = /"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)'|\/\*[^]*?\*\/|\/\/.*/g;
 
 /** `files` has the folder's text files, by their paths within it. */
 export function readTest(name: string, files: Record<string, string>): Test {
-  const input = files.input === undefined ? undefined : plain(files.input);
-  const expected = plain(files.expected ?? "").split("\n").map((line) => line.trimEnd())
+  const input: string | undefined = files.input?.replace(BYTE_ORDER_MARK, "");
+  const expected = (files.expected ?? "").replace(BYTE_ORDER_MARK, "").split(/[\r\n]/).map((line) =>
+    line.trimEnd()
+  )
     .filter((line) => line !== "");
   if (expected.length > 0) return { name, input, expected };
   const printsMark = Object.entries(files).some(([path, text]) => SOURCE.test(path) && marks(text));
@@ -50,9 +53,4 @@ export function saysWhatIsRight({ expected, printsMark }: Test): boolean {
 function marks(source: string): boolean {
   const pieces = source.match(STRING_OR_COMMENT) ?? [];
   return pieces.some((piece) => piece.startsWith('"') && piece.includes(SUCCESS_MARK));
-}
-
-/** As it would be had it not been saved on Windows. */
-function plain(text: string): string {
-  return text.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
 }
