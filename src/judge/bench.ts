@@ -105,6 +105,11 @@ export class Bench {
     return this.#progress.held;
   }
 
+  /** Whether a call of the guest's own is taken never to return. */
+  get isStuck(): boolean {
+    return this.#progress.stuck !== undefined;
+  }
+
   /** There once the exercise's `init` has returned. */
   get referee(): Referee | undefined {
     return this.#referee;

@@ -61,8 +61,8 @@ describe("a session of a student's allocator", needs("gcc"), () => {
     assert.deepEqual([violations.length, violations[0].pages], [MAX_VIOLATIONS, ["0x03ffe000"]]);
   });
 
-  const WRECKS = { hang: "for (;;) n++;", fault: "n = *(int *)8;", panic: 'panic("no");' };
-  for (const [rule, code] of Object.entries(WRECKS)) {
+  const CRASHES = { hang: "for (;;) n++;", fault: "n = *(int *)8;", panic: 'panic("no");' };
+  for (const [rule, code] of Object.entries(CRASHES)) {
     const counter = declare("static volatile int n;");
 
     it(`undoes a host call that ends in a ${rule}`, async () => {
@@ -76,7 +76,7 @@ describe("a session of a student's allocator", needs("gcc"), () => {
 
     it(`explains a ${rule} in the guest's own test`, async () => {
       const variant = scan(counter, onFree(code));
-      using lab = (await boot(variant)).settle(1_000_000, 45_000_000);
+      using lab = (await boot(variant)).settle();
       const [violation, ...others] = lab.buddy.view().violations;
       assert.deepEqual([violation.rule, others], [rule, []]);
       const line = lineOf(variant, code);

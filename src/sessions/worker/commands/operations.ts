@@ -1,11 +1,11 @@
 import type { Step, StepResult, View } from "../../../api/mod.ts";
 import { LabError } from "../../../errors.ts";
-import { resolveStep } from "../../../judge/mod.ts";
+import { CALL_BUDGET, resolveStep } from "../../../judge/mod.ts";
 import type { Runner } from "../runner.ts";
 import type { Task } from "../task.ts";
 
-/** How long a booting or busy guest may run before a command goes ahead without waiting. */
-const PATIENCE_INSTRUCTIONS = 50_000_000;
+/** How long a command waits for a booting or busy guest: enough to see that its own call hangs. */
+const PATIENCE_INSTRUCTIONS = CALL_BUDGET + 10_000_000;
 /** Each hang costs a whole instruction budget, so a batch gives up after this many. */
 const MAX_FAULTS_PER_BATCH = 16;
 
@@ -56,7 +56,8 @@ function* prepare(runner: Runner): Task {
 
 function* waitUntilReady(runner: Runner): Task {
   const { bench } = runner.computer;
-  const settled = (): boolean => bench.status === "ready" || bench.status === "absent";
+  const settled = (): boolean =>
+    bench.isStuck || bench.status === "ready" || bench.status === "absent";
   if (!settled()) yield* runner.settle(PATIENCE_INSTRUCTIONS, settled);
 }
 
