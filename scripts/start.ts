@@ -6,6 +6,8 @@ import { fileURLToPath } from "node:url";
 import { ENVIRONMENT, parseServeOptions, stateFolder, usage } from "../src/cli/serve_options.ts";
 import { LabError } from "../src/errors.ts";
 import { buildWebFiles } from "../src/http/web_assets.ts";
+import { defaultCacheFolder } from "../src/toolchain/cache.ts";
+import { findCompilers } from "../src/toolchain/compilers.ts";
 import { Toolchain } from "../src/toolchain/mod.ts";
 import { offerTools } from "./install.ts";
 import { missingToServe, toolPath } from "./tools.ts";
@@ -30,13 +32,16 @@ function withLinkTargets(folder: string): string[] {
 async function permissionsFor(args: string[]): Promise<string[]> {
   const { host, port, courseAt, data = stateFolder(), exercises } = parseServeOptions(args);
   const { available, sandboxed } = (await Toolchain.detect()).status;
+  const cache = [defaultCacheFolder() ?? []].flat();
+  // The cache goes by the times of the compiler's files.
+  const compiler = (await findCompilers().next()).value?.files ?? [];
   return [
     allow("net", [
       `${host.includes(":") ? `[${host}]` : host}:${port}`,
       ...courseAt ? [courseAt.host] : [],
     ]),
-    allow("read", [ROOT, data, ...exercises.flatMap(withLinkTargets)]),
-    allow("write", [data]),
+    allow("read", [ROOT, data, ...cache, ...compiler, ...exercises.flatMap(withLinkTargets)]),
+    allow("write", [data, ...cache]),
     allow("env", ENVIRONMENT),
     allow("run", [available && sandboxed ? "bwrap" : "sh", ...toolPath("git") ? ["git"] : []]),
     allow("sys", ["statfs"]),

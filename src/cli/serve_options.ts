@@ -31,7 +31,14 @@ TIME is like 90s, 10m, 12h or 7d. SIZE is like 512M or 2G.
 The tokens come from the environment: MOSLAB_CLASS_TOKEN and MOSLAB_ADMIN_TOKEN.`;
 
 /** All that the server reads from its environment. */
-export const ENVIRONMENT = ["MOSLAB_CLASS_TOKEN", "MOSLAB_ADMIN_TOKEN", "XDG_STATE_HOME", "HOME"];
+export const ENVIRONMENT = [
+  "MOSLAB_CLASS_TOKEN",
+  "MOSLAB_ADMIN_TOKEN",
+  "XDG_STATE_HOME",
+  "XDG_CACHE_HOME",
+  "HOME",
+  "PATH",
+];
 
 const OPTIONS = {
   host: { type: "string", default: "127.0.0.1" },

@@ -1,5 +1,6 @@
 // Disks and further kernels ride behind a kernel's ELF file, so that a build is one byte array.
 // An uploaded kernel can bring any attachments, so they never say what is expected.
+import { Buffer } from "node:buffer";
 import type { Diagnostic } from "../api/mod.ts";
 
 export interface Attachments {
@@ -29,6 +30,7 @@ interface Index {
 /** An image ends in its index as JSON, the length of that in four bytes, and this. */
 const MAGIC = new TextEncoder().encode("moslab+1");
 const TRAILER_BYTES = 4 + MAGIC.length;
+const STEP_BYTES = 32 << 10;
 const MAX_DISKS = 2;
 const MAX_INPUT_LENGTH = 1 << 20;
 const MAX_DISK_BYTES = 16 << 20;
@@ -108,12 +110,10 @@ function indexOf(image: Uint8Array): Index | undefined {
 
 /** Most of a disk is unused. */
 function lengthWithoutZeros(disk: Uint8Array): number {
+  const zeros = Buffer.alloc(STEP_BYTES);
   let length = disk.length;
-  if (disk.byteOffset % 4 === 0 && length % 4 === 0) {
-    const words = new Int32Array(disk.buffer, disk.byteOffset, length / 4);
-    let count = words.length;
-    while (count > 0 && words[count - 1] === 0) count--;
-    length = count * 4;
+  while (length >= STEP_BYTES && zeros.equals(disk.subarray(length - STEP_BYTES, length))) {
+    length -= STEP_BYTES;
   }
   return length;
 }

@@ -1,11 +1,11 @@
 // Products of the tools on disk, shared by all of a user's processes. Every entry carries a checksum
 // over its key, so one that is damaged or misplaced is only a miss. So is any failure of the disk.
-import { createHash } from "node:crypto";
 import { TOOLCHAIN_LIMITS } from "./limits.ts";
+import { sha256 } from "./sha256.ts";
 
 export interface Entry<Notes> {
   bytes: Uint8Array;
-  /** The SHA-256 of `bytes`. */
+  /** Its checksum, which stands for `bytes` in other keys. */
   digest: string;
   notes: Notes;
 }
@@ -17,10 +17,6 @@ const NEWLINE = 10;
 const WRITES_BETWEEN_COUNTS = 16;
 /** What a file takes on disk at least. */
 const BLOCK_BYTES = 4096;
-
-export function sha256(content: string | Uint8Array): string {
-  return createHash("sha256").update(content).digest("hex");
-}
 
 export function defaultCacheFolder(): string | undefined {
   const home = Deno.env.get("HOME");
@@ -36,33 +32,38 @@ export class Cache {
     readonly maxBytes: number = TOOLCHAIN_LIMITS.diskCacheBytes,
   ) {}
 
-  /** A file holds the checksum, a line of JSON, and the bytes. `key` is a SHA-256. */
-  get<Notes>(key: string): Entry<Notes> | undefined {
+  /** A file holds its checksum, the key and the notes as a line of JSON, and the bytes. */
+  async get<Notes>(key: string): Promise<Entry<Notes> | undefined> {
     const path = `${this.#shardOf(key)}/${key}`;
     try {
       const file = Deno.readFileSync(path);
+      const digest = await sha256(file.subarray(CHECKSUM_BYTES));
       const end = file.indexOf(NEWLINE);
-      const text = new TextDecoder().decode(file.subarray(0, end));
-      const head = text.slice(CHECKSUM_BYTES);
-      if (!text.startsWith(sha256(key + head))) return undefined;
-      const entry: Entry<Notes> = { ...JSON.parse(head), bytes: file.subarray(end + 1) };
-      if (sha256(entry.bytes) !== entry.digest) return undefined;
+      const line = new TextDecoder().decode(file.subarray(0, end));
+      const [keptKey, notes] = JSON.parse(line.slice(CHECKSUM_BYTES));
+      if (!line.startsWith(digest) || keptKey !== key) return undefined;
       const now = new Date();
       Deno.utimeSync(path, now, now);
-      return entry;
+      return { bytes: file.subarray(end + 1), digest, notes };
     } catch {
       return undefined;
     }
   }
 
-  set<Notes>(key: string, { bytes, digest, notes }: Entry<Notes>): void {
+  /** `key` is a SHA-256. Gives the entry's digest. */
+  async set(key: string, bytes: Uint8Array, notes: unknown): Promise<string> {
+    const line = new TextEncoder().encode(`${JSON.stringify([key, notes])}\n`);
+    const file = new Uint8Array(CHECKSUM_BYTES + line.length + bytes.length);
+    file.set(line, CHECKSUM_BYTES);
+    file.set(bytes, CHECKSUM_BYTES + line.length);
+    const digest = await sha256(file.subarray(CHECKSUM_BYTES));
+    file.set(new TextEncoder().encode(digest));
+    if (file.length <= this.maxBytes / SHARDS / 2) this.#write(key, file);
+    return digest;
+  }
+
+  #write(key: string, file: Uint8Array): void {
     const shard = this.#shardOf(key);
-    const head = JSON.stringify({ digest, notes });
-    const line = new TextEncoder().encode(`${sha256(key + head)}${head}\n`);
-    const file = new Uint8Array(line.length + bytes.length);
-    file.set(line);
-    file.set(bytes, line.length);
-    if (file.length > this.maxBytes / SHARDS / 2) return;
     // One that a killed process leaves behind grows old, and goes like any entry.
     const draft = `${shard}/${crypto.randomUUID()}`;
     try {

@@ -2,14 +2,16 @@
 import { basename, normalize } from "node:path/posix";
 import type { Text } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
-import { sha256 } from "./cache.ts";
 import { BYTE_COLUMNS, COMPILERS } from "./flags.ts";
 import { inJail, onHost, type RunScript, surveyHost } from "./sandbox.ts";
+import { sha256 } from "./sha256.ts";
 
 export interface Compiler {
   /** Its name and version, such as "mipsel-linux-gnu-gcc 12.2.0". */
   title: string;
-  /** Changes when any of its files does. */
+  /** Its programs, libraries and headers. */
+  files: string[];
+  /** Changes when any of them does. */
   id: string;
   gcc: string;
   as: string;
@@ -56,8 +58,9 @@ export function stampOf(path: string): string {
   try {
     const { size, mtime } = Deno.statSync(path);
     return `${path} ${size} ${mtime?.getTime()}`;
-  } catch {
-    return path;
+  } catch (error) {
+    // What cannot be examined may have changed.
+    return error instanceof Deno.errors.NotFound ? path : crypto.randomUUID();
   }
 }
 
@@ -80,7 +83,8 @@ export async function* findCompilers(run = surveyHost): AsyncGenerator<Compiler>
     for (const gcc of new Set(values("command|driver").map((path) => normalize(path)))) {
       yield {
         title: [basename(gcc), ...values("version")[0]?.split(" ", 1) ?? []].join(" "),
-        id: sha256(JSON.stringify([gcc, files.map(stampOf)])),
+        files,
+        id: await sha256(JSON.stringify([gcc, files.map(stampOf)])),
         gcc,
         as: tool("as"),
         headers: values("headers")[0] ?? "",

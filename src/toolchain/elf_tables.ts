@@ -36,11 +36,23 @@ export function segmentsOf(program: Uint8Array): Segment[] {
   );
 }
 
-export function largestSymbol(object: Uint8Array): { name: string; size: number } {
+/** Where an object's symbols lie, and the table of their names. */
+function symbolsOf(object: Uint8Array): { start: number; count: number; names: Uint8Array } {
   const sections = headerOf(object).sections();
-  const [, , , , start = 0, size = 0, names = 0] = sections.find((it) => it[1] === SYMBOL_TABLE) ??
+  const [, , , , start = 0, size = 0, link = 0] = sections.find((it) => it[1] === SYMBOL_TABLE) ??
     [];
-  const [name, , largest] = rowsAt(object, start, size / 16, 4)
+  const [, , , , from, length] = sections[link];
+  return { start, count: size / 16, names: object.subarray(from, from + length) };
+}
+
+/** Each ends in a NUL. */
+export function symbolNames(object: Uint8Array): string {
+  return new TextDecoder().decode(symbolsOf(object).names);
+}
+
+export function largestSymbol(object: Uint8Array): { name: string; size: number } {
+  const { start, count, names } = symbolsOf(object);
+  const [name, , size] = rowsAt(object, start, count, 4)
     .reduce((best, symbol) => symbol[2] > best[2] ? symbol : best, [0, 0, 0]);
-  return { name: stringAt(object, sections[names][4] + name), size: largest };
+  return { name: stringAt(names, name), size };
 }

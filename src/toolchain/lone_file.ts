@@ -50,10 +50,10 @@ export async function buildLoneFile(
 
   const fromKernel = async (
     path: string,
-  ): Promise<Input> => [path, productOf(await kernelFile(path))];
+  ): Promise<Input> => [path, await productOf(await kernelFile(path))];
   const fromRecipe = async (path: string): Promise<Input> => {
     const given = givenPath(path);
-    if (/\.[oa]$/.test(path)) return [given, productOf(await recipeFile(recipe, path))];
+    if (/\.[oa]$/.test(path)) return [given, await productOf(await recipeFile(recipe, path))];
     const unit: Unit = { source: `../${given}`, flags: ["-w"], object: `${given}.o` };
     return [unit.object, await builder.compile(unit, scope)];
   };

@@ -41,6 +41,9 @@ const BREAKDOWN = new RegExp([
 /** cc1 reports any other crash itself. It dies of the signal only with no stack left to do so. */
 export const OUT_OF_STACK = /Segmentation fault signal terminated program cc1$/m;
 
+/** The steps come in the archive on standard input, with their files. */
+export const RUN_STEPS = "tar -xmf - --no-same-owner && . ./steps";
+
 export const quote = (word: string): string => `'${word.replaceAll("'", "'\\''")}'`;
 
 export function compilerFailed(cause: string): LabError {
@@ -74,10 +77,7 @@ async function runOnce(
 ): Promise<(StepResult | undefined)[]> {
   const { wallSeconds } = TOOLCHAIN_LIMITS;
   const started = performance.now();
-  const { code, stdout, stderr } = await compiler.run(
-    "tar -xmf - --no-same-owner && . ./steps",
-    archive,
-  );
+  const { code, stdout, stderr } = await compiler.run(RUN_STEPS, archive);
   if (code !== 0) {
     const isLate = performance.now() - started >= wallSeconds * 1000;
     throw isLate ? compilerFailed(`did not finish in ${wallSeconds} s`) : brokeDown(stderr, code);

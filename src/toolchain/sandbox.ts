@@ -9,7 +9,10 @@ export interface ScriptResult {
   stderr: string;
 }
 
-export type RunScript = (script: string, stdin: Uint8Array) => Promise<ScriptResult>;
+export type RunScript = (
+  script: string,
+  stdin: Uint8Array | Promise<Uint8Array>,
+) => Promise<ScriptResult>;
 
 export const NO_BUBBLEWRAP = notInstalled("bwrap");
 export const OLD_BUBBLEWRAP = "bwrap is older than version 0.5";
@@ -67,19 +70,19 @@ function notInstalled(command: string): string {
 async function spawn(
   command: string,
   args: string[],
-  stdin: Uint8Array = new Uint8Array(),
+  stdin: Uint8Array | Promise<Uint8Array> = new Uint8Array(),
 ): Promise<ScriptResult> {
   const pipes = { stdin: "piped", stdout: "piped", stderr: "piped" } as const;
   try {
     const child = new Deno.Command(command, { args, ...pipes }).spawn();
-    const [{ code }, stdout, stderr] = await Promise.all([
-      child.status,
-      new Response(child.stdout).bytes(),
-      new Response(child.stderr).text(),
+    const writer = child.stdin.getWriter();
+    const [{ code, stdout, stderr }] = await Promise.all([
+      child.output(),
       // A child that quits before it has read everything explains itself on stderr.
-      ReadableStream.from([stdin]).pipeTo(child.stdin).catch(() => {}),
+      Promise.resolve(stdin).then((bytes) => writer.write(bytes)).then(() => writer.close())
+        .catch(() => {}),
     ]);
-    return { code, stdout, stderr };
+    return { code, stdout, stderr: new TextDecoder().decode(stderr) };
   } catch (error) {
     const missing = error instanceof Deno.errors.NotFound;
     const stderr = missing ? notInstalled(command) : (error as Error).message;

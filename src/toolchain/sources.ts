@@ -1,10 +1,8 @@
 // The files that one compilation can see, and what of them it depends on.
 import { posix } from "node:path";
-import { sha256 } from "./cache.ts";
 import type { Files } from "./jobs.ts";
 
 interface Scan {
-  digest: string;
   /** The last parts of the names that it includes. */
   includes: string[];
   /** It includes a name that a macro makes. */
@@ -68,13 +66,16 @@ export class Sources {
   }
 
   /**
-   * A digest of these files, and of which other files have their names. A file that the compiler
+   * The contents of these files, and which other files have their names. A file that the compiler
    * looked for and did not find has the name of the one that it found next.
    */
   stateOf(paths: string[]): string {
-    const state = (path: string): string =>
-      `${path}\0${this.#scan(path)?.digest}\0${this.#named(lastPart(path)).sort().join("\0")}`;
-    return sha256(paths.map(state).join("\n"));
+    return paths.map((path) => {
+      const content = this.get(path);
+      const text = typeof content === "string" ? content : content?.toHex();
+      const names = JSON.stringify([path, this.#named(lastPart(path)).sort()]);
+      return `${names} ${typeof content} ${text?.length}\n${text}`;
+    }).join("");
   }
 
   #named(name: string): string[] {
@@ -87,7 +88,6 @@ export class Sources {
     if (!this.#scans.has(path)) {
       const names = typeof content === "string" ? [...content.matchAll(INCLUDE)] : [];
       this.#scans.set(path, {
-        digest: sha256(content),
         includes: names.map(([, name = ""]) => lastPart(name)),
         isOpen: names.some(([, name]) => name === undefined),
         mentions: new Map(),

@@ -93,7 +93,9 @@ export async function readTreeFolder(path: string): Promise<SourceSubmission> {
     if (!Deno.statSync(path).isDirectory) return undefined;
     const [tree, sought] = [followLinks(path, openFolder(path)), soughtTree()];
     const choice = await choose(path, tree, sought);
-    return choice.form === "packed" ? undefined : await fromSources(path, tree, choice, sought);
+    return choice.form === "packed"
+      ? undefined
+      : (await readSources(path, tree, choice, sought)).source;
   };
   const tree = await read().catch(explainUnreadable(path));
   if (tree) return tree;
@@ -222,9 +224,28 @@ async function fromTree(
 async function fromSources(
   name: string,
   tree: FileTree,
-  { form, root, path, rivals }: Choice,
+  choice: Choice,
   sought: Sought,
 ): Promise<SourceSubmission> {
+  const { root, path, rivals } = choice;
+  const { source, bytes } = await readSources(name, tree, choice, sought);
+  const { headers, data } = source;
+  const texts = sourcesOf(source);
+  const rooted = (files: string[]): string[] => files.map((file) => root + file);
+  const used = sought.wholeTree ? Object.keys({ ...texts, ...data }) : includedBy(path, texts);
+  const defining = Object.keys(headers).filter((file) => definedCount(headers[file], sought) > 0);
+  const account = accountFor(allPaths(tree), rooted(used), [...rivals, ...rooted(defining)]);
+  const sha256 = digest(used.map((file) => [file, bytes.get(root + file)!]));
+  return { ...source, ...account, sha256 };
+}
+
+/** `bytes` are the files as they were handed in. */
+async function readSources(
+  name: string,
+  tree: FileTree,
+  { form, root, path }: Choice,
+  sought: Sought,
+): Promise<{ source: SourceSubmission; bytes: Map<string, Uint8Array> }> {
   const taken = sought.wholeTree ? IN_WHOLE_TREE : form === "file" ? BESIDE_FILE : IN_CHECKOUT;
   const beside = [...tree.sizes.keys()].sort().filter((file) => file.startsWith(root))
     .map((file) => file.slice(root.length))
@@ -252,15 +273,9 @@ async function fromSources(
     if (typeof content === "string") headers[file] = content;
     else data[file] = content;
   }
-  const texts = { [path]: text, ...headers };
-  const rooted = (files: string[]): string[] => files.map((file) => root + file);
-  const used = sought.wholeTree ? Object.keys({ ...texts, ...data }) : includedBy(path, texts);
-  const defining = Object.keys(headers).filter((file) => definedCount(headers[file], sought) > 0);
-  const account = accountFor(allPaths(tree), rooted(used), [...rivals, ...rooted(defining)]);
-  const sha256 = digest(used.map((file) => [file, bytes.get(root + file)!]));
   const binary = Object.keys(data).length > 0 && { data };
   const shape = form === "file" ? form : "checkout";
-  return { kind: "source", name, form: shape, path, text, headers, ...binary, ...account, sha256 };
+  return { source: { kind: "source", name, form: shape, path, text, headers, ...binary }, bytes };
 }
 
 function lastPart(name: string): string {

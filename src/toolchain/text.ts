@@ -2,7 +2,9 @@
 
 /** UTF-8 text with LF line endings and no byte-order mark, or undefined for binary data. */
 export function decodeSource(bytes: Uint8Array): string | undefined {
-  const text = decodeText(bytes)
+  const decoded = decodeText(bytes);
+  if (!UNUSUAL.test(decoded)) return decoded;
+  const text = decoded
     .replace(/^\uFEFF/gm, "") // On any line, because files get joined with `cat`.
     .replace(COLOUR_CODE, "")
     .replace(/\r\r\n|\r\n?/g, "\n");
@@ -18,6 +20,7 @@ export function codeOnly(text: string): string {
   );
 }
 
+const UNUSUAL = /[^\t\n -~]|```|~~~/;
 const NOT_CODE =
   /\/\*[^]*?(?:\*\/|(?![^]))|\/\/.*|"(?:[^"\\\n]|\\[^])*"?|'(?:[^'\\\n]|\\.){1,4}'|^[ \t]*#[ \t]*if[ \t]+0\b[^]*?(?:^[ \t]*#[ \t]*e(?:ndif|lse|lif)|(?![^]))/gm;
 // deno-lint-ignore no-control-regex -- a terminal's colours, copied with the text

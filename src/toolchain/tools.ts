@@ -1,13 +1,14 @@
 // The compiler and the linker for one build. What the cache lacks is gathered, and run together.
 import { posix } from "node:path";
 import { setImmediate } from "node:timers";
-import { type Cache, sha256 } from "./cache.ts";
+import type { Cache } from "./cache.ts";
 import type { Compiler } from "./compilers.ts";
 import { tooMuchCode } from "./explanations.ts";
 import { COMPILE_FLAGS, DIAGNOSTIC_FLAGS, LINK_FLAGS } from "./flags.ts";
 import { type Files, type Product, Rejection } from "./jobs.ts";
 import { TOOLCHAIN_LIMITS } from "./limits.ts";
 import { compilerFailed, quote, runSteps, type Step, type StepResult } from "./run_build.ts";
+import { sha256 } from "./sha256.ts";
 import { filesRead, type Sources } from "./sources.ts";
 
 /** What a tool printed when it refused its input. */
@@ -28,12 +29,21 @@ export interface LinkJob {
 
 interface Notes {
   warnings: string;
-  /** What the compiler really read, and the `stateOf` that. */
+  /** What the compiler really read besides the files in the key, and the `stateOf` that. */
   read?: string[];
   state?: string;
 }
 
+interface Job {
+  isFresh(notes: Notes): boolean;
+  run(): Promise<StepResult | undefined>;
+  /** Undefined if the product must not be kept. */
+  note(result: StepResult): Partial<Notes> | undefined;
+}
+
 interface Waiting extends Step {
+  /** Steps run in the order of asking, so the first mistake is the same every time. */
+  rank: number;
   /** Each is sent once, however many steps need it. */
   inputs: { folder: string; files: Files }[];
   result: PromiseWithResolvers<StepResult | undefined>;
@@ -47,17 +57,19 @@ const KEPT_WARNING_CHARACTERS = 16_384;
 /** Each build takes the number of lanes that the others leave it. */
 let sandboxes = 0;
 
-export function productOf(bytes: Uint8Array, warnings = ""): Product {
-  return { bytes, digest: sha256(bytes), warnings };
+export async function productOf(bytes: Uint8Array): Promise<Product> {
+  return { bytes, digest: await sha256(bytes), warnings: "" };
 }
 
 export class Tools {
   readonly #started = new Map<string, Promise<Product | Refusal>>();
   /** By sandbox. One that is running has an entry. */
   readonly #queues = new Map<string, Waiting[]>();
+  readonly #underWay = new Set<Promise<unknown>>();
   readonly #stopped = new Set<string>();
   readonly #begun = performance.now();
   #madeBytes = 0;
+  #asked = 0;
 
   constructor(readonly compiler: Compiler, readonly cache?: Cache) {}
 
@@ -79,6 +91,7 @@ export class Tools {
   ): Promise<Product | Refusal> {
     const { gcc, headers } = this.compiler;
     const words = [gcc, ...DIAGNOSTIC_FLAGS, ...this.compiler.flags, ...COMMON_FLAGS, ...flags];
+    const rank = this.#asked++;
     const script = `cd src && exec ${
       words.map(quote).join(" ")
     } -pipe -fdebug-prefix-map="$PWD"=. \\
@@ -88,13 +101,14 @@ export class Tools {
       sources.get(path) !== undefined || path.startsWith(`${posix.normalize(headers)}/`) ||
       // The assembler also lists the name that a `.file` gives.
       !path.includes("/");
-    return this.#make([script, sources.stateOf(reached)], {
+    return this.#make(script, sources.stateOf(reached), {
       isFresh: ({ read = [], state }) => sources.stateOf(read) === state,
-      run: () => this.#run(sources.isPrivate ? "private" : "open", { script, group }, inputs),
+      run: () => this.#run(sources.isPrivate ? "private" : "open", { script, group, rank }, inputs),
       note(result): Partial<Notes> | undefined {
         const read = filesRead(result.read);
         const isComplete = read?.every(isKnown) && (read.includes(source) || source.endsWith(".s"));
-        return isComplete ? { read, state: sources.stateOf(read!) } : undefined;
+        const others = read?.filter((path) => !reached.includes(path)) ?? [];
+        return isComplete ? { read: others, state: sources.stateOf(others) } : undefined;
       },
     });
   }
@@ -127,49 +141,78 @@ export class Tools {
       const files = new Map(
         given.map(([name, it]) => [name, typeof it === "string" ? it : it.bytes]),
       );
-      const step = { script: `cd ${folder} && ${command}`, group: folder };
+      const step = { script: `cd ${folder} && ${command}`, group: folder, rank: 0 };
       return this.#run("link", step, [{ folder, files }]);
     };
-    return this.#make([command, contents], { isFresh: () => true, run, note: () => ({}) });
+    return this.#make(command, JSON.stringify(contents), {
+      isFresh: () => true,
+      run,
+      note: () => ({}),
+    });
   }
 
-  #make(parts: unknown[], job: {
-    isFresh(notes: Notes): boolean;
-    run(): Promise<StepResult | undefined>;
-    /** Undefined if the product must not be kept. */
-    note(result: StepResult): Partial<Notes> | undefined;
-  }): Promise<Product | Refusal> {
-    const key = sha256(JSON.stringify([this.compiler.id, parts]));
-    const make = async (): Promise<Product | Refusal> => {
-      const kept = this.cache?.get<Notes>(key);
-      if (kept && job.isFresh(kept.notes)) return { ...kept, warnings: kept.notes.warnings };
-      const result = await job.run();
-      if (!result) {
-        this.#started.delete(key);
-        throw new Rejection([]);
-      }
-      if (!result.product) return result;
-      const warnings = result.said.slice(0, KEPT_WARNING_CHARACTERS).replace(/[^\n]+$/, "");
-      const product = productOf(result.product, warnings);
+  async #make(
+    command: string,
+    inputs: string,
+    job: Job,
+  ): Promise<Product | Refusal> {
+    const key = await this.#meanwhile(() => sha256(this.compiler.id + command + inputs));
+    if (!this.#started.has(key)) this.#started.set(key, this.#findOrRun(key, job));
+    return await this.#started.get(key)!;
+  }
+
+  async #findOrRun(key: string, job: Job): Promise<Product | Refusal> {
+    const kept = await this.#meanwhile(async () => {
+      const entry = await this.cache?.get<Notes>(key);
+      return entry && job.isFresh(entry.notes) ? entry : undefined;
+    });
+    if (kept) return this.#counted({ ...kept, warnings: kept.notes.warnings });
+    const result = await job.run();
+    if (!result) {
+      this.#started.delete(key);
+      throw new Rejection([]);
+    }
+    const { product: bytes, said } = result;
+    if (!bytes) return result;
+    const warnings = said.slice(0, KEPT_WARNING_CHARACTERS).replace(/[^\n]+$/, "");
+    const digest = await this.#meanwhile(async () => {
       const notes = job.note(result);
-      if (notes) this.cache?.set(key, { ...product, notes: { ...notes, warnings } });
-      return product;
-    };
-    const counted = async (): Promise<Product | Refusal> => {
-      const made = await make();
-      this.#madeBytes += "bytes" in made ? made.bytes.length : 0;
-      this.#checkSize();
-      return made;
-    };
-    if (!this.#started.has(key)) this.#started.set(key, counted());
-    return this.#started.get(key)!;
+      return await (notes && this.cache?.set(key, bytes, { ...notes, warnings })) ??
+        await sha256(bytes);
+    });
+    return this.#counted({ bytes, digest, warnings });
+  }
+
+  /** Work after which more steps may be asked for. No sandbox starts during it. */
+  #meanwhile<Result>(work: () => Promise<Result>): Promise<Result> {
+    const done = work().finally(() => this.#underWay.delete(done));
+    this.#underWay.add(done);
+    return done;
+  }
+
+  /** Resolves when all steps that can start have been asked for. */
+  async #gathered(): Promise<void> {
+    do {
+      await Promise.allSettled(this.#underWay);
+      await new Promise(setImmediate);
+    } while (this.#underWay.size > 0);
+  }
+
+  #counted(product: Product): Product {
+    this.#madeBytes += product.bytes.length;
+    this.#checkSize();
+    return product;
   }
 
   #checkSize(): void {
     if (this.#madeBytes > TOOLCHAIN_LIMITS.productBytes) throw Rejection.of(tooMuchCode(), {});
   }
 
-  #run(sandbox: string, step: Step, inputs: Waiting["inputs"]): Promise<StepResult | undefined> {
+  #run(
+    sandbox: string,
+    step: Step & { rank: number },
+    inputs: Waiting["inputs"],
+  ): Promise<StepResult | undefined> {
     const result = Promise.withResolvers<StepResult | undefined>();
     if (!this.#queues.has(sandbox)) {
       this.#queues.set(sandbox, []);
@@ -181,9 +224,8 @@ export class Tools {
 
   async #drain(sandbox: string): Promise<void> {
     const queue = this.#queues.get(sandbox)!;
-    // By the next turn of the event loop, all steps that can start have been asked for.
-    while (await new Promise(setImmediate), queue.length > 0) {
-      const batch = queue.splice(0, MAX_STEPS_AT_ONCE);
+    while (await this.#gathered(), queue.length > 0) {
+      const batch = queue.sort((a, b) => a.rank - b.rank).splice(0, MAX_STEPS_AT_ONCE);
       const steps = batch.filter(({ group }) => !this.#stopped.has(group));
       try {
         this.#checkSize();

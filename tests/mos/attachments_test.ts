@@ -11,7 +11,7 @@ describe("attachments", () => {
     const { disks, tests } = attachmentsOf(image);
     assert.deepEqual([withoutAttachments(image), disks], [elf, [disk]]);
     assert.deepEqual(attachmentsOf(tests["tests/a"]).disks, [disk]);
-    assert.ok(image.length < 1000);
+    assert.ok(image.length < disk.length / 8);
   });
 
   it("count as none where an upload claims a huge disk or has a damaged index", () => {

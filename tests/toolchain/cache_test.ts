@@ -1,9 +1,10 @@
 import { join } from "node:path";
 import type { Recipe } from "../../src/judge/mod.ts";
 import { build } from "../../src/toolchain/build.ts";
-import { Cache, sha256 } from "../../src/toolchain/cache.ts";
+import { Cache } from "../../src/toolchain/cache.ts";
 import { type Compiler, findCompilers } from "../../src/toolchain/compilers.ts";
 import { unpack } from "../../src/toolchain/pipe_tar.ts";
+import { sha256Sync } from "../../src/toolchain/sha256.ts";
 import { type Edit, treeWith } from "../exercises/trees.ts";
 import { assert, before, describe, it } from "../support/bdd.ts";
 import { scratchFolder } from "../support/guest.ts";
@@ -25,7 +26,7 @@ describe("the cache of objects", needs("gcc"), () => {
   async function built(edits: Edit[], recipe = LAB1, cache: Cache | null = new Cache(folder)) {
     const compiled: string[] = [];
     const run: Compiler["run"] = (script, archive) => {
-      const steps = new TextDecoder().decode(unpack(archive).get("steps"));
+      const steps = new TextDecoder().decode(unpack(archive as Uint8Array).get("steps"));
       compiled.push(...[...steps.matchAll(/ -c '(\S+)'/g)].map(([, source]) => source));
       return compiler.run(script, archive);
     };
@@ -140,27 +141,21 @@ describe("the cache of objects", needs("gcc"), () => {
 });
 
 describe("a cache on disk", () => {
-  const entry = (number: number) => {
-    const bytes = new Uint8Array(5000).fill(number);
-    return [`00${sha256(bytes).slice(2)}`, {
-      bytes,
-      digest: sha256(bytes),
-      notes: number,
-    }] as const;
-  };
+  const keyOf = (number: number) => `00${sha256Sync(`${number}`).slice(2)}`;
 
-  it("stays within its size, and keeps what was used last", () => {
+  it("stays within its size, and keeps what was used last", async () => {
     const folder = scratchFolder();
     const cache = new Cache(folder, 256 * 50_000);
+    const notesOf = async (number: number) => (await cache.get(keyOf(number)))?.notes;
     for (let number = 0; number < 40; number++) {
-      cache.set(...entry(number));
+      await cache.set(keyOf(number), new Uint8Array(5000), number);
       for (const file of filesIn(folder)) {
         const older = new Date(Deno.statSync(file).mtime!.getTime() - 1000);
         Deno.utimeSync(file, older, older);
       }
-      assert.equal(cache.get(entry(0)[0])?.notes, 0);
+      assert.equal(await notesOf(0), 0);
       assert.ok(filesIn(folder).length <= 9);
     }
-    assert.deepEqual([1, 39].map((number) => cache.get(entry(number)[0])?.notes), [undefined, 39]);
+    assert.deepEqual([await notesOf(1), await notesOf(39)], [undefined, 39]);
   });
 });

@@ -37,6 +37,8 @@ export class TestMonitor {
     if (output.length === 0) return;
     this.#printedBytes += output.length;
     this.#printedAt = this.machine.instructions;
+    // A guest that prints is not stuck, and each try at a proof costs as much as a short test.
+    this.#hangWatch.reset();
     this.match.add(output);
   }
 

@@ -153,6 +153,9 @@ export class PagedStore {
 }
 
 export function isZero(data: Uint8Array | Int32Array): boolean {
+  if (data instanceof Uint8Array && (data.byteOffset | data.length) % 4 === 0) {
+    return isZero(new Int32Array(data.buffer, data.byteOffset, data.length / 4));
+  }
   for (let i = 0; i < data.length; i++) if (data[i] !== 0) return false;
   return true;
 }

@@ -1,7 +1,7 @@
 // Says what became of each file of a hand-in.
-import { createHash } from "node:crypto";
 import { basename } from "node:path/posix";
 import { TOOLCHAIN_LIMITS } from "../limits.ts";
+import { sha256Sync } from "../sha256.ts";
 import { ARCHIVE_NAME } from "./archives.ts";
 import { checkoutRoots } from "./sought.ts";
 
@@ -37,11 +37,9 @@ export function listed(names: string[], language: "en" | "zh" = "en"): string {
 }
 
 export function digest(files: [path: string, content: string | Uint8Array][]): string {
-  const hash = (content: string | Uint8Array): string =>
-    createHash("sha256").update(content).digest("hex");
-  if (files.length === 1) return hash(files[0][1]);
+  if (files.length === 1) return sha256Sync(files[0][1]);
   const byPath = files.toSorted(([a], [b]) => a < b ? -1 : 1);
-  return hash(byPath.map(([path, content]) => `${hash(content)}  ${path}\n`).join(""));
+  return sha256Sync(byPath.map(([path, content]) => `${sha256Sync(content)}  ${path}\n`).join(""));
 }
 
 /** `main`, and those of `texts` that it includes, at any remove. */

@@ -1,6 +1,6 @@
 // Finds the skeleton's blanks in a tree, and tells which are still as they were handed out.
-import { createHash } from "node:crypto";
 import type { Blank, BlankNote } from "../../judge/mod.ts";
+import { sha256Sync } from "../sha256.ts";
 import { codeOnly } from "../text.ts";
 import type { Tree } from "./layout.ts";
 
@@ -24,7 +24,7 @@ export function noteBlanks(tree: Tree, blanks: Blank[]): Record<string, BlankNot
 
 /** Of code without its comments and strings. Spacing does not change it. */
 export function digestOf(body: string): string {
-  return createHash("sha256").update(body.replace(/[\s\\]/g, "")).digest("hex").slice(0, 8);
+  return sha256Sync(body.replace(/[\s\\]/g, "")).slice(0, 8);
 }
 
 export function definitionOf(name: string, file: string, code: string): Definition | undefined {

@@ -1,6 +1,6 @@
 // Puts programs into a kernel under the names that the course's bintoc gives them.
-import { Buffer } from "node:buffer";
 import { type BlankNote, BLANKS_SECTION } from "../../judge/recipe.ts";
+import { symbolNames } from "../elf_tables.ts";
 import type { Product } from "../jobs.ts";
 import type { LinkJob } from "../tools.ts";
 import { OUR_FOLDER } from "./layout.ts";
@@ -35,14 +35,6 @@ export function withPrograms(
 
 /** The names of the programs that these objects refer to. */
 export function programsNamedIn(objects: [string, Product][]): Set<string> {
-  const names = new Set<string>();
-  for (const [, { bytes }] of objects) {
-    const object = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-    for (let at = -1; (at = object.indexOf("binary_", at + 1)) >= 0;) {
-      const [, name] =
-        /^binary_(\w+)_(start|size)\0/.exec(object.toString("latin1", at, at + 200)) ?? [];
-      if (name) names.add(name);
-    }
-  }
-  return names;
+  const names = objects.map(([, { bytes }]) => symbolNames(bytes)).join("");
+  return new Set(names.matchAll(/binary_(\w+)_(?:start|size)\0/g).map(([, name]) => name));
 }

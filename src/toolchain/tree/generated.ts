@@ -1,10 +1,10 @@
 // Sources that a test's Makefile generates with commands. No command is run: we know what `cat`
 // does, and what the one script of the course does that its test of load_icode needs.
 import { posix } from "node:path";
-import { sha256 } from "../cache.ts";
 import { segmentsOf } from "../elf_tables.ts";
 import type { Link, Product } from "../jobs.ts";
 import { cannotRun, lacking, type Project } from "../make/project.ts";
+import { sha256Sync } from "../sha256.ts";
 
 /** Of the course's tests/lab3_2/elf-test-gen.py. Another script, or a changed copy, is refused. */
 const SEGMENT_SCRIPT = "775bdbb152b6ed8e15c8f5428f455ac745d2ef31a29457acf802491dd1c6a49d";
@@ -30,7 +30,7 @@ export function generatedIn(project: Project, folder: string): Map<string, Part[
       const text = paths.map(textOf).join("");
       parts.push(() => text);
     } else if (
-      program === "python3" && paths.length === 2 && sha256(textOf(paths[0])) === SEGMENT_SCRIPT
+      program === "python3" && paths.length === 2 && sha256Sync(textOf(paths[0])) === SEGMENT_SCRIPT
     ) {
       const binary = project.program(paths[1], place);
       const name = posix.basename(paths[1], ".b");
