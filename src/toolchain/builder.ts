@@ -58,7 +58,7 @@ export class Builder {
 
   /** `more` adds to the link, or rearranges it, once the objects are there. */
   async link(
-    { script, inputs: units, flags }: Link,
+    { script, inputs: units, flags, mustFit }: Link,
     scope: Scope,
     more: (job: LinkJob) => LinkJob | Promise<LinkJob> = (job) => job,
   ): Promise<Product> {
@@ -70,7 +70,7 @@ export class Builder {
     const job = await more({ script, files, inputs: await this.objects(units, scope), flags });
     const made = await this.tools.link(job);
     if ("bytes" in made) {
-      checkFits(made, units, job, sources);
+      if (mustFit) checkFits(made, units, job, sources);
       return made;
     }
     const subject = {

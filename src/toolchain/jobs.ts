@@ -24,6 +24,8 @@ export interface Link {
   script: string;
   inputs: Unit[];
   flags: string[];
+  /** It is sure to be loaded. The course has a program that is larger than memory on purpose. */
+  mustFit?: boolean;
 }
 
 /** An object, an archive or a linked program. */

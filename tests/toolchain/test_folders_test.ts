@@ -112,6 +112,14 @@ describe("a tree's test", needs("gcc"), () => {
     assert.ok(second.length === first.length && !second.some(Boolean));
   });
 
+  it("may have a program on its disk that is larger than memory", async () => {
+    const image = await kernelWith(
+      exercise({ lab: 6, test: "tests/lab6_shell" }),
+      ["user/echo.c", /$/, "int big[1 << 24];"],
+    );
+    assert.ok("/echo.b" in filesOn(attachmentsOf(image).disks[0]));
+  });
+
   it("is listed with its lab, which is the tree's unless its name says", async () => {
     const tree = await readSubmissionFiles("tree", {
       ...sourcesOf(treeWith()),

@@ -241,7 +241,9 @@ export class TreeBuild {
     const units = paths.map((path) =>
       this.#unit(path, ["-Iinclude", "-Iuser/include", "-iquote."])
     );
-    if (script) return { script: this.tree.placeOf(script), inputs: units, flags: ["-N"] };
+    if (script) {
+      return { script: this.tree.placeOf(script), inputs: units, flags: ["-N"], mustFit: true };
+    }
     if (!this.#files.has(USER_SCRIPT)) throw lacking(USER_SCRIPT, project.lab);
     // Before lab 6 no program loads another, so the loader may use what only the kernel has.
     const library = this.#listed(
@@ -249,7 +251,7 @@ export class TreeBuild {
       (it) => [...it.objectsIn("user/lib"), ...it.objectsIn("lib")],
     )
       .filter(({ object }) => project.lab >= 6 || object !== "lib/elfloader.o");
-    return { script: USER_SCRIPT, inputs: [...units, ...library], flags: ["-N"] };
+    return { script: USER_SCRIPT, inputs: [...units, ...library], flags: ["-N"], mustFit: true };
   }
 
   async #kernel(kernel: Kernel, script?: string): Promise<Uint8Array> {
@@ -274,7 +276,7 @@ export class TreeBuild {
       ofTree([...programsNamedIn(objects)].filter((it) => !envs.includes(it))),
     );
     const { bytes } = await this.builder.link(
-      { script: KERNEL_SCRIPT, inputs: units, flags: ["-N"] },
+      { script: KERNEL_SCRIPT, inputs: units, flags: ["-N"], mustFit: true },
       scope,
       (job) => {
         if (script) job.files.set(KERNEL_SCRIPT, script);
