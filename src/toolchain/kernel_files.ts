@@ -9,8 +9,8 @@ const BLANK = /\/\* Exercise [\d.]+: (\w+) \*\/[^]*?\/\* End of exercise\. \*\//
 /** A build can quote any header, so the homework in one becomes a call of compiled code. */
 const STAND_INS: Record<string, string> = {
   LIST_INSERT_AFTER: "do { extern void mos_list_insert_after(void *, void *, size_t); " +
-    "__typeof__(LIST_NEXT(anchor, link)) _node = (node); mos_list_insert_after(" +
-    "&(anchor)->link, _node, __builtin_offsetof(__typeof__(*_node), link)); } while (0)",
+    "__typeof__(LIST_NEXT(anchor, link)) mos_node_ = (node); mos_list_insert_after(" +
+    "&(anchor)->link, mos_node_, __builtin_offsetof(__typeof__(*mos_node_), link)); } while (0)",
 };
 
 export function kernelFile(path: string): Promise<Uint8Array> {
