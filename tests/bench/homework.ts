@@ -8,7 +8,8 @@ import { median } from "./server/statistics.ts";
 
 const RUNS = 5;
 /** A lab with a disk runs for longer, so its later grades have only the target of the first. */
-const mostSeconds = (id: string) => ({ first: 3, changed: id === "lab5" ? 3 : 1 });
+const WITH_DISK: Record<string, number> = { lab5: 3, lab6: 6 };
+const mostSeconds = (id: string) => ({ first: WITH_DISK[id] ?? 3, changed: WITH_DISK[id] ?? 1 });
 
 /** Each lab's largest source. Nearly every source includes the header. */
 const SOURCES = {
@@ -17,6 +18,7 @@ const SOURCES = {
   lab3: "kern/env.c",
   lab4: "kern/syscall_all.c",
   lab5: "fs/fs.c",
+  lab6: "user/lib/pipe.c",
 };
 const HEADER = "include/mmu.h";
 

@@ -6,7 +6,7 @@ import { attachmentsOf } from "../../src/mos/mod.ts";
 import { skeletonOf } from "../../src/toolchain/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { needs } from "../support/tools.ts";
-import { describeLab, wrong } from "./labs.ts";
+import { describeLab, replay, wrong } from "./labs.ts";
 import { kernelWith, toolchain } from "./trees.ts";
 
 const PIPE = "user/lib/pipe.c";
@@ -196,6 +196,13 @@ describe("lab6", needs("gcc"), () => {
     const { score, points } = gradeKernel(build.elf, { exercise: lab6 });
     assert.equal(score, 0);
     assert.deepEqual([...new Set(points.map(({ failure }) => failure?.rule))], ["not_written"]);
+  });
+
+  it("leaves the file server sound after each command line", async () => {
+    const lines = ["echo hi | cat", "cat < words.txt | cat > new.txt", "echo hi | cat -a | cat -b"];
+    const steps = [...lines, "cat < words.txt > new.txt"].map((line) => ({ op: "command", line }));
+    const failing = ["user/lib/spawn.c", "int file = open(", "*(int *)0 = 0; int file = open("];
+    assert.deepEqual(replay(lab6, await kernelWith(lab6.build, failing), steps), []);
   });
 
   it("boots to the shell, and takes steps after that", async () => {

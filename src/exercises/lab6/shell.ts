@@ -208,6 +208,8 @@ export const SHELL_OPERATIONS = {
         const child = childOf(kernel, env);
         if (!child) return blame("parsecmd", notStarted(kernel, commands[index + 1]));
         progress.envs[`shell${index + 1}`] = child.index;
+        // If it stayed the current env, it would go on into spawn.
+        setUp(kernel, "schedule", [1]);
       }
       switchTo(kernel, "a");
       for (const { id, address } of kernel.envs.live()) {

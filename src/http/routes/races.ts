@@ -17,7 +17,9 @@ const SearchRequest = z.object({
 });
 
 const ReplayRequest = Schedule.extend({
-  to: wholeNumber(0).optional().describe("A step's `instructions`; by default, the first tick's."),
+  to: wholeNumber(0).optional().describe(
+    "A step's `instructions`; by default, just before the tick.",
+  ),
   wait: wholeNumber(0, 60).default(20).describe("How many seconds to wait for the stop."),
 });
 
@@ -57,7 +59,7 @@ export const replayRace = ({ sessions }: Services): Route => ({
     const session = writable(sessions, c);
     const sent = await readFields(c, "ticks", "to", "wait");
     if (typeof sent.ticks === "string") sent.ticks = parseJson(`[${sent.ticks}]`);
-    const { ticks, to = ticks[0] ?? 0, wait } = parseWith(ReplayRequest, sent);
+    const { ticks, to = Math.max((ticks[0] ?? 0) - 1, 0), wait } = parseWith(ReplayRequest, sent);
     const first = await change(c, session, "replayRace", { ticks }, to);
     return json(await untilStop(session, first, wait));
   },

@@ -42,15 +42,19 @@ export class ActionTracer {
   private readonly returns: number[];
   /** Pages that some env could write while they were shared. */
   private readonly written = new Set<number>();
+  /** With `remembers`, the envs that have shared each page. */
+  private readonly sharers = new Map<number, Set<number>>();
   private env: Env | undefined;
   private isStale = true;
   private hasRival = false;
   private watched = "";
 
+  /** One that `remembers` goes on watching a page after the other envs have let go of it. */
   constructor(
     private readonly machine: Machine,
     private readonly elf: Elf,
     private readonly envs: Envs,
+    private readonly remembers = false,
   ) {
     this.returns = returnsOf(elf);
     machine.setBreakpoints([GENERAL_VECTOR, ...this.returns]);
@@ -132,12 +136,18 @@ export class ActionTracer {
     ]);
   }
 
-  private sharedPages({ pgdir }: Env): number[] {
+  private sharedPages({ id, pgdir }: Env): number[] {
     const { ram } = this.machine;
     const pages = Pages.of(ram, this.elf);
     const shared = userTablesOf(ram, pgdir).filter(({ va }) => va < UTOP)
       .flatMap((table) => entriesOf(ram, table))
-      .filter(({ entry, page }) => !(entry & PTE_COW) && page < PAGE_COUNT && pages!.ref(page) > 1);
+      .filter(({ entry, page }) => {
+        const isShared = !(entry & PTE_COW) && page < PAGE_COUNT && (pages?.ref(page) ?? 0) > 1;
+        if (!this.remembers) return isShared;
+        if (isShared) this.sharers.getOrInsert(page, new Set()).add(id);
+        const sharers = this.sharers.get(page);
+        return isShared || sharers?.has(id) && sharers.size > 1;
+      });
     for (const { entry, page } of shared) if (entry & PTE_D) this.written.add(page);
     return shared.filter(({ page }) => this.written.has(page)).map(({ va }) => va);
   }

@@ -45,7 +45,8 @@ export function* tellRace(
       lane: !action || action.env === env ? "stopped" : "other",
       env: hex(action?.env ?? env),
       program: frames[0].program,
-      instructions: action?.at ?? at,
+      // A machine that is stopped at the time of a tick has taken it, and is in the kernel.
+      instructions: action?.at ?? at - 1,
       kind: action?.kind ?? "tick",
       text: action ? describeAction(target, envs, action) : TICK,
       frames: withoutPlumbing(frames),
@@ -66,7 +67,7 @@ function* trace(
   const { machine, elf } = replayer;
   yield* replayer.seek(start, "story");
   machine.forceTicks(ticks);
-  using tracer = new ActionTracer(machine, elf, envs);
+  using tracer = new ActionTracer(machine, elf, envs, true);
   const actions: Action[] = [];
   let resumed = 0;
   yield* replayer.runToEnd({

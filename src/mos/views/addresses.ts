@@ -27,7 +27,10 @@ const SEGMENTS = ["kseg0", "kseg1", "kseg2", "kseg2"] as const;
 export function pageTableView(machine: Machine, elf: Elf, envId?: number | string): PageTableView {
   const { pgdir } = spaceOf(machine, elf, envId);
   if (pgdir === undefined) {
-    throw new LabError("not_found", "no_page_table", "The kernel has no page directory in use.");
+    throw new LabError("not_found", "no_page_table", {
+      en: "The kernel has no page directory in use.",
+      zh: "内核没有正在使用的页目录。",
+    });
   }
   const pages = Pages.of(machine.ram, elf);
   const listed: Mapping[] = [];
@@ -100,7 +103,11 @@ function spaceOf(
   }
   const env = findEnvs(machine, elf)?.live().find(({ id }) => id === Number(envId));
   if (!env) {
-    throw new LabError("not_found", "no_env", `No live env has the id ${hex(Number(envId))}.`);
+    const id = hex(Number(envId));
+    throw new LabError("not_found", "no_env", {
+      en: `No live env has the id ${id}.`,
+      zh: `没有 id 为 ${id} 的存活进程。`,
+    });
   }
   return { pgdir: isDirectory(env.pgdir) ? env.pgdir : undefined, asid: env.asid };
 }
