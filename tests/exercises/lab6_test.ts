@@ -90,19 +90,19 @@ describeLab(lab6, {
       [PIPE, "while (length > 0 &&", "if (length > 0 &&"],
       "pipe_read",
       "no_wait",
-      88,
+      78,
     ),
     "the ring has the wrong size": wrong(
       [PIPE, "p_rpos < PIPE_SIZE", "p_rpos < PIPE_SIZE - 1"],
       "pipe_write",
       "waits",
-      88,
+      78,
     ),
     "it writes round a smaller ring": wrong(
       [PIPE, "p_wpos % PIPE_SIZE", "p_wpos % 16"],
       "pipe_write",
       "bytes",
-      71,
+      66,
     ),
     "it loses the count once closed": wrong(
       [PIPE, "break;", "return 0;"],

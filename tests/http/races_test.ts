@@ -45,7 +45,7 @@ describe("a race or a hang", needs("gcc"), () => {
     }
     await session.send("DELETE", "/debug");
     await session.untilPrinted("count 1");
-    assertError(await session.send("POST", "/races/replay", { ticks: [-1] }), 400, "bad_field");
+    assertError(await session.send("POST", "/races/replay", { ticks: [-1] }), 400, "bad_parameter");
   });
 
   it("is told by moslab test, with the command that runs it again", async () => {

@@ -2,6 +2,8 @@ import type { Elf, Machine } from "../../src/machine/mod.ts";
 import { describeWaits, explainHang, HangWatch, osView } from "../../src/mos/mod.ts";
 import type { Edit } from "../exercises/trees.ts";
 import { assert, describe, it } from "../support/bdd.ts";
+import { ConsoleProcess, MOSLAB } from "../support/console_process.ts";
+import { scratchFolder } from "../support/guest.ts";
 import { needs } from "../support/tools.ts";
 import { bootFolder, lineInTree, testFolder } from "./kernels.ts";
 
@@ -56,6 +58,15 @@ describe("a hang", needs("gcc"), () => {
       view.envs!.map(({ descriptors }) => descriptors?.map((it) => [it.mode, it.pipe])),
       [undefined, [["read", id], ["write", id]]],
     );
+  });
+
+  it("is told by moslab run --check", async () => {
+    using kernel = await bootFolder("mine", ...testFolder(FORGETS_TO_CLOSE));
+    const path = `${scratchFolder()}/mos`;
+    Deno.writeFileSync(path, kernel.elf.bytes);
+    await using run = new ConsoleProcess([...MOSLAB, "run", path, "--check"]);
+    await run.waitFor("its own descriptor 1.", "errors");
+    assert.match(run.errors, /^moslab: hang: Env /);
   });
 
   it("is found when a pipe's loop never yields, and blames one that has no cause to wait", async () => {

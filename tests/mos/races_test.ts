@@ -98,6 +98,42 @@ describe("the search for races", needs("gcc"), () => {
     assert.deepEqual([name, line], ["pipe_write", lineInTree(PIPE, "p_buf[at", edit)]);
   });
 
+  const CLOSES_AND_ASKS = `int p[2]; pipe(p);
+    int child = fork();
+    if (child == 0) {
+      close(p[1]);
+      ipc_recv(0, 0, 0);
+      for (int i = 0; i < 3; i++, syscall_yield()) user_assert(!pipe_is_closed(p[0]));
+      return 0;
+    }
+    ipc_send(child, 0, 0, 0);
+    close(dup(p[0], 9));
+    wait(child);
+    if (fork() != 0) user_assert(!pipe_is_closed(p[0]));
+    else exit();
+    for (int i = 0; i < 3; i++) syscall_yield();`;
+  /** The function, its mistake, and the line at which the tick must fall. */
+  const FALSE_CLOSES: [string, Edit, string][] = [
+    ["pipe_close", [
+      PIPE,
+      "syscall_mem_unmap(0, fd);\n\tsyscall_mem_unmap(0, fd2data(fd));",
+      "syscall_mem_unmap(0, fd2data(fd));\nsyscall_mem_unmap(0, fd);",
+    ], "syscall_mem_unmap(0, fd);"],
+    ["dup", [
+      "user/lib/fd.c",
+      "share_data(old, new) ?: share_page(old, new);",
+      "share_page(old, new);\nshare_data(old, new);",
+    ], "share_data(old, new)"],
+    ["_pipe_is_closed", [PIPE, "if (env->env_runs == turn)", ""], "pageref(pipe)"],
+  ];
+  for (const [name, edit, line] of FALSE_CLOSES) {
+    it(`finds where ${name} makes an open pipe look closed`, async () => {
+      const { race } = await search([...testFolder(CLOSES_AND_ASKS), edit]);
+      const frame = race!.frames.find((frame) => frame.function === name);
+      assert.equal(frame?.line, lineInTree(edit[0] as string, line, edit), race!.message.en);
+    });
+  }
+
   it("does not search a test that fails anyway", async () => {
     const judge = () => ({ en: "Wrong.", zh: "错误。" });
     const { race, message } = await search(testFolder(LOST), { judge });
