@@ -1,4 +1,5 @@
 // An exam night: deno task bench:course [--students N] [--seconds S] [--roster N] [--tree FOLDER]
+// --only exam, merges or gradebook runs one part; term.ts has the last two.
 // With --all-right nobody makes a mistake, which is the most work: a grade stops at a failure.
 // It times the opening of an exam for a roster. Then students push whole trees with the real git, at
 // random moments, each beside an open session that sends a command every ten seconds.
@@ -18,6 +19,7 @@ import { Poster } from "./load/http.ts";
 import { Student } from "./load/student.ts";
 import { childrenCpuMs, computerCpuMs, cpuMs, residentMib } from "./server/process_usage.ts";
 import { percentile } from "./server/statistics.ts";
+import { benchGradebook, benchMerges } from "./term.ts";
 
 const TARGET = { openingSeconds: 10, reportSeconds: 10 };
 const COMMAND_EVERY_MS = 10_000;
@@ -30,9 +32,10 @@ const { values } = parseArguments(Deno.args, {
   roster: { type: "string", default: "1000" },
   "all-right": { type: "boolean" },
   tree: { type: "string" },
+  only: { type: "string" },
 });
 const [pushers, seconds, enrolled] = [values.students, values.seconds, values.roster].map(Number);
-if (!(pushers >= 1 && seconds >= 1 && enrolled >= pushers)) {
+if (!(pushers >= 1 && seconds >= 1 && (enrolled >= pushers || values.only === "merges"))) {
   throw new Error("Give numbers, with no more --students than --roster.");
 }
 const random = seededRandom(1);
@@ -155,4 +158,12 @@ server memory      ${Math.round(residentMib(server.pid))} MiB`,
     exam.seconds < TARGET.openingSeconds;
 }
 
-Deno.exit(await run() ? 0 : 1);
+const parts = Object.entries({
+  exam: run,
+  merges: () => benchMerges(enrolled),
+  gradebook: benchGradebook,
+}).filter(([name]) => name === (values.only ?? name));
+if (parts.length === 0) throw new Error("Give --only exam, merges or gradebook.");
+let isMet = true;
+for (const [, part] of parts) isMet = await part() && isMet;
+Deno.exit(isMet ? 0 : 1);

@@ -116,6 +116,15 @@ describe("moslab course", needs("gcc", "git"), () => {
       ["assign c --exercise buddy --due 2099-02-30T10:00", /--due needs a time/],
       ["assign c --exercise buddy --due 2099-04-02", /--due needs a time/],
       ["assign c --exercise buddy --starter none", /--starter needs a folder/],
+      [
+        "assign c --exercise buddy --due 2099-10-25T02:30",
+        /comes twice.*02:30:00\+02:00 or .*02:30:00\+01:00/,
+        { TZ: "Europe/Berlin" },
+      ],
+      ["assign c --exercise buddy --due 2099-03-29T02:30", /is skipped/, { TZ: "Europe/Berlin" }],
+      ["assign c --exercise buddy --late-penalty 10", /as in 10%,3d/],
+      ["assign c --exercise buddy --sitting B", /GROUP=OPENS,DUE/],
+      ["mark b 01 90", /--reason/],
       ["token 99", /"99" is not on the roster/],
       ["queue", /Set MOSLAB_ADMIN_TOKEN/, { MOSLAB_ADMIN_TOKEN: "" }],
     ];

@@ -1,7 +1,9 @@
 // A course as its people use it: over HTTP, and with the real git.
+import { Buffer } from "node:buffer";
 import { dirname, join } from "node:path";
 import { assert } from "../support/bdd.ts";
 import { bodyOf, type Json, request, until } from "../support/client.ts";
+import { MOSLAB, runProcess } from "../support/console_process.ts";
 import { scratchFolder } from "../support/guest.ts";
 
 export const ADMIN_TOKEN = "admin-token-for-tests";
@@ -16,6 +18,27 @@ export const BROKEN = `${WRONG}this is not C\n`;
 
 export function inSeconds(seconds: number) {
   return new Date(Date.now() + seconds * 1000).toISOString();
+}
+
+export function folderWith(files: Record<string, string | Uint8Array>, folder = scratchFolder()) {
+  for (const [path, content] of Object.entries(files)) {
+    Deno.mkdirSync(dirname(join(folder, path)), { recursive: true });
+    const bytes = typeof content === "string" ? new TextEncoder().encode(content) : content;
+    Deno.writeFileSync(join(folder, path), bytes);
+  }
+  return folder;
+}
+
+/** Runs `moslab course`, which must succeed, and gives all that it prints. */
+export function courseCommand(server: { url: string }) {
+  return async (line: string, { token } = { token: ADMIN_TOKEN }) => {
+    const env = { MOSLAB_TOKEN: token, MOSLAB_URL: server.url, TZ: "UTC", LC_ALL: "C" };
+    const command = [...MOSLAB, "course", ...line.split(" ")];
+    const { code, output, errors } = await runProcess(command, "", { env });
+    const text = Buffer.from(errors + output, "latin1").toString();
+    assert.equal(code, 0, text);
+    return text;
+  };
 }
 
 /** `server` is read on every request, so it may be one that restarts elsewhere. */
@@ -137,11 +160,7 @@ export class Clone {
 
   /** Gives the commit's id. */
   async commit(files: Record<string, string | Uint8Array> = {}, message = "Work") {
-    for (const [path, content] of Object.entries(files)) {
-      Deno.mkdirSync(dirname(join(this.folder, path)), { recursive: true });
-      const bytes = typeof content === "string" ? new TextEncoder().encode(content) : content;
-      Deno.writeFileSync(join(this.folder, path), bytes);
-    }
+    folderWith(files, this.folder);
     await this.git("add", "-A");
     await this.git("commit", "--allow-empty", "-m", message);
     return await this.git("rev-parse", "HEAD");

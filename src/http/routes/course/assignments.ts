@@ -3,12 +3,13 @@ import type { Context } from "hono";
 import { z } from "zod";
 import { Counting, Feedback, type TermFile, Updated } from "../../../api/mod.ts";
 import { type Assignment, isoTime, settingsOf } from "../../../course/mod.ts";
+import type { LabError } from "../../../errors.ts";
 import { parseWith } from "../../fields.ts";
 import { badInput, json, noContent, quoted } from "../../respond.ts";
 import { asJson, type Route } from "../../route.ts";
 import type { Services } from "../../services.ts";
 import { SubmissionFiles } from "../../upload.ts";
-import { Flag, named, OfAssignment, ONE, readSettings, Time } from "./forms.ts";
+import { Flag, named, OfAssignment, ONE, parseSettings, readSettings, Time } from "./forms.ts";
 import { Changes, readFiles } from "./hand_in_body.ts";
 
 const Seconds = z.number({ error: "Give seconds, from 0 up" }).min(0).max(1e9);
@@ -36,16 +37,20 @@ const Settings = z.object({
   networks: z.array(z.string(), { error: "Give 1 to 100 CIDR ranges, or null for any" }).min(1)
     .max(100).nullish(),
 });
-const Term = z.object({
-  assignments: z.array(
-    z.strictObject({ name: z.string(), ...Settings.shape, openedAt: Time.optional() }),
-    { error: "Give a list of up to 200 assignments" },
-  ).max(200),
-});
+const Saved = z.object({ name: z.string(), ...Settings.shape, openedAt: Time.optional() });
+const termOf = <Item extends z.ZodType>(
+  item: Item,
+): z.ZodObject<{ assignments: z.ZodArray<Item> }> =>
+  z.object({
+    assignments: z.array(item, { error: "Give a list of up to 200 assignments" }).max(200),
+  });
 const DryRun = z.object({ dryRun: Flag.describe("Gives the warnings, and changes nothing.") });
 const Shift = DryRun.extend({
   shiftDays: z.coerce.number({ error: "Give whole days" }).int().min(-36500).max(36500).optional(),
-  timeZone: z.string().refine(isZone, { error: "Give a zone such as Asia/Shanghai" }).default("UTC")
+  timeZone: z.string().refine(isZone, {
+    error: "Give a zone such as Asia/Shanghai",
+    params: { zh: "请给出时区，例如 Asia/Shanghai" },
+  }).default("UTC")
     .describe("In which the shifted times keep their hour."),
 });
 
@@ -73,7 +78,7 @@ export const putAssignment = ({ course }: Services): Route => ({
       c.req.param("name")!,
       await readSettings(c, Settings, Updated),
     );
-    const { dryRun } = parseWith(DryRun.strict(), c.req.query());
+    const { dryRun } = parseSettings(DryRun, c.req.query());
     return json((await course.setAssignments([assignment], dryRun))[0]);
   },
 });
@@ -164,11 +169,13 @@ export const putTerm = ({ course }: Services): Route => ({
   description: "All of it, or none. Assignments that it does not name stay.",
   token: "admin",
   query: Shift,
-  body: asJson(Term),
+  body: asJson(termOf(Saved)),
   answer: { description: "The file's assignments." },
   async handle(c) {
-    const { assignments } = await readSettings(c, Term);
-    const { dryRun } = parseWith(Shift.strict(), c.req.query());
+    const assignments = (await readSettings(c, termOf(z.looseObject({})))).assignments.map(
+      parseSaved,
+    );
+    const { dryRun } = parseSettings(Shift, c.req.query());
     const twice = assignments.find((it, at) =>
       assignments.findIndex((b) => b.name === it.name) < at
     );
@@ -188,6 +195,20 @@ export const putTerm = ({ course }: Services): Route => ({
     return json({ assignments: await course.setAssignments(changed, dryRun) });
   },
 });
+
+/** An error names the assignment, since the file has many. */
+function parseSaved(values: Record<string, unknown>, index: number): z.output<typeof Saved> {
+  try {
+    return parseSettings(Saved, values);
+  } catch (error) {
+    const { code, text } = error as LabError;
+    const place = quoted(values.name ?? index + 1);
+    throw badInput(code, {
+      en: `Assignment ${place}: ${text.en}`,
+      zh: `作业 ${place}：${text.zh}`,
+    });
+  }
+}
 
 function assignmentFrom(
   name: string,

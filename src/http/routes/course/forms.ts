@@ -20,10 +20,14 @@ export function named({ assignments }: Course, c: Context): Assignment {
 }
 
 const TIME_ERROR = "Give a time with its offset, such as 2025-04-02T19:00:00+08:00";
-export const Time = z.union([
+const IsoTime = z.union([
   z.iso.datetime({ offset: true }),
   z.iso.datetime({ offset: true, precision: -1 }),
-], { error: TIME_ERROR });
+]);
+export const Time = z.string({ error: TIME_ERROR }).refine((it) => IsoTime.safeParse(it).success, {
+  error: TIME_ERROR,
+  params: { zh: "请给出带时区的时间，例如 2025-04-02T19:00:00+08:00" },
+}).meta({ format: "date-time" });
 
 /**
  * A JSON body in which no field is passed over: a misspelt dueAt would leave an exam open for good.
@@ -35,18 +39,27 @@ export async function readSettings<Schema extends z.ZodObject>(
   answer?: z.ZodObject,
 ): Promise<z.output<Schema>> {
   const text = (await readText(c.req.raw, LIMITS.commandBytes)).trim();
+  if (text.startsWith("{")) return parseSettings(schema, parseJson(text) as object, answer);
+  const fields = Object.keys(schema.shape).join(", ");
+  throw badInput("bad_json", {
+    en: `Send a JSON object with ${fields}.`,
+    zh: `请发送包含 ${fields} 的 JSON 对象。`,
+  });
+}
+
+export function parseSettings<Schema extends z.ZodObject>(
+  schema: Schema,
+  values: object,
+  answer?: z.ZodObject,
+): z.output<Schema> {
   const fields = Object.keys(schema.shape);
-  if (!text.startsWith("{")) {
-    throw badInput("bad_json", `Send a JSON object with ${fields.join(", ")}.`);
-  }
-  const values = parseJson(text) as Record<string, unknown>;
   const known = [...fields, ...Object.keys(answer?.shape ?? {})];
   const unknown = Object.keys(values).find((name) => !known.includes(name));
-  if (unknown === undefined) return parseWith(schema, values);
-  throw badInput(
-    "bad_parameter",
-    `The field ${quoted(unknown)} is unknown. Use ${fields.join(", ")}.`,
-  );
+  if (unknown === undefined) return parseWith(schema, { ...values });
+  throw badInput("bad_parameter", {
+    en: `The field ${quoted(unknown)} is unknown. Use ${fields.join(", ")}.`,
+    zh: `没有字段 ${quoted(unknown)}。可用的有 ${fields.join("、")}。`,
+  });
 }
 
 export function csvAnswer(text: string, name: string): Response {

@@ -39,8 +39,10 @@ export const staffRoutes = onOwner({ ...roster, ...assignments, ...staff, askTer
 /** A second course must not grow on another node through a request that went astray. */
 function onOwner(routes: Routes): (services: Services) => Route[] {
   const refuse = (): never => {
-    const message = "Another node owns the course. Send this request there, or through the proxy.";
-    throw new LabError("conflict", "wrong_node", message);
+    throw new LabError("conflict", "wrong_node", {
+      en: "Another node owns the course. Send this request there, or through the proxy.",
+      zh: "课程在另一个节点上。请把请求发往该节点，或通过代理发送。",
+    });
   };
   return (services) =>
     Object.values(routes).map((make) => make(services))
