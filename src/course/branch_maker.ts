@@ -66,7 +66,7 @@ export class BranchMaker {
     if (!starter && `${origin.base}` === `${origin.inherited}`) {
       return { changes: new Map(), conflicts: [], replaced: [] };
     }
-    const [student, base, staff, own] = await Promise.all([
+    const [student, given, staff, own] = await Promise.all([
       parent ? listingOf(repository, parent) : new Map() as Listing,
       this.starters.listing(origin.base),
       this.starters.listing(givenBy(origin)),
@@ -77,9 +77,10 @@ export class BranchMaker {
       const paths = replaced.map(([path]) => readablePath(path));
       return { changes: own, conflicts: [], replaced: paths };
     }
-    if (origin.isAssumed) {
-      for (const path of own.keys()) if (!student.has(path)) base.delete(path);
-    }
+    // A file that the student may never have had is not one that they deleted.
+    const base = origin.isAssumed
+      ? new Map([...given].filter(([path]) => student.has(path) || !own.has(path)))
+      : given;
     const read = (entries: Entry[]): ReturnType<Starters["read"]> => this.starters.read(entries);
     return { replaced: [], ...await merge(repository, { base, student, staff, read }) };
   }

@@ -22,10 +22,11 @@ export interface Entry {
 }
 
 /** All but the folders. A path has one character for each byte, since git's need not be UTF-8. */
-export type Listing = Map<string, Entry>;
+export type Listing = ReadonlyMap<string, Entry>;
 
-/** By path, as in a listing: an object that is there, new contents, or null to delete. */
-export type Changes = Map<string, Entry | { mode: string; bytes: Uint8Array } | null>;
+/** An object that is there, new contents, or null to delete. */
+export type Change = Entry | { mode: string; bytes: Uint8Array } | null;
+export type Changes = ReadonlyMap<string, Change>;
 
 /** By path. Null deletes a file. */
 export type NewFiles = Record<string, string | Uint8Array | null>;
@@ -64,7 +65,7 @@ export async function listingOf({ path: folder }: Repository, commit: string): P
   const lines = (await git(folder, ["ls-tree", "-r", "-t", "-l", "-z", commit], { most }))
     .toString("latin1").split("\0");
   if (lines.length - 1 > entries) throw tooMany();
-  const listing: Listing = new Map();
+  const listing = new Map<string, Entry>();
   for (const line of lines) {
     const [, mode, id, size, path] = /^(\d+) (?:blob|commit) (\w+) +(\S+)\t(.+)$/s.exec(line) ?? [];
     if (path) listing.set(path, { mode, id, size: Number(size) || 0 });
@@ -85,7 +86,7 @@ export async function contentsOf({ path }: Repository, entries: Entry[]): Promis
 
 /** The regular files of a listing, or those of them in `only`. */
 export function treeFrom<File extends Pick<Entry, "mode" | "size">>(
-  listing: Map<string, File>,
+  listing: ReadonlyMap<string, File>,
   read: (files: File[]) => Promise<Uint8Array[]>,
   only?: string[] | null,
 ): FileTree {
@@ -157,7 +158,7 @@ export async function makeCommit(
 
 /** What comes without git has no modes, so a script is known by its first line. */
 export function fileChanges(files: NewFiles): Changes {
-  const changes: Changes = new Map();
+  const changes = new Map<string, Change>();
   for (const [path, content] of Object.entries(files)) {
     if (!isFilePath(path)) {
       throw new LabError("bad_input", "bad_path", {

@@ -2,9 +2,11 @@
 // Git 2.34 cannot merge trees without a checkout, so the paths are compared here, and the lines of
 // a file that both sides changed by git merge-file.
 import { Buffer } from "node:buffer";
+import { rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Conflict } from "../api/mod.ts";
 import {
+  type Change,
   type Changes,
   contentsOf,
   type Entry,
@@ -35,7 +37,7 @@ export interface Merge {
 /** Call it with the student's repository to yourself. It stores nothing. */
 export async function merge(repository: Repository, sides: Sides): Promise<Merge> {
   const { base, student, staff, read } = sides;
-  const changes: Changes = new Map();
+  const changes = new Map<string, Change>();
   const conflicts: Conflict[] = [];
   const kept = new Map(student);
   for (const [path, entry] of base) {
@@ -43,7 +45,8 @@ export async function merge(repository: Repository, sides: Sides): Promise<Merge
     changes.set(path, null);
     kept.delete(path);
   }
-  const folders = new Set([...kept.keys()].flatMap(foldersOf));
+  const parents = new Set([...kept.keys()].map((path) => path.slice(0, path.lastIndexOf("/") + 1)));
+  const folders = new Set([...parents].flatMap(foldersOf));
   const layBeside = (path: string, taken = path): void => {
     const entry = staff.get(path)!;
     for (let copy = 1;; copy++) {
@@ -114,6 +117,6 @@ async function mergeLines(
     const { success, output } = await askGit(folder, ["merge-file", "-q", "-p", ...names]);
     return success ? output : undefined;
   } finally {
-    await Promise.allSettled(paths.map((path) => Deno.remove(path)));
+    for (const path of paths) rmSync(path, { force: true });
   }
 }

@@ -14,10 +14,11 @@ const KEPT = { starters: 256, fileBytes: 32 << 20 };
  * solution, stays behind. A whole class needs the same ones, so each is read once.
  */
 export class Starters {
+  /** By their commits, with commas between. */
   readonly #listings = new LRUCache<string, Listing>({
     max: KEPT.starters,
     ignoreFetchAbort: true,
-    fetchMethod: (commit) => listingOf(this.staff, commit),
+    fetchMethod: (commits) => this.#list(commits.split(",")),
   });
   readonly #packs = new LRUCache<string, string>({
     max: KEPT.starters,
@@ -37,8 +38,7 @@ export class Starters {
 
   /** The files of these starters, each laid over those before it. */
   async listing(commits: string[]): Promise<Listing> {
-    const listings = await Promise.all(commits.map((it) => this.#listings.forceFetch(it)));
-    return new Map(listings.flatMap((listing) => [...listing]));
+    return commits.length === 0 ? new Map() : await this.#listings.forceFetch(commits.join());
   }
 
   async read(entries: Entry[]): Promise<Buffer[]> {
@@ -58,6 +58,12 @@ export class Starters {
       const to = join(repository.path, "objects/pack", STARTER_PACK + name);
       if (!existsSync(to)) await Deno.link(from, to).catch(() => copy(from, to));
     }
+  }
+
+  async #list(commits: string[]): Promise<Listing> {
+    if (commits.length === 1) return await listingOf(this.staff, commits[0]);
+    const listings = await Promise.all(commits.map((it) => this.listing([it])));
+    return new Map(listings.flatMap((listing) => [...listing]));
   }
 
   async #pack(commit: string): Promise<string> {

@@ -116,7 +116,9 @@ export async function benchGradebook(): Promise<boolean> {
     `gradebook of ${GRADEBOOK.students}   ${
       seconds.toFixed(2)
     } s for ${grades.length} grades and ` +
-      `${GRADEBOOK.extensions} extensions; ${cpuMs(server.pid) - before} ms of the server's CPU`,
+      `${GRADEBOOK.extensions} extensions; ${
+        Math.round(cpuMs(server.pid) - before)
+      } ms of the server's CPU`,
   );
   return seconds < TARGET.gradebookSeconds;
 }
