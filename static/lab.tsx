@@ -1,6 +1,8 @@
 import "@xterm/xterm/css/xterm.css";
 import "./styles/lab.css";
 import { render } from "preact";
+import { AssignmentBar } from "./assignment/bar.tsx";
+import { News } from "./assignment/news.tsx";
 import { connect } from "./model/connection.ts";
 import { closeDraft } from "./model/draft_sync.ts";
 import { onSignOut } from "./model/sign_in.ts";
@@ -15,6 +17,8 @@ import { forgetTab } from "./ui/storage.ts";
 render(
   <LocationView.Provider value={LocationLink}>
     <Header />
+    <AssignmentBar />
+    <News />
     <ObstacleBanner />
     <Layout />
     <FileDrop />

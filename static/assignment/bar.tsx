@@ -1,4 +1,4 @@
-// Over the editor: the assignment's deadline and cool-down, what counts so far, and Hand in.
+// Under the top bar: the assignment's deadline and cool-down, what counts so far, and Hand in.
 import { useSignal } from "@preact/signals";
 import type { VNode } from "preact";
 import { useEffect } from "preact/hooks";
@@ -41,9 +41,10 @@ export function AssignmentBar(): VNode | null {
   );
 }
 
-function countedOf({ score, commit, feedback }: OwnAssignment): string {
+function countedOf({ score, status, feedback }: OwnAssignment): string {
   if (score !== null) return words().counted(score);
-  return commit || feedback === "none" ? words().onlyHandIns : words().nothingCounts;
+  if (status === "unmarked") return words().unmarked;
+  return feedback === "none" ? words().onlyHandIns : words().nothingCounts;
 }
 
 function Clocks(

@@ -78,7 +78,7 @@ export function asCode(files: Files): Code {
   return hasJudge.value ? codeFrom(name, files) : { name, files };
 }
 
-/** A branch may hold only a statement or a sample. */
+/** A branch may hold only a statement or sample tests. */
 function holdsCode(files: Files): boolean {
-  return Object.keys(files).some((path) => !hasJudge.value || path.endsWith(".c"));
+  return Object.keys(files).some((path) => !hasJudge.value || /^(?!tests\/).*\.c$/.test(path));
 }

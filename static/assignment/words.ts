@@ -3,6 +3,8 @@ import { translated } from "../text/mod.ts";
 export const words = translated({
   counted: (score: number): string => `Counts so far: ${score}`,
   nothingCounts: "Nothing counts yet",
+  unmarked: "Handed in, and not yet marked",
+  addFiles: "Open the text files that you want to hand in.",
   onlyHandIns: "Only what you hand in counts",
   due: (time: string, left: string): string => `Due ${time}, in ${left}`,
   closed: (time: string): string => `The deadline was ${time}`,
@@ -60,6 +62,8 @@ export const words = translated({
 }, {
   counted: (score) => `目前计分：${score}`,
   nothingCounts: "还没有计分的提交",
+  unmarked: "已提交，尚未评分",
+  addFiles: "请打开要提交的文本文件。",
   onlyHandIns: "提交之后才会计分",
   due: (time, left) => `${time} 截止，还剩 ${left}`,
   closed: (time) => `已于 ${time} 截止`,

@@ -23,8 +23,10 @@ export function askForPlace(
   const likely = likelyPath(name, text);
   const suggestsAlone = canStandAlone && !likely;
   const folder = name.endsWith(".h") ? "include/" : mainPath.value.replace(/[^/]*$/, "");
+  // An exam grades one C file of a tree, so another beside it would be passed over.
+  const suggested = likely ?? (canStandAlone ? mainPath.value : folder + plainName(name));
   return showDialog<string | typeof ALONE>(words.title(name), (close) => {
-    const path = useSignal(likely ?? folder + plainName(name));
+    const path = useSignal(suggested);
     const replaces = ownPaths.value.includes(path.value);
     return (
       <Form id="placing" onSubmit={() => close(path.value)}>
@@ -65,14 +67,19 @@ export function askForPlace(
 
 /** The file of the same name that is most like it, or else any that is much like it. */
 function likelyPath(name: string, text: string): string | undefined {
-  const lines = new Set(text.split("\n"));
+  const lines = linesOf(text);
   const ranked = Object.entries(workspace.value.files).map(([path, other]) => {
-    const theirs = new Set(other.split("\n"));
-    const shared = theirs.intersection(lines).size / Math.max(theirs.size, lines.size / 2);
-    return { path, rank: shared + Number(path.split("/").at(-1) === plainName(name)) };
+    const theirs = linesOf(other);
+    const shared = theirs.intersection(lines).size / Math.max(1, theirs.size, lines.size / 2);
+    return { path, rank: shared + 2 * Number(path.split("/").at(-1) === plainName(name)) };
   });
   const [best] = ranked.sort((a, b) => b.rank - a.rank);
   return best.rank >= ALIKE ? best.path : undefined;
+}
+
+/** Without empty lines and lone braces, which all files share. */
+function linesOf(text: string): Set<string> {
+  return new Set(text.split("\n").filter((line) => /\w/.test(line)));
 }
 
 /** Without what a browser or a file manager adds to the name of a copy: sched (1).c is sched.c. */

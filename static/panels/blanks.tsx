@@ -5,6 +5,7 @@ import { allDefinitions, mainPath, ownPaths, showLine, textOf } from "../model/p
 import { report } from "../model/reports.ts";
 import { takesLoneFile } from "../model/skeleton.ts";
 import { exercise } from "../model/state.ts";
+import { hasCode } from "../model/workspace.ts";
 import { t } from "../text/mod.ts";
 import { Icon } from "../ui/icons.tsx";
 import { OUTCOME_ICONS } from "../ui/report_view.tsx";
@@ -21,18 +22,14 @@ export function BlankList(): VNode | null {
   const passed = outcomes.filter((outcome) => outcome === "passed").length;
   return (
     <section id="blanks" aria-label={words.title}>
-      <h3 class="row">
-        <span class="grow">{words.title}</span>
-        {!!report.value?.points?.length && (
-          <span class="muted">{words.passing(passed, blanks.length)}</span>
-        )}
-      </h3>
+      <h3>{words.title}</h3>
       <ul>
         {blanks.map((blank, index) => (
           <li key={blank.name} data-outcome={outcomes[index]}>
             <button
               type="button"
               title={`${blank.file} · ${words.outcome[outcomes[index]]}`}
+              disabled={!hasCode.value}
               onClick={() => open(blank)}
             >
               {outcomes[index] !== "blocked" && <Icon name={OUTCOME_ICONS[outcomes[index]]} />}
@@ -41,6 +38,8 @@ export function BlankList(): VNode | null {
           </li>
         ))}
       </ul>
+      {!!report.value?.points?.length && <p class="muted">{words.passing(passed, blanks.length)}
+      </p>}
     </section>
   );
 }

@@ -1,8 +1,6 @@
 import { useSignal } from "@preact/signals";
 import type { VNode } from "preact";
-import { AssignmentBar } from "../assignment/bar.tsx";
 import { openTip, readTip } from "../assignment/branch.ts";
-import { News } from "../assignment/news.tsx";
 import { ASSIGNMENT, hasJudge } from "../assignment/state.ts";
 import { words as assignmentWords } from "../assignment/words.ts";
 import { openDebugger } from "../debugger/state.ts";
@@ -33,8 +31,6 @@ export function EditorPanel(): VNode {
         <span class="muted ellipsis grow focus-hint">{t().leaveHint}</span>
         <Tools />
       </div>
-      <AssignmentBar />
-      <News />
       <EditorNotices />
       <CodeView />
       <Problems />

@@ -1,5 +1,7 @@
 // What the student must know about the code in the editor before they trust it.
 import type { VNode } from "preact";
+import { hasJudge } from "../assignment/state.ts";
+import { words as assignmentWords } from "../assignment/words.ts";
 import { gradeUpload } from "../model/actions.ts";
 import { uploadName } from "../model/booted.ts";
 import {
@@ -24,6 +26,7 @@ export function EditorNotices(): VNode {
   const words = t().editor;
   const isStranded = (saveError.value || obstacle.value) && isSaving.value;
   const cannotGrade = !canControl.value || !!working.value;
+  const openButton = <Button label={t().header.open} onClick={chooseFiles} />;
   return (
     <div id="editor-notices">
       {!hasCompiler.value && (
@@ -36,10 +39,13 @@ export function EditorNotices(): VNode {
           </Notice>
         )
         : isLoading.value && <Notice>{words.loading}</Notice>}
-      {skeletonRefusal.value && !hasCode.value && !isLoading.value && (
-        <Notice actions={<Button label={t().header.open} onClick={chooseFiles} />}>
+      {hasJudge.value && skeletonRefusal.value && !hasCode.value && !isLoading.value && (
+        <Notice actions={openButton}>
           {describeError(skeletonRefusal.value)} {words.needsTree}
         </Notice>
+      )}
+      {!hasJudge.value && !hasCode.value && !isLoading.value && (
+        <Notice actions={openButton}>{assignmentWords().addFiles}</Notice>
       )}
       {uploadName.value && (
         <Notice

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { account, ASSIGNMENT } from "../assignment/state.ts";
+import { account, ASSIGNMENT, hasJudge } from "../assignment/state.ts";
 import { reboot } from "../model/actions.ts";
 import { booted } from "../model/booted.ts";
 import { closeDraft } from "../model/draft_sync.ts";
@@ -38,6 +38,7 @@ export function Header(): VNode {
           onClick={chooseFiles}
         />
         <Button
+          hidden={!hasJudge.value}
           label={words.reboot}
           icon="restart"
           look="quiet"
@@ -76,9 +77,10 @@ function KernelName(): VNode {
   const isEdited = booted.value && hasCode.value &&
     !isCurrent({ version, files: booted.value.files });
   const parts = [kind === "builtin" ? words.builtinKernel : name, test, isEdited && words.edited];
+  const text = working.value === "upload" ? words.loading : parts.filter(Boolean).join(" · ");
   return (
     <span id="kernel-name" class="muted ellipsis grow">
-      {working.value === "upload" ? words.loading : parts.filter(Boolean).join(" · ")}
+      {hasJudge.value && text}
     </span>
   );
 }

@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { ReportKind } from "../assignment/report_kind.tsx";
+import { hasJudge } from "../assignment/state.ts";
 import { words as debugWords } from "../debugger/words.ts";
 import { run } from "../model/actions.ts";
 import { picture } from "../model/picture.ts";
@@ -36,7 +37,7 @@ export function ReportView(): VNode {
       {reportIsStale.value && <Notice id="stale">{words.stale}</Notice>}
       <div id="report" aria-busy={isGrading}>
         {report.value && <ReportBody report={report.value} Card={Card} />}
-        {!shownReport.value && (
+        {!shownReport.value && hasJudge.value && (
           <div class="empty">
             <Icon name="grade" />
             <p>{isGrading ? words.grading : words.none}</p>

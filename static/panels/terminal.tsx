@@ -19,6 +19,10 @@ const SOFT_RESET = "\x1b[!p";
 /** At three bytes a character, this stays under what the server lets wait. */
 const MAX_PASTE_CHARACTERS = 300_000;
 
+const isSilent = computed(() =>
+  phase.value === "ready" && session.value!.consoleEnd === 0 && session.value!.bench === "ready"
+);
+
 export function TerminalPanel(): VNode {
   const screen = useRef<HTMLDivElement>(null);
   // xterm.js measures its font, which it can only do once the element is on the page.
@@ -31,6 +35,7 @@ export function TerminalPanel(): VNode {
         <MachineLinks />
       </div>
       <div id="terminal" ref={screen} />
+      {isSilent.value && <p class="empty">{t().terminal.silent}</p>}
       <div id="machine-notice" role="status">
         <MachineNotice />
       </div>

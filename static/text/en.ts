@@ -136,6 +136,7 @@ export const en = {
     title: "Terminal",
     skipped: (bytes: number): string => `${count(bytes, "byte")} of output skipped`,
     backToExercise: "Back to the exercise",
+    silent: "This kernel prints nothing by itself. Make a call, or run a test.",
     newBoot: "new boot",
     pasteTooLong: (most: number): string =>
       `Nothing was pasted: the terminal takes ${count(most, "character")} at a time.`,
@@ -271,6 +272,8 @@ export const en = {
     noLongerFails: "With the code as it is now, these steps break no rule. Grade again.",
     resultOfStep: (step: number): string => `what step ${step} gave`,
     earlierSteps: (steps: number): string => `After ${count(steps, "earlier step")}:`,
+    rivals: (graded: string, others: string): string =>
+      `This grades ${graded}. The functions are also defined in ${others}, which was not graded.`,
     atFault: "At fault:",
     expected: "Expected",
     found: "Found",

@@ -133,6 +133,7 @@ export const zh: typeof en = {
     title: "终端",
     skipped: (bytes) => `已跳过 ${bytes} 字节的输出`,
     backToExercise: "返回题目",
+    silent: "这个内核本身没有输出。可以调用一个函数，或者运行测试。",
     newBoot: "重新启动",
     pasteTooLong: (most) => `没有粘贴：终端一次最多接受 ${most} 个字符。`,
     spins: (env, program) =>
@@ -279,6 +280,8 @@ export const zh: typeof en = {
     noLongerFails: "用现在的代码执行这些步骤，已不再违反任何规则。请重新评测。",
     resultOfStep: (step) => `第 ${step} 步的结果`,
     earlierSteps: (steps) => `先执行 ${steps} 步，然后：`,
+    rivals: (graded, others) =>
+      `评测的是 ${graded}。${others} 里也定义了这些函数，但没有参与评测。`,
     atFault: "出错的函数：",
     expected: "应为",
     found: "实际",

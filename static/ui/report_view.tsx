@@ -14,7 +14,7 @@ export const OUTCOME_ICONS = { passed: "check", failed: "close", blocked: "lock"
 export function ReportBody(
   { report, Card = FailureCard }: { report: Partial<Report>; Card?: Card },
 ): VNode {
-  const { status, score, total, points = [], diagnostics = [], failure, graded } = report;
+  const { status, score, total, points = [], diagnostics = [], failure, graded, rivals } = report;
   const words = t().report;
   if (score === undefined) return <Notice>{words.summary.withheld}</Notice>;
   const firstFailure = points.find((point) => point.failure);
@@ -33,6 +33,11 @@ export function ReportBody(
         <p class="muted">{summaryOf(report)}</p>
       </div>
       {graded?.form === "built-in" && <Notice tone="warning">{words.graded["built-in"]}</Notice>}
+      {!!rivals?.length && graded && (
+        <Notice id="rivals" tone="warning">
+          {words.rivals(graded.files[0], rivals.join(", "))}
+        </Notice>
+      )}
       {status === "compile_error" && (
         <DiagnosticList diagnostics={diagnostics.filter(({ severity }) => severity === "error")} />
       )}

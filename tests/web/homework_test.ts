@@ -1,6 +1,6 @@
 import { ownTree, sourcesOf } from "../../src/toolchain/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
-import { bodyOf, request } from "../support/client.ts";
+import { bodyOf, type Json, request } from "../support/client.ts";
 import { needs } from "../support/tools.ts";
 import { useLabs } from "./lab.ts";
 
@@ -15,6 +15,7 @@ describe("homework in the browser alone", needs("chromium", "gcc"), () => {
         await get(`exercises/${id}/skeleton`),
       ];
       assert.ok(blanks.length > 0, id);
+      assert.equal(new Set(blanks.map(({ name }: Json) => name)).size, blanks.length, id);
       for (const { name, file } of blanks) {
         assert.ok(name === file || files[file].includes(name), `${id} ${name}`);
       }

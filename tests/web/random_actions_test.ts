@@ -182,7 +182,11 @@ describe("the page's actions in any order", needs("chromium", "gcc", "git"), () 
       ];
       const order = fc.shuffledSubarray(pool, { minLength: pool.length });
       const choices = fc.array(fc.nat(99), { minLength: pool.length, maxLength: pool.length });
-      const [[names, numbers]] = fc.sample(fc.tuple(order, choices), { seed, numRuns: 1 });
+      const [[names, numbers]] = await fc.sample(fc.tuple(order, choices), {
+        seed,
+        numRuns: 1,
+        unbiased: true,
+      });
       for (const [at, name] of names.entries()) {
         try {
           await ACTIONS[name](student, numbers[at]);

@@ -65,6 +65,7 @@ describe("the workspace", needs("chromium", "gcc"), () => {
     await lab.drop({ "stray.c": encode("// stray\n") });
     await lab.sees("dialog", "Where does stray.c belong?");
     await lab.page.keyboard.press("Escape");
+    await lab.find("dialog").waitFor({ state: "detached" });
 
     const mended = { "sched (1).c": "kern/sched.c", "queue.h": "include/extra/queue.h" };
     for (const [name, path] of Object.entries(mended)) {
@@ -75,6 +76,12 @@ describe("the workspace", needs("chromium", "gcc"), () => {
       Object.assign(tree, { [path]: "// mended\n" });
     }
     assert.deepEqual(await lab.files(), tree);
+
+    await lab.drop({ "wrong.c": encode(WRONG) });
+    await lab.find("#placing input").fill("kern/wrong.c");
+    await lab.press("Add it there");
+    await lab.press("Grade");
+    await lab.sees("#rivals", /grades kern\/pmap\.c.*kern\/wrong\.c/);
   });
 
   it("lets a viewer step through the code that earned a report, whatever ran since", async () => {
@@ -145,8 +152,11 @@ describe("the workspace", needs("chromium", "gcc"), () => {
   it("says in Chinese that NULL from a full heap is the right answer", async () => {
     const lab = await ready("?exercise=malloc", { locale: "zh-CN" });
     lab.expectErrors(/status of 409/);
-    await lab.find('#commands [name="size"]').fill("8388608");
-    await lab.press("调用");
+    await lab.find('#commands [name="size"]').fill("1048576");
+    for (const calls of [1, 2, 3, 4]) {
+      await lab.press("调用");
+      await lab.isAt(calls, calls);
+    }
     await lab.sees(".toast", /^(?!.*拒绝).*返回.*NULL/);
   });
 });

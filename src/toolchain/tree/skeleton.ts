@@ -49,7 +49,7 @@ export async function skeletonFor(recipe: Recipe): Promise<Skeleton> {
   const toWrite = [
     ...marks.filter((mark) => mark.lab > solved && mark.lab <= lab),
     ...blanks.filter(({ name }) => !marks.some((mark) => mark.name === name)),
-  ];
+  ].filter(({ name }, at, all) => at === all.findIndex((it) => it.name === name));
   return {
     files,
     blanks: toWrite.map(({ name, file }) => {
