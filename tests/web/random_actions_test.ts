@@ -182,10 +182,9 @@ describe("the page's actions in any order", needs("chromium", "gcc", "git"), () 
       ];
       const order = fc.shuffledSubarray(pool, { minLength: pool.length });
       const choices = fc.array(fc.nat(99), { minLength: pool.length, maxLength: pool.length });
-      const [[names, numbers]] = await fc.sample(fc.tuple(order, choices), {
+      const [[names, numbers]] = await fc.sample(fc.noBias(fc.tuple(order, choices)), {
         seed,
         numRuns: 1,
-        unbiased: true,
       });
       for (const [at, name] of names.entries()) {
         try {
