@@ -10,6 +10,7 @@ import type {
 import { LabError } from "../errors.ts";
 import { allExercises } from "../exercises/mod.ts";
 import type { Grader } from "../grader/mod.ts";
+import type { Toolchain } from "../toolchain/mod.ts";
 import { Announcements } from "./announcements.ts";
 import { Assignments, idOf } from "./assignments.ts";
 import { BranchAccess } from "./branch_access.ts";
@@ -32,6 +33,7 @@ import { allTimes, type Assignment, checkSettings, settingsOf } from "./settings
 import { type Submission, Submissions } from "./submissions.ts";
 import { Tables } from "./tables.ts";
 import { Views } from "./views.ts";
+import { WarmUp } from "./warm_up.ts";
 import { Warnings } from "./warnings.ts";
 
 const SWEEP_MS = 1000;
@@ -42,6 +44,8 @@ export interface CourseOptions {
   data: string;
   database: DatabaseSync;
   grader: Pick<Grader, "grade">;
+  /** The grader's. With it, the branches of an exam are built before anybody pushes. */
+  toolchain?: Pick<Toolchain, "build">;
   workers: number;
   /** In place of Date.now. Every opening, deadline and arrival goes by it. */
   clock?: () => number;
@@ -69,11 +73,12 @@ export class Course {
   readonly views: Views;
   readonly gradebook: Gradebook;
   readonly #warnings: Warnings;
+  readonly #warmUp: WarmUp;
   #timer?: ReturnType<typeof setTimeout>;
   #sweeping: Promise<void>;
   #openedAt = 0;
 
-  constructor({ data, database, grader, workers, clock = Date.now }: CourseOptions) {
+  constructor({ data, database, grader, toolchain, workers, clock = Date.now }: CourseOptions) {
     this.now = clock;
     this.tables = new Tables(database);
     this.log = new Log(this.tables, clock);
@@ -94,6 +99,7 @@ export class Course {
     this.views = new Views(this);
     this.gradebook = new Gradebook(this);
     this.#warnings = new Warnings(this);
+    this.#warmUp = new WarmUp(this, toolchain);
     this.queue.refill();
     this.#sweeping = this.#sweep();
   }
@@ -121,6 +127,7 @@ export class Course {
       await this.tables.durably(() => changed.forEach((it) => this.#save(it)));
       this.queue.refill();
       await this.openings.openAll();
+      this.#warmUp.resume();
     }
     return changed.map((it, index) => this.forStaff(it, before[index], all));
   }
@@ -224,7 +231,12 @@ export class Course {
   /** Call it before the grader closes, and wait for it before the database does. */
   async close(): Promise<void> {
     clearTimeout(this.#timer);
-    await Promise.all([this.queue.close(), this.openings.stop(), this.#sweeping]);
+    await Promise.all([
+      this.queue.close(),
+      this.openings.stop(),
+      this.#warmUp.stop(),
+      this.#sweeping,
+    ]);
   }
 
   /** An exercise that is not loaded may stay, or its deadline could not even be moved. */
@@ -265,6 +277,7 @@ export class Course {
       if (opens || Math.abs(now - since) > FULL_SWEEP_MS) {
         this.#openedAt = now;
         await this.openings.openAll();
+        this.#warmUp.resume();
       }
     } catch (error) {
       console.error("The course's upkeep failed, and will be tried again:", error);

@@ -60,6 +60,10 @@ export class Queue {
     clearTimeout(timer);
   }
 
+  get isEmpty(): boolean {
+    return this.#underWay.size === 0;
+  }
+
   get isClosed(): boolean {
     return this.#closed;
   }

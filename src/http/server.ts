@@ -132,6 +132,7 @@ async function startServices(options: ServerOptions): Promise<Services> {
     data,
     database: sessions.database,
     grader: { grade },
+    toolchain,
     workers,
     clock,
   });

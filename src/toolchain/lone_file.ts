@@ -72,6 +72,7 @@ export async function buildLoneFile(
     const kernel = { script: SCRIPT, inputs: [mine], flags: ["-N", ...requiredNames(recipe)] };
     const { bytes } = await builder.link(kernel, scope, (job) => ({
       ...job,
+      isKernel: true,
       files: new Map([[SCRIPT, script]]),
       inputs: [core, ...job.inputs, ...first, ...others],
     }));

@@ -25,6 +25,8 @@ export interface LinkJob {
   flags: string[];
   /** Becomes the last object. */
   assembly?: string;
+  /** A kernel is large and changes with any edit, so it is not worth its room in the cache. */
+  isKernel?: boolean;
 }
 
 interface Notes {
@@ -113,7 +115,7 @@ export class Tools {
     });
   }
 
-  link({ script, files, inputs, flags, assembly }: LinkJob): Promise<Product | Refusal> {
+  link({ script, files, inputs, flags, assembly, isKernel }: LinkJob): Promise<Product | Refusal> {
     const { as, ld } = this.compiler;
     const names = inputs.map(([name]) => name);
     const archives = names.filter((name) => name.endsWith(".a"));
@@ -125,7 +127,11 @@ export class Tools {
     ];
     const first = assembly ? `${quote(as)} -EL -G 0 -march=4kc embedded.s -o embedded.o && ` : "";
     const command = `${first}exec ${words.map(quote).join(" ")} -o "$out.o"`;
-    return this.#inFolder(command, [...files, ...inputs, ["embedded.s", assembly ?? ""]]);
+    return this.#inFolder(
+      command,
+      [...files, ...inputs, ["embedded.s", assembly ?? ""]],
+      !isKernel,
+    );
   }
 
   archive(objects: [string, Product][]): Promise<Product | Refusal> {
@@ -134,7 +140,11 @@ export class Tools {
   }
 
   /** Nobody can guess the folder's name, so a linker script reads nothing but `given`. */
-  #inFolder(command: string, given: [string, string | Product][]): Promise<Product | Refusal> {
+  #inFolder(
+    command: string,
+    given: [string, string | Product][],
+    isKept = true,
+  ): Promise<Product | Refusal> {
     const contents = given.map(([name, it]) => [name, typeof it === "string" ? it : it.digest]);
     const run = (): Promise<StepResult | undefined> => {
       const folder = crypto.randomUUID();
@@ -147,7 +157,7 @@ export class Tools {
     return this.#make(command, JSON.stringify(contents), {
       isFresh: () => true,
       run,
-      note: () => ({}),
+      note: () => isKept ? {} : undefined,
     });
   }
 

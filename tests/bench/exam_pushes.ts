@@ -1,7 +1,8 @@
 /**
  * The end of an exam on a whole tree: students push at random moments, with the real git. Each has
  * their own version of every file that the homework or the exam asks them to write, headers too.
- * Their homework has been built before, as it would have been when they handed it in.
+ * The branches that they started from have been built, as the server does once an exam is open.
+ * That is not timed, and is done here without the server's pauses.
  */
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -17,7 +18,7 @@ import { computerCpuMs } from "./server/process_usage.ts";
 import { percentile } from "./server/statistics.ts";
 import type { Row } from "./table.ts";
 
-const [EXAM, HOMEWORK] = ["copy", "lab5"];
+const EXAM = "copy";
 const SECONDS_A_PUSH = 120 / 400;
 const TARGET_SECONDS = 20;
 
@@ -32,11 +33,11 @@ function asWrittenBy(student: number, files: Files, written: string[]): Files {
 }
 
 export async function measureExamPushes(moslab: Command, pushes: number): Promise<Row[]> {
-  const [exam, homework] = [EXAM, HOMEWORK].map((id) => findExercise(id).build);
+  const exam = findExercise(EXAM).build;
   const [solved, before] = await Promise.all(
-    [exam, homework].map(async (it) => sourcesOf(await solutionOf(it))),
+    [exam, { ...exam, solution: undefined }].map(async (it) => sourcesOf(await solutionOf(it))),
   );
-  const ofHomework = [...new Set(homework.blanks!.map(({ file }) => file))];
+  const ofHomework = [...new Set(exam.blanks!.map(({ file }) => file))];
   const ofExam = Object.keys(solved).filter((path) => solved[path] !== before[path]);
   const written = [...new Set([...ofHomework, ...ofExam])].filter((it) =>
     /\.([chS]|lds)$/.test(it)
@@ -47,7 +48,7 @@ export async function measureExamPushes(moslab: Command, pushes: number): Promis
   const toolchain = await Toolchain.detect({ cacheFolder });
   await pLimit(navigator.hardwareConcurrency).map(
     numbers,
-    async (it) => void await toolchain.build(treeOf(asWrittenBy(it, before, ofHomework)), homework),
+    async (it) => void await toolchain.build(treeOf(asWrittenBy(it, before, ofHomework)), exam),
   );
   const clone = new Clone();
   await clone.git("init");

@@ -30,7 +30,7 @@ export function withPrograms(
     files.set(`${OUR_FOLDER}/blanks.json`, JSON.stringify(notes));
     assembly += `.section ${BLANKS_SECTION}, ""\n.incbin "${OUR_FOLDER}/blanks.json"\n`;
   }
-  return { ...job, files, assembly };
+  return { ...job, files, assembly, isKernel: true };
 }
 
 /** The names of the programs that these objects refer to. */
