@@ -90,7 +90,10 @@ describe("a hang", needs("gcc"), () => {
       ipc_send(spinner, 1, 0, 0);`);
     assert.deepEqual(reasons, ["send", "spin", "receive", "yield"]);
     assert.deepEqual(envs[0].waitsFor, [envs[1].env]);
-    assert.match(message.en, /nobody will send, in ipc_recv .* spins, in main \(\S+mine.c:5\)\.$/);
+    assert.match(
+      message.en,
+      / to receive its message.* spins, in main \(\S+mine.c:5\)\. .*nobody will send/,
+    );
   });
 
   it("of a driver names the line that polls, and the client that waits for it", async () => {
@@ -99,6 +102,16 @@ describe("a hang", needs("gcc"), () => {
     assert.deepEqual(reasons, ["send", "device"]);
     const line = lineInTree("fs/ide.c", "syscall_yield()");
     assert.match(message.en, RegExp(`never comes, in wait_ide_ready \\(fs/ide.c:${line}\\)`));
+  });
+
+  it("says that the file server has ended, when an answer is awaited from it", async () => {
+    const main = 'int child = fork(); if (child == 0) remove("motd"); wait(child);';
+    const dies = ["fs/fs.c", "int error = erase(file);", "int error = 0; exit();"];
+    const { message } = await hangOf(main, "mine /fs_serv", dies);
+    assert.match(
+      message.en,
+      /to exit, .* the file server's answer, .* The file server has ended\.$/,
+    );
   });
 
   it("names a program that was spawned from the disk, and tells a wait for a key apart", async () => {

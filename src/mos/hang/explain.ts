@@ -103,8 +103,16 @@ function describe(target: MosTarget, cycle?: Cycle): Hang {
 /** Those that others wait for come last, so that the story leads to its cause. */
 function tell(waits: Wait[]): Text[] {
   const awaited = new Set(waits.flatMap(({ waitsFor }) => waitsFor));
-  const told = waits.filter(({ reason, env }) => reason !== "serve" || awaited.has(env))
-    .sort((a, b) => Number(awaited.has(a.env)) - Number(awaited.has(b.env)));
+  const ordered = new Set<Wait>();
+  const seen = new Set<Wait>();
+  const addAfterWaiters = (wait: Wait): void => {
+    if (seen.has(wait)) return;
+    seen.add(wait);
+    waits.filter(({ waitsFor }) => waitsFor.includes(wait.env)).forEach(addAfterWaiters);
+    ordered.add(wait);
+  };
+  waits.forEach(addAfterWaiters);
+  const told = [...ordered].filter(({ reason, env }) => reason !== "serve" || awaited.has(env));
   const sentences = told.slice(-TOLD_ENVS).map(({ message }) => message);
   if (told.length <= TOLD_ENVS) return sentences;
   return [...sentences, { en: "There are more envs.", zh: "还有其他进程。" }];

@@ -90,10 +90,13 @@ export class Waits {
       return { reason: "serve", does: { en: "waits for a request", zh: "在等待请求" } };
     }
     if (caller === "fsipc") {
+      const waitsFor = this.live.filter(({ index }) => index === SERVER_INDEX);
+      const gone = { en: "The file server has ended.", zh: "文件服务进程已经结束。" };
       return {
         reason: "receive",
         does: { en: "waits for the file server's answer", zh: "在等待文件服务进程的回复" },
-        waitsFor: this.live.filter(({ index }) => index === SERVER_INDEX),
+        waitsFor,
+        remark: waitsFor.length === 0 ? gone : undefined,
       };
     }
     const does = this.isFinal
