@@ -41,6 +41,8 @@ export function notOpen(name: string): LabError {
 
 /** The assignments, and when each is open to whom. */
 export class Assignments {
+  #haveNetworks?: boolean;
+
   constructor(
     private readonly tables: Tables,
     private readonly log: Log,
@@ -51,10 +53,9 @@ export class Assignments {
     return this.tables.all<Row>(`${SELECT} ORDER BY rowid`).map(fromRow);
   }
 
-  /** Whether any is held in a room. */
+  /** Whether any is held in a room. Every request about a session asks. */
   get haveNetworks(): boolean {
-    const sql = "SELECT 1 FROM assignments WHERE more ->> 'networks' NOT NULL LIMIT 1";
-    return this.tables.get(sql) !== undefined;
+    return this.#haveNetworks ??= this.all().some(({ networks }) => networks);
   }
 
   find(name: string): Assignment | undefined {
@@ -133,6 +134,7 @@ export class Assignments {
     const { name, exercise, opensAt, dueAt, basedOn, counts, feedback, cooldownSeconds } =
       assignment;
     const { weight = 1, latePenalty, groups, sittings, networks } = assignment;
+    this.#haveNetworks = undefined;
     const earlier = this.find(name);
     const openedAt = Math.min(earlier?.opensAt ?? earlier?.openedAt ?? Infinity, this.now());
     this.tables.together(() => {
@@ -169,6 +171,7 @@ export class Assignments {
         zh: `${name} 已有提交或评分，不能删除。如需关闭，请把截止时间设在过去。`,
       });
     }
+    this.#haveNetworks = undefined;
     await this.tables.durably(() => {
       this.tables.run("DELETE FROM assignments WHERE name = ?", name);
       this.tables.run("DELETE FROM extensions WHERE assignment = ?", name);

@@ -1,5 +1,4 @@
 // A zip of the code that counts, with a folder for each student.
-import { Uint8ArrayReader, ZipWriter } from "@zip.js/zip.js";
 import { treeOf } from "./commits.ts";
 import type { Course } from "./course.ts";
 import { COURSE_LIMITS } from "./limits.ts";
@@ -15,8 +14,10 @@ export function exportCode(course: Course, assignment: Assignment, only: string[
   );
   let controller: TransformStreamDefaultController;
   const { readable, writable } = new TransformStream({ start: (it) => void (controller = it) });
-  const zip = new ZipWriter(writable, { useWebWorkers: false });
   const write = async (): Promise<void> => {
+    // A large class has more than 65,535 files, and fflate writes no zip64.
+    const { Uint8ArrayReader, ZipWriter } = await import("@zip.js/zip.js");
+    const zip = new ZipWriter(writable, { useWebWorkers: false });
     for (const id of ids) {
       const { student, receivedAt } = course.submissions.find(id)!;
       const options = { lastModDate: new Date(receivedAt) };

@@ -69,8 +69,7 @@ export function addRoutes(app: OpenAPIHono, services: Services, routes: Route[])
       try {
         if (ofSession) workspaces.requireOwner(c.req.raw, c.req.param("id")!);
       } catch (error) {
-        if (!wantsSocket(c.req.raw)) throw error;
-        return refuseSocket(c.req.raw, error);
+        return refuse(c, error);
       }
       return token ? tokens.require(token, c.req.raw).then(() => handle(c)) : handle(c);
     });
@@ -78,10 +77,21 @@ export function addRoutes(app: OpenAPIHono, services: Services, routes: Route[])
 }
 
 function inRoom({ courseAccess, sessions }: Services, handle: Route["handle"]): Route["handle"] {
-  return (c) => {
-    if (!courseAccess.mayHaveRooms) return handle(c);
-    return courseAccess.requireRoom(c.req.raw, readable(sessions, c).session).then(() => handle(c));
+  const checked = async (c: Context): Promise<Response> => {
+    try {
+      await courseAccess.requireRoom(c.req.raw, readable(sessions, c).session);
+    } catch (error) {
+      return refuse(c, error);
+    }
+    return await handle(c);
   };
+  return (c) => courseAccess.mayHaveRooms ? checked(c) : handle(c);
+}
+
+/** A browser tells a page nothing of a WebSocket that fails to open. */
+function refuse(c: Context, error: unknown): Response {
+  if (wantsSocket(c.req.raw)) return refuseSocket(c.req.raw, error);
+  throw error;
 }
 
 export function describeRoute(route: Route, tag: string): RouteConfig {

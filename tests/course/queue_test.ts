@@ -74,6 +74,14 @@ describe("the course's queue", needs("git"), () => {
     assert.equal(lab.asked.length, 1);
   });
 
+  it("lists no more than is asked for, with faults first", async () => {
+    await using lab = await openCourse();
+    const ids = [await lab.handIn("a"), await lab.handIn("a"), await lab.handIn("a")];
+    lab.course.submissions.recordFault(ids[2], "It was killed.");
+    const { first, total } = lab.course.submissions.firstWaiting(2);
+    assert.deepEqual([first.map(({ id }) => id), total], [[ids[2], ids[0]], 3]);
+  });
+
   it("lets a push begin, and so arrive, while other people's git takes every turn", async () => {
     await using it = await openCourse();
     const { path } = it.course.repositories.of("a");

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { unzipSync } from "fflate";
 import { assert, before, describe, it } from "../support/bdd.ts";
-import { assertError, form, type Json } from "../support/client.ts";
+import { assertError, form, type Json, Lab } from "../support/client.ts";
 import { scratchFolder } from "../support/guest.ts";
 import { needs } from "../support/tools.ts";
 import { ClockedServer, clockedServer, DAY, HOUR } from "./clocked_server.ts";
@@ -171,6 +171,7 @@ describe("a term", needs("git", "gcc"), () => {
       assertError(await ann.send("GET", path), 403, "outside_room");
     }
     assertError(await ann.send("POST", "assignments/exam/submissions", RIGHT), 403, "outside_room");
+    assert.equal((await (await new Lab(server, session).socket("/events")).closed).code, 4403);
     assertError(await ann.send("POST", "grade?exercise=malloc", RIGHT), 403, "not_open");
     assert.deepEqual((await ann.get("submissions?assignment=exam")).submissions, []);
     const pushed = await anns.tryGit("push", "--force", "origin", "HEAD:refs/heads/exam");

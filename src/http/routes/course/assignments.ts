@@ -25,8 +25,8 @@ const Settings = z.object({
   cooldownSeconds: Seconds.default(0),
   weight: z.number({ error: "Give a number from 0 to 1,000,000" }).min(0).max(1e6).default(1),
   latePenalty: z.strictObject({
-    percentPerDay: z.number({ error: "Give a number from 0 to 100" }).min(0).max(100),
-    maxDays: z.int({ error: "Give whole days, from 1 to 366" }).min(1).max(366),
+    percentPerDay: z.number({ error: "Give percentPerDay, from 0 to 100" }).min(0).max(100),
+    maxDays: z.int({ error: "Give maxDays, from 1 to 366" }).min(1).max(366),
   }, { error: "Give {percentPerDay, maxDays}" }).nullish(),
   groups: z.array(Name, { error: "Give 1 to 1,000 groups, or null for all" }).min(1).max(1000)
     .nullish(),
