@@ -227,7 +227,8 @@ describe("an exam", needs("git", "gcc"), () => {
     const whole = await queue();
 
     await admin.assign("memory", { exercise: "lab2" });
-    assert.equal(await statuses(), "403 403 403 403 200 200 200 200");
+    // The checkout has its own pmap.c, and is linked with our TLB refill.
+    assert.equal(await statuses(), "403 403 403 403 200 403 200 200");
     assert.match(
       await queue(),
       /define LIST_INSERT_AFTER\([^)]*\) \/\* Homework: not shown. \*\/\n(?!\t)/,
