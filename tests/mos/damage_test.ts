@@ -11,6 +11,8 @@ const CASES = Number(Deno.env.get("FUZZ_CASES") ?? 150);
 /** Looks at the kernel in every way. Returns the check's findings. */
 function inspect(machine: Machine, elf: Elf) {
   mos.diagnose(machine, elf);
+  mos.describeWaits(machine, elf);
+  mos.explainHang(machine, elf);
   for (const { id } of [{ id: undefined }, ...mos.osView(machine, elf).envs ?? []]) {
     try {
       mos.translationView(machine, elf, mos.UTEXT, id);

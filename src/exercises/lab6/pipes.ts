@@ -273,16 +273,6 @@ const meanwhile = <Deed extends string>(deed: Deed): Field<Deed | "nothing" | "c
   );
 
 export const PIPE_OPERATIONS = {
-  pipe_read: treeOperation({
-    function: "pipe_read",
-    summary: text("Has a read from the pipe", "让 a 读管道"),
-    fields: { length, meanwhile: meanwhile("write") },
-    describe: ({ length }) => `pipe_read(fd, buffer, ${length}, 0) in env a`,
-    run: ({ length, meanwhile }, kernel) => (
-      { value: read(kernel, pipeOf(kernel, "pipe_read", "read"), length, meanwhile) }
-    ),
-  }),
-
   pipe_write: treeOperation({
     function: "pipe_write",
     summary: text("Has b write to the pipe", "让 b 写管道"),
@@ -293,20 +283,22 @@ export const PIPE_OPERATIONS = {
     ),
   }),
 
+  pipe_read: treeOperation({
+    function: "pipe_read",
+    summary: text("Has a read from the pipe", "让 a 读管道"),
+    fields: { length, meanwhile: meanwhile("write") },
+    describe: ({ length }) => `pipe_read(fd, buffer, ${length}, 0) in env a`,
+    run: ({ length, meanwhile }, kernel) => (
+      { value: read(kernel, pipeOf(kernel, "pipe_read", "read"), length, meanwhile) }
+    ),
+  }),
+
   drain: treeOperation({
     function: "pipe_write",
     summary: text("Takes all bytes out of the pipe, and checks them", "取出并检查管道中的全部数据"),
     fields: {},
     describe: () => "/* a empties the pipe */",
     run: (_args, kernel) => drain(kernel, pipeOf(kernel, "pipe_write", "read")),
-  }),
-
-  close: treeOperation({
-    function: "page_remove",
-    summary: text("Takes an end of the pipe from its env", "关闭管道的一端"),
-    fields: { end },
-    describe: ({ end }) => `/* ${HOLDERS[end]} closes the ${end} end */`,
-    run: ({ end }, kernel) => close(kernel, pipeOf(kernel, "pipe", end), end),
   }),
 
   pipe_is_closed: treeOperation({
@@ -319,5 +311,13 @@ export const PIPE_OPERATIONS = {
       const args = [descriptorAddress(ends[end]), dataAddress(ends[end])];
       return { value: callInProgram(kernel, HOLDERS[end], "_pipe_is_closed", args).value };
     },
+  }),
+
+  close: treeOperation({
+    function: "page_remove",
+    summary: text("Takes an end of the pipe from its env", "关闭管道的一端"),
+    fields: { end },
+    describe: ({ end }) => `/* ${HOLDERS[end]} closes the ${end} end */`,
+    run: ({ end }, kernel) => close(kernel, pipeOf(kernel, "pipe", end), end),
   }),
 };
