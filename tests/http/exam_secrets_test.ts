@@ -78,6 +78,7 @@ describe("an exam's secrets", needs("git", "gcc"), () => {
       for (const it of [lab, viewer, copy]) assert.doesNotMatch(await allThatIsShown(it), VERDICT);
       assertError(await lab.send("POST", "/debug", { action: "failing-call" }), 403, "held_back");
       assert.equal((await lab.get("/check")).checked, false);
+      assertError(await lab.send("POST", "/races", {}), 403, "held_back");
       assert.match(JSON.stringify(await lab.send("GET", "/view", undefined, as(ta))), VERDICT);
     }
     assert.match(await allThatIsShown(lab), /missed_merge/);
