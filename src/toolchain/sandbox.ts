@@ -17,7 +17,15 @@ export type RunScript = (
 export const NO_BUBBLEWRAP = notInstalled("bwrap");
 export const OLD_BUBBLEWRAP = "bwrap is older than version 0.5";
 
-const ISOLATION = ["--unshare-all", "--die-with-parent", "--new-session", "--cap-drop", "ALL"];
+/** Without --as-pid-1, bwrap leaves a helper of its own as an orphan, which a container never reaps. */
+const ISOLATION = [
+  "--unshare-all",
+  "--as-pid-1",
+  "--die-with-parent",
+  "--new-session",
+  "--cap-drop",
+  "ALL",
+];
 
 const IN_TEMPORARY_FOLDER = `
   folder=$(mktemp -d) && cd "$folder" || exit
