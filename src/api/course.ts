@@ -46,7 +46,7 @@ export const RosterAnswer = z.object({
   students: z.array(Enrolled),
   notInFile: z.array(z.string()).optional().describe("Those who stay, though the file lacks them."),
   withdrawn: z.array(Person).optional()
-    .describe("Those in the file who were taken off the roster, and stay off without `restore`."),
+    .describe("Who was taken off the roster. For a file: those in it, who need `restore`."),
   ...RosterReading.partial().shape,
 });
 export type RosterAnswer = z.infer<typeof RosterAnswer>;
@@ -192,6 +192,16 @@ export const Preview = MergedFiles.extend({
 });
 export type Preview = z.infer<typeof Preview>;
 
+export const Starter = z.object({
+  commit: z.string().nullable().describe("Null in a dry run."),
+  files: z.array(z.string()),
+  added: z.array(z.string()).describe("Like the next two, against the starter before it."),
+  changed: z.array(z.string()),
+  removed: z.array(z.string()),
+  remarks: z.array(Remark).describe("Warnings."),
+});
+export type Starter = z.infer<typeof Starter>;
+
 export const StaffAssignment = AssignmentSettings.extend({
   state: z.enum(["scheduled", "open", "closed"]),
   outOf: z.number(),
@@ -282,6 +292,7 @@ export const COURSE_ANSWERS = {
   "POST /api/assignments/{name}/submissions": SubmissionView,
   "POST /api/assignments/{name}/update": MergedFiles,
   "GET /api/admin/roster": RosterAnswer,
+  "PUT /api/admin/roster": RosterAnswer,
   "POST /api/admin/roster/{student}/token": Enrolled,
   "GET /api/admin/assignments": z.object({ assignments: z.array(StaffAssignment) }),
   "PUT /api/admin/assignments/{name}": StaffAssignment,
@@ -294,10 +305,7 @@ export const COURSE_ANSWERS = {
   "GET /api/admin/gradebook": GradeTable,
   "PUT /api/admin/assignments/{name}/marks/{student}": Grade,
   "DELETE /api/admin/assignments/{name}/marks/{student}": Grade,
-  "PUT /api/admin/assignments/{name}/starter": z.object({
-    commit: z.string(),
-    files: z.array(z.string()),
-  }),
+  "PUT /api/admin/assignments/{name}/starter": Starter,
   "GET /api/admin/assignments/{name}/preview": Preview,
   "POST /api/admin/assignments/{name}/update": Updated,
   "GET /api/admin/announcements": z.object({ announcements: z.array(Announcement) }),

@@ -5,6 +5,7 @@ import type {
   Preview,
   Remark,
   StaffAssignment,
+  Starter,
   Updated,
 } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
@@ -14,7 +15,7 @@ import type { Toolchain } from "../toolchain/mod.ts";
 import { Announcements } from "./announcements.ts";
 import { Assignments, idOf } from "./assignments.ts";
 import { BranchAccess } from "./branch_access.ts";
-import { textFilesOf } from "./commits.ts";
+import { type NewFiles, textFilesOf } from "./commits.ts";
 import { Deliveries } from "./deliveries.ts";
 import { GitService } from "./git_service.ts";
 import { Gradebook } from "./gradebook.ts";
@@ -29,7 +30,7 @@ import { isoTime, shown } from "./remarks.ts";
 import { branchRef, Repositories, STAFF } from "./repository.ts";
 import { ADMIN, type Caller, isStaff, Roster } from "./roster.ts";
 import { Rules } from "./rules.ts";
-import { allTimes, type Assignment, checkSettings, settingsOf } from "./settings.ts";
+import { allTimes, type Assignment, checkName, checkSettings, settingsOf } from "./settings.ts";
 import { type Submission, Submissions } from "./submissions.ts";
 import { Tables } from "./tables.ts";
 import { Views } from "./views.ts";
@@ -135,6 +136,27 @@ export class Course {
   async deleteAssignment(assignment: Assignment): Promise<void> {
     await this.assignments.delete(assignment);
     await this.openings.openAll();
+  }
+
+  /** A dry run only says what would differ. `basedOn` is for an assignment that is yet to be made. */
+  async setStarter(
+    name: string,
+    files: NewFiles,
+    { dryRun, basedOn }: { dryRun?: boolean; basedOn?: string },
+  ): Promise<Starter> {
+    checkName(name);
+    const paths = Object.keys(files).filter((path) => files[path] !== null).sort();
+    if (paths.length === 0) {
+      throw new LabError("bad_input", "bad_starter", {
+        en: "The starter has no file.",
+        zh: "初始代码中没有文件。",
+      });
+    }
+    const differences = await this.openings.starters.compare(name, files);
+    const base = basedOn || this.assignments.find(name)?.basedOn;
+    const remarks = base ? this.#warnings.aboutStarter(paths, base) : [];
+    const commit = dryRun ? null : await this.handIns.commitStarter(name, files);
+    return { commit, files: paths, ...differences, remarks };
   }
 
   /** Carries a changed starter or `basedOn` to the branches that exist. */

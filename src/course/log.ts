@@ -29,6 +29,13 @@ export class Log {
     this.tables.run(sql, this.now(), by, action, assignment, student ?? null, before, after);
   }
 
+  /** For each person who was ever taken off the roster, the id of the latest such entry. */
+  lastWithdrawals(): Map<string, number> {
+    const sql = "SELECT student, id FROM log WHERE action = 'person' AND new = 'null' ORDER BY id";
+    const rows = this.tables.all<{ student: string; id: number }>(sql);
+    return new Map(rows.map(({ student, id }) => [student, id]));
+  }
+
   /** The newest first, from before the id `before`. */
   list({ assignment, student, before }: LogFilter, most: number): LogEntry[] {
     return this.tables.all<Omit<LogEntry, "at"> & { at: number; from: string; to: string }>(

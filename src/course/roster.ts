@@ -1,4 +1,5 @@
-import { createHash, randomBytes } from "node:crypto";
+import type { Buffer } from "node:buffer";
+import { createHash, createHmac, randomBytes } from "node:crypto";
 import type { Enrolled, Person, RosterPreview, Text } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import { COURSE_LIMITS } from "./limits.ts";
@@ -39,6 +40,11 @@ export class Roster {
 
   all(): Person[] {
     return this.tables.all(`${ENROLLED} ORDER BY rowid`);
+  }
+
+  /** Those who were taken off, and can be restored. */
+  withdrawn(): Person[] {
+    return this.tables.all(`SELECT ${COLUMNS} FROM people WHERE token_hash IS NULL ORDER BY rowid`);
   }
 
   find(id: string): Person | undefined {
@@ -91,12 +97,20 @@ export class Roster {
     throw badRoster({ en: `A course has at most ${most} people`, zh: `一门课最多有 ${most} 人` });
   }
 
-  /** Adds and updates all of the rows or none, and removes nobody. Those who are new get a token. */
-  enrol(rows: RosterRow[], restore: string[] = []): Promise<Enrolled[]> {
-    return this.tables.durably(() =>
-      this.plan(rows, restore).people.map((person) => {
+  /**
+   * Adds and updates all of the rows or none, and removes nobody. Those who are new get a token.
+   * The tokens follow from `secret`, so a call with the same one gives them again, though none is
+   * stored.
+   */
+  enrol(rows: RosterRow[], restore: string[] = [], secret = newToken()): Promise<Enrolled[]> {
+    return this.tables.durably(() => {
+      const withdrawals = this.log.lastWithdrawals();
+      return this.plan(rows, restore).people.map((person) => {
         const from = this.find(person.id);
-        const token = from ? undefined : newToken();
+        // Whoever is restored must not get back the token that was taken from them.
+        const seed = `${person.id} ${withdrawals.get(person.id) ?? 0}`;
+        const derived = newToken(createHmac("sha256", secret).update(seed).digest());
+        const token = !from || this.withToken(derived) ? derived : undefined;
         this.log.record({ by: ADMIN.id, action: "person", student: person.id, from, to: person });
         this.tables.run(
           `INSERT INTO people VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT (id) DO UPDATE
@@ -108,8 +122,8 @@ export class Roster {
           token ? hashOf(token) : null,
         );
         return { ...person, token };
-      })
-    );
+      });
+    });
   }
 
   async renewToken(id: string, by: string = ADMIN.id): Promise<Person & { token: string }> {
@@ -236,9 +250,9 @@ function checkZeros(rows: RosterRow[], known: Person[], isEnrolled: (id: string)
   }
 }
 
-function newToken(): string {
+function newToken(bytes: Buffer = randomBytes(16)): string {
   // It starts with a letter that is no digit in hex, so that no spreadsheet takes it for a number.
-  return `m${randomBytes(16).toString("hex")}`;
+  return `m${bytes.toString("hex", 0, 16)}`;
 }
 
 /** A token is 128 random bits, so a quick hash is enough. */

@@ -125,7 +125,7 @@ export function checkSettings(assignment: Assignment): void {
   checkName(name);
   if (basedOn !== null && (basedOn === name || !isRef(branchRef(basedOn)))) {
     throw badAssignment(
-      `${name} must be based on another branch, such as lab2 (basedOn).`,
+      `${name} must be based on another branch, such as lab2.`,
       `${name} 必须基于另一个分支，例如 lab2。`,
     );
   }

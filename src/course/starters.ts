@@ -1,9 +1,19 @@
 import type { Buffer } from "node:buffer";
+import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { LRUCache } from "lru-cache";
 import { flushPath } from "../storage/mod.ts";
-import { contentsOf, type Entry, type Listing, listingOf, MODE } from "./commits.ts";
+import {
+  contentsOf,
+  type Entry,
+  fileChanges,
+  type Listing,
+  listingOf,
+  MODE,
+  type NewFiles,
+  readablePath,
+} from "./commits.ts";
 import { git } from "./git.ts";
 import { branchRef, type Repository, STARTER_PACK } from "./repository.ts";
 
@@ -39,6 +49,25 @@ export class Starters {
   /** The files of these starters, each laid over those before it. */
   async listing(commits: string[]): Promise<Listing> {
     return commits.length === 0 ? new Map() : await this.#listings.forceFetch(commits.join());
+  }
+
+  /** What would differ if `files` were the assignment's starter. */
+  async compare(
+    assignment: string,
+    files: NewFiles,
+  ): Promise<Record<"added" | "changed" | "removed", string[]>> {
+    const commit = this.commitOf(assignment);
+    const [before, after] = [await this.listing(commit ? [commit] : []), fileChanges(files)];
+    const [added, changed]: string[][] = [[], []];
+    for (const [path, file] of after) {
+      if (!file || !("bytes" in file)) continue;
+      const hash = createHash("sha1").update(`blob ${file.bytes.length}\0`).update(file.bytes);
+      if (!before.has(path)) added.push(path);
+      else if (before.get(path)!.id !== hash.digest("hex")) changed.push(path);
+    }
+    const removed = [...before.keys()].filter((path) => !after.get(path));
+    const readable = (paths: string[]): string[] => paths.map(readablePath).sort();
+    return { added: readable(added), changed: readable(changed), removed: readable(removed) };
   }
 
   async read(entries: Entry[]): Promise<Buffer[]> {

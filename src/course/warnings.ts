@@ -83,11 +83,18 @@ export class Warnings {
     const { starters } = this.parts.openings;
     const starter = starters.commitOf(name);
     if (basedOn === null || !starter) return [];
+    const paths = [...(await starters.listing([starter])).keys()].map(readablePath);
+    return this.aboutStarter(paths, basedOn, all);
+  }
+
+  /** About laying a starter with these files over the students' branches `basedOn`. */
+  aboutStarter(paths: string[], basedOn: string, all = this.parts.assignments.all()): Remark[] {
+    const { starters } = this.parts.openings;
     const left = new Map(all.map((it) => [it.name, it]));
     for (let it = left.get(basedOn); it && left.delete(it.name); it = left.get(it.basedOn!)) {
       if (starters.commitOf(it.name)) return [];
     }
-    const { en, zh } = some([...(await starters.listing([starter])).keys()].map(readablePath));
+    const { en, zh } = some(paths);
     return [remark("no_base", {
       en: `${basedOn} gave out no starter, so nothing can be merged. These files replace the ` +
         `students' own: ${en}.`,

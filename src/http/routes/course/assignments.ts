@@ -45,6 +45,9 @@ const termOf = <Item extends z.ZodType>(
     assignments: z.array(item, { error: "Give a list of up to 200 assignments" }).max(200),
   });
 const DryRun = z.object({ dryRun: Flag.describe("Gives the warnings, and changes nothing.") });
+const StarterQuery = DryRun.extend({
+  basedOn: z.string().optional().describe("For the warnings, if the assignment is yet to be made."),
+});
 const Shift = DryRun.extend({
   shiftDays: z.coerce.number({ error: "Give whole days" }).int().min(-36500).max(36500).optional(),
   timeZone: z.string().refine(isZone, {
@@ -104,19 +107,15 @@ export const putStarter = ({ course }: Services): Route => ({
   description: "The files become the whole of that branch in the staff's repository.",
   token: "admin",
   params: OfAssignment,
+  query: StarterQuery,
   body: {
     ...asJson(Changes.pick({ files: true })),
     "multipart/form-data": SubmissionFiles.pick({ source: true }),
   },
   answer: { description: "Its commit and paths. Branches that exist need an update." },
   async handle(c) {
-    const files = await readFiles(c);
-    const paths = Object.keys(files).filter((path) => files[path] !== null).sort();
-    if (paths.length === 0) {
-      throw badInput("bad_starter", { en: "The starter has no file.", zh: "初始代码中没有文件。" });
-    }
-    const commit = await course.handIns.commitStarter(c.req.param("name")!, files);
-    return json({ commit, files: paths });
+    const options = parseWith(StarterQuery.strict(), c.req.query());
+    return json(await course.setStarter(c.req.param("name")!, await readFiles(c), options));
   },
 });
 

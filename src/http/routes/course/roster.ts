@@ -13,8 +13,10 @@ import { joined, piecesOf } from "../../body.ts";
 import { parseWith, wholeNumber } from "../../fields.ts";
 import { isMultipart, parseMultipart, SentFile } from "../../multipart.ts";
 import { badInput, json, noContent } from "../../respond.ts";
+import { retryOf } from "../../retry.ts";
 import { asJson, type Route } from "../../route.ts";
 import type { Services } from "../../services.ts";
+import { bearerOf } from "../../tokens.ts";
 import { callerOf, labUrl } from "./callers.ts";
 import { csvAnswer, Flag, Format } from "./forms.ts";
 
@@ -42,7 +44,8 @@ export const putRoster = (services: Services): Route => ({
   method: "put",
   path: "/api/admin/roster",
   summary: "Enrol the people in a file",
-  description: "An id and a name a row, and perhaps a group and a role. Nobody is removed.",
+  description: "An id and a name a row, and perhaps a group and a role. Nobody is removed. " +
+    "Sent again with the same Idempotency-Key, it gives the same tokens again.",
   token: "admin",
   query: Import,
   body: { "text/csv": z.string().describe("CSV or xlsx.") },
@@ -52,7 +55,9 @@ export const putRoster = (services: Services): Route => ({
     const { format, restore, dryRun, ...named } = parseWith(Import, c.req.query());
     const { rows, ...reading } = await readRoster(await sentFile(c), named);
     const { people, withdrawn } = roster.plan(rows, restore);
-    const students = dryRun ? people : await roster.enrol(rows, restore);
+    const retry = retryOf(c, () => []);
+    const secret = retry && `${bearerOf(c.req.raw)} ${retry.key}`;
+    const students = dryRun ? people : await roster.enrol(rows, restore, secret);
     if (format === "csv") return asCsv(students, `${labUrl(services, c)}course#token=`, withdrawn);
     const inFile = new Set(students.map(({ id }) => id));
     const notInFile = roster.all().map(({ id }) => id).filter((id) => !inFile.has(id));
@@ -74,7 +79,9 @@ export const getRoster = ({ course }: Services): Route => ({
   answer: { description: "Everybody, without tokens.", content: CONTENT },
   handle(c) {
     const students = course.roster.all();
-    return parseWith(Format, c.req.query()).format === "csv" ? asCsv(students) : json({ students });
+    if (parseWith(Format, c.req.query()).format === "csv") return asCsv(students);
+    const withdrawn = course.roster.withdrawn();
+    return json({ students, withdrawn: withdrawn.length > 0 ? withdrawn : undefined });
   },
 });
 
