@@ -1,8 +1,6 @@
 // One exam from an empty server to the export, with the real git, the command and Chromium.
 import { Buffer } from "node:buffer";
-import { join } from "node:path";
 import { parse } from "csv-parse/sync";
-import type { Page } from "playwright-core";
 import { COURSE_ANSWERS } from "../../src/api/mod.ts";
 import { ADMIN_TOKEN, type Clone, ENV, Member, RIGHT } from "../course/support.ts";
 import { sourceOf } from "../solutions/mod.ts";
@@ -10,33 +8,14 @@ import { WRONG } from "../solutions/wrong.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { type Json, until } from "../support/client.ts";
 import { MOSLAB, runProcess } from "../support/console_process.ts";
-import { scratchFolder } from "../support/guest.ts";
 import { needs } from "../support/tools.ts";
 import { ownTree, sourcesOf } from "../../src/toolchain/mod.ts";
+import { cardOf, downloaded, folderOf, openTab, press, rowsOf } from "./course_page.ts";
 import { useLabs } from "./lab.ts";
 
 const MISTAKE = sourceOf(WRONG["looking for the buddy only above"]);
 const ROSTER =
   "2025 操作系统\r\n姓名;学号;班级;角色\r\n张三;00123;A;\r\n<i>Bo</i>;22371002;A;\r\n=Cy;22371003;B;\r\nDi;ta1;;助教\r\n";
-
-function folderOf(files: Record<string, string>) {
-  const folder = scratchFolder();
-  for (const [path, text] of Object.entries(files)) {
-    Deno.mkdirSync(join(folder, path, ".."), { recursive: true });
-    Deno.writeTextFileSync(join(folder, path), text);
-  }
-  return folder;
-}
-
-const press = (page: Page, name: string) =>
-  page.getByRole("button", { name, exact: true }).last().click();
-const openTab = (page: Page, name: string) => page.getByRole("tab", { name }).click();
-const cardOf = (page: Page, name: string) => page.locator(`[data-assignment="${name}"]`);
-
-async function downloaded(page: Page, act: () => Promise<unknown>) {
-  const [download] = await Promise.all([page.waitForEvent("download"), act()]);
-  return Deno.readTextFileSync(await download.path());
-}
 
 describe("an exam", needs("gcc", "git", "chromium"), () => {
   const labs = useLabs({ env: ENV });
@@ -167,9 +146,7 @@ describe("an exam", needs("gcc", "git", "chromium"), () => {
     const expected = [[zhang.id, "100", "100"], [bo.id, "100", "100"], ["22371003", "", ""]];
     await openTab(staff, "Gradebook");
     const onScreen = async () =>
-      (await staff.locator("#gradebook tbody tr").allInnerTexts()).map((row) =>
-        row.replaceAll("–", "").split("\t")
-      );
+      (await rowsOf(staff, "#gradebook")).map((row) => row.map((it) => it.replace("Missing", "")));
     const scores = (rows: string[][]) => rows.map((row) => [row[0], ...row.slice(-2)]);
     await until(async () => `${scores(await onScreen())}` === `${expected}`);
     assert.deepEqual((await onScreen()).map(([, name]) => name), ["张三", "<i>Bo</i>", "=Cy"]);
@@ -189,7 +166,10 @@ describe("an exam", needs("gcc", "git", "chromium"), () => {
       if (method !== "GET") continue;
       const reader = path.startsWith("admin/") ? admin : zhang;
       const answer = await reader.get(
-        path.replace("{name}", "lab2-extra").replace("{submission}", link.split("=")[1]),
+        path.replace(/preview$/, `$&?student=${bo.id}`).replace("{name}", "lab2-extra").replace(
+          "{submission}",
+          link.split("=")[1],
+        ),
       );
       assert.deepEqual(schema.parse(answer), answer, endpoint);
     }

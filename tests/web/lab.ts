@@ -30,13 +30,12 @@ export function launchBrowser() {
 }
 
 /** Call inside `describe`. The group fails if one of its pages logged an unexpected error. */
-export function useLabs(setup?: ServerSetup) {
+export function useBrowser(server: { url: string }) {
   let browser: Browser;
-  let server: TestServer;
   const labs: Lab[] = [];
   const errors: string[] = [];
   before(async () => {
-    [browser, server] = await Promise.all([launchBrowser(), startServer(setup)]);
+    browser = await launchBrowser();
   });
   afterEach(async () => {
     errors.push(...labs.flatMap((lab) => lab.unexpectedErrors()));
@@ -44,7 +43,7 @@ export function useLabs(setup?: ServerSetup) {
   });
   // Deno's node:test ignores what an afterEach throws.
   after(async () => {
-    await Promise.all([browser?.close(), server?.stop()]);
+    await browser?.close();
     assert.deepEqual(errors, []);
   });
   return {
@@ -62,6 +61,20 @@ export function useLabs(setup?: ServerSetup) {
       return tab;
     },
   };
+}
+
+/** The same, with a server of its own. */
+export function useLabs(setup?: ServerSetup) {
+  let server: TestServer;
+  before(async () => {
+    server = await startServer(setup);
+  });
+  after(() => server?.stop());
+  return useBrowser({
+    get url() {
+      return server.url;
+    },
+  });
 }
 
 export class Lab {
