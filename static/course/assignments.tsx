@@ -111,7 +111,7 @@ function AssignmentCard({ it }: { it: StaffAssignment }): VNode {
         <Facts
           entries={[...describeSettings(it), [
             w.starter,
-            it.starter && <code>{it.starter.slice(0, 7)}</code>,
+            it.starter && <code key="starter">{it.starter.slice(0, 7)}</code>,
           ]]}
         />
       </div>

@@ -1,5 +1,5 @@
 import { computed } from "@preact/signals";
-import type { ComponentChildren, VNode } from "preact";
+import { type ComponentChildren, Fragment, type VNode } from "preact";
 import { api } from "../client/http.ts";
 import type { Grade, GradeStatus } from "../client/types.ts";
 import { Button } from "../ui/button.tsx";
@@ -153,17 +153,19 @@ function showGrade(first: Grade): Promise<void> {
           entries={[
             [
               w.score,
-              <>
+              <Fragment key="score">
                 <strong class="own-score">{score ?? "–"}</strong>
                 {outOf && ` / ${outOf} `}
                 <StatusTag grade={grade} />
-              </>,
+              </Fragment>,
             ],
             [
               w.submission,
-              submission && <Link onClick={() => showSubmission(submission)}>#{submission}</Link>,
+              submission && (
+                <Link key="id" onClick={() => showSubmission(submission)}>#{submission}</Link>
+              ),
             ],
-            [w.received, receivedAt && <Time iso={receivedAt} />],
+            [w.received, receivedAt && <Time key="received" iso={receivedAt} />],
           ]}
         />
         <Reasons grade={grade} />

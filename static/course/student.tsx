@@ -1,6 +1,6 @@
 // A student's announcements, assignments, deadlines, clone address and history.
 import { signal } from "@preact/signals";
-import type { VNode } from "preact";
+import { Fragment, type VNode } from "preact";
 import { account, isPastDeadline, loadAccount, millisecondsUntil } from "../assignment/state.ts";
 import { api, classToken } from "../client/http.ts";
 import type { OwnAssignment, SubmissionView } from "../client/types.ts";
@@ -134,13 +134,13 @@ function AssignmentCard({ it, history }: { it: OwnAssignment; history?: Submissi
           entries={[
             [
               w.score,
-              <>
+              <Fragment key="score">
                 {counted
                   ? <Link onClick={() => showSubmission(counted.id)}>{shownScore}</Link>
                   : shownScore}
                 {` / ${it.outOf} `}
                 {it.status !== "missing" && it.status !== "started" && <StatusTag grade={it} />}
-              </>,
+              </Fragment>,
             ],
             [
               w.due,

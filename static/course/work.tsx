@@ -1,6 +1,6 @@
 // The class's work as staff watch it: all submissions, the queue, and the commonest mistakes.
 import { computed, effect, signal } from "@preact/signals";
-import type { VNode } from "preact";
+import { Fragment, type VNode } from "preact";
 import { api } from "../client/http.ts";
 import { explanation } from "../text/mod.ts";
 import { live } from "./live.ts";
@@ -99,10 +99,10 @@ export function MistakesView(): VNode {
         keyOf={(it) => `${it.rule} ${it.function}`}
         whenEmpty={w.noMistake}
         cells={(it) => [
-          <>
+          <Fragment key="students">
             <progress value={it.students} max={students} />
             {` ${it.students} / ${students}`}
-          </>,
+          </Fragment>,
           <code key="rule">{it.rule}</code>,
           <code key="function">{it.function}</code>,
           <Link key="example" onClick={() => showSubmission(it.submission)}>#{it.submission}</Link>,
