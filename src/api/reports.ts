@@ -52,6 +52,7 @@ export const Report = z.object({
   score: Count,
   total: Count,
   points: z.array(Point),
+  unscored: z.array(Point).optional().describe("What was judged too, but is no part of the score."),
   diagnostics: z.array(Diagnostic),
   failure: Failure.optional().describe("Why a kernel never got to where the tests start."),
 }).meta({ id: "Report" });

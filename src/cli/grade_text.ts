@@ -74,7 +74,7 @@ function outcomeLines(outcome: Outcome, language: Language): string[] {
   const remark = status === "graded" ? "" : ` (${WORDS[language][status]})`;
   // A boot error's first diagnostic only repeats its failure.
   const diagnostics = outcome.diagnostics.slice(failure ? 1 : 0).map(describeDiagnostic);
-  const graded = status === "graded" ? points : [];
+  const graded = status === "graded" ? [...points, ...outcome.unscored ?? []] : [];
   return [
     `${submission}: ${score ?? "-"}/${total}${remark}`,
     ...indented(2, [
@@ -82,7 +82,7 @@ function outcomeLines(outcome: Outcome, language: Language): string[] {
       ...error ? [error.message] : [],
       ...diagnostics.flatMap((text) => text.split("\n")),
       ...failure ? failureLines(failure, language) : [],
-      ...graded.flatMap((point) => pointLines(point, points, language)),
+      ...graded.flatMap((point) => pointLines(point, graded, language)),
     ]),
   ];
 }
@@ -91,12 +91,13 @@ function pointLines(point: Point, all: Point[], language: Language): string[] {
   const { id, score, max, names, passed, failure, note } = point;
   const mark = passed ? "ok  " : failure ? "FAIL" : "--  ";
   const heading = `${mark} ${id}. ${names[language]}: ${score}/${max}`;
-  if (!failure) return [heading, ...indented(8, note ? [note[language]] : [])];
+  const head = [heading, ...indented(8, note ? [note[language]] : [])];
+  if (!failure) return head;
   const first = all.find((other) => JSON.stringify(other.failure) === JSON.stringify(failure))!;
   const detail = first === point
     ? failureLines(failure, language)
     : [WORDS[language].sameAs(first.id)];
-  return [heading, ...indented(8, detail)];
+  return [...head, ...indented(8, detail)];
 }
 
 export function failureLines(failure: Failure, language: Language): string[] {

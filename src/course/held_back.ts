@@ -1,5 +1,14 @@
 // What somebody may see of the judge's verdicts while assignments hold back their feedback.
-import type { Failure, Feedback, Report, ShownReport, Terms, Text, Violation } from "../api/mod.ts";
+import type {
+  Failure,
+  Feedback,
+  Point,
+  Report,
+  ShownReport,
+  Terms,
+  Text,
+  Violation,
+} from "../api/mod.ts";
 import { allExercises, DEFAULT_EXERCISE, ownBlanks } from "../exercises/mod.ts";
 import type { Exercise } from "../judge/mod.ts";
 
@@ -69,10 +78,11 @@ export class HeldBack {
     const isHidden = (failure?: Failure): boolean =>
       failure !== undefined && others.isNamedBy(failure, exercise ?? DEFAULT_EXERCISE);
     const failure = { ...UNNAMED, steps: [] };
-    const points = report.points.map((it) => isHidden(it.failure) ? { ...it, failure } : it);
+    const hiding = (point: Point): Point => isHidden(point.failure) ? { ...point, failure } : point;
+    const points = report.points.map(hiding);
     // The diagnostics of a kernel that does not boot repeat its failure.
     if (isHidden(report.failure)) return { ...report, points, failure, diagnostics: [] };
-    return { ...report, points };
+    return { ...report, points, ...report.unscored && { unscored: report.unscored.map(hiding) } };
   }
 
   get #exercises(): Exercise[] {

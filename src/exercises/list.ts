@@ -1,6 +1,7 @@
 import { LabError } from "../errors.ts";
 import { type Exercise, quoted } from "../judge/mod.ts";
 import buddy from "./buddy/exercise.ts";
+import copy from "./copy/exercise.ts";
 import edf from "./edf/exercise.ts";
 import lab1 from "./lab1/exercise.ts";
 import lab2 from "./lab2/exercise.ts";
@@ -9,10 +10,12 @@ import lab4 from "./lab4/exercise.ts";
 import lab5 from "./lab5/exercise.ts";
 import lab6 from "./lab6/exercise.ts";
 import malloc from "./malloc/exercise.ts";
+import msg from "./msg/exercise.ts";
 import pageConditionalRemove from "./page_conditional_remove/exercise.ts";
 import pageFilter from "./page_filter/exercise.ts";
 import ri from "./ri/exercise.ts";
 import scanf from "./scanf/exercise.ts";
+import shm from "./shm/exercise.ts";
 
 export const DEFAULT_EXERCISE: Exercise = buddy;
 
@@ -30,6 +33,9 @@ const exercises: Exercise[] = [
   scanf,
   edf,
   ri,
+  msg,
+  shm,
+  copy,
 ];
 
 const builtIn = new Set(exercises);

@@ -15,6 +15,8 @@ import {
 export const POINTS: PointPlan[] = DEFAULT_EXERCISE.points;
 export const TOTAL_SCORE: number = totalOf(DEFAULT_EXERCISE);
 
+const UNSCORED: Text = { en: "This is no part of the score.", zh: "此项不计入总分。" };
+
 export interface KernelOptions extends JudgeOptions {
   exercise?: Exercise;
 }
@@ -50,7 +52,11 @@ function gradedReport(exercise: Exercise, failures: Map<number, Failure>): Repor
       points.push({ ...unearned(plan), blockedBy, note: blockedNote(blockedBy) });
     } else points.push({ ...unearned(plan), score: plan.max, passed: true });
   }
-  return report(exercise, points);
+  const unscored = exercise.unscored?.map((plan): Point => {
+    const failure = failures.get(plan.id);
+    return { ...unearned(plan), passed: !failure, ...failure && { failure }, note: UNSCORED };
+  });
+  return { ...report(exercise, points), ...unscored && { unscored } };
 }
 
 function bootErrorReport(exercise: Exercise, failure: Failure): Report {

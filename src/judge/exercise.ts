@@ -27,10 +27,17 @@ export interface Exercise<R extends Referee = Referee> {
    * `save` gave. Throws a `FindingError` if the kernel is beyond judging.
    */
   referee(guest: Guest, saved?: unknown): R;
+  /**
+   * Does once, before a grade, what the first step of every workload would do anyway. It only saves
+   * time: a session does not call it, and must give the same verdicts.
+   */
+  prepare?(referee: R): void;
   /** What stands for the referee's `view` until there is a referee. */
   blankView?: object;
   operations: Record<string, Operation<R>>;
   points: PointPlan<R>[];
+  /** Judged and reported beside the points, but no part of the score. Their ids follow the points'. */
+  unscored?: PointPlan<R>[];
   /** A last word on a finding before it is reported. It must leave the machine as it is. */
   blame?(finding: Finding, guest: Guest): Finding;
 }

@@ -61,6 +61,7 @@ function judgeLoaded(
   const { referee, violation } = boot(exercise, guest, bootOutput);
   if (!referee) return { bootFailure: { ...violation, steps: [], console: String(bootOutput) } };
 
+  exercise.prepare?.(referee);
   using subject = new Subject(exercise, guest, referee, bootOutput, beforeStep);
   const initFailure = violation && describeInitFailure(subject, violation);
   try {
@@ -78,7 +79,8 @@ function failuresOf(
   initFailure?: Failure,
 ): Map<number, Failure> {
   const failures = new Map<number, Failure>();
-  for (const point of subject.exercise.points) {
+  const { points, unscored = [] } = subject.exercise;
+  for (const point of [...points, ...unscored]) {
     if (point.sample && passesSample(subject, point.sample)) continue;
     const failure = initFailure ?? includedFailure(subject, point, failures) ??
       findFailure(subject, point, instructions);

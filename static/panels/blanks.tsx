@@ -45,7 +45,9 @@ export function BlankList(): VNode | null {
 }
 
 /** One that is tested with another, which fails, has not been shown to be right or wrong. */
-function outcomeOf({ name }: Blank, { points = [] }: Partial<Report> = {}): Outcome {
+function outcomeOf({ name }: Blank, { points = [], unscored }: Partial<Report> = {}): Outcome {
+  const apart = unscored?.find((point) => point.name === name);
+  if (apart) return apart.passed ? "passed" : "failed";
   if (points.some(({ failure }) => failure?.function === name)) return "failed";
   const plans = exercise.value!.points.filter(({ functions }) => functions?.includes(name));
   const own = points.filter(({ id }) => plans.length === 0 || plans.some((plan) => plan.id === id));

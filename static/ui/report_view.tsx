@@ -43,7 +43,7 @@ export function ReportBody(
       )}
       {failure && <Card failure={failure} />}
       <ol class="points">
-        {points.map((point) => (
+        {[...points, ...report.unscored ?? []].map((point) => (
           <PointRow key={point.id} point={point} open={point === firstFailure} Card={Card} />
         ))}
       </ol>

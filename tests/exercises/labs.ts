@@ -120,3 +120,31 @@ export function describeLab(
     }
   });
 }
+
+type Verdict = [blames: string, rule: string, score: number];
+
+/**
+ * The same for an exercise that keeps its solutions as patches in right/ and wrong/. Each wrong one
+ * needs a verdict. `more` are mistakes that no author would keep, such as one in the homework.
+ */
+export function describeExam(
+  exercise: Exercise,
+  verdicts: Record<string, Verdict>,
+  more: Record<string, Mistake>,
+) {
+  const patchesIn = (folder: string): [string, Edit[]][] =>
+    [...Deno.readDirSync(new URL(folder, exercise.folder))].map(({ name }) => [
+      name.replace(/\.patch$/, ""),
+      [[name, Deno.readTextFileSync(new URL(`${folder}/${name}`, exercise.folder))]],
+    ]);
+  const wrong = new Map(patchesIn("wrong"));
+  assert.deepEqual([...wrong.keys()].sort(), Object.keys(verdicts).sort());
+  const mistakes = Object.entries(verdicts).map(([name, [blames, rule, score]]) => [
+    `given wrong/${name}`,
+    { edits: wrong.get(name), blames, rule, score },
+  ]);
+  describeLab(exercise, {
+    right: Object.fromEntries(patchesIn("right").map(([name, edits]) => [`has ${name}`, edits])),
+    wrong: { ...Object.fromEntries(mistakes), ...more },
+  });
+}

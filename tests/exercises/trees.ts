@@ -8,20 +8,21 @@ import {
   type SourceSubmission,
   Toolchain,
 } from "../../src/toolchain/mod.ts";
+import { laidOver } from "../../src/toolchain/tree/patches.ts";
 
 export const toolchain = await Toolchain.detect();
 const own = await ownTree();
 
-/** [file, old text, new text]; [file, text] for a whole file; or [file] to delete it. */
+/** [file, old text, new text]; [file, text] for a whole file or a .patch; or [file] to delete it. */
 export type Edit = readonly (string | RegExp)[];
 
 export const treeWith = (...edits: Edit[]) => edited(own, edits);
 
 function edited(tree: SourceSubmission, edits: Edit[]) {
-  const files = sourcesOf(tree);
+  let files = sourcesOf(tree);
   for (const [file, old, text] of edits as string[][]) {
     if (old === undefined) delete files[file];
-    else if (text === undefined) files[file] = old;
+    else if (text === undefined) files = laidOver(files, { [file]: old });
     else {
       const edited = files[file].replace(old, () => text);
       assert.notEqual(edited, files[file], `${file} has no ${old}`);

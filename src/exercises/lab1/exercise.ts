@@ -1,5 +1,6 @@
 import { defineTreeExercise, homeworkUpTo, type Step, text } from "moslab";
 import { OPERATIONS } from "./operations.ts";
+import { readelf } from "./readelf.ts";
 
 const printing = (...cases: string[][]): Step[] =>
   cases.map(([format, values = ""]) => ({ op: "vprintfmt", format, values }));
@@ -8,10 +9,13 @@ export default defineTreeExercise({
   id: "lab1",
   title: text("Lab 1: booting and printk", "Lab 1：内核启动与 printk"),
   folder: new URL(".", import.meta.url),
-  build: { lab: 1 },
+  build: {
+    lab: 1,
+    tools: { readelf: { source: "readelf.c", treeSources: ["tools/readelf/readelf.c"] } },
+  },
   contracts: homeworkUpTo(1),
   isHomework: true,
-  operations: OPERATIONS,
+  operations: { ...OPERATIONS, readelf },
   points: [
     ["kernel.lds", 15, [{ op: "layout" }]],
     ["_start", 15, [{ op: "start" }]],
@@ -73,4 +77,13 @@ export default defineTreeExercise({
       ),
     ],
   ],
+  unscored: [[
+    "readelf",
+    0,
+    [...[1, 7, 0, 300].map((sections) => ({ op: "readelf", sections })), {
+      op: "readelf",
+      sections: 1,
+      damaged: 1,
+    }],
+  ]],
 });

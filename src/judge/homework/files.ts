@@ -192,13 +192,7 @@ export const FILES: Contracts = {
     begin(kernel, [id, request]) {
       const path = kernel.text(request);
       const check = path === "" ? undefined : removalCheck(kernel, path);
-      if (!check) return undefined;
-      return function* () {
-        const field = (name: string): number => kernel.envs.read(id % kernel.envs.count, name);
-        yield field("env_ipc_recving") !== 0 &&
-          finding("answer", "did not answer the client", "没有回复客户端");
-        yield* answerCheck(check)({ how: "returned", value: field("env_ipc_value") | 0 });
-      };
+      return check && servingCheck(kernel, id, check);
     },
   },
 
@@ -214,5 +208,15 @@ export function answerCheck(check: Check): Check {
       const en = found.text.en.replace(/\breturn(ed)?\b/g, "answer$1");
       yield { ...found, text: { en, zh: found.text.zh.replace("返回", "回复") } };
     }
+  };
+}
+
+/** For a function of the server: it must answer the env `id` with a result that passes `check`. */
+export function servingCheck(kernel: Kernel, id: number, check: Check): Check {
+  return function* () {
+    const field = (name: string): number => kernel.envs.read(id % kernel.envs.count, name);
+    yield field("env_ipc_recving") !== 0 &&
+      finding("answer", "did not answer the client", "没有回复客户端");
+    yield* answerCheck(check)({ how: "returned", value: field("env_ipc_value") | 0 });
   };
 }

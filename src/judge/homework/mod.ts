@@ -36,11 +36,13 @@ export {
   MAX_PATH_BYTES,
   NOT_FOUND,
   removalCheck,
+  servingCheck,
 } from "./files.ts";
 export { wrongField } from "./envs.ts";
 export { wrongClock } from "./exceptions.ts";
 export { copyCheck } from "./fork.ts";
 export { notLoaded } from "./loading.ts";
+export { newSystemCall } from "./new_syscall.ts";
 export { keeping, lacksPages, unmapped, wrongMapping } from "./page_tables.ts";
 export { NODE, notCleared, notFreed, notFresh, wrongRef } from "./pages.ts";
 export { NOT_SWITCHED, turnCheck, turnIsOver, wrongQueue } from "./scheduling.ts";

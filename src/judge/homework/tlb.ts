@@ -55,11 +55,13 @@ export const TLB: Contracts = {
       const asid = entryHi & ASID_MASK;
       const before = machine.tlb();
       const match = tlbLookup(before, asid, entryHi);
+      // A cleared entry is that of address 0 and ASID 0, so it always seems to stay.
+      const isCleared = entryHi < 2 * PAGE_SIZE && asid === 0;
       const register = machine.getRegister("entryHi");
       return function* () {
         const after = machine.tlb();
         const place = `${hex(entryHi - asid)}, ASID ${asid}`;
-        yield match && tlbLookup(after, asid, entryHi) &&
+        yield match && !isCleared && tlbLookup(after, asid, entryHi) &&
           finding(
             "stale_tlb",
             `left the entry for ${place} in the TLB`,

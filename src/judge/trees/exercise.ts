@@ -30,8 +30,12 @@ export interface TreeExercise extends Pick<Exercise, "id" | "title" | "folder" |
   contracts: Contracts;
   /** It is the homework of its lab. Otherwise a mistake in that is named as the homework's too. */
   isHomework?: boolean;
+  /** What every first step begins with, such as starting a server. A grade does it only once. */
+  prepare?(kernel: Kernel): void;
   operations: Record<string, Operation<Kernel>>;
   points: TreePoint[];
+  /** They are reported, but are no part of the score. Give each a `max` of 0. */
+  unscored?: TreePoint[];
 }
 
 /** Its name, its score, and the scripts that it must pass, each from the reset. */
@@ -53,7 +57,7 @@ export const NOT_WRITTEN = finding("not_written", "is not written yet", "尚未�
 const LEAST_BUDGET = 40_000_000;
 
 export function defineTreeExercise(definition: TreeExercise): Exercise {
-  const { build, contracts, isHomework, points, ...rest } = definition;
+  const { build, contracts, isHomework, points, unscored, prepare, ...rest } = definition;
   const { lab } = build;
   const blame = (found: Untraced): Finding => found.trace?.(isHomework ? lab - 1 : lab) ?? found;
   const operations = Object.entries(rest.operations)
@@ -66,7 +70,11 @@ export function defineTreeExercise(definition: TreeExercise): Exercise {
       new Kernel(lab, machine, Image.of(elf), saved as Progress | undefined, contracts),
     operations: Object.fromEntries(operations),
     blame,
+    prepare: prepare && ((kernel) => prepareOrUndo(kernel, prepare)),
     points: points.map((point, index) => planOf(index + 1, point, rest.operations)),
+    unscored: unscored?.map((point, index) =>
+      planOf(points.length + index + 1, point, rest.operations)
+    ),
   });
 }
 
@@ -104,6 +112,20 @@ function judgedOnCopy(
 function twinOf(kernel: Kernel): Kernel {
   using now = kernel.machine.snapshot();
   return new Kernel(kernel.lab, Machine.from(now), kernel.image, kernel.save(), kernel.contracts);
+}
+
+/** A mistake on the way is left for the first step to meet, which then explains it. */
+function prepareOrUndo(kernel: Kernel, prepare: (kernel: Kernel) => void): void {
+  const progress = kernel.save();
+  using before = kernel.machine.snapshot();
+  try {
+    prepare(kernel);
+    park(kernel);
+  } catch (thrown) {
+    if (!(thrown instanceof FindingError || thrown instanceof LabError)) throw thrown;
+    kernel.machine.restore(before);
+    kernel.progress = progress;
+  }
 }
 
 function planOf(

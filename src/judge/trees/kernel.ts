@@ -37,6 +37,8 @@ export interface Contract {
   given?: true;
   /** It only hands its arguments on, so it does not answer for what comes of them. */
   relays?: true;
+  /** A trace follows only so many of its calls. That saves time where thousands are alike. */
+  followedCalls?: number;
   /** Where it is over, for code that does not return. */
   until?(kernel: Kernel): number[];
   /** Called on entry. Undefined if the arguments make no sense, for which the caller answers. */

@@ -130,12 +130,12 @@ export class Tracer {
     const { kernel, kernel: { machine, contracts } } = this;
     const { name, address } = entry;
     this.#breakpoints = undefined;
-    if (++entry.calls >= (this.options.calls ?? FOLLOWED_CALLS)) {
+    const contract = contracts[name];
+    if (++entry.calls >= (this.options.calls ?? contract.followedCalls ?? FOLLOWED_CALLS)) {
       this.#entries = this.#entries.filter((other) => other !== entry);
       this.#seesAll = false;
     }
     const args = kernel.arguments();
-    const contract = contracts[name];
     const check = contract.begin(kernel, args);
     const until = contract.until?.(kernel) ?? [];
     const returnAddress = contract.until ? undefined : machine.getRegister("ra");
