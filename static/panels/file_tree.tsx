@@ -48,6 +48,7 @@ function Contents({ folder, paths }: FolderProps): VNode {
           <button
             type="button"
             class="ellipsis"
+            title={path}
             aria-current={path === openPath.value}
             onClick={() => chosenPath.value = path}
           >
@@ -67,7 +68,7 @@ function Folder({ folder, paths, isAlone }: FolderProps & { isAlone: boolean }):
   return (
     <li>
       <details open={open.value} onToggle={({ currentTarget }) => open.value = currentTarget.open}>
-        <summary>{folder.split("/").at(-2)}/</summary>
+        <summary title={folder}>{folder.split("/").at(-2)}/</summary>
         <Contents folder={folder} paths={paths} />
       </details>
     </li>

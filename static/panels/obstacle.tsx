@@ -7,6 +7,7 @@ import { edited } from "../model/draft_sync.ts";
 import { describeError, showError } from "../model/errors.ts";
 import { obstacle } from "../model/state.ts";
 import { askForToken } from "../model/token.tsx";
+import { hasCode } from "../model/workspace.ts";
 import { t } from "../text/mod.ts";
 import { Button } from "../ui/button.tsx";
 import { Icon } from "../ui/icons.tsx";
@@ -18,6 +19,9 @@ export function ObstacleBanner(): VNode | null {
   const { title, text, action } = obstacles[kind];
   const isOver = kind === "expired" || kind === "damaged";
   const fate = edited.value || booted.value ? obstacles.draftKept : obstacles.noDraft;
+  // An assignment's code comes with its machine, so there may be nothing to write on meanwhile.
+  const isWaiting = kind === "full" || kind === "unreachable";
+  const advice = isWaiting && !hasCode.value ? obstacles.keepsTrying : text;
   const act = async (): Promise<void> => {
     if (isOver) await startNewSession(true).catch(showError);
     // The connection is tried again by itself. The token is kept for this page alone.
@@ -30,7 +34,7 @@ export function ObstacleBanner(): VNode | null {
       <Icon name={kind === "token" || kind === "owned" ? "lock" : "warning"} />
       <div class="grow">
         <h2>{title}</h2>
-        <p>{error ? describeError(error) : text}{isOver && ` ${fate}`}</p>
+        <p>{error ? describeError(error) : advice}{isOver && ` ${fate}`}</p>
       </div>
       <Button label={action} look="primary" onClick={act} />
     </div>

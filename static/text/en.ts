@@ -49,6 +49,7 @@ export const en = {
     offline: "No machine",
   },
   obstacles: {
+    keepsTrying: "This page keeps trying. Your saved code is safe.",
     draftKept: "Its code is in the editor, and goes with you.",
     noDraft: "No draft of it is kept, so the editor shows the skeleton.",
     expired: {

@@ -49,6 +49,7 @@ export const zh: typeof en = {
     offline: "未连接",
   },
   obstacles: {
+    keepsTrying: "页面会自动重试，已保存的代码不会丢失。",
     draftKept: "它的代码就在编辑器里，会随你进入新会话。",
     noDraft: "没有留下它的草稿，编辑器里显示的是初始框架。",
     expired: {

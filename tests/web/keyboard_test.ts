@@ -47,8 +47,8 @@ describe("the keyboard alone", needs("chromium", "gcc"), () => {
     };
     await lab.drop({ "mos.zip": zipSync(files) });
     await lab.sees("#kernel-name", "mos.zip");
-    await use(lab, '[data-key="own:include/"]', "Enter");
-    await use(lab, '[data-key="include/mine.h"]', "Enter");
+    await use(lab, '#files [title="include/"]', "Enter");
+    await use(lab, '#files [title="include/mine.h"]', "Enter");
     await use(lab, ".cm-content", "F9", "Control+End");
     await keyboard.type("// typed last");
     await use(lab, "#debug-tab", "ArrowLeft");
