@@ -11,6 +11,8 @@ export interface Crash {
   fault?: Pick<Fault, "cause" | "address">;
   /** Where the walk of its stack starts: at `pc`, or in the handler that has run since. */
   context?: Context;
+  /** Stands in for `context`, in a crash that an exercise describes by hand. */
+  returnAddress?: number;
   /** The words from `stackAt` up, for a stack that the machine no longer has. */
   stack?: number[];
   stackAt?: number;
@@ -61,7 +63,8 @@ export function crashOfMachine(machine: Machine, epc: number): Crash {
 /** The calls that led to the crash, innermost first. */
 export function framesOf(crash: Crash, memory: StackSource): SourceLocation[] {
   const alone: Context = { pc: crash.pc, registers: [] };
-  const { context = alone, stack = [], stackAt = 0 } = crash;
+  const registers = Object.assign([], { [RA]: crash.returnAddress });
+  const { context = { ...alone, registers }, stack = [], stackAt = 0 } = crash;
   const source: StackSource = {
     kernel: memory.kernel,
     programAt: (pc) => memory.programAt(pc),

@@ -181,8 +181,7 @@ export function operation<R extends Referee, A extends Arguments>(
 export function defineExercise<R extends Referee>(
   definition: Omit<Exercise<R>, "build"> & { build: AnyRecipe },
 ): Exercise {
-  return {
-    ...definition,
-    build: definition.build && asRecipe(definition.build),
-  } as unknown as Exercise;
+  const recipe = definition.build && asRecipe(definition.build);
+  const build = recipe && { kind: recipe.loneFile ? "functions" : "tree", ...recipe };
+  return { ...definition, build } as unknown as Exercise;
 }

@@ -37,6 +37,8 @@ export interface Recipe {
   /** For the hand-in and the solution. The default, "0", is the course's and steps well in gdb. */
   optimisation?: "0" | "1" | "2" | "s";
   loneFile?: LoneFile;
+  /** Only for programs that tell the released shapes apart. `defineExercise` fills it in. */
+  kind?: "functions" | "tree";
 }
 
 /**

@@ -15,6 +15,7 @@ export interface LinkedProgram extends Program {
   /** Where its file lies in the kernel, and its symbols' common start, such as "binary_fs_serv". */
   address: number;
   symbol: string;
+  size: number;
 }
 
 /** The course's build makes `binary_user_NAME_start` of each. */
@@ -28,15 +29,23 @@ function findLinked(kernel: Elf): LinkedProgram[] {
   return kernel.symbolNames().values().flatMap((symbol) => {
     const name = /^binary_(?:(?:user|test|fs)_)?(.+)_start$/.exec(symbol)?.[1];
     const { address, size } = kernel.symbol(symbol)!;
-    const at = address - KSEG0;
-    const segment = name &&
-      kernel.segments.find((part) => at >= part.address && at < part.address + part.size);
-    if (!segment) return [];
-    const offset = at - segment.address;
-    const bytes = segment.bytes.subarray(offset, size ? offset + size : undefined);
+    const bytes = name && bytesAt(kernel, address, size);
+    if (!bytes) return [];
     const found = (room -= bytes.length) < 0 ? [] : programIn(bytes, name);
-    return found.map((program) => ({ ...program, address, symbol: symbol.replace(/_start$/, "") }));
+    const common = symbol.replace(/_start$/, "");
+    const stated = bytesAt(kernel, kernel.symbol(`${common}_size`)?.address ?? 0, 4);
+    const length = stated?.reduceRight((word, byte) => word * 256 + byte, 0) ?? bytes.length;
+    return found.map((program) => ({ ...program, address, symbol: common, size: length }));
   }).take(MAX_PROGRAMS).toArray();
+}
+
+/** As the kernel's file has them. A size of 0 takes all the rest of the segment. */
+function bytesAt(kernel: Elf, address: number, size: number): Uint8Array | undefined {
+  const at = address - KSEG0;
+  const segment = kernel.segments.find((it) => at >= it.address && at < it.address + it.size);
+  if (!segment) return undefined;
+  const offset = at - segment.address;
+  return segment.bytes.subarray(offset, size ? offset + size : undefined);
 }
 
 /** The file server, which is among the `linked` programs, says how the disk is laid out. */

@@ -2,7 +2,8 @@ import type { Text } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import type { Retry } from "./types.ts";
 
-export function damaged(what: Text): LabError {
+export function damaged(cause: Text | string): LabError {
+  const what = typeof cause === "string" ? { en: cause, zh: cause } : cause;
   return new LabError("conflict", "session_damaged", {
     en: `The stored session is damaged: ${what.en}. Download its source if you need it, and ` +
       "create a new session.",

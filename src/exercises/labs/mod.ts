@@ -2,8 +2,11 @@
 import * as moslab from "moslab";
 
 export * from "moslab";
-export { bootTo as boot, finding as flaw, judgeCall as judge } from "moslab";
+export { bootTo as boot, judgeCall as judge } from "moslab";
 export { type ContractFinding as Flaw, treeOperation as labOperation } from "moslab";
+
+export const flaw: (rule: string, en: string, zh: string) => moslab.ContractFinding =
+  moslab.finding;
 
 export const CONTRACTS = moslab.homeworkUpTo(4);
 

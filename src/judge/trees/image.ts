@@ -1,6 +1,6 @@
 // What a tree's kernel image says of itself: its symbols, its programs, and the state of its blanks.
 import { z } from "zod";
-import type { Elf } from "../../machine/mod.ts";
+import type { Elf, Location } from "../../machine/mod.ts";
 import { KSEG0, KSTACKTOP, type LinkedProgram, linkedPrograms, Struct } from "../../mos/mod.ts";
 import { lacking, symbolInRam } from "../guest.ts";
 import { type BlankNote, BLANKS_SECTION } from "../recipe.ts";
@@ -52,9 +52,19 @@ export class Image {
     return symbolInRam(this.elf, name);
   }
 
+  /** A symbol of the default program. */
+  findInProgram(name: string): number | undefined {
+    return this.program?.elf.symbol(name)?.address;
+  }
+
+  /** In the kernel, or else in the default program. */
+  locate(address: number): Location {
+    return (address < KSEG0 && this.program ? this.program.elf : this.elf).locate(address);
+  }
+
   /** A symbol of the kernel, or else of the default program. */
   address(name: string): number {
-    const address = this.find(name) ?? this.program?.elf.symbol(name)?.address;
+    const address = this.find(name) ?? this.findInProgram(name);
     if (address === undefined) throw lacking(name);
     return address;
   }

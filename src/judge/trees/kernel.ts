@@ -22,7 +22,7 @@ import type { SourceLocation } from "../findings.ts";
 import { lacking } from "../guest.ts";
 import { CALL_BUDGET } from "../limits.ts";
 import type { Lab } from "../recipe.ts";
-import type { Check } from "./checks.ts";
+import type { Check, ContractFinding } from "./checks.ts";
 import { DEFAULT_PROGRAM, type Image } from "./image.ts";
 
 /** What a function must do, wherever it is called from. */
@@ -76,6 +76,8 @@ export class Kernel implements Referee {
   instructions = 0;
   /** The first of those runs that a failure may come from, if it is not only the last. */
   suspectRun: number | undefined;
+  /** There while a failed step is taken again, to find the function that is to blame. */
+  tracer: { readonly passed: ContractFinding[] } | undefined;
   /** The instructions after which a run is hung. */
   budget = CALL_BUDGET;
   /** By an env's id. Finding a program in an address space is slow. */

@@ -5,6 +5,7 @@ import {
   ENV_RUNNABLE,
   FindingError,
   kernelAddressOf,
+  type LinkedProgram,
   PAGE_SIZE,
   PTE_D,
   PTE_HARDFLAG_SHIFT,
@@ -119,10 +120,10 @@ export function withMemory<Result>(kernel: Kernel, state: MemoryState, call: () 
 export function programOf(
   kernel: Kernel,
   name = DEFAULT_PROGRAM,
-): { address: number; size: number } {
+): LinkedProgram {
   const program = kernel.image.programs.find(({ symbol }) => symbol === `binary_${name}`);
   if (!program) throw lacking(name === DEFAULT_PROGRAM ? "user/user.lds" : name);
-  return { address: program.address, size: kernel.variable(`${program.symbol}_size`) };
+  return program;
 }
 
 /** Puts bytes or a C string into an env's memory, so many bytes into an area that nothing else uses. */

@@ -37,7 +37,6 @@ const DEEPEST = 24;
 const FOLLOWED_CALLS = 2000;
 
 export class Tracer {
-  static readonly #running = new WeakMap<Kernel, Tracer>();
   /** Findings of callees that the trace has gone past, because they are minor or have been mended. */
   readonly passed: ContractFinding[] = [];
   #entries: Entry[] = [];
@@ -52,7 +51,7 @@ export class Tracer {
 
   /** It follows every later run of `kernel`. */
   constructor(private readonly kernel: Kernel, readonly options: TraceOptions = {}) {
-    Tracer.#running.set(kernel, this);
+    kernel.tracer = this;
     for (const [name, { at = name, programs }] of Object.entries(kernel.contracts)) {
       const holders = programs === undefined ? [undefined] : kernel.programs
         .filter((program) => programs === "all" || programs.includes(program.name!));
@@ -65,8 +64,8 @@ export class Tracer {
 
   /** The one that follows the kernel's present run. */
   static of(kernel: Kernel): Tracer | undefined {
-    const tracer = Tracer.#running.get(kernel);
-    return kernel.runs >= (tracer?.options.fromRun ?? 0) ? tracer : undefined;
+    const { tracer, runs } = kernel;
+    return tracer instanceof Tracer && runs >= (tracer.options.fromRun ?? 0) ? tracer : undefined;
   }
 
   /** The same array for as long as they stay the same. */
