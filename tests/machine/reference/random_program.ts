@@ -1,5 +1,5 @@
-import { seededRandom } from "../support/random.ts";
-import { buildGuest } from "../support/guest.ts";
+import { seededRandom } from "../../support/random.ts";
+import { buildGuest } from "../../support/guest.ts";
 import { DATA, DATA_BYTES, Instructions, NOWHERE, USED_BYTES } from "./random_instructions.ts";
 
 const STEPS = 500;

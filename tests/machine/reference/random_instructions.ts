@@ -1,4 +1,4 @@
-import type { seededRandom } from "../support/random.ts";
+import type { seededRandom } from "../../support/random.ts";
 
 /** The physical memory that programs may change: the first USED_BYTES of each of its pages. */
 export const DATA = 0x01000000;

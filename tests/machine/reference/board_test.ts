@@ -1,11 +1,11 @@
-import { DRIVES, ENGINES, Machine, parseElf } from "../../src/machine/mod.ts";
-import { assert, describe, it } from "../support/bdd.ts";
-import { buildGuest, type GuestOptions, scratchFolder } from "../support/guest.ts";
-import { runQemu } from "../support/qemu.ts";
-import { seededRandom } from "../support/random.ts";
-import { runToRest } from "../support/run_guest.ts";
-import { needs } from "../support/tools.ts";
-import { buildPrograms } from "../bench/programs/mod.ts";
+import { DRIVES, ENGINES, Machine, parseElf } from "../../../src/machine/mod.ts";
+import { assert, describe, it } from "../../support/bdd.ts";
+import { buildGuest, type GuestOptions, scratchFolder } from "../../support/guest.ts";
+import { runQemu } from "../../support/qemu.ts";
+import { seededRandom } from "../../support/random.ts";
+import { runToRest } from "../../support/run_guest.ts";
+import { needs } from "../../support/tools.ts";
+import { buildPrograms } from "../../bench/programs/mod.ts";
 
 const GUESTS: Record<string, GuestOptions> = {
   "the registers at entry": { file: "board.S", flags: ["-e", "enter"] },

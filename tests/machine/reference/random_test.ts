@@ -1,9 +1,9 @@
-import { Exception } from "../../src/machine/cpu/semantics.ts";
-import { decode, ENGINES, INSTRUCTIONS, Machine, parseElf } from "../../src/machine/mod.ts";
-import { assert, describe, it } from "../support/bdd.ts";
-import { runQemu } from "../support/qemu.ts";
-import { runToRest } from "../support/run_guest.ts";
-import { needs } from "../support/tools.ts";
+import { Exception } from "../../../src/machine/cpu/semantics.ts";
+import { decode, ENGINES, INSTRUCTIONS, Machine, parseElf } from "../../../src/machine/mod.ts";
+import { assert, describe, it } from "../../support/bdd.ts";
+import { runQemu } from "../../support/qemu.ts";
+import { runToRest } from "../../support/run_guest.ts";
+import { needs } from "../../support/tools.ts";
 import { buildRandomProgram, STEP_MARK } from "./random_program.ts";
 
 const SEEDS = Array.from({ length: Number(Deno.env.get("RANDOM_PROGRAMS") ?? 16) }, (_, n) => n);
