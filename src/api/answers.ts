@@ -4,6 +4,7 @@ import { CheckResult, DebugStop, ResolvedBreakpoint, Variable } from "./debug.ts
 import { Draft, DraftVersion, Files } from "./drafts.ts";
 import { Instruction, Memory, Registers, TlbEntry } from "./machine.ts";
 import { OsView, PageTableView, TranslationView } from "./os.ts";
+import { Race, RaceSearch } from "./races.ts";
 import { RELEASED_ANSWERS } from "./released.ts";
 import { ListedReport, Report } from "./reports.ts";
 import { Exercise, Info, ListedExercise, Skeleton } from "./server.ts";
@@ -49,6 +50,10 @@ export const ANSWERS = {
   "POST /api/sessions/{id}/debug": DebugStop,
   "GET /api/sessions/{id}/debug": DebugStop,
   "GET /api/sessions/{id}/debug/value": Variable.extend({ children: z.array(Variable) }),
+  "GET /api/sessions/{id}/debug/breakpoint": ResolvedBreakpoint,
+  "POST /api/sessions/{id}/races": RaceSearch,
+  "POST /api/sessions/{id}/races/replay": DebugStop,
+  "GET /api/sessions/{id}/debug/race": z.object({ race: Race.optional() }),
   "GET /api/sessions/{id}/debug/globals": z.object({ variables: z.array(Variable) }),
   "GET /api/sessions/{id}/check": CheckResult,
   "GET /api/sessions/{id}/os": OsView,

@@ -5,6 +5,9 @@ export const Frame = z.object({
   function: z.string(),
   file: z.string().optional(),
   line: Count.optional(),
+  directory: z.string().optional().describe(
+    "Where a kernel that was built elsewhere had `file` compiled.",
+  ),
   address: Hex,
   program: z.string().optional().describe("The user program that it belongs to."),
   inlined: z.boolean().optional(),
@@ -36,11 +39,18 @@ export const DebugStop = z.object({
   inPast: z.boolean().describe("Whether the machine has already been further than this."),
   frames: z.array(Frame.extend({ variables: z.array(Variable) })).describe("Innermost first."),
   returned: Variable.optional().describe("What the function gave, after `finish`."),
+  failed: z.enum(["fault", "hang", "halt"]).optional()
+    .describe("With end_of_call, why the call never returned."),
+  env: Hex.optional().describe("The current env."),
+  previousEnv: Hex.optional().describe("The env that the move began in, if that was another."),
 }).meta({ id: "DebugStop" });
 export type DebugStop = z.infer<typeof DebugStop>;
 
 export const CheckResult = z.object({
   checked: z.boolean().describe("False if no check applies, or the kernel was never at rest."),
+  sinceBoot: z.boolean().optional().describe(
+    "Whether the whole run was checked, and not only its end.",
+  ),
   findings: z.array(z.object({
     rule: z.string(),
     message: Text,

@@ -1,5 +1,5 @@
 import { DRIVES, frameUsage, type Machine, type Snapshot, type Stop } from "../machine/mod.ts";
-import { openingOf, type Scene } from "./recorder.ts";
+import { type CallFailure, openingOf, type Scene } from "./recorder.ts";
 
 const CHECKPOINT_INTERVAL = 4_000_000;
 const MAX_CHECKPOINTS = 48;
@@ -26,6 +26,9 @@ interface Checkpoint {
 interface HostCall {
   start: number;
   end: number;
+  failed?: CallFailure;
+  /** Nothing leads from it into the present, where the machine only waits for the next. */
+  isDriven: boolean;
 }
 
 /**
@@ -41,6 +44,8 @@ export class History {
   /** The offsets and lengths of what the disks' files have been sent. */
   private readonly written = DRIVES.map(() => new Map<number, number>());
   private readonly calls: HostCall[] = [];
+  /** When each scene, and then the present, begins: in this time and in the machine's own. */
+  private readonly spans: { at: number; from: number; length: number }[] = [];
   private readonly observer: Machine["observer"];
   /** The history's time less the machine's own, which stands still during the host's calls. */
   private offset = 0;
@@ -55,15 +60,20 @@ export class History {
     this.observer = machine.observer;
     machine.observer = undefined;
     let at = past[0]?.snapshot.instructions ?? machine.instructions;
-    for (const scene of past) {
-      const { length, call, continues } = scene;
+    for (const [index, scene] of past.entries()) {
+      const { snapshot, length, call, driven, continues } = scene;
       this.checkpoints.push({ at, snapshot: openingOf(scene), changesApplied: 0, cut: !continues });
+      if (!call) this.spans.push({ at, from: snapshot.instructions, length });
       // A call that returned ends with `jr ra` and its delay slot.
-      if (call) this.calls.push({ start: at, end: at + length - (call.returned ? 2 : 1) });
+      const end = at + length - (call && !call.failed ? 2 : 1);
+      const made = call ?? driven;
+      if (driven && driven === past[index - 1]?.driven) this.lastCall!.end = end;
+      else if (made) this.calls.push({ start: at, end, failed: made.failed, isDriven: !call });
       at += length;
     }
     this.offset = at - machine.instructions;
     this.furthest = at;
+    this.spans.push({ at, from: machine.instructions, length: Infinity });
     this.checkpoints.push({ at, snapshot: machine.snapshot(), changesApplied: 0, cut: true });
   }
 
@@ -91,6 +101,14 @@ export class History {
 
   get start(): number {
     return this.checkpoints[0].at;
+  }
+
+  /** When the machine's own count was last `instructions`, in a recorded scene if there is one. */
+  timeOf(instructions: number): number {
+    const scene = this.spans.slice(0, -1)
+      .findLast(({ from, length }) => from <= instructions && instructions < from + length);
+    const { at, from } = scene ?? this.spans.at(-1)!;
+    return Math.max(this.start, at + instructions - from);
   }
 
   /** Runs forward, by at most `budget` instructions. */

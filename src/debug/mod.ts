@@ -3,6 +3,8 @@ export { DebugInfo, type Global } from "./dwarf/debug_info.ts";
 export { bytesOf, fieldOf, integerIn } from "./dwarf/fields.ts";
 export { bytesOfWord } from "./dwarf/locations.ts";
 export { type CType, type Member, pointerType } from "./dwarf/types.ts";
+export type { Judged } from "./failing_call.ts";
+export type { Harness } from "./harness.ts";
 export { Playback, type PlaybackOptions } from "./playback.ts";
 export { Recorder, type Scene } from "./recorder.ts";
 export { Scope } from "./scope.ts";

@@ -1,3 +1,4 @@
+import type { DebugStop, Race } from "../api/mod.ts";
 import {
   CALL_OUT_ADDRESS,
   type CallOptions,
@@ -13,6 +14,11 @@ const MAX_SCENES = 64;
 /** A long run is cut into scenes of this length, so that no moment of it takes long to reach. */
 const SCENE_INSTRUCTIONS = 16_000_000;
 
+/** A call with many runs keeps its first ones, so that it does not push out its own start. */
+const MAX_SCENES_OF_CALL = 32;
+/** Of a run that never ends, this much is kept. The rest would only make every move slow. */
+const HUNG_INSTRUCTIONS = 8_000_000;
+
 const KSEG0 = 0x80000000;
 /** MOS's kernel stack, which is idle while a process runs. */
 const SPARE_STACK = 0x803ff000;
@@ -27,6 +33,22 @@ const REGISTER_ARGUMENTS = 4;
 const NOWHERE = 0xbfc0fff0;
 /** Status's IE, EXL, ERL and UM. */
 const MODE_BITS = 0x17;
+const FAILURES = { returned: undefined, fault: "fault", hung: "hang", halted: "halt" } as const;
+
+export type CallFailure = DebugStop["failed"];
+
+/** A call that the host makes by setting registers and running the machine, perhaps many times. */
+export interface DrivenCall {
+  failed?: CallFailure;
+}
+
+/** The call that the judge blames for the last failure. */
+export interface Culprit {
+  function: string;
+  /** The machine's count of instructions on entry or, for a race, at the tick. */
+  at: number;
+  race?: Race;
+}
 
 /** A stretch of a machine's past: `length` instructions from the state in `snapshot`. */
 export interface Scene {
@@ -35,17 +57,25 @@ export interface Scene {
   /** The scene before it leads to the same state. */
   continues?: boolean;
   /** A call from the host, made in that state. */
-  call?: { address: number; args: readonly number[]; out: number; returned: boolean };
+  call?: { address: number; args: readonly number[]; out: number; failed?: CallFailure };
+  /** The scenes of one such call share it. */
+  driven?: DrivenCall;
 }
 
 /** Notes a machine's runs and the host's calls, so that a debugger can later go back into them. */
 export class Recorder implements MachineObserver {
+  culprit: Culprit | undefined;
   private readonly recorded: Scene[] = [];
+  private driven: DrivenCall | undefined;
   /** The machine's count of changes when its last run ended. */
   private changes: number | undefined;
 
   constructor(private readonly machine: Machine) {
     machine.observer = this;
+  }
+
+  static of({ observer }: Machine): Recorder | undefined {
+    return observer instanceof Recorder ? observer : undefined;
   }
 
   /** The latest ones, oldest first. They are valid until the machine next runs or is called. */
@@ -58,12 +88,27 @@ export class Recorder implements MachineObserver {
     const continues = this.changes === machine.changes;
     let scene = this.recorded.at(-1);
     if (!scene || !continues || scene.length >= SCENE_INSTRUCTIONS) {
-      scene = this.add({ snapshot: machine.snapshot(), length: 0, continues });
+      const { driven } = this;
+      if (driven && this.scenesOf(driven).length >= MAX_SCENES_OF_CALL) return perform();
+      scene = this.add({ snapshot: machine.snapshot(), length: 0, continues, driven });
     }
     const stop = perform();
     scene.length = machine.instructions - scene.snapshot.instructions;
     this.changes = machine.changes;
     return stop;
+  }
+
+  /** Takes all the runs of `work` as one call. It says in that call how it has failed. */
+  drive<Result>(work: (call: DrivenCall) => Result): Result {
+    if (this.driven) return work(this.driven);
+    const call: DrivenCall = this.driven = {};
+    this.changes = this.culprit = undefined;
+    try {
+      return work(call);
+    } finally {
+      this.changes = this.driven = undefined;
+      if (call.failed === "hang") shorten(this.scenesOf(call));
+    }
   }
 
   call(
@@ -81,8 +126,9 @@ export class Recorder implements MachineObserver {
       address,
       args: [...args],
       out: options.out ?? 0,
-      returned: result.outcome === "returned",
+      failed: FAILURES[result.outcome],
     };
+    if (result.outcome === "hung") shorten([scene]);
     return result;
   }
 
@@ -93,6 +139,10 @@ export class Recorder implements MachineObserver {
 
   [Symbol.dispose](): void {
     this.dispose();
+  }
+
+  private scenesOf(call: DrivenCall): Scene[] {
+    return this.recorded.filter(({ driven }) => driven === call);
   }
 
   private add(scene: Scene): Scene {
@@ -110,6 +160,15 @@ export class Recorder implements MachineObserver {
     const [dropped] = recorded.splice(index, 1);
     if (index > 0) recorded[index - 1].length += dropped.length;
     dropped.snapshot.dispose();
+  }
+}
+
+function shorten(scenes: Scene[]): void {
+  let left = HUNG_INSTRUCTIONS;
+  for (const scene of scenes) {
+    if (!scene.continues) left = HUNG_INSTRUCTIONS;
+    scene.length = Math.min(scene.length, left);
+    left -= scene.length;
   }
 }
 

@@ -1,5 +1,5 @@
 // The variables that a frame sees, and the part of C's expressions that names their parts:
-// `x`, `*x`, `x.y`, `x->y`, `x[3]`, `(struct Page *)0x80400000` and brackets.
+// `x`, `*x`, `&x`, `x.y`, `x->y`, `x[3]`, `x[i + 1]`, `(struct Page *)0x80400000` and brackets.
 import type { Text } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import { DebugInfo, fixedAddress } from "./dwarf/debug_info.ts";
@@ -97,12 +97,13 @@ export class Scope {
       }
       return value;
     }
+    if (skip(tokens, "&")) return addressOf(this.unary(tokens));
     if (tokens[0] === "(" && tokens[1] === "struct") return this.cast(tokens);
     let value = this.primary(tokens);
     while (true) {
       if (skip(tokens, ".") || skip(tokens, "->")) value = fieldIn(value, tokens.shift());
       else if (skip(tokens, "[")) {
-        const element = value.element(numberIn(tokens.shift()));
+        const element = value.element(this.index(tokens));
         if (!element) {
           throw badExpression({
             en: `${value.expression} is not an array or a pointer.`,
@@ -113,6 +114,26 @@ export class Scope {
         value = element;
       } else return value;
     }
+  }
+
+  /** A sum of numbers and integer variables. */
+  private index(tokens: string[]): number {
+    let sum = this.term(tokens);
+    while (tokens[0] === "+" || tokens[0] === "-") {
+      sum += (tokens.shift() === "+" ? 1 : -1) * this.term(tokens);
+    }
+    return sum;
+  }
+
+  private term(tokens: string[]): number {
+    if (/^\d/.test(tokens[0] ?? "")) return numberIn(tokens.shift());
+    const value = this.unary(tokens);
+    const number = ["integer", "enum"].includes(value.type.kind) ? value.number : undefined;
+    if (number !== undefined) return number;
+    throw badExpression({
+      en: `${value.expression} cannot be an index: it is ${value.text(true)}.`,
+      zh: `${value.expression} 不能用作下标：它是 ${value.text(true)}。`,
+    });
   }
 
   private cast(tokens: string[]): Value {
@@ -153,6 +174,19 @@ export class Scope {
       zh: `此处没有名为 ${name} 的变量。`,
     });
   }
+}
+
+function addressOf(value: Value): Value {
+  const { address, expression, type, bits } = value;
+  if (address === undefined || bits) {
+    throw badExpression({
+      en: `${expression} has no address here.`,
+      zh: `${expression} 在此处没有地址。`,
+    });
+  }
+  const name = `&${expression}`;
+  const place = { bytes: bytesOfWord(address) };
+  return value.other({ name, expression: name, type: pointerType(type), place });
 }
 
 function fieldIn(value: Value, name: string | undefined): Value {

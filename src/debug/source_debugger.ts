@@ -1,15 +1,17 @@
-import type { DebugStop, Frame, ResolvedBreakpoint, Variable } from "../api/mod.ts";
+import type { DebugStop, Frame, Race, ResolvedBreakpoint, Variable } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import { hex } from "../hex.ts";
 import type { Stop } from "../machine/mod.ts";
 import { bytesOfWord } from "./dwarf/locations.ts";
 import { typeFrom } from "./dwarf/types.ts";
+import { type Judged, toFailingCall } from "./failing_call.ts";
+import { leaveHarness, ownFrames } from "./harness.ts";
 import { toLastWrite } from "./last_write.ts";
 import { Playback, type PlaybackOptions } from "./playback.ts";
 import type { Scene } from "./recorder.ts";
 import { badExpression, Scope } from "./scope.ts";
 import type { Motion } from "./search.ts";
-import { bodyOf, type Site, sitesOf } from "./source_lines.ts";
+import { type Site, sitesOf } from "./source_lines.ts";
 import { describeFrame, stackOf } from "./stack.ts";
 import { Stepping } from "./stepping.ts";
 import type { Target } from "./target.ts";
@@ -50,10 +52,14 @@ export class SourceDebugger {
   private action: DebugRequest["action"] = "pause";
   private reason: StopReason = "paused";
   private returned: Variable | undefined;
+  private readonly judged: Judged;
+  /** The process in which the last move began. */
+  private movedFrom: number | undefined;
 
-  constructor(readonly target: Target, options: PlaybackOptions) {
+  constructor(readonly target: Target, options: PlaybackOptions & Judged) {
+    this.judged = { harness: options.harness, culprit: options.culprit };
     this.playback = new Playback(target.machine, options);
-    this.travel = new Travel(target, this.playback.search);
+    this.travel = new Travel(target, this.playback.search, options.harness);
     this.stepping = new Stepping(target, this.playback.search, this.travel);
   }
 
@@ -64,6 +70,11 @@ export class SourceDebugger {
   /** Whether the machine has already been further than this. */
   get inPast(): boolean {
     return this.playback.history.inPast;
+  }
+
+  /** The one that the judge has found, if the past ends with it. */
+  get race(): Race | undefined {
+    return this.judged.culprit?.race;
   }
 
   /** The past of the present stop, as a `Recorder` would give it. */
@@ -87,13 +98,9 @@ export class SourceDebugger {
         zh: `断点最多 ${MAX_BREAKPOINTS} 个，而这里有 ${breakpoints.length} 个。`,
       });
     }
-    const sites = breakpoints.map((breakpoint) => sitesOf(this.target, breakpoint));
-    this.travel.breakpoints = sites.flat();
+    this.travel.breakpoints = breakpoints.flatMap((breakpoint) => sitesOf(this.target, breakpoint));
     if (this.running && this.action === "continue") this.start({ action: "continue" });
-    return breakpoints.map((breakpoint, i) => ({
-      breakpoint,
-      locations: sites[i].map((site) => this.locate(site)),
-    }));
+    return breakpoints.map((breakpoint) => resolveBreakpoint(this.target, breakpoint));
   }
 
   /** Begins an action, in place of any that is under way. Then call `run` while it is `running`. */
@@ -104,6 +111,7 @@ export class SourceDebugger {
     this.action = request.action;
     this.reason = "paused";
     this.returned = undefined;
+    this.movedFrom = move && request.action !== "failing-call" ? this.target.process : undefined;
     if (move) this.playback.start(this.perform(move));
   }
 
@@ -113,12 +121,18 @@ export class SourceDebugger {
     this.action = "pause";
     this.reason = "paused";
     this.returned = undefined;
-    this.playback.start(this.playback.search.seek(instructions));
+    this.movedFrom = undefined;
+    const { search, history } = this.playback;
+    this.playback.start(search.seek(history.timeOf(instructions)));
   }
 
   describe(): DebugStop {
-    const { target, reason, returned, inPast } = this;
-    const frames = stackOf(target).map((frame) => ({
+    const { target, returned, inPast, movedFrom, playback: { history } } = this;
+    const { process } = target;
+    const reason = this.travel.inHarness && !history.call ? "between_calls" : this.reason;
+    const failed = reason === "end_of_call" && history.call?.failed;
+    const hasSwitched = movedFrom !== undefined && process !== undefined && movedFrom !== process;
+    const frames = ownFrames(target, this.judged.harness).map((frame) => ({
       ...describeFrame(frame),
       variables: new Scope(target, frame).locals().map((value) => value.describe()),
     }));
@@ -128,6 +142,9 @@ export class SourceDebugger {
       inPast,
       frames,
       ...returned && { returned },
+      ...failed && { failed },
+      ...process !== undefined && { env: hex(process) },
+      ...hasSwitched && { previousEnv: hex(movedFrom) },
     };
   }
 
@@ -150,7 +167,14 @@ export class SourceDebugger {
   }
 
   private *perform(move: Move): Motion<void> {
-    const reason = yield* move;
+    const { travel, playback: { search, history } } = this;
+    let reason = yield* move;
+    const isForwards = !/^(reverse-|last-write)/.test(this.action);
+    if (travel.inHarness && history.call) {
+      const onward = yield* leaveHarness(travel, search, isForwards);
+      if (onward !== "step") reason = onward;
+      yield* leaveHarness(travel, search, !isForwards);
+    }
     this.reason = reason === "step" && this.action.endsWith("finish") ? "finished" : reason;
   }
 
@@ -206,35 +230,23 @@ export class SourceDebugger {
     });
   }
 
-  /** Stops at the last entry to the function, or else at the start of the host's last call. */
   private *failingCall(name: string | undefined): Move {
-    const { target, playback: { search, history } } = this;
-    const sites = name ? sitesOf(target, name) : [];
-    const breakpoints = sites.map(({ address }) => address);
-    const outermost = (): true | undefined =>
-      stackOf(target).filter((frame) => frame.function === name).length < 2 || undefined;
-    const hit = sites.length > 0
-      ? yield* search.last({ breakpoints, test: outermost }, history.present)
-      : undefined;
-    yield* search.seek(hit?.at ?? history.lastCall?.start ?? history.start);
-    const entry = target.machine.getRegister("pc");
-    const body = hit ? entry : bodyOf(target.kernel.elf, entry);
-    if (body !== entry) {
-      yield* search.next({ breakpoints: [body], test: () => true }, history.present);
-    }
+    yield* toFailingCall(this.target, this.playback.search, name, this.judged);
     return "breakpoint";
   }
 
   private scope(index: number): Scope {
-    const frames = stackOf(this.target);
+    const frames = ownFrames(this.target, this.judged.harness);
     if (frames[index]) return new Scope(this.target, frames[index]);
     throw new LabError("bad_input", "bad_frame", {
       en: `There is no frame ${index}. Give one from 0 to ${frames.length - 1}.`,
       zh: `调用栈里没有第 ${index} 层。请给出 0 到 ${frames.length - 1} 之间的层号。`,
     });
   }
+}
 
-  private locate({ address, program = this.target.kernel }: Site): Frame {
+export function resolveBreakpoint(target: Target, breakpoint: string): ResolvedBreakpoint {
+  const locate = ({ address, program = target.kernel }: Site): Frame => {
     const { symbol, file, line } = program.elf.locate(address);
     return {
       function: symbol ?? "??",
@@ -242,5 +254,6 @@ export class SourceDebugger {
       address: hex(address),
       ...program.name && { program: program.name },
     };
-  }
+  };
+  return { breakpoint, locations: sitesOf(target, breakpoint).map(locate) };
 }

@@ -1,4 +1,5 @@
 // From the source to addresses: functions, lines, and what a breakpoint's text names.
+import { posix } from "node:path";
 import { LabError } from "../errors.ts";
 import type { Elf, LineRow } from "../machine/mod.ts";
 import { codeAt, FP } from "./code.ts";
@@ -68,11 +69,18 @@ export function sitesOf(target: Target, breakpoint: string): Site[] {
   }).slice(0, MAX_SITES);
 }
 
-function functionSites(program: Program, name: string): number[] {
+/** The first instruction of each copy of a function. Unlike its first statement, no loop leads there. */
+export function entriesOf(target: Target, name: string): Site[] {
+  return target.programs().flatMap((program) =>
+    functionSites(program, name, (_elf, entry) => entry).map((address) => ({ address, program }))
+  ).slice(0, MAX_SITES);
+}
+
+function functionSites(program: Program, name: string, placeIn = bodyOf): number[] {
   const { elf } = program;
   const copies = DebugInfo.of(elf).functions.starts(name).slice(0, MAX_SITES);
   if (copies.length > 0) {
-    return copies.map(({ address, inlined }) => inlined ? address : bodyOf(elf, address));
+    return copies.map(({ address, inlined }) => inlined ? address : placeIn(elf, address));
   }
   const address = elf.symbol(name)?.address;
   const isCode = address !== undefined && codeAt(program, address) !== undefined &&
@@ -82,7 +90,7 @@ function functionSites(program: Program, name: string): number[] {
 
 /** A line without code stands for the next one that has some. Each function is entered once. */
 function lineSites(elf: Elf, file: string, line: number): number[] {
-  const rows = elf.lines().filter((row) => row.line >= line && isSameFile(row.file, file));
+  const rows = elf.lines().filter((row) => row.line >= line && isSameFile(pathOf(row), file));
   const nearest = rows.reduce((least, row) => Math.min(least, row.line), Infinity);
   const byFunction = Map.groupBy(
     rows.filter((row) => row.line === nearest),
@@ -90,6 +98,10 @@ function lineSites(elf: Elf, file: string, line: number): number[] {
   );
   return [...byFunction].slice(0, MAX_SITES)
     .map(([entry, [{ start }]]) => start === entry ? bodyOf(elf, start) : start);
+}
+
+function pathOf({ directory = "", file }: LineRow): string {
+  return file.startsWith("/") ? file : posix.join(directory, file);
 }
 
 /** The compiler names a file from wherever it ran, so either path may be the longer one. */

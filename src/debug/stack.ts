@@ -41,9 +41,11 @@ export function unwind(target: StackSource, context: Context, limit = MAX_FRAMES
 
 export function describeFrame(frame: StackFrame): Frame {
   const { file, line, program, inlined, interrupted } = frame;
+  const directory = program?.elf.rowAt(frame.site)?.directory;
   return {
     function: frame.function ?? "??",
     ...file && { file, line },
+    ...directory && { directory },
     address: hex(frame.pc),
     ...program?.name && { program: program.name },
     ...inlined && { inlined },

@@ -123,8 +123,7 @@ export class Stepping {
 
   private atStartOfRow(): boolean {
     const { pc } = this;
-    const lines = this.target.programAt(pc)?.elf.lines() ?? [];
-    const row = lines.find(({ start, end }) => start <= pc && pc < end);
+    const row = this.target.programAt(pc)?.elf.rowAt(pc);
     return !row || row.start === pc;
   }
 
@@ -148,7 +147,7 @@ export class Stepping {
 
   private bodyOfCallee(): number | undefined {
     const entry = calleeOf(this.target);
-    const elf = this.target.programAt(entry)?.elf;
+    const elf = this.travel.isInHarness(entry) ? undefined : this.target.programAt(entry)?.elf;
     return elf?.locate(entry).line === undefined ? undefined : bodyOf(elf, entry);
   }
 

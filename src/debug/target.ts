@@ -30,6 +30,21 @@ export class Target {
     return undefined;
   }
 
+  /** The functions, of the kernel or of a program, that give up with a message. */
+  get panics(): string[] {
+    return [];
+  }
+
+  /** Where the kernel drops its own calls, and goes on in a process. */
+  get switchPoint(): number | undefined {
+    return undefined;
+  }
+
+  /** The id of the current process. */
+  get process(): number | undefined {
+    return undefined;
+  }
+
   /** A better way to show a value than its C type gives. */
   present(_value: Value): Presentation | undefined {
     return undefined;

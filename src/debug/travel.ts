@@ -1,11 +1,12 @@
 // Moving to an address, out of a function or by one instruction, heeding the user's breakpoints.
 import type { Machine } from "../machine/mod.ts";
 import { CALL_BYTES, SP } from "./code.ts";
+import { type Harness, isInHarness } from "./harness.ts";
 import type { History } from "./history.ts";
 import { type Motion, NO_TRAP, type Search, type Trap } from "./search.ts";
 import type { Site } from "./source_lines.ts";
 import { type StackFrame, stackOf } from "./stack.ts";
-import type { Context, Target } from "./target.ts";
+import { type Context, isKernelAddress, type Target } from "./target.ts";
 
 export const STOP_REASONS = [
   "paused",
@@ -18,31 +19,45 @@ export const STOP_REASONS = [
   "halted",
   "crashed",
   "start_of_history",
+  "panicked",
+  "switched",
+  "between_calls",
 ] as const;
 export type StopReason = typeof STOP_REASONS[number];
 
 /** "step" means that the motion reached what it was after. */
 export type Move = Motion<StopReason>;
 
+interface DeadEnd extends Site {
+  reason: StopReason;
+}
+
 const LAST_VECTOR = 0x80000200;
 const STATUS_EXL = 2;
 /** Cause's ExcCode field, and its value after `syscall`. */
 const CAUSE_CODE = 0x7c;
 const CAUSE_SYSCALL = 8 << 2;
+/** `env_pop_tf` restores some forty registers. */
+const LONGEST_SWITCH = 1000;
 
 export class Travel {
   /** The user's. Every motion stops at them. */
   breakpoints: Site[] = [];
   private readonly machine: Machine;
   private readonly history: History;
+  private panics: Site[] | undefined;
 
-  constructor(private readonly target: Target, private readonly search: Search) {
+  constructor(
+    private readonly target: Target,
+    private readonly search: Search,
+    private readonly harness?: Harness,
+  ) {
     this.machine = target.machine;
     this.history = search.history;
   }
 
   *continue(): Move {
-    return yield* this.forward([], () => false);
+    return yield* this.forward([], () => false, false);
   }
 
   *reverseContinue(): Move {
@@ -57,7 +72,7 @@ export class Travel {
   *finish(): Move {
     if (this.history.now === this.history.call?.end) return "end_of_call";
     const { caller } = this.currentFunction();
-    if (!caller) return yield* this.continue();
+    if (!caller) return yield* this.forward([], () => false);
     const inSpace = this.inSpaceOf(caller.pc);
     return yield* this.forward([caller.pc], () => inSpace() && this.sp === caller.registers[SP]);
   }
@@ -84,7 +99,13 @@ export class Travel {
   *instruction(): Move {
     const { machine, history } = this;
     const handling = this.handling;
+    const { call } = history;
+    const from = history.now;
     do {
+      if (call?.isDriven && history.now === call.end) {
+        yield* this.search.seek(from);
+        return "end_of_call";
+      }
       const { end } = yield* this.search.next(NO_TRAP, history.now + 1);
       if (end) return end.reason;
     } while (machine.inDelaySlot);
@@ -98,14 +119,16 @@ export class Travel {
     return (yield* this.search.stepBack()) ? "step" : "start_of_history";
   }
 
-  *forward(addresses: number[], accept: () => boolean): Move {
+  /** A step also ends where what it is after can no longer come. */
+  *forward(addresses: number[], accept: () => boolean, isStep = true): Move {
     const { history, machine, pc } = this;
     const inSpace = this.inSpaceOf(pc);
-    const trap = this.trap(addresses, accept);
     const { handling } = this;
     const { call, lastCall } = history;
+    const trap = this.trap(addresses, accept, this.deadEnds(addresses, isStep));
     // A step ends with its call. Only `continue` goes on into the host's later ones.
-    const callEnd = (addresses.length > 0 ? call : lastCall)?.end ?? Infinity;
+    const callEnd = (isStep ? call : lastCall)?.end ?? Infinity;
+    if (call?.isDriven && history.now === callEnd) return "end_of_call";
     const limit = callEnd > history.now ? callEnd : Infinity;
     const first = yield* this.search.next(NO_TRAP, history.now + 1);
     // An instruction that misses in the TLB comes round again, which is no new visit.
@@ -115,6 +138,8 @@ export class Travel {
       retrying = false;
     };
     const { found, end } = first.end ? first : yield* this.search.next({ ...trap, test }, limit);
+    if (found === "switched") yield* this.intoProcess();
+    if (!found && !end && machine.inDelaySlot) yield* this.search.stepBack();
     return found ?? end?.reason ?? "end_of_call";
   }
 
@@ -127,6 +152,18 @@ export class Travel {
   inSpaceOf(address: number): () => boolean {
     const space = this.target.spaceOf(address);
     return () => this.target.spaceOf(address) === space;
+  }
+
+  isInHarness(address: number): boolean {
+    return isInHarness(this.target, this.harness, address);
+  }
+
+  get inHarness(): boolean {
+    return this.isInHarness(this.pc);
+  }
+
+  get hasCaller(): boolean {
+    return this.currentFunction().caller !== undefined;
   }
 
   get pc(): number {
@@ -149,16 +186,41 @@ export class Travel {
     return { frame: frames[index], caller: called ? frames[index].caller : undefined };
   }
 
-  private trap(addresses: number[], accept: () => boolean): Trap<StopReason> {
+  private deadEnds(addresses: number[], isStep: boolean): DeadEnd[] {
+    const { target, harness, history: { call } } = this;
+    const ends: DeadEnd[] = [];
+    if (harness && !call) ends.push({ address: harness.parkedAt, reason: "between_calls" });
+    if (!isStep && !call?.isDriven) return ends;
+    this.panics ??= target.programs().flatMap((program) =>
+      target.panics.flatMap((name) => program.elf.symbol(name) ?? [])
+        .map(({ address }) => ({ address, program }))
+    );
+    ends.push(...this.panics.map((site): DeadEnd => ({ ...site, reason: "panicked" })));
+    const staysInKernel = isKernelAddress(this.pc) &&
+      (addresses.length === 0 || addresses.some(isKernelAddress));
+    const address = target.switchPoint;
+    if (isStep && staysInKernel && address) ends.push({ address, reason: "switched" });
+    return ends;
+  }
+
+  private *intoProcess(): Motion<void> {
+    const { history } = this;
+    const limit = Math.min(history.now + LONGEST_SWITCH, history.call?.end ?? Infinity);
+    while (isKernelAddress(this.pc) && history.now < limit) {
+      if ((yield* this.search.next(NO_TRAP, history.now + 1)).end) return;
+    }
+  }
+
+  private trap(addresses: number[], accept: () => boolean, ends: DeadEnd[] = []): Trap<StopReason> {
     const own = new Set(addresses);
     return {
-      breakpoints: [...own, ...this.breakpoints.map(({ address }) => address)],
+      breakpoints: [...own, ...[...this.breakpoints, ...ends].map(({ address }) => address)],
       test: () => {
         const { pc } = this;
         const isHere = ({ address, program }: Site): boolean =>
           address === pc && (!program || program.elf === this.target.programAt(pc)?.elf);
         if (own.has(pc) && accept()) return "step";
-        return this.breakpoints.some(isHere) ? "breakpoint" : undefined;
+        return this.breakpoints.some(isHere) ? "breakpoint" : ends.find(isHere)?.reason;
       },
     };
   }

@@ -142,7 +142,7 @@ export class Value {
 
   /** The expression, in brackets if a postfix operator would bind tighter than it does. */
   get operand(): string {
-    return /^(\*|\(struct )/.test(this.expression) ? `(${this.expression})` : this.expression;
+    return /^([*&]|\(struct )/.test(this.expression) ? `(${this.expression})` : this.expression;
   }
 
   private bytes(length: number): Uint8Array | undefined {

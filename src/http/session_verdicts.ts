@@ -106,6 +106,16 @@ export class SessionVerdicts {
   }
 
   /** Whether the race lies in a function of another exercise that is held back. */
+  /** Which call of a function the judge blames is a verdict on that function's exercise. */
+  hidesCallOf(name: string | undefined): boolean {
+    return this.areHidden || this.heldBack.includes(name);
+  }
+
+  /** A debugger that can go back into a step would show where the judge gave up. */
+  get hidesSteps(): boolean {
+    return this.areHidden && resultIsVerdict(this.exercise);
+  }
+
   hidesRace({ frames }: Race): boolean {
     return this.heldBack.includes(...frames.map((frame) => frame.function));
   }

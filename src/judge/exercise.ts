@@ -1,5 +1,6 @@
 // What an exercise says about itself. Running, shrinking, explaining and replaying are the judge's.
 import type { Failure, Step } from "../api/mod.ts";
+import type { Harness } from "../debug/mod.ts";
 import type { WrittenPage } from "../machine/mod.ts";
 import type { Field } from "./fields.ts";
 import type { Finding, Text } from "./findings.ts";
@@ -56,6 +57,8 @@ export interface Referee {
   isTidy?(): boolean;
   /** Catches up after the guest has run unwatched. */
   resync?(): void;
+  /** The code that the exercise has added to the kernel, which a debugger passes over. */
+  harness?(): Harness;
   /** Called before a failure's last step. The result is called after it, and joins the failure. */
   evidence?(): (step?: Step, outcome?: Outcome) => Evidence;
 }

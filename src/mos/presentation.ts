@@ -20,15 +20,29 @@ const LISTS = [
   { first: "lh_first", next: "le_next", walk: walkList },
   { first: "tqh_first", next: "tqe_next", walk: walkQueue },
 ];
+/** C gives these a plain integer's type, so only their names tell. */
+const ENV_ID =
+  /(env_?id|(src|dst|parent_)id|ipc_from|\b(child|whom?|from|to|fork)|exofork)(\(\))?$/;
+const PERMISSIONS = /perm(issions?)?$/;
+/** An id has a count of births above the ten bits of its index. */
+const LEAST_ENV_ID = 1 << 10;
 
 export function present(value: Value, target: Target): Presentation | undefined {
   const { type } = value;
   if (type.kind === "struct") return presentList(value, target);
-  const number = type.kind === "pointer" || /^P[dt]e$/.test(type.name) ? value.number : undefined;
+  const number = type.kind === "pointer" || type.kind === "integer" ? value.number : undefined;
   if (!number) return undefined;
-  if (type.kind !== "pointer") return { text: [hex(number), ...flagNames(number)].join(" ") };
+  if (type.kind !== "pointer") return presentInteger(value, number);
   const name = type.target.kind === "struct" && nameOf(type.target.tag, number, target);
   return name ? { text: `${name} (${hex(number)})` } : undefined;
+}
+
+function presentInteger({ name, type }: Value, number: number): Presentation | undefined {
+  if (number < 0) return undefined;
+  if (/^P[dt]e$/.test(type.name) || PERMISSIONS.test(name)) {
+    return { text: [hex(number), ...flagNames(number)].join(" ") };
+  }
+  return number >= LEAST_ENV_ID && ENV_ID.test(name) ? { text: hex(number) } : undefined;
 }
 
 function nameOf(

@@ -2,6 +2,7 @@ import { Buffer } from "node:buffer";
 import {
   type Context,
   isKernelAddress,
+  type Judged,
   type PlaybackOptions,
   type Presentation,
   type Program,
@@ -27,7 +28,11 @@ const A0 = 4;
 const targets = new WeakMap<Machine, MosTarget>();
 
 /** A debugger for the kernel and its user programs. */
-export function debugMos(machine: Machine, elf: Elf, options: PlaybackOptions): SourceDebugger {
+export function debugMos(
+  machine: Machine,
+  elf: Elf,
+  options: PlaybackOptions & Judged,
+): SourceDebugger {
   return new SourceDebugger(MosTarget.of(machine, elf), options);
 }
 
@@ -103,6 +108,18 @@ export class MosTarget extends Target {
       (_, i) => this.word(address + struct.offset("regs") + 4 * i),
     );
     return { pc, registers };
+  }
+
+  override get panics(): string[] {
+    return ["_panic", "_user_panic", "_user_halt"];
+  }
+
+  override get switchPoint(): number | undefined {
+    return addressIn(this.kernel.elf, "env_pop_tf");
+  }
+
+  override get process(): number | undefined {
+    return Envs.of(this.machine.ram, this.kernel.elf)?.current()?.id;
   }
 
   override present(value: Value): Presentation | undefined {

@@ -35,12 +35,15 @@ describe("the OpenAPI document", () => {
     const document = bodyOf(await request("GET", `${server.url}/api/openapi.json`));
     const { id } = await Lab.create(server);
     const values: Json = { id, exercise: "buddy", revision: 1, report: 1 };
-    const query = `?address=0x83ffe000&expression=pages&session=${id}`;
+    const query = `?address=0x83ffe000&expression=pages&breakpoint=main&session=${id}`;
     const others = ["GET /healthz", "GET /api/admin/sessions"];
     const endpoints = new Set([...Object.keys(FIRST), ...Object.keys(ANSWERS), ...others]);
     // Buddy has no page table. debug_test.ts holds that answer to its schema.
     endpoints.delete(`GET ${SESSION}/os/page-table`);
     endpoints.delete(`POST ${SESSION}/{op}`);
+    // Nor has it processes that could race.
+    endpoints.delete(`POST ${SESSION}/races`);
+    endpoints.delete(`POST ${SESSION}/races/replay`);
     // These need a course. tests/web/exam_test.ts holds what is read of one to the schemas.
     endpoints.delete("POST /api/assignments/{name}/workspace");
     for (const endpoint of Object.keys(COURSE_ANSWERS)) endpoints.delete(endpoint);

@@ -1,12 +1,12 @@
 // The envs of lab 6's steps, and the pipe between them.
 import {
   callInProgram,
+  type ContractFinding,
   dataAddress,
   type Descriptor,
   descriptorsOf,
   type Env,
   FD_TABLE,
-  type Finding,
   FindingError,
   type Kernel,
   NOT_WRITTEN,
@@ -32,7 +32,7 @@ const NO_TLB_ENTRY = { entryLo0: 0, entryLo1: 0, pageMask: 0 };
 const UNMAPPED_PAGES = 0x80000000;
 
 /** Throws the first of `findings`, as one of the function `name`. */
-export function blame(name: string, ...findings: (Finding | false | undefined)[]): void {
+export function blame(name: string, ...findings: (ContractFinding | false | undefined)[]): void {
   const found = findings.find((it) => !!it);
   if (found) throw new FindingError({ function: name, ...found });
 }

@@ -214,11 +214,15 @@ function raceOperation(name: Racer): Operation<Kernel> {
         aside(kernel, () => {
           const race = search(kernel, name, scene);
           if (!race) return;
-          replay(kernel, race);
+          kernel.asOneCall(() => replay(kernel, race));
           const { en, zh } = clauseOf(race.message);
           const { file, line } = race.frames.find((frame) => frame.function === name)!;
           const location = { symbol: name, file, line };
-          blame(name, { ...finding("race", `has a race. ${en}`, `存在竞争。${zh}`), location });
+          blame(name, {
+            ...finding("race", `has a race. ${en}`, `存在竞争。${zh}`),
+            location,
+            race,
+          });
         });
       }
     },

@@ -15,6 +15,10 @@ const Expression = z.string({ error: "Give a C expression, such as pp->pp_ref" }
 const InFrame = z.object({ frame: wholeNumber(0).default(0).describe("0 is the innermost.") });
 const ValueQuery = InFrame.extend({ expression: Expression });
 
+const BreakpointQuery = z.object({
+  breakpoint: z.string({ error: "Give a function, FILE:LINE or an address" }).max(1000),
+});
+
 const Breakpoints = z.object({
   breakpoints: z.array(z.string().max(1000), {
     error: 'Give a list, as in ["page_insert", "pmap.c:120"]',
@@ -47,6 +51,20 @@ export const setBreakpoints = ({ sessions }: Services): Route => ({
   },
 });
 
+export const findBreakpoint = ({ sessions }: Services): Route => ({
+  method: "get",
+  path: "/api/sessions/{id}/debug/breakpoint",
+  showsCode: true,
+  summary: "Find where a breakpoint would be",
+  query: BreakpointQuery,
+  answer: { description: "Its places. It is not set, and the machine runs on." },
+  async handle(c) {
+    const { session } = readable(sessions, c);
+    const { breakpoint } = parseWith(BreakpointQuery, c.req.query());
+    return json(await session.run("findBreakpoint", [breakpoint]));
+  },
+});
+
 export const debug = ({ sessions, courseAccess }: Services): Route => ({
   method: "post",
   path: "/api/sessions/{id}/debug",
@@ -60,7 +78,9 @@ export const debug = ({ sessions, courseAccess }: Services): Route => ({
     const session = writable(sessions, c);
     const sent = await readFields(c, "action", "expression", "function", "frame", "wait", "steps");
     const { action, frame, wait, function: name, expression = name } = parseWith(Action, sent);
-    if (action === "failing-call" && (await courseAccess.verdicts(c.req.raw, session)).areHidden) {
+    const verdicts = await courseAccess.verdicts(c.req.raw, session);
+    const namesCall = action === "failing-call" && verdicts.hidesCallOf(expression);
+    if (namesCall || sent.steps !== undefined && verdicts.hidesSteps) {
       throw new LabError("forbidden", "held_back", {
         en: "An assignment holds back which call fails. Set a breakpoint instead.",
         zh: "有作业暂不公布哪次调用出错。请改为设置断点。",
@@ -81,6 +101,20 @@ export const getStop = ({ sessions }: Services): Route => ({
   summary: "Read the present stop",
   answer: { description: "The call stack, with each frame's variables." },
   handle: async (c) => json(await readable(sessions, c).session.run("debugStop", [])),
+});
+
+export const getRace = ({ sessions, courseAccess }: Services): Route => ({
+  method: "get",
+  path: "/api/sessions/{id}/debug/race",
+  showsCode: true,
+  summary: "Read the race of a failing call",
+  answer: { description: "The race, if the steps that are being debugged have failed by one." },
+  async handle(c) {
+    const { session } = readable(sessions, c);
+    const { race } = await session.run("debugRace", []);
+    const verdicts = await courseAccess.verdicts(c.req.raw, session);
+    return json(!race || verdicts.areHidden || verdicts.hidesRace(race) ? {} : { race });
+  },
 });
 
 export const endDebug = ({ sessions }: Services): Route => ({

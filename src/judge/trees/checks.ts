@@ -1,4 +1,5 @@
 // How a call ends, and the findings that contracts share.
+import type { Race } from "../../api/mod.ts";
 import { hex } from "../../hex.ts";
 import { type Finding, finding } from "../../mos/mod.ts";
 import type { Lab } from "../recipe.ts";
@@ -12,6 +13,10 @@ export interface ContractFinding extends Finding {
   ofCaller?: true;
   /** The lab that it belongs to, if not that of its function. */
   lab?: Lab;
+  /** The machine's count of instructions when the call at fault began, if a trace has seen that. */
+  calledAt?: number;
+  /** The machine has just run it, as one call. */
+  race?: Race;
 }
 
 export interface End {

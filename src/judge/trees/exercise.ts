@@ -1,4 +1,5 @@
 // An exercise on a whole tree. A step that fails is traced, and blamed on one function.
+import { Recorder } from "../../debug/mod.ts";
 import { LabError } from "../../errors.ts";
 import { Machine } from "../../machine/mod.ts";
 import { type Finding, finding, FindingError } from "../../mos/mod.ts";
@@ -69,7 +70,7 @@ export function defineTreeExercise(definition: TreeExercise): Exercise {
     referee: ({ machine, elf }, saved) =>
       new Kernel(lab, machine, Image.of(elf), saved as Progress | undefined, contracts),
     operations: Object.fromEntries(operations),
-    blame,
+    blame: (found, { machine }) => toldToDebugger(machine, blame(found)),
     prepare: prepare && ((kernel) => prepareOrUndo(kernel, prepare)),
     points: points.map((point, index) => planOf(index + 1, point, rest.operations)),
     unscored: unscored?.map((point, index) =>
@@ -106,6 +107,14 @@ function judgedOnCopy(
     return take();
   };
   return { ...given, run };
+}
+
+function toldToDebugger(machine: Machine, found: ContractFinding): Finding {
+  const { function: name, race, calledAt } = found;
+  const at = race?.schedule.ticks[0] ?? calledAt;
+  const recorder = Recorder.of(machine);
+  if (recorder && name && at !== undefined) recorder.culprit = { function: name, at, race };
+  return found;
 }
 
 /** The caller disposes of its machine. */
@@ -172,7 +181,7 @@ export function treeOperation<A extends Arguments>(
         const { runs, suspectRun: fromRun = runs } = kernel;
         const options = { fromRun, hungRun: seen.rule === "hang" ? runs : undefined };
         const trace = (homeworkLab: number): Finding => {
-          const cause = { function: subject, ...causeOf(seen, kernel, options, step) };
+          const cause = { function: subject, ...causeOf(seen, kernel, options, step, subject) };
           const size = cause.rule === NOT_WRITTEN.rule ? undefined : oversized(kernel);
           return aboutCall(kernel, call, size ?? cause, homeworkLab);
         };
@@ -194,10 +203,12 @@ function causeOf(
   kernel: Kernel,
   options: TraceOptions,
   step: (twin: Kernel) => void,
-): Finding {
+  subject: string,
+): ContractFinding {
   const twin = twinOf(kernel);
   using _ = twin.machine;
-  const { passed } = new Tracer(twin, options);
+  const tracer = new Tracer(twin, options);
+  const { passed } = tracer;
   const alike = (all: Finding[]): Finding | undefined => all.find(({ rule }) => rule === seen.rule);
   try {
     step(twin);
@@ -205,7 +216,8 @@ function causeOf(
     // With a callee mended, the step goes further than before, and may find that it makes no sense.
     if (thrown instanceof LabError) return seen;
     if (!(thrown instanceof FindingError)) throw thrown;
-    return alike(passed.filter(({ mend }) => !mend)) ?? thrown.finding;
+    const calledAt = tracer.startOf(thrown.finding.function ?? subject);
+    return alike(passed.filter(({ mend }) => !mend)) ?? { calledAt, ...thrown.finding };
   }
   const mended = passed.filter(({ mend }) => mend);
   return alike(mended) ?? mended.find(({ minor }) => !minor) ?? mended.at(-1) ?? seen;
@@ -220,7 +232,8 @@ function aboutCall(
 ): Finding {
   const name = found.function!;
   const { rule, text, location, frames } = kernel.image.isWritten(name) ? found : NOT_WRITTEN;
-  const about: Finding = { rule, pages: [], text, function: name, frames };
+  const { calledAt, race } = found;
+  const about: ContractFinding = { rule, pages: [], text, function: name, frames, calledAt, race };
   about.location = location?.line ? location : kernel.definitionOf(name);
   if (call.match(/^[\w.]+/)?.[0] !== name) {
     about.text = { en: `failed, because ${name} ${text.en}`, zh: `失败，因为 ${name} ${text.zh}` };

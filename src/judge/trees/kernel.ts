@@ -1,11 +1,12 @@
 // A tree's kernel as it is now. Between steps it is parked in the driver, as if the current env had
 // just trapped: that env's registers are in the frame on top of the kernel's stack.
-import { DebugInfo, type Program } from "../../debug/mod.ts";
+import { DebugInfo, type Harness, type Program, Recorder } from "../../debug/mod.ts";
 import { hex } from "../../hex.ts";
 import type { Machine } from "../../machine/mod.ts";
 import {
   type Env,
   Envs,
+  FindingError,
   isDirectory,
   isRam,
   KSEG0,
@@ -23,6 +24,7 @@ import { lacking } from "../guest.ts";
 import { CALL_BUDGET } from "../limits.ts";
 import type { Lab } from "../recipe.ts";
 import type { Check, ContractFinding } from "./checks.ts";
+import { harnessOf } from "./harness.ts";
 import { DEFAULT_PROGRAM, type Image } from "./image.ts";
 
 /** What a function must do, wherever it is called from. */
@@ -69,6 +71,7 @@ export interface Progress {
 
 /** A call takes or gives only a few pages, so the head of the free list is all that it needs. */
 export const NEAR_PAGES = 64;
+const CRASHES = ["fault", "hang", "halt"] as const;
 
 export class Kernel implements Referee {
   /** How often the present step has run the machine, and what that has taken. */
@@ -105,6 +108,25 @@ export class Kernel implements Referee {
 
   save(): Progress {
     return structuredClone(this.progress);
+  }
+
+  harness(): Harness {
+    return harnessOf(this.image, this.parkedAt, this.contracts);
+  }
+
+  /** To a debugger, all that `work` runs is one call, which a step does not leave. */
+  asOneCall<Result>(work: () => Result): Result {
+    const recorder = Recorder.of(this.machine);
+    if (!recorder) return work();
+    return recorder.drive((call) => {
+      try {
+        return work();
+      } catch (thrown) {
+        const rule = thrown instanceof FindingError && thrown.finding.rule;
+        call.failed = CRASHES.find((crash) => crash === rule);
+        throw thrown;
+      }
+    });
   }
 
   view(): object {

@@ -41,7 +41,7 @@ export function run(kernel: Kernel, plan: Plan): End {
   const start = machine.instructions;
   kernel.runs++;
   try {
-    return follow(kernel, plan, Tracer.of(kernel));
+    return kernel.asOneCall(() => follow(kernel, plan, Tracer.of(kernel)));
   } finally {
     machine.setBreakpoints([]);
     kernel.instructions += machine.instructions - start;

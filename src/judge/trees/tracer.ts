@@ -48,6 +48,7 @@ export class Tracer {
   #env: number | undefined;
   /** Those of the other envs, by id. */
   readonly #suspended = new Map<number | undefined, Activation[]>();
+  readonly #lastStarts = new Map<string, number>();
 
   /** It follows every later run of `kernel`. */
   constructor(private readonly kernel: Kernel, readonly options: TraceOptions = {}) {
@@ -90,6 +91,13 @@ export class Tracer {
   waiterIn(id: number): string | undefined {
     const calls = id === this.#env ? this.#open : this.#suspended.get(id) ?? [];
     return this.culprit(Infinity, true, calls.filter(({ address }) => address < KSEG0));
+  }
+
+  /** When the innermost call of a function that is under way began, in whichever env, or else its last. */
+  startOf(name: string): number | undefined {
+    const others = [...this.#suspended].filter(([id]) => id !== this.#env);
+    return [...others.flatMap(([, calls]) => calls), ...this.#open]
+      .findLast((call) => call.name === name)?.startedAt ?? this.#lastStarts.get(name);
   }
 
   /** The kernel's calls are over, and those of the current env's program go on. */
@@ -139,6 +147,7 @@ export class Tracer {
     const until = contract.until?.(kernel) ?? [];
     const returnAddress = contract.until ? undefined : machine.getRegister("ra");
     const startedAt = machine.instructions;
+    this.#lastStarts.set(name, startedAt);
     const call = { name, address, args, inner: [], check, sp, returnAddress, until, startedAt };
     this.#open.at(-1)?.inner.push(call);
     for (const outer of this.#open.toReversed()) {
@@ -154,7 +163,9 @@ export class Tracer {
     for (const found of call.check?.({ how, value, inner }) ?? []) {
       if (!found) continue;
       const name = found.ofCaller ? this.culprit(Infinity, true) ?? call.name : call.name;
-      const named = { function: name, ...found };
+      const culprit = found.function ?? name;
+      const calledAt = culprit === call.name ? call.startedAt : this.startOf(culprit);
+      const named = { ...found, function: culprit, calledAt };
       const isCallee = this.#open.length > 0;
       if (isCallee && found.mend) found.mend();
       else if (!found.minor) throw new FindingError(named);

@@ -90,6 +90,10 @@ export function beginInProgram(kernel: Kernel, name: string, args: number[]): vo
 
 /** Lets all envs take their turns until this one rests. A crash on the way is blamed on `subject`. */
 export function runEnv(kernel: Kernel, name: string, subject: string, how: UserOptions = {}): End {
+  return kernel.asOneCall(() => takeTurns(kernel, name, subject, how));
+}
+
+function takeTurns(kernel: Kernel, name: string, subject: string, how: UserOptions): End {
   const env = kernel.env(name);
   const deadline = kernel.instructions + kernel.budget;
   kernel.suspectRun ??= kernel.runs + 1;

@@ -33,6 +33,7 @@ export interface Elf {
   symbolNames(): string[];
   /** The line table, in the order of addresses. */
   lines(): readonly LineRow[];
+  rowAt(address: number): LineRow | undefined;
   /** The files of the line program at `offset`, by their numbers. */
   sourceFiles(offset: number): (string | undefined)[];
   /** The contents of a section, such as `.debug_info`; empty if the file has none. */
@@ -56,6 +57,7 @@ export function parseElf(bytes: Uint8Array): Elf {
     segments,
     symbol: (name: string): ElfSymbol | undefined => symbols().named(name),
     symbolNames: (): string[] => symbols().names(),
+    rowAt: (address) => lines().find(address),
     lines: (): readonly LineRow[] => lines().sorted,
     sourceFiles: (offset: number): (string | undefined)[] => readSourceFiles(sections, offset),
     section: (name: string): Uint8Array => sections.contents(name),

@@ -11,18 +11,24 @@ const LOOK_AHEAD = 2_000_000;
 const LOOK_BACK = 64_000_000;
 /** A check that has replayed this many slices gives what it has. */
 const MAX_SLICES = 20_000;
+/** A longer run is checked only as it is now. */
+const LONGEST_REPLAY = 1_000_000_000;
 
-/** The invariants that are broken now. It works on a copy, and yields to share its thread. */
+/**
+ * The invariants that are broken now and, for a kernel that `ranByItself`, those that it broke on
+ * the way. It works on a copy, and yields to share its thread.
+ */
 export function* checkKernel(
   original: Machine,
   elf: Elf,
   past?: readonly Scene[],
+  ranByItself = false,
 ): Generator<void, CheckResult> {
   const result: CheckResult = { checked: false, findings: [], off: [] };
   using snapshot = original.snapshot();
   using machine = Machine.from(snapshot);
   using playback = new Playback(machine, { output: () => {}, past });
-  playback.start(checkPresent(machine, elf, playback.search, result));
+  playback.start(checkAll(machine, elf, playback.search, result, ranByItself));
   for (let left = MAX_SLICES; playback.running && left > 0; left--) {
     playback.run(SLICE_INSTRUCTIONS);
     yield;
@@ -30,12 +36,37 @@ export function* checkKernel(
   return result;
 }
 
+function* checkAll(
+  machine: Machine,
+  elf: Elf,
+  search: Search,
+  result: CheckResult,
+  ranByItself: boolean,
+): Motion<void> {
+  const { history } = search;
+  const { now } = history;
+  const hasReplayed = yield* checkPresent(machine, elf, search, result);
+  if (!ranByItself || !result.checked || result.findings.length > 0) return;
+  if (!hasReplayed) {
+    // A stale TLB entry does its harm and is then replaced, so the present may show nothing of it.
+    yield* search.seek(history.start);
+    if (machine.instructions > 0 || now > LONGEST_REPLAY) return;
+    const check = new KernelCheck(machine, elf, search, {
+      found: (finding) => result.findings.push(finding),
+      off: () => {},
+    });
+    yield* new CheckLoop(machine, elf, search, check).run(now);
+  }
+  result.sinceBoot = true;
+}
+
+/** Gives whether it has gone through the whole run. */
 function* checkPresent(
   machine: Machine,
   elf: Elf,
   search: Search,
   result: CheckResult,
-): Motion<void> {
+): Motion<boolean> {
   const check = new KernelCheck(machine, elf, search, {
     found: (finding) => result.findings.push(finding),
     off: (off) => result.off.push(off),
@@ -43,7 +74,7 @@ function* checkPresent(
   const { invariants, moments } = check;
   const { history } = search;
   const { now } = history;
-  if (!invariants.hasWork) return;
+  if (!invariants.hasWork) return false;
   const { found: ahead, idle, end } = yield* moments.reach(now + LOOK_AHEAD);
   const behind = ahead
     ? undefined
@@ -51,15 +82,18 @@ function* checkPresent(
   if (behind) yield* search.seek(behind.at);
   if (ahead || behind) {
     result.checked = true;
-    return yield* check.report(invariants.full());
+    yield* check.report(invariants.full());
+    return false;
   }
   // No process has run. The calls that the kernel made tell more than its lists do now.
   yield* search.seek(history.start);
-  if (machine.instructions === 0) yield* new CheckLoop(machine, elf, search, check).run(now);
+  const isFromBoot = machine.instructions === 0;
+  if (isFromBoot) yield* new CheckLoop(machine, elf, search, check).run(now);
   yield* search.seek(history.present);
   const atRest = (idle || end) && Pages.of(machine.ram, elf);
   result.checked = Boolean(atRest) || result.findings.length > 0;
-  if (!atRest) return;
+  if (!atRest) return isFromBoot;
   invariants.initialised("pages");
   yield* check.report(invariants.links());
+  return isFromBoot;
 }

@@ -2,13 +2,19 @@
 import type {
   CheckResult,
   DebugStop,
+  Race,
   ResolvedBreakpoint,
   Step,
   Variable,
 } from "../../../api/mod.ts";
-import { type DebugRequest, SourceDebugger } from "../../../debug/mod.ts";
+import {
+  type DebugRequest,
+  Recorder,
+  resolveBreakpoint,
+  SourceDebugger,
+} from "../../../debug/mod.ts";
 import { LabError } from "../../../errors.ts";
-import { checkKernel, debugMos } from "../../../mos/mod.ts";
+import { checkKernel, debugMos, MosTarget } from "../../../mos/mod.ts";
 import { isRefusal } from "../../errors.ts";
 import type { Runner } from "../runner.ts";
 import type { Task } from "../task.ts";
@@ -26,6 +32,11 @@ export function setBreakpoints(
   return { breakpoints: withDebugger(runner, (it) => it.setBreakpoints(breakpoints)) };
 }
 
+/** Where a breakpoint would be. The machine is left alone. */
+export function findBreakpoint({ computer }: Runner, breakpoint: string): ResolvedBreakpoint {
+  return resolveBreakpoint(MosTarget.of(computer.machine, computer.kernel.elf), breakpoint);
+}
+
 /** With `steps`, the machine first boots again and takes them, as a failure's test did. */
 export function* debug(runner: Runner, request: DebugRequest, steps?: Step[]): Task<DebugStop> {
   if (steps) yield* replayFailure(runner, steps);
@@ -40,6 +51,10 @@ export function debugStop(runner: Runner): DebugStop {
   const debugging = current(runner);
   const { running, inPast } = debugging;
   return running ? { reason: "running", instructions, inPast, frames: [] } : debugging.describe();
+}
+
+export function debugRace(runner: Runner): { race?: Race } {
+  return { race: current(runner).race };
 }
 
 export function debugValue(
@@ -59,9 +74,9 @@ export function endDebug(runner: Runner): void {
 }
 
 export function check(runner: Runner): Task<CheckResult> {
-  const { machine, kernel } = runner.computer;
+  const { machine, kernel, bench } = runner.computer;
   const past = runner.debugger instanceof SourceDebugger ? runner.debugger.scenes() : runner.past;
-  return checkKernel(machine, kernel.elf, past);
+  return checkKernel(machine, kernel.elf, past, bench.status === "absent");
 }
 
 function* replayFailure(runner: Runner, steps: Step[]): Task {
@@ -79,8 +94,11 @@ function* replayFailure(runner: Runner, steps: Step[]): Task {
 /** Attaches if need be. A request that is refused leaves the machine free. */
 function withDebugger<Result>(runner: Runner, use: (it: SourceDebugger) => Result): Result {
   if (runner.debugger instanceof SourceDebugger) return use(runner.debugger);
-  const { computer: { machine, kernel }, past } = runner;
-  const started = runner.attach((output) => debugMos(machine, kernel.elf, { output, past }));
+  const { computer: { machine, kernel, bench }, past } = runner;
+  const judged = { harness: bench.referee?.harness?.(), culprit: Recorder.of(machine)?.culprit };
+  const started = runner.attach((output) =>
+    debugMos(machine, kernel.elf, { output, past, ...judged })
+  );
   try {
     return use(started);
   } catch (error) {

@@ -29,7 +29,8 @@ export function* continueRaces({ races, computer }: Runner): Task<RaceSearch | n
 /** Gives the debugger the run with these ticks, at the time `to`. */
 export function* replayRace(runner: Runner, { ticks }: Schedule, to: number): Task<DebugStop> {
   const { debugger: present } = runner;
-  const isReplaying = present instanceof SourceDebugger && schedules.get(present) === ticks.join();
+  const isReplaying = present instanceof SourceDebugger &&
+    (schedules.get(present) ?? present.race?.schedule.ticks.join()) === ticks.join();
   (isReplaying ? present : bootWithTicks(runner, ticks)).seek(to);
   runner.pace.wake();
   yield* runner.settle(BOOT_INSTRUCTIONS);
