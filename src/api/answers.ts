@@ -3,7 +3,7 @@ import { COURSE_ANSWERS } from "./course.ts";
 import { CheckResult, DebugStop, ResolvedBreakpoint, Variable } from "./debug.ts";
 import { Draft, DraftVersion, Files } from "./drafts.ts";
 import { Instruction, Memory, Registers, TlbEntry } from "./machine.ts";
-import { OsView, PageTableView, TranslationView } from "./os.ts";
+import { DiskView, OsView, PageTableView, TranslationView } from "./os.ts";
 import { Race, RaceSearch } from "./races.ts";
 import { RELEASED_ANSWERS } from "./released.ts";
 import { ListedReport, Report } from "./reports.ts";
@@ -57,6 +57,7 @@ export const ANSWERS = {
   "GET /api/sessions/{id}/debug/globals": z.object({ variables: z.array(Variable) }),
   "GET /api/sessions/{id}/check": CheckResult,
   "GET /api/sessions/{id}/os": OsView,
+  "GET /api/sessions/{id}/os/disk": DiskView,
   "GET /api/sessions/{id}/os/page-table": PageTableView,
   "GET /api/sessions/{id}/os/translate": TranslationView,
   ...COURSE_ANSWERS,

@@ -10,9 +10,11 @@ import {
   type ViewUpdate,
 } from "@codemirror/view";
 import { untracked } from "@preact/signals";
-import { openPath, pathOf } from "../model/project.ts";
+import { openPath } from "../model/project.ts";
 import { canControl } from "../model/state.ts";
-import { breakpoints, frame, frameIndex, toggleBreakpoint } from "./state.ts";
+import { breakpoints, splitPlace } from "./breakpoints.ts";
+import { placeInEditor } from "./lines.ts";
+import { frame, frameIndex, toggleBreakpoint } from "./state.ts";
 
 const BREAKPOINT = new class extends GutterMarker {
   override elementClass = "breakpoint";
@@ -30,7 +32,8 @@ export const breakpointGutter: Extension = [
 export function debugMarks(doc: Text): Extension {
   const startsOf = (lines: (number | undefined)[]): number[] =>
     lines.filter((line) => line && line <= doc.lines).map((line) => doc.line(line!).from);
-  const here = frame.value && pathOf(frame.value) === openPath.value ? frame.value.line : undefined;
+  const place = frame.value && placeInEditor(frame.value);
+  const here = place?.path === openPath.value ? place.line : undefined;
   const look = Decoration.line({
     class: frameIndex.value === 0 ? "stop-line" : "stop-line caller",
   });
@@ -48,8 +51,8 @@ function toggleAt(view: EditorView, position: number): boolean {
 }
 
 function lineInOpenFile(place: string): number | undefined {
-  const [, path, line] = /^(.*):(\d+)$/.exec(place) ?? [];
-  return path === openPath.value ? Number(line) : undefined;
+  const { path, line } = splitPlace(place) ?? {};
+  return path === openPath.value ? line : undefined;
 }
 
 /** A breakpoint stays with its line when others are added or removed above it. */

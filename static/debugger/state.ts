@@ -1,19 +1,17 @@
-// The page's side of the server's debugger: the present stop, the breakpoints, and moving.
+// The page's side of the server's debugger: the present stop, and moving.
 import { batch, computed, effect, signal, untracked } from "@preact/signals";
 import { request } from "../client/http.ts";
-import type { DebugStop, Step } from "../client/types.ts";
+import type { DebugStop, Frame, Schedule, Step } from "../client/types.ts";
 import { uploadName } from "../model/booted.ts";
 import { ignoreApiError, showError } from "../model/errors.ts";
 import { latestOnly } from "../model/latest.ts";
-import { pathOf, reveal } from "../model/project.ts";
+import { chosenPath, pathOf, showLine } from "../model/project.ts";
 import {
   ask,
   canControl,
   connected,
   exercise,
-  fitsExercise,
   session,
-  sessionKey,
   sessionPath,
   sideTab,
 } from "../model/state.ts";
@@ -21,8 +19,9 @@ import { stepsUpTo, timeline } from "../model/timeline.ts";
 import { boot, work } from "../model/work.ts";
 import { isBooted, takeWorkspace } from "../model/workspace.ts";
 import { rescueFocus } from "../ui/focus.ts";
-import { forget, recallJson, remember } from "../ui/storage.ts";
 import { hideToast } from "../ui/toast.tsx";
+import { breakpoints, idleBreakpoints, sendBreakpoints } from "./breakpoints.ts";
+import { placeInEditor } from "./lines.ts";
 
 const PANIC = "_panic";
 const REPLAY_SECONDS = 10;
@@ -38,19 +37,13 @@ export const frame = computed(() => stop.value?.frames[frameIndex.value]);
 /** Whether the Debug tab is there. A newcomer does not see it. */
 export const debuggerIsOpen = signal(false);
 
-/** Each is FILE:LINE, a function or an address. */
-export const breakpoints = signal<string[]>([]);
-/** Those at which the server found no code. */
-export const idleBreakpoints = signal<string[]>([]);
-
-effect(() => {
-  if (!sessionKey.value) return;
-  const name = `breakpoints:${sessionKey.value}`;
-  breakpoints.value = recallJson(name) ?? [];
-  return breakpoints.subscribe((places) =>
-    places.length > 0 ? remember(name, JSON.stringify(places)) : forget(name)
-  );
-});
+/** The requests that move the machine or end the debugger, one after another. */
+let requests: Promise<unknown> = Promise.resolve();
+/** What was asked before the debugger was last closed is dropped, and so is its answer. */
+let closings = 0;
+let closingsWhenAsked = 0;
+/** While this is set, the server may still tell of a stop that nobody wants. */
+let isClosing = false;
 
 export function openDebugger(): void {
   batch(() => {
@@ -60,23 +53,28 @@ export function openDebugger(): void {
 }
 
 export async function closeDebugger(): Promise<void> {
-  if (isDebugging.value && canControl.value) {
-    await request("DELETE", sessionPath("/debug")).catch(showError);
-  }
+  const hasMachine = canControl.value;
+  closings++;
   batch(() => {
+    if (hasMachine) arriveAt(undefined);
     debuggerIsOpen.value = false;
     if (sideTab.value === "debug") sideTab.value = "exercise";
   });
   rescueFocus('[role="tab"][aria-selected="true"]');
+  if (!hasMachine) return;
+  isClosing = true;
+  // A move that reached the server later would take the machine again.
+  await inTurn(() => request("DELETE", sessionPath("/debug"))).catch(showError);
+  isClosing = false;
+  fetchStop();
 }
 
 export function toggleBreakpoint(place: string): void {
-  const others = breakpoints.value.filter((one) => one !== place);
   const before = breakpoints.value;
+  const others = before.filter((one) => one !== place);
   breakpoints.value = others.length < before.length ? others : [...others, place];
   if (!debuggerIsOpen.value) openDebugger();
-  if (!isDebugging.value) return;
-  sendBreakpoints().catch((error) => {
+  whileOpen(async () => isDebugging.value && await sendBreakpoints()).catch((error) => {
     breakpoints.value = before;
     showError(error);
   });
@@ -84,25 +82,29 @@ export function toggleBreakpoint(place: string): void {
 
 export function selectFrame(index: number): void {
   frameIndex.value = index;
-  if (frame.value) reveal(frame.value, false);
+  if (frame.value) revealFrame(frame.value, false);
 }
 
-let moves = Promise.resolve();
+export function revealFrame(frame: Frame, focus: boolean): void {
+  const place = placeInEditor(frame);
+  if (place?.line) showLine(place.path, place.line, undefined, focus);
+  else if (place) chosenPath.value = place.path;
+}
 
 /** Quick presses all count, in their order. */
 export function move(action: string, expression?: string): void {
   if (!canControl.value) return;
   hideToast();
   const frame = frameIndex.value;
-  moves = moves.then(async () => {
+  whileOpen(async () => {
     if (action === "pause" || isStopped.value) await act({ action, expression, frame });
   }).catch(showError);
 }
 
 /** Takes the machine where it is. */
 export function pauseNow(): Promise<void> {
-  return work("debug", async () => {
-    await attach({ action: "pause" });
+  return start(async () => {
+    await act({ action: "pause" });
     selectOwnFrame();
   });
 }
@@ -112,15 +114,15 @@ export function pauseNow(): Promise<void> {
  * again and goes the same way under the debugger.
  */
 export function debugFailure(): Promise<void> {
-  const { start, position } = timeline.value;
-  if (!fitsExercise.value || start > 0) return pauseNow();
-  return work("debug", async () => {
+  const { start: first, position } = timeline.value;
+  if (session.value?.bench === "absent" || first > 0) return pauseNow();
+  return start(async () => {
     if (position > 0) await act({ action: "failing-call", steps: await stepsUpTo(position) });
     else await ask("POST /api/sessions/{id}/reset", {}, { stopAt: "entry" });
     await act({ action: "continue", wait: REPLAY_SECONDS });
     // From its first line, one step back leads to the caller.
     const panics = stop.value?.frames.some((frame) => frame.function === PANIC);
-    await attach(
+    await act(
       panics
         ? { action: "failing-call", function: PANIC, wait: REPLAY_SECONDS }
         : { action: "pause" },
@@ -129,53 +131,85 @@ export function debugFailure(): Promise<void> {
   });
 }
 
-/** A panic stops deep in the kernel's own code, and the student's is further out. */
-function selectOwnFrame(): void {
-  selectFrame(Math.max(0, stop.value?.frames.findIndex(pathOf) ?? 0));
-}
-
 export function runToBreakpoint(): Promise<void> {
-  return work("debug", async () => {
+  const run = async (): Promise<void> => {
     if (uploadName.value || isBooted.value) {
       await ask("POST /api/sessions/{id}/reset", {}, { stopAt: "entry" });
-    } else await boot(takeWorkspace(), { stopAt: "entry" });
+    } else await boot(takeWorkspace(), { stopAt: "entry", test: session.value?.kernel.test });
     await sendBreakpoints();
     await act({ action: "continue" });
-  });
+  };
+  return work("debug", () => whileOpen(run));
 }
 
 /** Boots again, takes the steps, and stops inside the last. */
 export function enterLastStep(steps: Step[], name?: string): Promise<void> {
   const called = exercise.value?.operations.find(({ name }) => name === steps.at(-1)?.op);
-  return attach({ action: "failing-call", steps, function: name ?? called?.function });
+  return attach(() => act({ action: "failing-call", steps, function: name ?? called?.function }));
 }
 
 /** The call that leads to a position of the timeline, or a new one after it. */
 export function debugCall(position: number, next?: Step): Promise<void> {
-  return work(
-    "debug",
-    async () => enterLastStep([...await stepsUpTo(position), ...next ? [next] : []]),
-  );
+  return work("debug", async () => {
+    const steps = await stepsUpTo(position);
+    await enterLastStep(next ? [...steps, next] : steps);
+  });
 }
 
-async function attach(action: object): Promise<void> {
-  await act(action);
-  openDebugger();
-  if (breakpoints.value.length > 0) await sendBreakpoints();
+/** Stops in the run that has these ticks, after so many instructions. */
+export function goToMoment({ ticks }: Schedule, to: number): Promise<void> {
+  const content = { ticks, to, wait: 0 };
+  return attach(() => follow(ask("POST /api/sessions/{id}/races/replay", {}, content)))
+    .catch(showError);
+}
+
+function start(begin: () => Promise<void>): Promise<void> {
+  return work("debug", () => attach(begin));
+}
+
+/** A boot ends the server's debugger, so the next one has to be given the breakpoints. */
+function attach(begin: () => Promise<void>): Promise<void> {
+  return whileOpen(async () => {
+    await begin();
+    if (closings !== closingsWhenAsked) return;
+    openDebugger();
+    if (breakpoints.value.length > 0) await sendBreakpoints();
+  });
+}
+
+function whileOpen(task: () => Promise<unknown>): Promise<void> {
+  const before = closings;
+  return inTurn(async () => {
+    closingsWhenAsked = before;
+    if (closings === before) await task();
+  });
+}
+
+function inTurn<Result>(task: () => Promise<Result>): Promise<Result> {
+  const result = requests.then(task);
+  requests = result.catch(() => {});
+  return result;
 }
 
 /** Unless told to, it does not wait for a stop that is far off: the session's events tell of that. */
-async function act(action: object): Promise<void> {
-  arriveAt(await ask("POST /api/sessions/{id}/debug", {}, { wait: 0, ...action }));
+function act(action: object): Promise<void> {
+  return follow(ask("POST /api/sessions/{id}/debug", {}, { wait: 0, ...action }));
+}
+
+async function follow(answer: Promise<DebugStop>): Promise<void> {
+  const next = await answer;
+  if (closings !== closingsWhenAsked) return;
+  arriveAt(next);
   // The event of that stop may have overtaken this answer.
   if (!isStopped.value) fetchStop();
 }
 
-async function sendBreakpoints(): Promise<void> {
-  const content = { breakpoints: breakpoints.value };
-  const answer = await ask("PUT /api/sessions/{id}/breakpoints", {}, content);
-  idleBreakpoints.value = answer.breakpoints.filter(({ locations }) => locations.length === 0)
-    .map(({ breakpoint }) => breakpoint);
+/** A panic stops deep in the kernel's own code, and the student's is further out. */
+function selectOwnFrame(): void {
+  const frames = stop.value?.frames ?? [];
+  const afterPanic = frames.findIndex((frame) => /^_(user_)?(panic|halt)$/.test(frame.function)) +
+    1;
+  selectFrame(Math.max(0, frames.findIndex((frame, at) => at >= afterPanic && pathOf(frame))));
 }
 
 let arrivalCount = 0;
@@ -189,13 +223,14 @@ function arriveAt(next: DebugStop | undefined): void {
   }
   batch(() => {
     stop.value = next;
-    frameIndex.value = 0;
     if (!next) idleBreakpoints.value = [];
+    if (next?.reason === "panicked") selectOwnFrame();
+    else selectFrame(0);
   });
-  if (next?.frames[0]) reveal(next.frames[0], false);
 }
 
 const fetchStop = latestOnly(async () => {
+  if (isClosing) return;
   if (!session.peek()?.debugging) return arriveAt(undefined);
   const before = arrivalCount;
   // While gdb has the machine there is none.

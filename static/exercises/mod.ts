@@ -1,4 +1,6 @@
+import { FILE_EXERCISES } from "../structures/state.ts";
 import { buddyPicture } from "./buddy/mod.tsx";
+import { filesPicture } from "./files.tsx";
 import { generalPicture } from "./general.tsx";
 import { heapPicture } from "./malloc/mod.tsx";
 import { mappingsPicture } from "./mappings/mod.tsx";
@@ -9,6 +11,7 @@ const PICTURES = new Map<string | undefined, Picture>([
   ["malloc", heapPicture],
   ["page-filter", mappingsPicture],
   ["page-conditional-remove", mappingsPicture],
+  ...FILE_EXERCISES.map((id) => [id, filesPicture] as const),
 ]);
 
 export function pictureOf(exercise: string | undefined): Picture {

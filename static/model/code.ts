@@ -74,9 +74,13 @@ export function sameCode(one: Code | undefined, other: Code | undefined): boolea
   return !!one && !!other && differingPaths(one.files, other.files).length === 0;
 }
 
-/** The compiler and the debugger name a file from a root of their own, or by its last part alone. */
+/**
+ * The compiler and the debugger name a file from a root of their own, or by its last parts alone.
+ * A name that several files end in is none of them: MOS has more than one init.c.
+ */
 export function matchPath(paths: string[], file: string): string | undefined {
   const endsWith = (long: string, short: string): boolean => `/${long}`.endsWith(`/${short}`);
-  return paths.find((path) => path === file) ??
-    paths.find((path) => endsWith(file, path)) ?? paths.find((path) => endsWith(path, file));
+  const within = paths.filter((path) => endsWith(file, path)).sort((a, b) => b.length - a.length);
+  const longer = paths.filter((path) => endsWith(path, file));
+  return within[0] ?? (longer.length === 1 ? longer[0] : undefined);
 }

@@ -35,7 +35,7 @@ export async function openFiles(files: File[]): Promise<void> {
 }
 
 /** False if it holds a built kernel in place of source. */
-async function openArchive(archive: File): Promise<boolean> {
+export async function openArchive(archive: File): Promise<boolean> {
   const query = { exercise: exercise.value?.id };
   const { files } = await withToken(() => api("POST /api/unpack", query, formOf(archive)));
   if (!files) return false;

@@ -48,15 +48,29 @@ export function textOf(path: string): string {
 
 /** The file of the editor's that a location lies in. */
 export function pathOf(
-  { file, line, program }: CodeLocation & { program?: string },
+  { file, line, program, directory }: CodeLocation & { program?: string; directory?: string },
 ): string | undefined {
   if (!file || !line) return undefined;
   // Our own kernel has files with the same names as a student's.
-  const own = /^(kernel|src)\//.test(file) ? [] : program ? userPaths.value : ownPaths.value;
+  const own = /^(kernel|src|\.moslab)\//.test(file)
+    ? []
+    : program
+    ? userPaths.value
+    : ownPaths.value;
   // A kernel that was built elsewhere has its own headers.
-  if (session.value?.kernel.kind === "elf") return matchPath(own, file);
+  if (session.value?.kernel.kind === "elf") return matchPath(own, fromRoot(file, directory));
   return matchPath(own, file) ?? matchPath(givenPaths.value, file) ??
     (file.endsWith(".h") ? matchPath(givenPaths.value, file.split("/").at(-1)!) : undefined);
+}
+
+/** The course's Makefiles compile each folder from within it. */
+function fromRoot(file: string, directory?: string): string {
+  const parts: string[] = [];
+  for (const part of (file.startsWith("/") ? file : `${directory ?? ""}/${file}`).split("/")) {
+    if (part === "..") parts.pop();
+    else if (part && part !== ".") parts.push(part);
+  }
+  return parts.join("/");
 }
 
 export function reveal(location: CodeLocation & { column?: number }, focus = true): void {

@@ -32,7 +32,7 @@ export const working = signal<
 >();
 
 export const sideTab = signal<"exercise" | "report" | "files" | "debug">("exercise");
-export const machineTab = signal<"picture" | "cpu" | "kernel">("picture");
+export const machineTab = signal<"picture" | "cpu" | "kernel" | "races">("picture");
 
 export const sessionKey = computed(() => session.value?.id);
 export const epoch = computed(() => session.value?.epoch);

@@ -38,12 +38,6 @@ export const isBooted = computed(() => {
   return workspace.value === booted.value || isCurrent({ version, files: booted.value?.files });
 });
 
-/** Whether the lines of a file may differ from those that the machine's stops name. */
-export function changedSinceBoot(path: string): boolean {
-  const before = booted.value?.files[path];
-  return before !== undefined && before !== workspace.value.files[path];
-}
-
 export function editFile(path: string, text: string): void {
   const current = workspace.peek();
   change({ ...current, files: { ...current.files, [path]: text } }, "typed");

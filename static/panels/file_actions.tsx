@@ -1,6 +1,6 @@
 // Adding, renaming and deleting a project's files.
 import type { VNode } from "preact";
-import { breakpoints } from "../debugger/state.ts";
+import { breakpoints } from "../debugger/breakpoints.ts";
 import { PATH_PATTERN } from "../model/code.ts";
 import { chosenPath, openIsGiven, openPath, ownPaths } from "../model/project.ts";
 import { replaceWorkspace, workspace } from "../model/workspace.ts";

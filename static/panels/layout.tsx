@@ -1,16 +1,19 @@
-import { effect } from "@preact/signals";
+import { computed, effect } from "@preact/signals";
 import type { VNode } from "preact";
 import { hasJudge } from "../assignment/state.ts";
-import { debugView } from "../debugger/panel.ts";
+import { DebugView } from "../debugger/panel.tsx";
 import { debuggerIsOpen } from "../debugger/state.ts";
 import { words as debugWords } from "../debugger/words.ts";
 import { picture } from "../model/picture.ts";
 import { holdsProject } from "../model/project.ts";
+import { skeleton } from "../model/skeleton.ts";
 import { exercise, fitsExercise, machineTab, sideTab } from "../model/state.ts";
-import { structuresView } from "../structures/panel.ts";
+import { workspace } from "../model/workspace.ts";
+import { StructuresView } from "../structures/panel.tsx";
+import { hasRacesTab } from "../structures/race_search.ts";
+import { RacesView } from "../structures/races.tsx";
 import { words as structureWords } from "../structures/words.ts";
 import { t } from "../text/mod.ts";
-import { Drawn } from "../ui/old/bridge.tsx";
 import { Splitter } from "../ui/splitter.tsx";
 import { TabList, TabPanels } from "../ui/tabs.tsx";
 import { CommandForm } from "./commands.tsx";
@@ -22,14 +25,24 @@ import { ReportTabLabel, ReportView } from "./report.tsx";
 import { TerminalPanel } from "./terminal.tsx";
 import { TimelinePanel } from "./timeline.tsx";
 
+/** Beside a foreign kernel, a tree is shown as its source. The exercise's skeleton is not that. */
+const showsSource = computed(() => holdsProject.value && workspace.value !== skeleton.value);
+
+effect(() => void (machineTab.value = fitsExercise.value ? "picture" : "cpu"));
 effect(() => {
-  machineTab.value = fitsExercise.value ? "picture" : "cpu";
-  if (!fitsExercise.value && debuggerIsOpen.peek()) sideTab.value = "debug";
+  const isOwnTab = sideTab.value === "debug" || sideTab.value === "files" && showsSource.value;
+  if (fitsExercise.value || isOwnTab) return;
+  if (debuggerIsOpen.value) sideTab.value = "debug";
+  else if (showsSource.value) sideTab.value = "files";
 });
 
 export function Layout(): VNode {
   return (
-    <main data-layout={layoutName()} data-debug={debuggerIsOpen.value ? debugLayout() : undefined}>
+    <main
+      data-layout={layoutName()}
+      data-debug={debuggerIsOpen.value || undefined}
+      data-source={showsSource.value || undefined}
+    >
       <SidePanel />
       <Splitter variable="--side-width" edge="left" initial={23} min={14} max={36} />
       <div class="column middle">
@@ -46,14 +59,10 @@ export function Layout(): VNode {
   );
 }
 
-/** The stylesheet leaves out the machine where nothing is run, and the editor beside a foreign kernel. */
+/** The stylesheet leaves out the machine where nothing is run, and the exercise beside a foreign kernel. */
 function layoutName(): string {
   if (!hasJudge.value) return "files";
   return fitsExercise.value ? "exercise" : "machine";
-}
-
-function debugLayout(): string {
-  return holdsProject.value ? "with-source" : "";
 }
 
 function SidePanel(): VNode {
@@ -63,7 +72,7 @@ function SidePanel(): VNode {
     files: { label: t().tree.tab, content: <FileTree /> },
     debug: {
       label: debugWords().tab,
-      content: <Drawn draw={debugView} />,
+      content: <DebugView />,
       hidden: !debuggerIsOpen.value,
     },
   };
@@ -89,7 +98,12 @@ function MachinePanel(): VNode {
   const tabs = {
     picture: { label: title(), content },
     cpu: { label: t().cpu.tab, content: <CpuView /> },
-    kernel: { label: structureWords().tab, content: <Drawn draw={structuresView} /> },
+    kernel: { label: structureWords().tab, content: <StructuresView /> },
+    races: {
+      label: structureWords().races.tab,
+      content: <RacesView />,
+      hidden: !hasRacesTab.value,
+    },
   };
   return (
     <section class="panel machine-panel">

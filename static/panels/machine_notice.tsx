@@ -1,6 +1,7 @@
 // Around the terminal: why the machine is not running, and its disks.
 import type { VNode } from "preact";
 import type { Frame, Hang } from "../client/types.ts";
+import { FrameLink } from "../debugger/lists.tsx";
 import {
   debugFailure,
   debuggerIsOpen,
@@ -11,11 +12,10 @@ import {
 import { words as debugWords } from "../debugger/words.ts";
 import { bootBuiltinKernel, reboot } from "../model/actions.ts";
 import { DiskButtons } from "../model/disks.tsx";
-import { pathOf } from "../model/project.ts";
 import { canControl, fitsExercise, phase, session } from "../model/state.ts";
+import { WaitGraph } from "../structures/waits.tsx";
 import { explanation, language, t } from "../text/mod.ts";
 import { Button } from "../ui/button.tsx";
-import { placeName } from "../ui/format.ts";
 import { Location } from "../ui/location.tsx";
 import { Notice } from "../ui/notice.tsx";
 import { TestMenu } from "./test_menu.tsx";
@@ -63,6 +63,7 @@ export function MachineNotice(): VNode | null {
 function Waits({ hang: { message, envs } }: { hang: Hang }): VNode {
   return (
     <div id="waits">
+      {envs.length > 1 && <WaitGraph waits={envs} />}
       <p>{message[language.value]}</p>
       {envs.map(({ message, frames }, at) => (
         <details key={at} open={envs.length === 1}>
@@ -77,21 +78,13 @@ function Waits({ hang: { message, envs } }: { hang: Hang }): VNode {
 function CallStack({ frames }: { frames: Frame[] }): VNode {
   return (
     <ol class="call-stack" aria-label={debugWords().stack}>
-      {frames.slice(0, FRAMES_SHOWN).map((frame, at) => <FrameItem key={at} frame={frame} />)}
+      {frames.slice(0, FRAMES_SHOWN).map((frame, at) => (
+        <li key={at}>
+          <FrameLink frame={frame} />
+        </li>
+      ))}
     </ol>
   );
-}
-
-function FrameItem({ frame }: { frame: Frame }): VNode {
-  const symbol = frame.file || frame.function !== "??" ? frame.function : frame.address;
-  if (pathOf(frame)) {
-    return (
-      <li>
-        <Location location={{ ...frame, symbol }} />
-      </li>
-    );
-  }
-  return <li>{placeName({ symbol, file: frame.file?.split("/").at(-1), line: frame.line })}</li>;
 }
 
 export function MachineLinks(): VNode {

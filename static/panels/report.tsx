@@ -99,7 +99,7 @@ function Card({ failure }: FailureProps): VNode {
           onClick={() => replay(failure, "timeline")}
         />
       )}
-      {(hasSteps || (failure.function && !failure.test)) && (
+      {(hasSteps || (failure.function && !failure.test)) && failure.rule !== "not_written" && (
         <Button
           label={debugWords().failingCall}
           icon="bug"

@@ -1,13 +1,26 @@
 // MOS's own structures, as the server reads them from the guest's memory.
 import { computed, signal } from "@preact/signals";
-import { ask, machineTab } from "../model/state.ts";
+import { ask, exercise, fitsExercise, machineTab, session } from "../model/state.ts";
 import { whileShown } from "../model/while_shown.ts";
 
 const CHECK_PAUSE_MILLISECONDS = 5000;
 
 const onShow = (): boolean => machineTab.value === "kernel";
 
-export const os = whileShown(onShow, () => ask("GET /api/sessions/{id}/os"));
+/** These have the descriptors and the disk as their picture. Otherwise the Kernel tab has them. */
+export const FILE_EXERCISES = ["lab5", "lab6", "copy"];
+export const pictureHasFiles = computed(() =>
+  fitsExercise.value && FILE_EXERCISES.includes(exercise.value?.id ?? "")
+);
+const inPicture = (): boolean => pictureHasFiles.value && machineTab.value === "picture";
+
+export const os = whileShown(() => onShow() || inPicture(), () => ask("GET /api/sessions/{id}/os"));
+
+export const showsDisk = signal(false);
+export const disk = whileShown(
+  () => (inPicture() || onShow() && showsDisk.value) && !!session.value?.disks.length,
+  () => ask("GET /api/sessions/{id}/os/disk"),
+);
 
 export const chosenEnv = signal<string>();
 /** The chosen env while it lives, and else the running one. */

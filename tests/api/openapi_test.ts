@@ -41,7 +41,8 @@ describe("the OpenAPI document", () => {
     // Buddy has no page table. debug_test.ts holds that answer to its schema.
     endpoints.delete(`GET ${SESSION}/os/page-table`);
     endpoints.delete(`POST ${SESSION}/{op}`);
-    // Nor has it processes that could race.
+    // Nor has it a disk, or processes that could race.
+    endpoints.delete(`GET ${SESSION}/os/disk`);
     endpoints.delete(`POST ${SESSION}/races`);
     endpoints.delete(`POST ${SESSION}/races/replay`);
     // These need a course. tests/web/exam_test.ts holds what is read of one to the schemas.

@@ -57,6 +57,11 @@ export const HALF_INSERT: Edit = [
 
 /** It goes wrong only for a library page, which is neither the first nor the last of a fork. */
 export const PRIVATE_LIBRARY: Edit = ["user/lib/fork.c", "(PTE_D | PTE_LIBRARY)", "PTE_D"];
+export const FORK_STEPS = [
+  { op: "map", va: "0x00a00000", perm: "PTE_D|PTE_LIBRARY" },
+  { op: "map", va: "0x00b00000", perm: "PTE_D" },
+  { op: "user_fork" },
+];
 
 export const RACY_CLOSE: Edit = [
   "user/lib/pipe.c",

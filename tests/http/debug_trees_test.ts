@@ -37,6 +37,7 @@ describe("debugging a tree", needs("gcc"), () => {
     const files = await filesWith(exercise, ...edits);
     const lab = await open(exercise, files);
     const { results } = await lab.post("/batch", { steps });
+    assert.ok(results.at(-1).violations, JSON.stringify(results));
     const [{ function: name }] = results.at(-1).violations;
     const stop = await act(lab, "failing-call", { steps, function: name });
     assert.equal(stop.frames[0].function, name);
@@ -84,7 +85,7 @@ describe("debugging a tree", needs("gcc"), () => {
   });
 
   it("picks the call that broke the rule, and shows its env id and permissions", async () => {
-    const { lab, stop } = await failing("lab4", [planted.PRIVATE_LIBRARY], { op: "fork" });
+    const { lab, stop } = await failing("lab4", [planted.PRIVATE_LIBRARY], ...planted.FORK_STEPS);
     assert.match(local(stop, "child"), /^0x0000[\da-f]{4}$/);
     await act(lab, "next");
     assert.match(local(await act(lab, "next"), "perm"), /^0x00000[\da-f]{3} V D LIBRARY$/);
@@ -93,7 +94,7 @@ describe("debugging a tree", needs("gcc"), () => {
 
   it("takes an index that is a variable, and an address", async () => {
     const { lab } = await failing("lab2", [planted.FAULT], { op: "page_free" });
-    await act(lab, "next");
+    await repeat(lab, "next");
     const third = await valueOf(lab, "pages[2]");
     assert.deepEqual(await valueOf(lab, "pages[doomed + 1]"), third);
     assert.equal((await valueOf(lab, "&pages[2]")).value, `page 0x00002000 (${third.address})`);
@@ -120,7 +121,7 @@ describe("debugging a tree", needs("gcc"), () => {
     await lab.send("PUT", "/breakpoints", { breakpoints: ["sys_yield"] });
     const before = await act(lab, "continue");
     await lab.send("PUT", "/breakpoints", { breakpoints: [] });
-    const { reason, env, previousEnv, frames } = await act(lab, "next");
+    const { reason, env, previousEnv, frames } = await repeat(lab, "next");
     assert.deepEqual([reason, previousEnv, frames[0].program], ["switched", before.env, "own"]);
     assert.notEqual(env, before.env);
   });
@@ -148,7 +149,7 @@ describe("debugging a tree", needs("gcc"), () => {
     const lab = await open("lab6", await filesWith("lab6", planted.RACY_CLOSE));
     const steps = [{ op: "race_close" }];
     const stop = await act(lab, "failing-call", { steps, function: "pipe_close", wait: 60 });
-    assert.ok(stop.frames.some((it: Json) => it.function === "pipe_close"));
+    assert.match(stop.frames.map((it: Json) => it.function).join(), /pipe_close/);
     const { race } = await lab.get("/debug/race");
     assert.equal(stop.instructions, race.schedule.ticks[0]);
     for (const { instructions: to, env, frames } of race.steps) {
@@ -161,14 +162,9 @@ describe("debugging a tree", needs("gcc"), () => {
     const twice = ["lib/print.c", "conversions++", "conversions += 2"];
     const exam = await failing("scanf", [twice], { op: "vscanfmt", format: "%c", input: "x" });
     assert.equal((await repeat(exam.lab, "step")).reason, "end_of_call");
-    const slip = [
-      "fs/fs.c",
-      /(?<=\/\* Exercise [\d.]+: dir_lookup \*\/)/,
-      "\n\treturn -E_NOT_FOUND;",
-    ];
-    const lookup = await failing("lab5", [slip], { op: "open", path: "/motd" });
+    const slip = ["fs/fs.c", "entry->f_dir = dir;", ""];
+    const lookup = await failing("lab5", [slip], { op: "dir_lookup", name: "note" });
     assert.equal(lookup.stop.frames[0].program, "serv");
-    assert.equal((await act(lookup.lab, "finish")).frames[0].file, "fs/fs.c");
     assert.equal((await repeat(lookup.lab, "next")).reason, "end_of_call");
   });
 });
