@@ -45,7 +45,7 @@ export interface DrivenCall {
 /** The call that the judge blames for the last failure. */
 export interface Culprit {
   function: string;
-  /** The machine's count of instructions on entry or, for a race, at the tick. */
+  /** The machine's count of instructions on entry or, for a race, just before the tick. */
   at: number;
   race?: Race;
 }

@@ -2,19 +2,11 @@
 import { strToU8, zipSync } from "fflate";
 import { findExercise } from "../../src/exercises/mod.ts";
 import { solutionOf, sourcesOf } from "../../src/toolchain/mod.ts";
-import { assert } from "../support/bdd.ts";
-
-/** [file, old text, new text], or [file, text] for a whole file. */
-type Edit = [string, string | RegExp, string] | [string, string];
+import { type Edit, edited } from "../exercises/trees.ts";
+import { testFolder } from "../mos/kernels.ts";
 
 export async function filesWith(exercise: string, ...edits: Edit[]) {
-  const files = sourcesOf(await solutionOf(findExercise(exercise).build));
-  for (const [file, old, text] of edits) {
-    const edited = text === undefined ? old as string : files[file].replace(old, () => text);
-    assert.notEqual(edited, files[file], `${file} has no ${old}`);
-    files[file] = edited;
-  }
-  return files;
+  return sourcesOf(edited(await solutionOf(findExercise(exercise).build), edits));
 }
 
 export function zipOf(files: Record<string, string>) {
@@ -22,9 +14,6 @@ export function zipOf(files: Record<string, string>) {
     Object.fromEntries(Object.entries(files).map(([path, text]) => [path, strToU8(text)])),
   );
 }
-
-export const zipWith = async (exercise: string, ...edits: Edit[]) =>
-  zipOf(await filesWith(exercise, ...edits));
 
 /** As in the course's code, the function's first statement is the head of its loop. */
 export const LOOP_FIRST: Edit[] = [
@@ -69,16 +58,7 @@ export const RACY_CLOSE: Edit = [
   "syscall_mem_unmap(0, fd2data(fd));\n\tsyscall_mem_unmap(0, fd);",
 ];
 
-/** A test folder whose one program is `main`, with the user library. */
-export function testFolder(name: string, main: string): Edit[] {
-  return [
-    [`tests/${name}/kernel.mk`, "init-envs := own\n"],
-    [`tests/${name}/Makefile`, "targets := own.x\ninclude ../include.mk\n"],
-    [`tests/${name}/own.c`, `#include <lib.h>\nint main(void) {\n${main}\nreturn 0;\n}\n`],
-  ];
-}
-
-export const YIELDING = testFolder("lab4_yield", "fork();\nfor (;;) syscall_yield();");
+export const YIELDING = testFolder("fork();\nfor (;;) syscall_yield();");
 
 /** It reads a page that it has unmapped. The entry is long gone from the TLB by the end. */
 export const STALE_FOR_A_WHILE: Edit[] = [
@@ -88,7 +68,6 @@ export const STALE_FOR_A_WHILE: Edit[] = [
     "*entry = 0;\n\tif (va != 0x10000000) tlb_invalidate(asid, va);",
   ],
   ...testFolder(
-    "lab4_stale",
     `volatile int *page = (int *)0x10000000;
 syscall_mem_alloc(0, (void *)page, PTE_D);
 *page = 1;

@@ -18,7 +18,7 @@ export type Edit = readonly (string | RegExp)[];
 
 export const treeWith = (...edits: Edit[]) => edited(own, edits);
 
-function edited(tree: SourceSubmission, edits: Edit[]) {
+export function edited(tree: SourceSubmission, edits: Edit[]) {
   let files = sourcesOf(tree);
   for (const [file, old, text] of edits as string[][]) {
     if (old === undefined) delete files[file];

@@ -154,15 +154,15 @@ describe("the debugger in the page", needs("chromium", "gcc"), () => {
     await lab.press("Call");
     await lab.isAt(1, 1);
     await lab.find("#kernel-tab").click();
-    await lab.find("#envs td .link", "0x800").click();
+    await lab.find("#envs td .link", "0x00000800").click();
     const mapping = await lab.find("#page-table tr", "0x00a00000").locator("td").nth(1).innerText();
     await lab.find("#translation input").fill("0x00a00123");
     await lab.press("Translate");
     await lab.sees("#translation ol", "Directory index 2, table index 512, offset 0x123.");
     await lab.sees("#translation strong", mapping.replace(/000$/, "123"));
-    await lab.sees("#run-queue", "0x800");
+    await lab.sees("#run-queue", "0x00000800");
     await lab.find("#check summary").click();
-    await lab.sees("#check", "No invariant is broken.");
+    await lab.sees("#check", "No invariant is broken at this moment.");
     assert.deepEqual(await lab.overflowing(), []);
   });
 

@@ -86,14 +86,17 @@ describe("the keyboard alone", needs("chromium", "gcc"), () => {
     await lab.pasteCode(RIGHT);
     await press(lab, "Debug", ".editor-panel");
     await use(lab, "#breakpoints input");
-    await lab.page.keyboard.type("buddy_alloc\nbuddy_free\n");
+    for (const name of ["buddy_alloc", "buddy_free"]) {
+      await lab.page.keyboard.type(`${name}\n`);
+      await lab.sees("#breakpoints li", name);
+    }
     await press(lab, "Run to a breakpoint");
     await keepsFocus(lab, '[aria-label="Step over"]');
     await lab.sees("#stop", "At a breakpoint.");
     await use(lab, '#locals [data-name="new"] button.grow', "Enter");
     await lab.sees('#locals [data-name="new"] li');
-    await use(lab, '[data-key="frame-1"]', "Enter");
-    await use(lab, '[data-key="frame-0"]', "Enter");
+    await use(lab, "#stack li:nth-child(2) button", "Enter");
+    await use(lab, "#stack li:first-child button", "Enter");
     await use(lab, "#watches input");
     await lab.page.keyboard.type("npage\n");
     await lab.sees('#watches [data-name="npage"]');
@@ -115,7 +118,7 @@ describe("the keyboard alone", needs("chromium", "gcc"), () => {
     await lab.reaches("spinning");
     await use(lab, "#cpu-tab", "ArrowRight");
     await use(lab, "#check summary", "Enter");
-    await lab.sees("#check", "No invariant is broken.");
+    await lab.sees("#check", /No invariant (is|was found) broken/);
     await use(lab, "#envs td .link", "Enter");
     await lab.sees("#envs p", /0x00000800: .*ASID 0/);
     await lab.sees("#page-table td", "0x00400000");

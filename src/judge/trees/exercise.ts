@@ -111,7 +111,7 @@ function judgedOnCopy(
 
 function toldToDebugger(machine: Machine, found: ContractFinding): Finding {
   const { function: name, race, calledAt } = found;
-  const at = race?.schedule.ticks[0] ?? calledAt;
+  const at = race?.steps.find(({ kind }) => kind === "tick")?.instructions ?? calledAt;
   const recorder = Recorder.of(machine);
   if (recorder && name && at !== undefined) recorder.culprit = { function: name, at, race };
   return found;
