@@ -64,9 +64,9 @@ export async function closeDebugger(): Promise<void> {
   if (!hasMachine) return;
   isClosing = true;
   // A move that reached the server later would take the machine again.
-  await inTurn(() => request("DELETE", sessionPath("/debug"))).catch(showError);
+  const answer = await inTurn(() => request("DELETE", sessionPath("/debug"))).catch(showError);
   isClosing = false;
-  fetchStop();
+  if (!answer) fetchStop();
 }
 
 export function toggleBreakpoint(place: string): void {

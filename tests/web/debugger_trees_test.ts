@@ -195,7 +195,7 @@ describe("the debugger on a tree, in the page", needs("chromium", "gcc"), () => 
       int child = fork();
       if (child == 0) { ipc_recv(0, 0, 0); exit(); }
       close(p[0]); wait(child);`;
-    const lab = await running("lab6", ...testFolder(forgetsToClose, "mine /fs/serv"));
+    const lab = await running("lab6", ...testFolder(forgetsToClose, "mine /fs_serv"));
     await lab.sees(".wait-graph g", /0x00000800mineawaits an exit/);
     await lab.sees(".wait-graph path");
     await lab.sees("#descriptors .holder", /0x00000800.*1 pipe 1 write.*2 made read\/write @3/);
