@@ -90,7 +90,9 @@ function functionSites(program: Program, name: string, placeIn = bodyOf): number
 
 /** A line without code stands for the next one that has some. Each function is entered once. */
 function lineSites(elf: Elf, file: string, line: number): number[] {
-  const rows = elf.lines().filter((row) => row.line >= line && isSameFile(pathOf(row), file));
+  const rows = elf.lines().filter((row) =>
+    row.line >= line && isSameFile(row.file, file) && isSameFile(pathOf(elf, row), file)
+  );
   const nearest = rows.reduce((least, row) => Math.min(least, row.line), Infinity);
   const byFunction = Map.groupBy(
     rows.filter((row) => row.line === nearest),
@@ -100,8 +102,10 @@ function lineSites(elf: Elf, file: string, line: number): number[] {
     .map(([entry, [{ start }]]) => start === entry ? bodyOf(elf, start) : start);
 }
 
-function pathOf({ directory = "", file }: LineRow): string {
-  return file.startsWith("/") ? file : posix.join(directory, file);
+/** The course's Makefiles compile each folder from within it, and several have an init.c. */
+function pathOf(elf: Elf, { start, file }: LineRow): string {
+  if (file.startsWith("/")) return file;
+  return posix.join(DebugInfo.of(elf).directoryAt(start) ?? "", file);
 }
 
 /** The compiler names a file from wherever it ran, so either path may be the longer one. */

@@ -41,7 +41,7 @@ export function unwind(target: StackSource, context: Context, limit = MAX_FRAMES
 
 export function describeFrame(frame: StackFrame): Frame {
   const { file, line, program, inlined, interrupted } = frame;
-  const directory = program?.elf.rowAt(frame.site)?.directory;
+  const directory = program && DebugInfo.of(program.elf).directoryAt(frame.site);
   return {
     function: frame.function ?? "??",
     ...file && { file, line },

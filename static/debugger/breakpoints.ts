@@ -10,6 +10,9 @@ import { forget, recallJson, remember } from "../ui/storage.ts";
 import { lineAtBoot } from "./lines.ts";
 import { words } from "./words.ts";
 
+/** Its words, in the language of the moment. */
+export type Refusal = () => string;
+
 /** Each is FILE:LINE, a function or an address. */
 export const breakpoints = signal<string[]>([]);
 /** Those at which the server found no code. */
@@ -41,7 +44,7 @@ export async function sendBreakpoints(): Promise<void> {
 }
 
 /** What was typed as the list will have it, or why it can never stop the machine. */
-export async function checkBreakpoint(typed: string): Promise<{ place?: string; why?: string }> {
+export async function checkBreakpoint(typed: string): Promise<{ place?: string; why?: Refusal }> {
   try {
     const found = await ask("GET /api/sessions/{id}/debug/breakpoint", { breakpoint: typed });
     const at = splitPlace(typed);
@@ -53,9 +56,9 @@ export async function checkBreakpoint(typed: string): Promise<{ place?: string; 
     const isNew = !uploadName.value && allDefinitions().some(({ name }) => name === typed);
     return found.locations.length > 0 || isNew
       ? { place: typed }
-      : { why: words().noSuchCode(typed) };
+      : { why: () => words().noSuchCode(typed) };
   } catch (error) {
-    if (error instanceof ApiError) return { why: describeError(error) };
+    if (error instanceof ApiError) return { why: () => describeError(error) };
     throw error;
   }
 }

@@ -7,7 +7,7 @@ import { Button } from "../ui/button.tsx";
 import { rescueFocus } from "../ui/focus.ts";
 import { Form } from "../ui/form.tsx";
 import { placeName } from "../ui/format.ts";
-import { breakpoints, checkBreakpoint, idleBreakpoints } from "./breakpoints.ts";
+import { breakpoints, checkBreakpoint, idleBreakpoints, type Refusal } from "./breakpoints.ts";
 import { placeInEditor } from "./lines.ts";
 import { frameIndex, revealFrame, selectFrame, stop, toggleBreakpoint } from "./state.ts";
 import { values, watches } from "./values.ts";
@@ -48,13 +48,13 @@ export function FrameLink({ frame }: { frame: Frame }): VNode {
 }
 
 function lineName(frame: Frame): string | undefined {
-  if (!frame.line) return undefined;
+  if (!frame.line) return frame.file;
   const { path = frame.file?.split("/").at(-1), line = frame.line } = placeInEditor(frame) ?? {};
   return `${path}:${line}`;
 }
 
 export function Breakpoints(): VNode {
-  const add = async (typed: string): Promise<string | undefined> => {
+  const add = async (typed: string): Promise<Refusal | undefined> => {
     const { place, why } = await checkBreakpoint(typed);
     if (place && !breakpoints.value.includes(place)) toggleBreakpoint(place);
     return why;
@@ -116,12 +116,12 @@ function Remove({ from, onClick }: { from: string; onClick: () => unknown }): VN
 interface EntryProps {
   hint: string;
   /** Gives why the text is refused, if it is. It then stays in the field. */
-  add(text: string): Promise<string | undefined> | undefined;
+  add(text: string): Promise<Refusal | undefined> | undefined;
 }
 
 function EntryForm({ hint, add }: EntryProps): VNode {
   const text = useSignal("");
-  const refusal = useSignal<string>();
+  const refusal = useSignal<Refusal>();
   const submit = async (): Promise<void> => {
     const typed = text.value;
     if (!typed.trim()) return;
@@ -143,7 +143,7 @@ function EntryForm({ hint, add }: EntryProps): VNode {
         />
         <Button label={words().add} />
       </Form>
-      {refusal.value && <p class="bad" role="alert">{refusal.value}</p>}
+      {refusal.value && <p class="bad" role="alert">{refusal.value()}</p>}
     </>
   );
 }

@@ -7,7 +7,7 @@ import { words as debugWords } from "../debugger/words.ts";
 import { picture } from "../model/picture.ts";
 import { holdsProject } from "../model/project.ts";
 import { skeleton } from "../model/skeleton.ts";
-import { exercise, fitsExercise, machineTab, sideTab } from "../model/state.ts";
+import { exercise, fitsExercise, machineTab, session, sideTab } from "../model/state.ts";
 import { workspace } from "../model/workspace.ts";
 import { StructuresView } from "../structures/panel.tsx";
 import { hasRacesTab } from "../structures/race_search.ts";
@@ -41,6 +41,7 @@ export function Layout(): VNode {
     <main
       data-layout={layoutName()}
       data-debug={debuggerIsOpen.value || undefined}
+      data-test={session.value?.kernel.test}
       data-source={showsSource.value || undefined}
     >
       <SidePanel />

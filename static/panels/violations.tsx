@@ -1,8 +1,8 @@
 import type { VNode } from "preact";
+import { FrameLink } from "../debugger/lists.tsx";
 import { violations } from "../model/state.ts";
 import { explanation, t } from "../text/mod.ts";
 import { Icon } from "../ui/icons.tsx";
-import { Location } from "../ui/location.tsx";
 
 /** The oldest broken rule is the cause; those after it often follow from it. */
 export function Violations(): VNode | null {
@@ -13,7 +13,11 @@ export function Violations(): VNode | null {
       <Icon name="warning" />
       <div class="grow">
         <p>{explanation(first)}</p>
-        {first.location && <Location location={first.location} />}
+        {first.location && (
+          <FrameLink
+            frame={{ ...first.location, function: first.location.symbol ?? "", address: "" }}
+          />
+        )}
         {later.length > 0 && (
           <details>
             <summary>{t().more(later.length)}</summary>

@@ -8,7 +8,7 @@ export function Descriptors({ envs = [], pipes = [] }: OsView): VNode {
   const holders = envs.filter(({ descriptors }) => descriptors?.length);
   if (holders.length === 0) return <Note>{words().noDescriptors}</Note>;
   const nameOf = ({ kind, name, pipe }: DescriptorView): string => {
-    if (kind === "pipe") return words().pipe(pipes.findIndex(({ id }) => id === pipe) + 1);
+    if (kind === "pipe") return pipeName(pipes.findIndex(({ id }) => id === pipe));
     return name ?? words().descriptorKinds[kind];
   };
   return (
@@ -31,12 +31,17 @@ export function Descriptors({ envs = [], pipes = [] }: OsView): VNode {
           </ul>
         </div>
       ))}
-      {pipes.map((pipe, index) => <Pipe key={pipe.id} pipe={pipe} number={index + 1} />)}
+      {pipes.map((pipe, index) => <Pipe key={pipe.id} pipe={pipe} name={pipeName(index)} />)}
     </>
   );
 }
 
-function Pipe({ pipe, number }: { pipe: PipeView; number: number }): VNode {
+/** By letter, since a number would read as a descriptor's. */
+function pipeName(index: number): string {
+  return words().pipe(String.fromCharCode(65 + index % 26) + "'".repeat(index / 26));
+}
+
+function Pipe({ pipe, name }: { pipe: PipeView; name: string }): VNode {
   const { writers, readers, waiting, capacity } = pipe;
   const share = Math.max(0, Math.min(1, waiting / capacity));
   return (
@@ -44,7 +49,7 @@ function Pipe({ pipe, number }: { pipe: PipeView; number: number }): VNode {
       <Ends ends={writers} label={words().writers} />
       <span aria-hidden>→</span>
       <p class="pipe-buffer" style={{ "--filled": `${100 * share}%` }}>
-        <b>{words().pipe(number)}</b> {waiting} / {capacity} B
+        <b>{name}:</b> {waiting} / {capacity} B
       </p>
       <span aria-hidden>→</span>
       <Ends ends={readers} label={words().readers} />

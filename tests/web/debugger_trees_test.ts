@@ -26,6 +26,8 @@ describe("the debugger on a tree, in the page", needs("chromium", "gcc"), () => 
 
   async function open(exercise: string, ...edits: Edit[]) {
     const lab = await labs.open(`${labs.url()}/?exercise=${exercise}`);
+    // A stop that an event has told of may be gone when the page asks for it.
+    lab.expectErrors(/status of 404.*\/debug(\/race)?$/);
     await lab.sees(".cm-line");
     await lab.reaches("ready");
     await lab.drop({ "mos.zip": zipOf(await filesWith(exercise, ...edits)) });
@@ -198,7 +200,7 @@ describe("the debugger on a tree, in the page", needs("chromium", "gcc"), () => 
     const lab = await running("lab6", ...testFolder(forgetsToClose, "mine /fs_serv"));
     await lab.sees(".wait-graph g", /0x00000800mineawaits an exit/);
     await lab.sees(".wait-graph path");
-    await lab.sees("#descriptors .holder", /0x00000800.*1 pipe 1 write.*2 made read\/write @3/);
+    await lab.sees("#descriptors .holder", /0x00000800.*1 pipe A write.*2 made read\/write @3/);
     await lab.sees("#descriptors .pipe", /Writers.*0x00000800 1.*5 \/ 32 B.*Readers/);
     await fits(lab);
     await lab.find("#disk .link", "/made").press("Enter");

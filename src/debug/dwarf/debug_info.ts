@@ -1,4 +1,5 @@
 import { ByteReader, type Elf } from "../../machine/mod.ts";
+import { covers } from "./address_lists.ts";
 import { type Entry, InfoSection } from "./entries.ts";
 import { CallFrames } from "./call_frames.ts";
 import { Functions, placeOf } from "./functions.ts";
@@ -45,6 +46,13 @@ export class DebugInfo {
 
   get callFrames(): CallFrames {
     return this.frameTable ??= new CallFrames(this.elf.section(".debug_frame"));
+  }
+
+  /** Where the compiler ran for the code at `address`, if the DWARF says so from the root. */
+  directoryAt(address: number): string | undefined {
+    const unit = this.section.units.find(({ root }) => root && covers(root, address));
+    const directory = unit?.root!.text(AT.compileDirectory);
+    return directory?.startsWith("/") ? directory : undefined;
   }
 
   /** The first definition of `struct tag`. */

@@ -27,11 +27,15 @@ export class Entry {
   }
 
   get name(): string | undefined {
-    const holder = this.holderOf(AT.name);
-    const value = holder?.raw(AT.name);
+    return this.text(AT.name);
+  }
+
+  text(attribute: number): string | undefined {
+    const holder = this.holderOf(attribute);
+    const value = holder?.raw(attribute);
     if (typeof value !== "number") return value && stringAt(value, 0);
     const { strings, lineStrings } = this.unit.info;
-    return stringAt(holder!.form(AT.name) === FORM.lineStrp ? lineStrings : strings, value);
+    return stringAt(holder!.form(attribute) === FORM.lineStrp ? lineStrings : strings, value);
   }
 
   /** The entry of its C type; none for `void`. */

@@ -36,6 +36,7 @@ export const AT = {
   lineProgram: 0x10,
   lowPc: 0x11,
   highPc: 0x12,
+  compileDirectory: 0x1b,
   constValue: 0x1c,
   upperBound: 0x2f,
   abstractOrigin: 0x31,

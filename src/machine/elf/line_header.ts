@@ -31,8 +31,6 @@ export interface LineHeader {
   operandCounts: number[];
   /** By the program's file number; relative to where the compiler ran, if they were given so. */
   files: (string | undefined)[];
-  /** Where the compiler ran, if the unit says so from the root. */
-  directory?: string;
 }
 
 interface PathEntry {
@@ -51,10 +49,10 @@ export function readLineHeader(unit: ByteReader, context: LineContext): LineHead
   const [lineBase, lineRange, opcodeBase] = [header.i8(), header.u8(), header.u8()];
   if (lineRange === 0 || opcodeBase === 0) throw new RangeError("The line program has no opcodes.");
   const operandCounts = Array.from({ length: opcodeBase - 1 }, () => header.u8());
-  const names = version >= 5
+  const files = version >= 5
     ? readDescribedFiles(header, context)
-    : { files: readListedFiles(header, context) };
-  return { instructionBytes, lineBase, lineRange, opcodeBase, operandCounts, ...names };
+    : readListedFiles(header, context);
+  return { instructionBytes, lineBase, lineRange, opcodeBase, operandCounts, files };
 }
 
 /** Before DWARF 5: two lists that each end in an empty name, numbered from 1. */
@@ -75,13 +73,9 @@ function readListedFiles(header: ByteReader, context: LineContext): (string | un
 }
 
 /** DWARF 5: two tables that describe their own columns, numbered from 0. */
-function readDescribedFiles(
-  header: ByteReader,
-  context: LineContext,
-): Pick<LineHeader, "files" | "directory"> {
+function readDescribedFiles(header: ByteReader, context: LineContext): string[] {
   const directories = readPathTable(header, context).map(({ path }) => path);
-  const files = readPathTable(header, context).map((entry) => joinPath(directories, entry));
-  return { files, directory: directories[0]?.startsWith("/") ? directories[0] : undefined };
+  return readPathTable(header, context).map((entry) => joinPath(directories, entry));
 }
 
 function readPathTable(header: ByteReader, context: LineContext): PathEntry[] {

@@ -22,8 +22,6 @@ const EXTENDED_SET_ADDRESS = 2;
 export interface LineRow extends Range {
   file: string;
   line: number;
-  /** Where the compiler ran. `file` may be relative to it. */
-  directory?: string;
 }
 
 /** Reads `.debug_line`. A damaged unit loses its own lines only. */
@@ -119,9 +117,7 @@ class LineProgram {
     this.closeRow();
     const { address, line } = this;
     const file = this.header.files[this.file];
-    if (!file || line <= 0) return;
-    this.open = { start: address, end: address, file, line };
-    if (this.header.directory) this.open.directory = this.header.directory;
+    if (file && line > 0) this.open = { start: address, end: address, file, line };
   }
 
   private closeRow(): void {
