@@ -5,7 +5,7 @@ import type { Stop } from "../machine/mod.ts";
 import { bytesOfWord } from "./dwarf/locations.ts";
 import { typeFrom } from "./dwarf/types.ts";
 import { type Judged, toFailingCall } from "./failing_call.ts";
-import { leaveHarness, ownFrames } from "./harness.ts";
+import { ownFrames } from "./harness.ts";
 import { toLastWrite } from "./last_write.ts";
 import { Playback, type PlaybackOptions } from "./playback.ts";
 import type { Scene } from "./recorder.ts";
@@ -167,13 +167,13 @@ export class SourceDebugger {
   }
 
   private *perform(move: Move): Motion<void> {
-    const { travel, playback: { search, history } } = this;
+    const { travel, playback: { history } } = this;
     let reason = yield* move;
     const isForwards = !/^(reverse-|last-write)/.test(this.action);
     if (travel.inHarness && history.call) {
-      const onward = yield* leaveHarness(travel, search, isForwards);
+      const onward = yield* travel.leaveHarness(isForwards);
       if (onward !== "step") reason = onward;
-      yield* leaveHarness(travel, search, !isForwards);
+      yield* travel.leaveHarness(!isForwards);
     }
     this.reason = reason === "step" && this.action.endsWith("finish") ? "finished" : reason;
   }

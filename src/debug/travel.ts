@@ -39,6 +39,8 @@ const CAUSE_CODE = 0x7c;
 const CAUSE_SYSCALL = 8 << 2;
 /** `env_pop_tf` restores some forty registers. */
 const LONGEST_SWITCH = 1000;
+/** Code of the harness that takes more moves than this to leave is a loop in which it waits. */
+const MAX_HARNESS_MOVES = 200;
 
 export class Travel {
   /** The user's. Every motion stops at them. */
@@ -149,6 +151,21 @@ export class Travel {
     return hit?.found ?? "start_of_history";
   }
 
+  /** Moves on in one direction until the machine is in the student's code, or can go no further. */
+  *leaveHarness(forwards: boolean): Move {
+    for (let moves = 0; this.inHarness && moves < MAX_HARNESS_MOVES; moves++) {
+      const { caller } = this.currentFunction();
+      let reason: StopReason;
+      if (forwards) reason = yield* caller ? this.finish() : this.instruction();
+      else reason = yield* caller ? this.reverseFinish() : this.reverseInstruction();
+      if (reason !== "step") return reason;
+    }
+    if (!this.inHarness) return "step";
+    if (forwards) return yield* this.continue();
+    yield* this.search.seek(this.history.call?.start ?? this.history.start);
+    return "start_of_history";
+  }
+
   inSpaceOf(address: number): () => boolean {
     const space = this.target.spaceOf(address);
     return () => this.target.spaceOf(address) === space;
@@ -160,10 +177,6 @@ export class Travel {
 
   get inHarness(): boolean {
     return this.isInHarness(this.pc);
-  }
-
-  get hasCaller(): boolean {
-    return this.currentFunction().caller !== undefined;
   }
 
   get pc(): number {

@@ -155,7 +155,7 @@ describe("debugging a tree", needs("gcc"), () => {
     for (const { instructions: to, env, frames } of race.steps) {
       const there = await lab.post("/races/replay", { ...race.schedule, to });
       assert.equal(there.env, env);
-      assert.ok(there.frames.some((it: Json) => it.address === frames[0].address));
+      assert.ok(there.frames.some((it: Json) => it.function === frames[0].function));
     }
   });
 

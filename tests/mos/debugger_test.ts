@@ -52,7 +52,7 @@ describe("the debugger on MOS", needs("gcc"), () => {
     assert.equal(queue.value, "[env 0x00001001]");
     assert.equal(
       debug.value(`(${queue.children.at(-1)!.expression})->env_parent_id`).value,
-      "2048",
+      "0x00000800",
     );
     assert.match(debug.value("page_free_list").value, /^\[page 0x03\w{3}000, .* \d{5} in all\]$/);
     assert.equal(debug.value("total", 7).value, "0");

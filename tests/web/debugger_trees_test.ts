@@ -113,9 +113,9 @@ describe("the debugger on a tree, in the page", needs("chromium", "gcc"), () => 
   it("goes into duppage for the page that it gets wrong", async () => {
     const lab = await open("lab4", planted.PRIVATE_LIBRARY);
     await lab.press("Grade");
-    await lab.find(".failure", "fork() failed, because duppage").getByLabel(
-      "Debug the failing call",
-    ).click();
+    await lab.find("summary.point", /\d\. fork/).click();
+    await lab.find(".failure", "failed, because duppage").getByLabel("Debug the failing call")
+      .click();
     await standsAt(lab, "void *page =");
     await pressKey(lab, "F10", 2);
     await lab.sees('#locals [data-name="perm"]', /0x00000[\da-f]{3} V D LIBRARY/);
