@@ -236,6 +236,7 @@ describe("the debugger on a tree, in the page", needs("chromium", "gcc"), () => 
     await lab.sees('.lanes [data-lane="other"] [aria-current="step"]');
     await lab.page.reload();
     await lab.sees('.lanes [data-lane="other"] [aria-current="step"]');
+    await lab.find("#debug-tab").click();
     await lab.press("Stop debugging");
     await lab.seesNo("#races-tab");
   });

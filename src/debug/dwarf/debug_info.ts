@@ -51,7 +51,7 @@ export class DebugInfo {
   /** Where the compiler ran for the code at `address`, if the DWARF says so from the root. */
   directoryAt(address: number): string | undefined {
     const unit = this.section.units.find(({ root }) => root && covers(root, address));
-    const directory = unit?.root!.text(AT.compileDirectory);
+    const directory = unit?.root?.text(AT.compileDirectory);
     return directory?.startsWith("/") ? directory : undefined;
   }
 
