@@ -191,6 +191,9 @@ describe("an assignment's branches", needs("git"), () => {
     const source = zip({ "mos/a": "1", "mos/kern/b": "2", "mos/.git/config": "" });
     await admin.put(`admin/assignments/${one}/starter`, form({ source }, "mos.zip"));
     await assign(one);
+    const onlyTests = form({ source: zip({ "tests/t/init.c": "" }) }, "new.zip");
+    const { files } = await admin.put(`admin/assignments/${two}/starter`, onlyTests);
+    assert.deepEqual(files, ["tests/t/init.c"]);
     assert.deepEqual(await student.files(one), { a: "1", "kern/b": "2" });
 
     const folder = new Clone();

@@ -25,7 +25,7 @@ describe("a course behind HAProxy", needs("haproxy", "git", "gcc", "bwrap"), () 
     } "$@"\n`;
     Deno.writeTextFileSync(`${tools}/bwrap`, script, { mode: 0o755 });
     const env = { ...ENV, MOSLAB_CLASS_TOKEN: "class" };
-    const args = ["--public-url", "https://lab.example.edu/os/"];
+    const args = ["--public-url", "https://lab.example.edu/os/", "--trust-proxy", "127.0.0.1"];
     a = await startServer({
       args: [...args, "--node", "a"],
       env: { ...env, PATH: `${tools}:${Deno.env.get("PATH")}` },
@@ -73,6 +73,23 @@ describe("a course behind HAProxy", needs("haproxy", "git", "gcc", "bwrap"), () 
     assert.equal((await admin.get("admin/queue")).total, 1);
     Deno.removeSync(gate);
     assert.match(await push, /Score: 100\/100/);
+  });
+
+  it("holds both nodes to an exam's room", async () => {
+    await admin.assign("room", { exercise: "malloc", networks: ["10.1.0.0/16"] });
+    for (const node of ["a", "b"]) {
+      // The test stands for a campus proxy before ours.
+      const from = (address: string) =>
+        ann.send("GET", "exercises/malloc", undefined, {
+          "moslab-node": node,
+          "x-forwarded-for": address,
+        });
+      assert.deepEqual([(await from("10.1.2.3")).status, (await from("192.0.2.7")).status], [
+        200,
+        403,
+      ]);
+    }
+    await admin.send("DELETE", "admin/assignments/room");
   });
 
   it("spreads students' sessions, and holds the other node to the exam's rules", async () => {

@@ -27,6 +27,8 @@ export const Changes = z.object({
 });
 
 const FORM = { bytes: COURSE_LIMITS.pushBytes, fields: ["name", ...Object.keys(Changes.shape)] };
+/** A starter may hold nothing but one of these. */
+const TREE_FOLDER = /^(fs|include|init|kern|lib|mk|tests|tools|user)\/$/;
 /** A report may be a zip inside, and is one file all the same. */
 const DOCUMENT = /\.(docx|xlsx|pptx|od[tsp]|pdf|jar)$/i;
 
@@ -93,6 +95,7 @@ async function filesIn({ name, bytes }: SentFile): Promise<NewFiles> {
   }
   // Packing a folder puts its name before every path.
   const [top = ""] = /^[^/]+\//.exec(paths[0] ?? "") ?? [];
-  const skipped = paths.every((path) => path.startsWith(top)) ? top.length : 0;
+  const isWrapper = !TREE_FOLDER.test(top) && paths.every((path) => path.startsWith(top));
+  const skipped = isWrapper ? top.length : 0;
   return Object.fromEntries([...await read(paths)].map(([path, it]) => [path.slice(skipped), it]));
 }
