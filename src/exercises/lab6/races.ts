@@ -176,9 +176,10 @@ function search(kernel: Kernel, name: Racer, scene: Scene): Race | undefined {
 }
 
 /** Takes the failing run on the judge's own machine, so that a debugger can go back into it. */
-function replay({ machine }: Kernel, { schedule, steps }: Race): void {
+function replay(kernel: Kernel, { schedule, steps }: Race): void {
+  const { machine } = kernel;
   machine.forceTicks(schedule.ticks);
-  machine.run(steps.at(-1)!.instructions + 1 - machine.instructions);
+  kernel.asOneCall(() => machine.run(steps.at(-1)!.instructions + 1 - machine.instructions));
 }
 
 /** A finding's text has no full stop of its own. */
