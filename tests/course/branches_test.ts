@@ -250,20 +250,18 @@ describe("a server that is killed half way", needs("git"), () => {
       const students = await admin.enrol(...ids);
       await admin.setStarter("one", { a: lines("?", "1") });
       await admin.assign("one", { exercise: null });
-      await Promise.all(
-        students.map((it) =>
-          it.post("assignments/one/submissions", { files: { a: lines(it.id, "1") } })
-        ),
-      );
+      for (const it of students) {
+        await it.post("assignments/one/submissions", { files: { a: lines(it.id, "1") } });
+      }
       await admin.setStarter("two", { a: lines("?", "2") });
       await killDuring("two", admin.assign("two", { exercise: null, basedOn: "one" }));
       for (const it of students) assert.deepEqual(await it.files("two"), { a: lines(it.id, "2") });
 
       await admin.setStarter("two", { a: lines("?", "3") });
       await killDuring("two-update", admin.post("admin/assignments/two/update"));
-      await Promise.all(students.map(async (it) => {
+      for (const it of students) {
         assert.deepEqual((await it.post("assignments/two/update")).files, { a: lines(it.id, "3") });
-      }));
+      }
       assert.deepEqual((await admin.get("admin/assignments")).assignments[1].warnings, []);
     } finally {
       await server.kill();

@@ -1,9 +1,12 @@
-// A server in this process, whose course goes by a clock that only the test moves.
-import { parseServeOptions } from "../../src/cli/serve_options.ts";
-import { type RunningServer, startServer } from "../../src/http/mod.ts";
+// A server whose course goes by a clock that only the test moves.
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { after, before } from "../support/bdd.ts";
 import { scratchFolder } from "../support/guest.ts";
-import { ADMIN_TOKEN } from "./support.ts";
+import { startServer, type TestServer } from "../support/server.ts";
+import { ENV } from "./support.ts";
+
+const MAIN = fileURLToPath(new URL("clocked_main.ts", import.meta.url));
 
 export const HOUR = 3600;
 export const DAY = 24 * HOUR;
@@ -12,30 +15,30 @@ export class ClockedServer {
   url = "";
   readonly data = scratchFolder();
   #now = Date.parse("2025-03-03T08:00:00Z");
-  #running?: RunningServer;
+  readonly #clock = join(scratchFolder(), "clock");
+  #running?: TestServer;
 
   constructor(private readonly args: string[] = []) {}
 
   inSeconds = (seconds: number): string => new Date(this.#now + seconds * 1000).toISOString();
 
   pass(seconds: number): void {
-    this.#now += seconds * 1000;
+    this.#now += Math.round(seconds * 1000);
+    Deno.writeTextFileSync(`${this.#clock}.new`, `${this.#now}`);
+    Deno.renameSync(`${this.#clock}.new`, this.#clock);
   }
 
   async start(): Promise<this> {
-    this.#running = await startServer({
-      ...parseServeOptions(["--port", "0", "--workers", "1", ...this.args]),
-      data: this.data,
-      adminToken: ADMIN_TOKEN,
-      classToken: undefined,
-      clock: () => this.#now,
-    });
+    this.pass(0);
+    const { data, args } = this;
+    const command = ["run", "-A", MAIN, this.#clock];
+    this.#running = await startServer({ command, data, args, env: ENV });
     this.url = this.#running.url;
     return this;
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
-    await this.#running?.stop();
+    await this.#running?.kill();
   }
 }
 

@@ -198,7 +198,7 @@ describe("a plain course", needs("git", "gcc"), () => {
     await refuses("x", { due: inSeconds(1) }, "bad_parameter", /"due" is unknown/);
     await refuses("x", { opensAt: inSeconds(9), dueAt: inSeconds(1) }, "bad_assignment", /after/);
     await refuses("x", { exercise: "none" }, "no_exercise", /buddy/);
-    await refuses("x", { basedOn: "../s2.git/refs/heads/lab2" }, "bad_assignment", /basedOn/);
+    await refuses("x", { basedOn: "../s2.git/refs/heads/lab2" }, "bad_assignment", /based on/);
     await refuses("a..b", {}, "bad_assignment", /branch/);
     const idle = await admin.put("admin/assignments/lab2/extensions/s2", { dueAt: inSeconds(1) });
     assert.match(idle.warnings.join(), /s2 ends before the deadline/);
