@@ -1,6 +1,7 @@
-import { readdirSync, readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
+import { QUICK_FILES, QUICK_TOOLS, SLOW_FILES, testFilesIn, TESTS } from "../scripts/test_files.ts";
 import { assert, describe, it } from "./support/bdd.ts";
 
 const SOURCE = fileURLToPath(new URL("../src/", import.meta.url));
@@ -59,5 +60,29 @@ describe("the layout of src", () => {
       folders.includes(dirname(from)) && to !== MOSLAB && dirname(to) !== dirname(from)
     );
     assert.deepEqual(outside, []);
+  });
+});
+
+describe("the layout of tests", () => {
+  const foldersOf = (files: string[]) =>
+    new Set(files.map((file) => relative(TESTS, dirname(file)).split("/")[0]));
+  /** The test folders of what lies outside src. That of static/ is "web". */
+  const OTHERS = new Set(["", "deploy", "docs", "kernel", "released", "scripts", "web"]);
+
+  it("has a folder for each folder of src, and no others", () => {
+    assert.deepEqual(foldersOf(testFilesIn(TESTS)).difference(OTHERS), new Set(FOLDERS));
+  });
+
+  it("has a quick file for each folder, which needs only a compiler and git", () => {
+    assert.deepEqual(foldersOf(QUICK_FILES).difference(OTHERS), new Set(FOLDERS));
+    const tools = QUICK_FILES.flatMap((file) =>
+      readFileSync(file, "utf8").match(/(?<=needs\([^)]*")\w+(?=")/g) ?? []
+    );
+    assert.deepEqual(new Set(tools).difference(new Set(QUICK_TOOLS)), new Set());
+    assert.ok(tools.includes("gcc"));
+  });
+
+  it("has each file that is listed as slow", () => {
+    assert.deepEqual(SLOW_FILES.filter((file) => !existsSync(file)), []);
   });
 });

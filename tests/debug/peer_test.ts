@@ -76,7 +76,11 @@ for (const version of [4, 5]) {
       using run = await both("O2", version, "stepi");
       const counts = { same: 0, away: 0, onlyGdb: 0, inlined: 0 };
       for (const { instructions, frames } of run.stops) {
-        while (run.machine.instructions < instructions) act(run.debug, "stepi");
+        for (
+          let left = instructions - run.machine.instructions;
+          left > 0 && run.machine.instructions < instructions;
+          left--
+        ) act(run.debug, "stepi");
         // At an inlined function's first instruction, gdb pretends not to have entered it yet.
         const ours = inC(run.debug.describe());
         const hidden = ours.length - frames.length;
@@ -126,7 +130,7 @@ describe("steps beside gdb-multiarch's", needs("gcc", "gdb"), () => {
       expected.map((stop) => stop.instructions),
     );
     const back = [forward.at(-1)!];
-    while (back[0].instructions > forward[0].instructions) {
+    while (back.length <= forward.length && back[0].instructions > forward[0].instructions) {
       back.unshift(act(run.debug, "reverse-step"));
     }
     const lines = (stops: DebugStop[]) => stops.map((stop) => placesOf(inC(stop)).join(" "));

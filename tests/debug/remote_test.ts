@@ -1,5 +1,6 @@
 import { sessionUrl } from "../../src/cli/gdb.ts";
 import { after, assert, before, describe, it } from "../support/bdd.ts";
+import { until } from "../support/client.ts";
 import { MOSLAB, runProcess } from "../support/console_process.ts";
 import { startServer } from "../support/server.ts";
 import { needs } from "../support/tools.ts";
@@ -35,13 +36,11 @@ describe("gdb-multiarch through moslab gdb", needs("gcc", "gdb"), () => {
     const { id } = await (await fetch(`${server.url}/api/sessions`, { method: "POST", body }))
       .json();
     const session = `${server.url}/api/sessions/${id}`;
-    const consoleOnceItHas = async (text: string) => {
-      for (const deadline = Date.now() + 60_000; Date.now() < deadline;) {
+    const consoleOnceItHas = (text: string) =>
+      until(async () => {
         const history = await (await fetch(`${session}/console`)).text();
-        if (history.includes(text)) return history;
-      }
-      assert.fail(`The console never showed ${text}.`);
-    };
+        return history.includes(text) ? history : "";
+      }, text);
     await consoleOnceItHas("key?");
 
     const { output } = await runProcess(gdbCommand(

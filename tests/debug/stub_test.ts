@@ -4,6 +4,7 @@ import { assert, describe, it } from "../support/bdd.ts";
 import { buildGuest } from "../support/guest.ts";
 import { mutate } from "../support/mutate.ts";
 import { seededRandom } from "../support/random.ts";
+import { repeatWhile } from "../support/repeat.ts";
 import { needs } from "../support/tools.ts";
 import { Client, debuggee } from "./support.ts";
 
@@ -45,7 +46,7 @@ describe("gdb packets", () => {
       gdb.ask("s");
     }
     const present = gdb.machine.instructions;
-    while (gdb.ask("bs") === TRAPPED);
+    repeatWhile(() => gdb.ask("bs") === TRAPPED);
     assert.ok(gdb.machine.instructions > 0 && gdb.machine.instructions < present);
   });
 
@@ -109,7 +110,7 @@ for (const engine of ["interpreter", "jit"] as const) {
       using gdb = new Client((await buildGuest({ file: "echo.c" })).bytes, { engine });
       gdb.ask("c");
       gdb.stub.type(Uint8Array.of(0x61));
-      while (gdb.stub.run(1000).reason !== "idle");
+      repeatWhile(() => gdb.stub.run(1000).reason !== "idle");
       assert.match(gdb.send("\x03"), /^\$T02/);
       assert.equal(gdb.ask("bc"), AT_START);
       gdb.stub.type(new TextEncoder().encode("bEND"));

@@ -3,6 +3,7 @@ import { encodeWord, frame } from "../../src/debug/packets.ts";
 import { Machine, parseElf } from "../../src/machine/mod.ts";
 import { assert } from "../support/bdd.ts";
 import { buildGuest } from "../support/guest.ts";
+import { repeatWhile } from "../support/repeat.ts";
 
 let built: ReturnType<typeof buildGuest>;
 export const debuggee = () => built ??= buildGuest({ file: "debuggee.c" });
@@ -53,7 +54,7 @@ export class Client {
   /** The reply to a packet, or nothing if the guest came to wait for input first. */
   ask(packet: string) {
     this.send(frame(packet));
-    while (this.stub.running && this.stub.run(1_000_000).reason !== "idle");
+    repeatWhile(() => this.stub.running && this.stub.run(1_000_000).reason !== "idle");
     return /\$([^$]*)#..$/.exec(this.received)?.[1];
   }
 

@@ -59,7 +59,10 @@ export function bench(exercise: Exercise, image: Uint8Array) {
   const elf = parseElf(image);
   const machine = Machine.boot(elf);
   const bench = new Bench(exercise, machine, elf);
-  while (!bench.held) bench.runToInit(10_000_000);
+  for (let runs = 0; !bench.held; runs++) {
+    assert.ok(runs < 100, "The kernel never got to where tests start.");
+    bench.runToInit(10_000_000);
+  }
   return {
     view: () => JSON.parse(JSON.stringify(bench.view())),
     /** The answer or the error of each step. */

@@ -74,7 +74,7 @@ describe("a drive", () => {
       using machine = boot();
       machine.setWatchpoints([{ address: 0xb8000170, length: 1, on: "write" }]);
       let stops = 0;
-      while (machine.run(1e6).reason === "watchpoint") stops++;
+      while (stops <= 128 && machine.run(1e6).reason === "watchpoint") stops++;
       assert.equal(stops, 128);
     });
   });

@@ -4,6 +4,7 @@ import { type Elf, Machine, parseElf } from "../../src/machine/mod.ts";
 import { checkKernel, debugMos, KernelWatch, Pages } from "../../src/mos/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { scratchFolder } from "../support/guest.ts";
+import { repeatWhile } from "../support/repeat.ts";
 import { needs } from "../support/tools.ts";
 import { act, bootTree, drain, lineInTree, MAPPING, WORKERS } from "./kernels.ts";
 
@@ -277,7 +278,8 @@ describe("a check of the present", needs("gcc"), () => {
     using kernel = await bootTree(WORKERS);
     const { machine, elf } = kernel;
     let checked = 0;
-    while (machine.run(700_001).reason !== "halted") {
+    for (let runs = 0; machine.run(700_001).reason !== "halted"; runs++) {
+      assert.ok(runs < 1000, "It never halted.");
       const before = machine.registers();
       const result = drain(checkKernel(machine, elf));
       assert.deepEqual([result.findings, result.off, machine.registers()], [[], [], before]);
@@ -293,7 +295,7 @@ describe("a check of the present", needs("gcc"), () => {
     machine.run(12e6);
     const [{ rule, culprit }] = drain(checkKernel(machine, elf)).findings;
     assert.deepEqual([rule, culprit], ["page_ref", undefined]);
-    while (machine.run(1e6).reason !== "halted");
+    repeatWhile(() => machine.run(1e6).reason !== "halted", 1000);
     const [finding] = drain(checkKernel(machine, elf, recorder.scenes())).findings;
     assertBlames(finding, "page_ref", "page_remove", lineInTree(PMAP, "*entry = 0;"));
   });

@@ -143,7 +143,8 @@ describe("a hang", needs("gcc"), () => {
         ipc_recv(0, 0, 0);`),
     );
     const { machine, elf } = kernel;
-    while (machine.run(2_000_003).reason !== "halted") {
+    for (let runs = 0; machine.run(2_000_003).reason !== "halted"; runs++) {
+      assert.ok(runs < 1000, "It never halted.");
       using before = machine.snapshot();
       assert.equal(explainHang(machine, elf)?.message.en, undefined);
       assert.deepEqual(machine.writtenSince(before), []);

@@ -1,4 +1,3 @@
-import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { findCommand, TOOLS } from "../../scripts/tools.ts";
@@ -18,7 +17,10 @@ function host(present: string[], apt?: string) {
   for (const command of present) script(command, "");
   script("sudo", 'shift; exec "$@"');
   if (apt !== undefined) script("apt-get", `cd "${bin}"; echo "$*" >> log; ${apt}`);
-  return { env: { PATH: bin, NO_COLOR: "1" }, log: () => Deno.readTextFileSync(join(bin, "log")) };
+  return {
+    env: { PATH: bin, NO_COLOR: "1", TEST_CASE: "" },
+    log: () => Deno.readTextFileSync(join(bin, "log")),
+  };
 }
 
 function runScript(name: string, env: Record<string, string>, ...args: string[]) {
@@ -41,13 +43,16 @@ const lastLine = (output: string) => output.trim().split("\n").at(-1);
 describe("the setup and test tasks", () => {
   after(() => Deno.removeSync(scratch, { recursive: true }));
 
-  // Were the test task's own script taken for a test, it would start itself without end.
-  it("have no name that `deno test` takes for a test's, nor has any other source", () => {
-    const sources = ["scripts", "src", "static"].flatMap((folder) =>
-      readdirSync(new URL(`../../${folder}`, import.meta.url), { recursive: true }) as string[]
-    );
-    assert.ok(sources.includes("run_tests.ts"));
-    assert.deepEqual(sources.filter((path) => /(^|[/_.])test\.[mc]?[jt]sx?$/.test(path)), []);
+  it("keep a bare `deno test` from taking a source, such as cli/test.ts, for a test", async () => {
+    const cwd = Deno.makeTempDirSync({ dir: scratch });
+    const { test } = JSON.parse(Deno.readTextFileSync(CONFIG));
+    Deno.writeTextFileSync(join(cwd, "deno.json"), JSON.stringify({ test }));
+    for (const folder of ["src", "scripts", "static", "tests"]) {
+      Deno.mkdirSync(join(cwd, folder));
+      Deno.writeTextFileSync(join(cwd, folder, "test.ts"), `Deno.test("in ${folder}", () => {});`);
+    }
+    const { output } = await runProcess([Deno.execPath(), "test", "-P", "--no-check"], "", { cwd });
+    assert.deepEqual(output.match(/^in \w+/gm), ["in tests"]);
   });
 
   it("name the packages on a system without apt-get", async () => {
@@ -98,6 +103,39 @@ describe("the setup and test tasks", () => {
       file,
     );
     assert.deepEqual([code, lastLine(output)], [1, "1 passed, 0 failed, 1 left out"]);
+  });
+
+  it("stop a file that never ends", async () => {
+    const endless = testFile(`it("a", () => { for (;;); });`);
+    const env = { ...host(ALL_COMMANDS).env, TEST_FILE_SECONDS: "0.1" };
+    const { code, output, errors } = await runScript("run_tests", env, endless);
+    assert.deepEqual([code, lastLine(output)], [1, "0 passed, 1 failed"]);
+    assert.match(output, /was stopped after 0.1 s/);
+    assert.equal(errors, `Failed: ${endless}\n`);
+  });
+
+  it("add up a folder's files, of which one does not load", async () => {
+    const folder = Deno.makeTempDirSync({ dir: scratch });
+    Deno.renameSync(testFile(`throw new Error("at the top");`), join(folder, "a_test.ts"));
+    Deno.renameSync(testFile(`it("b", () => {});`), join(folder, "b_test.ts"));
+    const { code, output } = await runScript("run_tests", host(ALL_COMMANDS).env, folder);
+    assert.deepEqual([code, lastLine(output)], [1, "1 passed, 1 failed"]);
+    assert.match(output, /at the top/);
+  });
+
+  it("fail when a path or a filter matches nothing", async () => {
+    const { env } = host(ALL_COMMANDS);
+    assert.match((await runScript("run_tests", env, "tests/none")).errors, /no file or folder/);
+    const file = testFile(`it("a", () => {});`);
+    const { code, errors } = await runScript("run_tests", env, file, "--filter", "none");
+    assert.deepEqual([code, errors], [1, "No test was found.\n"]);
+  });
+
+  it("run only the case that TEST_CASE names", async () => {
+    const file = testFile(`describe("d", () => { it("one", () => {}); it("two", () => x); });`);
+    const env = { ...host(ALL_COMMANDS).env, TEST_CASE: "one" };
+    const { code, output } = await runScript("run_tests", env, file);
+    assert.deepEqual([code, lastLine(output)], [0, "1 passed, 0 failed"]);
   });
 
   it("count each test once, however deep it is nested", async () => {

@@ -94,7 +94,7 @@ describe("storage", () => {
     await assert.rejects(tooLarge, { code: "storage_full" });
     const blocks = [await small];
     await assert.rejects(async () => {
-      for (;;) {
+      while (blocks.length < 5000) {
         const retry = { key: randomBytes(1000).toString("hex"), digest: "" };
         blocks.push((await session.run("alloc", [1], retry)).address);
       }

@@ -24,11 +24,24 @@ function watch(session: SessionHandle) {
 describe("workers", () => {
   for (const [fault, size] of [["dies", 13], ["stops answering", 14]] as const) {
     it(`replace one that ${fault}, and its sessions and viewers go on`, async () => {
-      await using sessions = await openSessions({ workerModule, workerSilenceMs: 4000 });
+      let now = 0;
+      const workerClock = () => now;
+      await using sessions = await openSessions({
+        workerModule,
+        workerSilenceMs: 200,
+        workerClock,
+      });
       const [victim, neighbour] = [await sessions.add(), await sessions.add()];
       using viewer = watch(neighbour);
       const [own, other] = [await alloc(victim), await alloc(neighbour)];
-      await assert.rejects(alloc(victim, size), { code: "worker_restarted" });
+      let isAnswered = false;
+      const fatal = alloc(victim, size).finally(() => isAnswered = true);
+      const refusal = assert.rejects(fatal, { code: "worker_restarted" });
+      await until(() => {
+        if (fault === "stops answering" && !isAnswered) now += 1000;
+        return isAnswered;
+      }, "the worker to be replaced");
+      await refusal;
       assert.deepEqual([await allocated(victim), await allocated(neighbour)], [[own], [other]]);
       await alloc(neighbour);
       const history = await consoleText(neighbour);

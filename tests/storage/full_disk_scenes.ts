@@ -17,6 +17,7 @@ async function fillWithSessions(server: TestServer) {
   const ids: string[] = [];
   for (const kibibytes of [3072, 512, 64]) {
     for (;;) {
+      assert.ok(ids.length < 1000, "The disk never got full.");
       const answer = await request("POST", `${server.url}/api/sessions`, form(junk(kibibytes)));
       if (answer.status === 201) ids.push(answer.body.id);
       else {
@@ -31,7 +32,7 @@ async function fillWithSessions(server: TestServer) {
 function takeEveryByte() {
   using file = Deno.openSync(join(disk, "other"), { create: true, append: true });
   assert.throws(() => {
-    for (;;) file.writeSync(new Uint8Array(4096));
+    for (let blocks = 0; blocks < 100_000; blocks++) file.writeSync(new Uint8Array(4096));
   }, /No space left/);
 }
 
@@ -90,7 +91,7 @@ const SCENES: Record<string, () => Promise<void>> = {
       store.steps.fileIfDue();
     };
     assert.throws(() => {
-      for (;;) append(1);
+      while (seq < 10_000_000) append(1);
     }, /disk is full/);
     assert.ok(seq > 5000, `only ${seq} steps fitted`);
     takeEveryByte();

@@ -26,7 +26,10 @@ export class Lab {
   }
 
   hold() {
-    while (!this.buddy.held) assert.equal(this.buddy.runToInit(1_000_000).reason, "budget");
+    for (let runs = 0; !this.buddy.held; runs++) {
+      assert.ok(runs < 1000, "The kernel never got to where tests start.");
+      assert.equal(this.buddy.runToInit(1_000_000).reason, "budget");
+    }
     return this;
   }
 

@@ -17,7 +17,9 @@ describe("a session of our kernel", () => {
     using lab = new Lab(kernel);
     assert.equal(lab.buddy.status, "booting");
     assert.equal(refusal(() => lab.buddy.alloc(1)).code, "busy");
-    while (lab.buddy.status === "booting") lab.buddy.run(1_000_000);
+    for (let runs = 0; runs < 1000 && lab.buddy.status === "booting"; runs++) {
+      lab.buddy.run(1_000_000);
+    }
     assert.equal(lab.buddy.status, "busy");
     assert.equal(lab.settle().buddy.status, "ready");
     assert.deepEqual(
