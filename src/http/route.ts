@@ -15,6 +15,8 @@ export interface Route {
   /** As OpenAPI writes it: /api/sessions/{id}. */
   path: string;
   summary: string;
+  /** The guest's functions that it calls, from which the reference words a Chinese summary. */
+  calls?: string[];
   description?: string;
   token?: Role;
   /** Its answer can hold the code of the session's kernel, which a course may hide. */
@@ -113,6 +115,7 @@ export function describeRoute(route: Route, tag: string): RouteConfig {
     path,
     summary,
     description,
+    "x-calls": route.calls,
     tags: [tag],
     security: token && [{ token: [] }],
     request: {

@@ -36,7 +36,9 @@ export function LogView(): VNode {
           `${w.logActions[it.action]}${it.to === null ? w.wasRemoved : ""}`,
           it.assignment,
           it.student && labelOf(it.student),
-          <div key="change" class="wrap typed">{changesIn(it).join("\n")}</div>,
+          <div key="change" class="wrap typed">
+            {changesIn(it).join(it.from && it.to ? "\n" : " · ")}
+          </div>,
         ]}
       />
       <Older next={page.value?.next} />

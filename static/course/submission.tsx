@@ -37,7 +37,7 @@ export function SubmissionTable({ submissions, ofAll, ...table }: TableProps): V
       headers={[
         w.submission,
         ...ofAll ? [w.student, w.assignment] : [],
-        w.score,
+        w.judgeScore,
         w.received,
         w.commit,
       ]}
@@ -107,7 +107,7 @@ function Verdict({ submission }: { submission: SubmissionView }): VNode {
             [w.student, labelOf(student)],
             [w.assignment, assignment],
             [w.received, <Time key="received" iso={receivedAt} />],
-            [w.score, <Outcome key="outcome" submission={submission} />],
+            [w.judgeScore, <Outcome key="outcome" submission={submission} />],
           ]}
         />
         {penalty && <p>{w.penalty(penalty.days, penalty.percent)}</p>}

@@ -17,6 +17,7 @@ export const ENGLISH = {
   nothingHandedIn: "Nothing is handed in yet.",
   states: { scheduled: "Not open yet", open: "Open", late: "Open for late work", closed: "Closed" },
   score: "Score",
+  judgeScore: "Judge's score",
   opens: "Opens",
   due: "Due",
   atOnce: "At once",
@@ -136,8 +137,7 @@ export const ENGLISH = {
   markedBy: (who: string, time: string): string => `Marked by ${who}, ${time}.`,
   markIsFinal: "No penalty is taken from a mark that staff gave.",
   mark: "Mark",
-  markHint:
-    "It stands in place of the judge's score, also after a regrade. No penalty is taken from it.",
+  markHint: "It replaces the judge's score and any penalty, also after a regrade.",
   reason: "Reason",
   reasonHint: "The student sees it.",
   saveMark: "Save the mark",

@@ -19,6 +19,7 @@ export const CHINESE: typeof ENGLISH = {
   nothingHandedIn: "还没有提交。",
   states: { scheduled: "未开放", open: "进行中", late: "可迟交", closed: "已截止" },
   score: "得分",
+  judgeScore: "评测得分",
   opens: "开放时间",
   due: "截止时间",
   atOnce: "立即",

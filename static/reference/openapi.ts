@@ -34,6 +34,8 @@ export interface Operation {
   path: string;
   summary?: string;
   description?: string;
+  /** The guest's functions, for an operation of an exercise. */
+  "x-calls"?: string[];
   tags?: string[];
   security?: object[];
   parameters?: Parameter[];

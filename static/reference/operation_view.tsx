@@ -1,3 +1,4 @@
+import { useSignal } from "@preact/signals";
 import { Fragment, type VNode } from "preact";
 import { t } from "../text/mod.ts";
 import { Button } from "../ui/button.tsx";
@@ -11,8 +12,8 @@ export function anchorOf({ method, path }: Operation): string {
   return `${method}${path}`.toLowerCase().replace(/\W+/g, "-").replace(/-$/, "");
 }
 
-export function summaryOf({ method, path, summary = "" }: Operation): string {
-  return t().reference.heading(`${method} ${path}`, summary) ?? summary;
+export function summaryOf({ method, path, summary = "", "x-calls": calls }: Operation): string {
+  return t().reference.heading(`${method} ${path}`, calls) ?? summary;
 }
 
 export function MethodTag({ method }: { method: string }): VNode {
@@ -48,16 +49,29 @@ export function OperationView({ api, operation }: { api: OpenApi; operation: Ope
       {requestBody && <h4>{words.body}</h4>}
       {contentView(api, requestBody?.content)}
       <h4>{words.responses}</h4>
-      {Object.entries(responses).map(([status, { description, content }]) => (
-        <details key={status} class="response">
-          <summary>
-            <code class={+status < 400 ? "good" : "bad"}>{status}</code>
-            {withCode(description)}
-          </summary>
-          {contentView(api, content)}
-        </details>
+      {Object.keys(responses).map((status) => (
+        <ResponseView key={status} api={api} status={status} {...responses[status]} />
       ))}
     </section>
+  );
+}
+
+/** Its fields are drawn once it is opened: those of every response would take seconds. */
+function ResponseView(
+  { api, status, description, content }: Operation["responses"][string] & {
+    api: OpenApi;
+    status: string;
+  },
+): VNode {
+  const wasOpened = useSignal(false);
+  return (
+    <details class="response" onToggle={() => wasOpened.value = true}>
+      <summary>
+        <code class={+status < 400 ? "good" : "bad"}>{status}</code>
+        {withCode(description)}
+      </summary>
+      {wasOpened.value && contentView(api, content)}
+    </details>
   );
 }
 

@@ -351,7 +351,7 @@ export const en = {
     or: "or",
     inEnglish: "",
     /** Of a group by its tag, or of an operation by its method and path. */
-    heading: (_key: string, _english?: string): string | undefined => undefined,
+    heading: (_key: string, _calls?: string[]): string | undefined => undefined,
   },
   unreachable: "The server does not answer. Try again in a moment.",
 };

@@ -358,7 +358,7 @@ export const zh: typeof en = {
     required: "必填",
     or: "或",
     inEnglish: "各接口的详细说明取自 OpenAPI 文档，为英文原文。",
-    heading: (key) => HEADINGS[key],
+    heading: (key, calls) => calls ? `调用 ${calls.join(" 或 ")}` : HEADINGS[key],
   },
   unreachable: "服务器没有响应，请稍后再试。",
 };

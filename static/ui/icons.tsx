@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 
 /** Stroked paths on a 16 by 16 grid. */
-export const PATHS = {
+const PATHS = {
   back: "M10 3.5 5.5 8l4.5 4.5",
   bug:
     "M5 7a3 3 0 0 1 6 0v3.5a3 3 0 0 1-6 0zM5 7h6M8 7v6.5M6.3 4.4 5 2.5M9.7 4.4 11 2.5M2 9h3M11 9h3M2.5 5 5 6.5M13.5 5 11 6.5M2.5 13 5 11.5M13.5 13 11 11.5",

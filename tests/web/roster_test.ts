@@ -119,7 +119,8 @@ describe("the roster on the page", needs("git", "chromium"), () => {
 
   it("pages and searches 1,000 students, and keeps its place when a grade arrives", async () => {
     await admin.enrol(...Array.from({ length: 1000 }, (_, at) => `${22371000 + at},Name ${at},G,`));
-    await admin.assign("essay", { exercise: null });
+    const names = ["essay", ...Array.from({ length: 19 }, (_, at) => `lab${at}`)];
+    await admin.put("admin/term", { assignments: names.map((name) => ({ name, exercise: null })) });
     const lab = await open("Gradebook");
     const { page } = lab;
     await press(page, "Next page");

@@ -70,10 +70,12 @@ function operationRoute(
     ANSWERS[`POST ${path}` as Endpoint] ?? StepResult,
     ...uses.length > 1 ? [StepResult] : [],
   ];
+  const calls = [...new Set(uses.map(({ operation }) => operation.function))];
   return {
     method: "post",
     path,
-    summary: `Call ${[...new Set(uses.map(({ operation }) => operation.function))].join(" or ")}`,
+    summary: `Call ${calls.join(" or ")}`,
+    calls,
     description: `For ${uses.map(({ exercise }) => exercise.id).join(", ")}. ` +
       "Values may come as JSON, as a form or in the query, with any Content-Type.",
     body: asJson(bodyOf(uses[0].operation)),
