@@ -13,11 +13,23 @@ describeExam(copy, {
   always_answers_0: ["serve_copy", "refusal", 85],
   server_calls_the_client: ["serve_copy", "hang", 0],
 }, {
-  "the client does not look at the second path": wrong(
-    ["user/lib/fsipc.c", "!*dst_path || ", ""],
+  "the client does not look at the first path": wrong(
+    ["user/lib/fsipc.c", "!*src_path || ", ""],
     "fsipc_copy",
     "refusal",
     85,
+  ),
+  "an error comes of a block beyond the file": wrong(
+    ["fs/fs.c", "file_dirty(dst, index * BLOCK_SIZE)", "file_dirty(dst, BLOCK_SIZE)"],
+    "copy_file_content",
+    "result",
+    0,
+  ),
+  "the request is not in the table": wrong(
+    ["fs/serv.c", "[FSREQ_COPY] = serve_copy,", ""],
+    "serve_copy",
+    "dispatch",
+    0,
   ),
   "lab 5 cannot start the server": wrong(
     ["fs/fs.c", "(char *)DISKMAP + block * BLOCK_SIZE", "(char *)DISKMAP + block * SECT_SIZE"],

@@ -135,7 +135,11 @@ function filling(isDirectory: boolean): mos.Contract {
       const isFresh = !target.blocks.some(Boolean) && (isDirectory || target.size === source.size);
       if (!isFresh || `${target.path}/`.startsWith(`${source.path}/`)) return;
       if (fileAt(before, target.path) !== target) return;
-      return () => wrongCopy(kernel, before, source, target.path);
+      return function* (end) {
+        // Its caller may ignore an error, so this counts only if the request ends in one.
+        yield end.value < 0 && mos.minor(mos.wrongResult(end));
+        yield* wrongCopy(kernel, before, source, target.path);
+      };
     },
   };
 }
@@ -151,8 +155,12 @@ export const COPY: mos.Contracts = {
       const paths = names.map((name, index) =>
         request + (struct?.offset(name) ?? index * MAX_PATH_BYTES)
       );
-      // Refusing an empty path is the client's work.
-      const check = paths.every((path) => kernel.text(path)) ? copyCheck(kernel, paths) : undefined;
+      // The server would take it for the root, and copy that into itself without end.
+      if (paths.some((path) => kernel.text(path) === "")) {
+        const found = finding("refusal", "sent the server an empty path", "把空路径发给了服务进程");
+        throw new mos.FindingError({ ...found, function: "fsipc_copy" });
+      }
+      const check = copyCheck(kernel, paths);
       return check && mos.servingCheck(kernel, id, check);
     },
   },

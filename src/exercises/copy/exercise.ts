@@ -38,6 +38,21 @@ function clientOf(kernel: Kernel): mos.Env {
   return mos.runToRest(kernel, "client", "copy");
 }
 
+const NOT_IN_TABLE = {
+  ...mos.finding("dispatch", "is not in serve_table", "没有加入 serve_table"),
+  function: "serve_copy",
+};
+
+/** Without its entry the server ignores the request, and the client seems to wait by its own fault. */
+function isDispatched(kernel: Kernel): boolean {
+  const server = kernel.env("server");
+  const [table, handler] = ["serve_table", "serve_copy"]
+    .map((name) => kernel.programOf(server)?.elf.symbol(name));
+  if (!table || !handler) return true;
+  const entries = kernel.bytes(table.address, Math.min(table.size, 1024) & ~3, server.pgdir);
+  return new Uint32Array(entries.buffer).includes(handler.address);
+}
+
 const path = (description: mos.Text, example: string): mos.Field<string> =>
   mos.textField(2 * MAX_PATH_BYTES - 1, { description, example });
 
@@ -65,11 +80,16 @@ const copyOperation = mos.treeOperation({
     const args = [src, dst].map((path, index) =>
       mos.place(kernel, client, path, index * 8 * MAX_PATH_BYTES)
     );
-    return { value: mos.callInProgram(kernel, "client", "copy", args).value };
+    try {
+      return { value: mos.callInProgram(kernel, "client", "copy", args).value };
+    } catch (thrown) {
+      const isCrash = thrown instanceof mos.FindingError && thrown.finding.frames;
+      throw isCrash && !isDispatched(kernel) ? new mos.FindingError(NOT_IN_TABLE) : thrown;
+    }
   },
 });
 
-const copy = (src: string, dst = "/target"): Step => ({ op: "copy", src, dst });
+const copy = (src: string, dst = "/target"): Step => ({ op: "copy_directory", src, dst });
 /** Only its length is wrong. */
 const overlong = (path: string): string => path.padStart(MAX_PATH_BYTES + 1, "/");
 
@@ -87,7 +107,7 @@ const exam = mos.defineTreeExercise({
   },
   contracts: { ...Object.fromEntries(HOMEWORK), ...COPY },
   prepare: clientOf,
-  operations: { copy: copyOperation },
+  operations: { copy_directory: copyOperation },
   points: [
     [text("One file in one folder", "一个目录中的一个文件"), 20, [copy("/bin")]],
     [text("A tree, and its copy", "多层目录及其副本"), 20, [

@@ -69,7 +69,8 @@ const operations = {
       const args = [id, value, +va, mos.PERMISSIONS[perm]];
       return repeated(times, () => {
         const end = mos.callInProgram(kernel, by, "msg_send", args);
-        if (end.value >= 0) post(mailOf(kernel), messageOf(kernel, args));
+        const mail = mailOf(kernel);
+        if (end.value >= 0 && mail.free.length > 0) post(mail, messageOf(kernel, args));
         return { value: end.value };
       });
     },

@@ -22,6 +22,12 @@ export function crashIn(
   // A macro's code lies in the driver, of which a student knows nothing.
   const isOurs = !location.file || location.symbol?.startsWith("moslab_");
   if (isOurs && note) location = { symbol: culprit, file: note.file, line: note.line };
+  // A program's endless loop may be stopped in the kernel, from where its own frames are not seen.
+  if (
+    crash.outcome === "hung" && location.symbol !== culprit && kernel.contracts[culprit]?.programs
+  ) {
+    location = kernel.definitionOf(culprit) ?? location;
+  }
   const found = describeCrash(crash, describePlace(location, crash.pc), panic);
   return new FindingError({ ...found, function: culprit, location, frames });
 }
