@@ -161,6 +161,7 @@ function Audience({ it, sittings }: { it?: StaffAssignment; sittings: Signal<Sit
         </div>
         <small class="muted">{known.length > 0 ? w.groupsHint : w.noGroups}</small>
       </div>
+      {/* A time that was forgotten would open the exam for that group at once, or for good. */}
       {[...sittings.value].map(([row, { group, opensAt, dueAt }]) => (
         <div key={row} class="sitting" role="group" aria-label={w.sitting}>
           <Field label={w.sittingOf}>
@@ -170,8 +171,13 @@ function Audience({ it, sittings }: { it?: StaffAssignment; sittings: Signal<Sit
               chosen={group}
             />
           </Field>
-          <TimeField label={w.opens} name={`opens${row}`} iso={opensAt} />
-          <TimeField label={w.due} name={`due${row}`} iso={dueAt} />
+          <TimeField
+            label={w.opens}
+            name={`opens${row}`}
+            iso={opensAt}
+            required={opensAt !== null}
+          />
+          <TimeField label={w.due} name={`due${row}`} iso={dueAt} required={dueAt !== null} />
           <Button
             label={w.removeSitting}
             icon="bin"

@@ -6,7 +6,7 @@ import { Button } from "../ui/button.tsx";
 import { toast } from "../ui/toast.tsx";
 import { isAdmin } from "./account.ts";
 import { editAssignment } from "./assignment_form.tsx";
-import { extend, Extensions } from "./extensions.tsx";
+import { extend, Extensions, hasDeadline } from "./extensions.tsx";
 import { confirm, Field, readList, showForm } from "./forms.tsx";
 import { attempt } from "./live.ts";
 import { Action, Card, Facts, Remarks, saveAnswer, Tag } from "./parts.tsx";
@@ -60,7 +60,6 @@ function AssignmentCard({ it }: { it: StaffAssignment }): VNode {
         return saveAnswer(`${path}/export?${query}`, `${name}.zip`);
       },
     );
-  const hasDeadline = [it, ...it.sittings].some(({ dueAt }) => dueAt);
   return (
     <Card
       data-assignment={name}
@@ -78,7 +77,7 @@ function AssignmentCard({ it }: { it: StaffAssignment }): VNode {
             />
           )}
           <Action label={w.preview} onClick={() => showPreview(it)} />
-          {hasDeadline && <Action label={w.extend} onClick={() => extend(it)} />}
+          {hasDeadline(it) && <Action label={w.extend} onClick={() => extend(it)} />}
           {state !== "scheduled" && <Action label={w.exportCode} onClick={exportCode} />}
           {isAdmin() && (
             <>

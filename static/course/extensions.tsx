@@ -32,6 +32,10 @@ export function Extensions(
   );
 }
 
+export function hasDeadline(assignment: StaffAssignment): boolean {
+  return [assignment, ...assignment.sittings].some(({ dueAt }) => dueAt);
+}
+
 export function extend({ name, dueAt }: StaffAssignment, student = ""): Promise<void> {
   const w = words();
   const Fields = (): VNode => (

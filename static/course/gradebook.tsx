@@ -3,7 +3,7 @@ import { type ComponentChildren, Fragment, type VNode } from "preact";
 import { api } from "../client/http.ts";
 import type { Grade, GradeStatus } from "../client/types.ts";
 import { Button } from "../ui/button.tsx";
-import { extend } from "./extensions.tsx";
+import { extend, hasDeadline } from "./extensions.tsx";
 import { Field, filled, showForm } from "./forms.tsx";
 import { Reasons, StatusTag } from "./grade.tsx";
 import { attempt, live } from "./live.ts";
@@ -171,7 +171,12 @@ function showGrade(first: Grade): Promise<void> {
         <Reasons grade={grade} />
         <div class="row wrapping">
           <Button label={w.allSubmissions} onClick={showAll} />
-          {settings && <Button label={w.extend} onClick={() => extend(settings, student)} />}
+          {settings && hasDeadline(settings) && (
+            <Button
+              label={w.extend}
+              onClick={() => extend(settings, student)}
+            />
+          )}
           {mark && <Button label={w.takeMarkBack} onClick={() => attempt(takeBack)} />}
         </div>
         <Field

@@ -11,7 +11,7 @@ export const zh: typeof en = {
   resize: "调整面板大小",
   leaveHint: "按 Esc、Tab 离开",
   exercise: "题目",
-  timeUnits: ["天", "小时", "分", "秒"],
+  timeUnits: ["天", "小时", "分钟", "秒"],
   more: (more) => `另有 ${more} 项`,
   header: {
     open: "打开文件",

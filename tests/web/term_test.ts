@@ -142,6 +142,7 @@ describe("a term on the course's page", needs("gcc", "git", "chromium"), () => {
   it("shows the same score, penalty and reason to staff, to the student and in the CSV", async () => {
     const latePenalty = { percentPerDay: 10, maxDays: 2 };
     await admin.assign("hw", { dueAt: server.inSeconds(HOUR), latePenalty });
+    await cy.post("assignments/hw/submissions?wait=60", { files: { "notes.txt": "No code." } });
     server.pass(HOUR + DAY + 1);
     await ann.handIn("hw", RIGHT);
     server.pass(DAY);
@@ -157,7 +158,7 @@ describe("a term on the course's page", needs("gcc", "git", "chromium"), () => {
     assert.deepEqual(await rowsOf(page, "#gradebook"), [
       ["s01", "Ann Lee", "A", "83.75", "87.5 By hand", "–", "80 Late −20%"],
       ["s02", "Bo Li", "A", "0", "Missing", "–", "Too late"],
-      ["s03", "Cy Wu", "B", "0", "Missing", "–", "Missing"],
+      ["s03", "Cy Wu", "B", "0", "Missing", "–", "Voided"],
     ]);
     const [row] = parse(await downloaded(page, () => press(page, "Export CSV")), {
       bom: true,
@@ -185,6 +186,11 @@ describe("a term on the course's page", needs("gcc", "git", "chromium"), () => {
     await page.getByTitle("s01 · lab0").click();
     await finish(page, "Take the mark back");
     await lab.sees("#gradebook tbody", "To mark");
+    await openTab(page, "Submissions");
+    await lab.sees("#submissions tbody", "Cy Wu");
+    await page.getByRole("searchbox").fill("s0 l");
+    const authors = (await rowsOf(page, "#submissions")).map(([, student]) => student);
+    assert.deepEqual(authors, ["s02 Bo Li", "s01 Ann Lee", "s01 Ann Lee"]);
     await openTab(page, "Log");
     await page.getByRole("searchbox").fill("lee");
     await lab.sees("#log tr", /t1 Di.*Mark \(removed\).*lab0.*s01 Ann Lee.*Score: 87.5/s);
@@ -242,6 +248,14 @@ describe("a term on the course's page", needs("gcc", "git", "chromium"), () => {
     assert.equal((await cy.get("me")).id, "s03");
     await own.sees("[role=alert]", "may have been replaced");
     assert.doesNotMatch(await own.find("body").innerText(), /Cy Wu|lab0/);
+  });
+
+  it("tells a student outside the exam room why the exam does not open", async () => {
+    await admin.assign("quiz", { dueAt: server.inSeconds(HOUR), networks: ["10.1.0.0/16"] });
+    const own = await openAs(bo);
+    await own.sees('[data-assignment="quiz"] .notice', "only from the exam room");
+    assert.equal(await cardOf(own.page, "quiz").getByRole("link").count(), 0);
+    await own.sees('[data-assignment="hw"] tbody', "Late: does not count");
   });
 
   it("fits narrow screens in both languages, and shows no word of the API", async () => {
