@@ -3,6 +3,7 @@ import { ENV, inSeconds, Member, RIGHT, WRONG } from "../course/support.ts";
 import { assert, before, describe, it } from "../support/bdd.ts";
 import { bodyOf, until } from "../support/client.ts";
 import { needs } from "../support/tools.ts";
+import { kernelFile } from "../toolchain/samples.ts";
 import { inPmap, type Lab, storing, useLabs } from "./lab.ts";
 
 const encode = (text: string) => new TextEncoder().encode(text);
@@ -215,6 +216,20 @@ describe("an assignment in the page", needs("chromium", "gcc", "git"), () => {
     await lab.seesNo("#update");
     await until(async () => await lab.code() === `${starter("mended")["buddy.c"]}// my answer\n`);
     assert.deepEqual(await handInsOf("updated"), []);
+  });
+
+  it("starts homework without a starter from our skeleton, and hands in the whole tree", async () => {
+    await admin.assign("homework", { exercise: "lab1" });
+    const lab = await openAs(ann, "homework");
+    await lab.find("#blanks button", "kernel.lds").click();
+    await lab.pasteCode(kernelFile("kernel.lds"));
+    await lab.handIn();
+    await lab.sees("#counted", /: [1-9]/);
+    assert.deepEqual((await ann.get("assignments/homework/files")).files, await lab.files());
+    await lab.page.reload();
+    await lab.sees("#handed-in", "It counts.");
+    await lab.sees('#run[aria-disabled="false"]');
+    await lab.seesNo("#stale");
   });
 
   it("collects work that has no exercise, and offers no grade", async () => {

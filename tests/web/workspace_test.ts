@@ -117,13 +117,13 @@ describe("the workspace", needs("chromium", "gcc"), () => {
   });
 
   it("says when it could not be loaded, and lets no skeleton stand in for it", async () => {
-    const typed = await ready();
-    await typed.pasteCode("// saved\n");
-    await typed.hasSaved();
-    const lab = await labs.open(`${labs.url()}/api.html`);
+    const lab = await ready();
+    await lab.pasteCode("// saved\n");
+    await lab.hasSaved();
+    await lab.page.evaluate("localStorage.clear()");
     lab.expectErrors(/net::ERR_FAILED/);
     await lab.page.route("**/draft", (route) => route.abort());
-    await lab.page.goto(typed.page.url());
+    await lab.page.reload();
     await lab.sees("#editor-notices", "could not be loaded");
     await lab.sees('#grade[aria-disabled="true"]');
     assert.equal(await lab.find(".cm-content").textContent(), "");
