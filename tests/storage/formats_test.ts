@@ -40,7 +40,7 @@ function describeTables(path: string) {
 }
 
 describe("stored data", needs("git"), () => {
-  for (const format of [1, 2]) {
+  for (const format of [1, 2, 3]) {
     it(`of format ${format} opens whole, and its timelines can be walked`, async () => {
       const { data, answers } = unpack(format);
       await using server = await startServer({ data, env: ENV, args: NEVER_EXPIRE });

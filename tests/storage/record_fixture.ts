@@ -57,6 +57,25 @@ async function runCourse(admin: Member) {
   await admin.put("admin/assignments/exam/extensions/s2", { dueAt: inSeconds(0) });
   await admin.send("POST", "admin/assignments/exam/regrade");
   await admin.untilGraded();
+  if (format !== "2") await runTerm(admin, ann);
+}
+
+async function runTerm(admin: Member, ann: Member) {
+  await admin.setStarter("report", { "notes.md": "Write here.\n" });
+  await admin.assign("report", {
+    exercise: null,
+    weight: 2,
+    groups: ["G1"],
+    dueAt: inSeconds(0),
+    latePenalty: { percentPerDay: 10, maxDays: 3 },
+  });
+  await ann.handIn("report", RIGHT);
+  await admin.setStarter("report", { "notes.md": "Write two pages here.\n" });
+  await admin.post("admin/assignments/report/update");
+  await admin.put("admin/assignments/report/marks/007", { score: 85, reason: "Clear, but short" });
+  await admin.post("admin/announcements", { text: "两页即可", assignment: "report" });
+  const { id } = await ann.post("assignments/lab2/workspace");
+  await ann.put(`sessions/${id}/draft`, { base: 0, name: "buddy.c", files: { "buddy.c": WRONG } });
 }
 
 const server = await start("data");

@@ -1,7 +1,7 @@
 // What a server says of its stored sessions and reports. A later one must say at least the same.
 import { createHash } from "node:crypto";
 import { Member } from "../course/support.ts";
-import { type Json, Lab } from "../support/client.ts";
+import { type Json, Lab, request } from "../support/client.ts";
 
 export const NEVER_EXPIRE = ["--expire-after", "36500d"];
 
@@ -17,7 +17,13 @@ async function digestOf(url: string) {
 export async function storedAnswers(server: { url: string }) {
   const admin = Member.admin(server);
   const sessions: Json[] = [];
+  const workspaces: Json[] = [];
   for (const { id } of (await admin.get("admin/sessions")).sessions) {
+    // A student's workspace answers only to a token.
+    if ((await request("GET", `${server.url}/api/sessions/${id}`)).status !== 200) {
+      workspaces.push({ id, draft: await admin.get(`sessions/${id}/draft`) });
+      continue;
+    }
     const lab = new Lab(server, id);
     const { kernel, createdAt, viewId } = await lab.get();
     const files = await Promise.all(
@@ -41,7 +47,7 @@ export async function storedAnswers(server: { url: string }) {
     reports.map(({ id }: Json) => admin.send("GET", `admin/grades/${id}/source`)),
   );
   const kept = sources.map(({ status, body }) => status === 200 ? body : null);
-  return { sessions, reports, kept, course: await courseAnswers(admin) };
+  return { sessions, workspaces, reports, kept, course: await courseAnswers(admin) };
 }
 
 async function courseAnswers(admin: Member) {
@@ -60,5 +66,8 @@ async function courseAnswers(admin: Member) {
   }
   const assignments = await admin.get("admin/assignments");
   const gradebook = await admin.get("admin/gradebook");
-  return { roster: body, assignments, gradebook, submissions, histories };
+  const [log, announcements] = await Promise.all(
+    ["log", "announcements"].map(async (it) => (await admin.send("GET", `admin/${it}`)).body),
+  );
+  return { roster: body, assignments, gradebook, submissions, histories, log, announcements };
 }
