@@ -86,7 +86,11 @@ export const SessionState = z.object({
   ),
   paused: z.literal("cpu_limit").optional(),
   diagnosis: Diagnosis.optional().describe("Why the machine has crashed or is getting nowhere."),
-  panic: z.object({ text: z.string(), frames: z.array(Frame) }).optional(),
+  panic: z.object({
+    text: z.string(),
+    frames: z.array(Frame),
+    noEnvs: z.boolean().optional().describe("It is the scheduler's, for an empty run queue."),
+  }).optional(),
   spinning: z.object({
     env: Hex.optional(),
     program: z.string().optional(),

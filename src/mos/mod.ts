@@ -24,3 +24,4 @@ export * from "./views/addresses.ts";
 export * from "./views/diagnosis.ts";
 export { diskView } from "./views/files.ts";
 export * from "./views/overview.ts";
+export { isOutOfEnvs } from "./out_of_envs.ts";

@@ -56,6 +56,7 @@ export const phase = computed(() => {
   if (current.debugging && (current.stop !== undefined || current.state !== "halted")) {
     return "debugging";
   }
+  if (current.kernel.test && current.panic?.noEnvs) return "finished";
   // The kernel answers a fault with a panic and a halt, and spins in a hang as if all were well.
   const lastRule = violations.value.at(-1)?.rule;
   if (current.state === "halted" && (lastRule === "fault" || lastRule === "panic")) {

@@ -35,7 +35,7 @@ export function MachineNotice(): VNode | null {
   const failed = FAILED.includes(name);
   const hasStack = failed || name === "spinning" || name === "paused";
   const frames = hasStack ? (panic ?? spinning)?.frames : undefined;
-  const canReboot = failed || ["halted", "held", "paused"].includes(name);
+  const canReboot = failed || ["finished", "halted", "held", "paused"].includes(name);
   const actions = canControl.value && (
     <>
       {frames && (

@@ -40,6 +40,7 @@ export const en = {
     rewound: "Paused",
     paused: "Out of CPU time",
     debugging: "Debugging",
+    finished: "Test ended",
     halted: "Halted",
     crashed: "Crashed",
     stuck: "Stuck",
@@ -152,6 +153,7 @@ export const en = {
       paused:
         "The kernel has run for a long time without a break, so it is paused. Press a key in the terminal to go on.",
       debugging: "gdb is in control of this machine.",
+      finished: "No env is left to run. MOS panics then, and that is how a test ends.",
       halted: "The kernel has halted the machine.",
       crashed: "The kernel has crashed.",
       panicked: "The kernel has panicked.",

@@ -50,6 +50,14 @@ describe("homework in the browser alone", needs("chromium", "gcc"), () => {
     await lab.prints(solved[test].trim().split("\n").at(-1)!);
   });
 
+  it("shows the panic for an empty run queue as a test's end, not as a failure", async () => {
+    const lab = await labs.open(`${labs.url()}/?exercise=lab5`);
+    await lab.press("Run a test");
+    await lab.press("lab4_fork");
+    await lab.reaches("finished");
+    await lab.seesNo("#machine-notice .bad");
+  });
+
   it("keeps the spaces in what a report quotes", async () => {
     const lab = await labs.open(`${labs.url()}/?exercise=lab1`);
     const failure = { rule: "output", message: 'printed "   42|"', steps: [] };

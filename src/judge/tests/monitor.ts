@@ -1,6 +1,6 @@
 // Follows one run of a test, says when it is over, and whether it passed.
 import type { Elf, Machine, Stop } from "../../machine/mod.ts";
-import { addressIn, diagnose, type Hang, HangWatch, readWord } from "../../mos/mod.ts";
+import { type Hang, HangWatch, isOutOfEnvs } from "../../mos/mod.ts";
 import { GRADER_LIMITS } from "../limits.ts";
 import { ConsoleMatch, type Panic } from "./console_match.ts";
 import { saysWhatIsRight, type Test } from "./test_folder.ts";
@@ -82,14 +82,6 @@ export class TestMonitor {
   #endBy({ text, followsHalt }: Panic): TestEnd {
     const [, name] = KERNEL_PANIC.exec(text) ?? [];
     if (name === "sys_panic" && followsHalt) return "halt";
-    // Students write this panic themselves, so its words say nothing.
-    const queue = addressIn(this.elf, "env_sched_list");
-    const isEmpty = queue !== undefined && readWord(this.machine.ram, queue) === 0;
-    return isEmpty && (name === "schedule" || this.#isInScheduler) ? "no_envs" : "panic";
-  }
-
-  get #isInScheduler(): boolean {
-    const callers = diagnose(this.machine, this.elf).frames.map((frame) => frame.function);
-    return callers.includes("schedule") && !callers.includes("env_run");
+    return isOutOfEnvs(this.machine, this.elf, name) ? "no_envs" : "panic";
   }
 }

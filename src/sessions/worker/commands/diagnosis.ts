@@ -7,7 +7,13 @@ import {
   explainWarning,
   type Machine,
 } from "../../../machine/mod.ts";
-import { diagnose, explainHang, HangWatch, withoutPlumbing } from "../../../mos/mod.ts";
+import {
+  diagnose,
+  explainHang,
+  HangWatch,
+  isOutOfEnvs,
+  withoutPlumbing,
+} from "../../../mos/mod.ts";
 import type { Runner } from "../runner.ts";
 
 /** Each machine's watch, and the count of wakings at which it began. */
@@ -22,7 +28,13 @@ export function whatHappened(
   const { panic, ...who } = diagnose(machine, kernel.elf, recording.lastPrinted);
   const hang = hangOf(runner);
   const spinning = spins && !panic ? who : undefined;
-  return { diagnosis: deadlockOf(runner, hang) ?? diagnosis, panic, spinning, hang };
+  const noEnvs = panic && isOutOfEnvs(machine, kernel.elf, panic.frames[0]?.function);
+  return {
+    diagnosis: deadlockOf(runner, hang) ?? diagnosis,
+    panic: noEnvs ? { ...panic, noEnvs } : panic,
+    spinning,
+    hang,
+  };
 }
 
 function hangOf(
