@@ -22,6 +22,7 @@ describe("moslab", () => {
       "serve",
       "run",
       "qemu",
+      "test",
       "grade",
       "exercises",
       "course",
