@@ -58,18 +58,6 @@ export function Table<Row>(props: TableProps<Row>): VNode | null {
   const [start, end] = [shown * PAGE_ROWS, Math.min(rows.length, (shown + 1) * PAGE_ROWS)];
   return (
     <>
-      <div key={shown} class="scroll" tabIndex={0}>
-        <table class="sheet">
-          <thead>
-            <tr>{headers.map((header, at) => <th key={at} scope="col">{header}</th>)}</tr>
-          </thead>
-          <tbody>
-            {rows.slice(start, end).map((row) => (
-              <tr key={keyOf(row)}>{cells(row).map((cell, at) => <td key={at}>{cell}</td>)}</tr>
-            ))}
-          </tbody>
-        </table>
-      </div>
       {lastPage > 0 && (
         <div class="row end pager">
           <span class="muted" role="status">{words().rows(start + 1, end, rows.length)}</span>
@@ -89,8 +77,32 @@ export function Table<Row>(props: TableProps<Row>): VNode | null {
           />
         </div>
       )}
+      <div key={shown} class="scroll" tabIndex={0} onKeyDown={moveInColumn}>
+        <table class="sheet">
+          <thead>
+            <tr>{headers.map((header, at) => <th key={at} scope="col">{header}</th>)}</tr>
+          </thead>
+          <tbody>
+            {rows.slice(start, end).map((row) => (
+              <tr key={keyOf(row)}>{cells(row).map((cell, at) => <td key={at}>{cell}</td>)}</tr>
+            ))}
+          </tbody>
+        </table>
+      </div>
     </>
   );
+}
+
+function moveInColumn(event: KeyboardEvent): void {
+  const step = { ArrowUp: -1, ArrowDown: 1 }[event.key];
+  const cell = (event.target as HTMLElement).closest("td");
+  if (!step || !cell) return;
+  event.preventDefault();
+  const { rows } = cell.closest("table")!;
+  for (let at = cell.closest("tr")!.rowIndex + step; rows[at]; at += step) {
+    const button = rows[at].cells[cell.cellIndex].querySelector("button");
+    if (button) return button.focus();
+  }
 }
 
 /** Those without a value are left out. */

@@ -8,7 +8,7 @@ import {
   type Page,
 } from "playwright-core";
 import { after, afterEach, assert, before } from "../support/bdd.ts";
-import { type ServerSetup, startServer, type TestServer } from "../support/server.ts";
+import { type ServerSetup, sharedServer } from "../support/server.ts";
 import { toolPath } from "../support/tools.ts";
 import { kernelFile } from "../toolchain/samples.ts";
 
@@ -65,16 +65,7 @@ export function useBrowser(server: { url: string }) {
 
 /** The same, with a server of its own. */
 export function useLabs(setup?: ServerSetup) {
-  let server: TestServer;
-  before(async () => {
-    server = await startServer(setup);
-  });
-  after(() => server?.stop());
-  return useBrowser({
-    get url() {
-      return server.url;
-    },
-  });
+  return useBrowser(sharedServer(setup));
 }
 
 export class Lab {

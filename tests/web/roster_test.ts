@@ -124,13 +124,15 @@ describe("the roster on the page", needs("git", "chromium"), () => {
     const lab = await open("Gradebook");
     const { page } = lab;
     await press(page, "Next page");
-    await page.getByTitle("22371180 · essay").focus();
+    await page.getByTitle("22371179 · essay").focus();
+    await page.keyboard.press("ArrowDown");
     const place = () =>
       page.evaluate<[number, string]>(
         "[document.querySelector('.scroll').scrollTop, document.activeElement.title]",
       );
     const before = await place();
     assert.ok(before[0] > 1000);
+    assert.equal(before[1], "22371180 · essay");
     await admin.put("admin/assignments/essay/marks/22371180", { score: 66, reason: "Fair" });
     await lab.sees(".grade", "66");
     assert.deepEqual(await place(), before);

@@ -303,7 +303,8 @@ describe("a term on the course's page", needs("gcc", "git", "chromium"), () => {
       const other = await browser.openTab(lab, `${server.url}/course#token=${person.token}`);
       const away = await browser.openTab(lab, `${server.url}/course#token=${person.token}`);
       for (const tab of [other, away]) await tab.sees("body", "Ann Lee");
-      await away.page.goto(`${server.url}/api.html`);
+      away.expectErrors(/favicon.ico/);
+      await away.page.goto(`${server.url}/healthz`);
       await lab.press("Sign out");
       await lab.sees("#token");
       await away.page.goBack();
