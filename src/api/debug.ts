@@ -39,8 +39,8 @@ export const DebugStop = z.object({
   inPast: z.boolean().describe("Whether the machine has already been further than this."),
   frames: z.array(Frame.extend({ variables: z.array(Variable) })).describe("Innermost first."),
   returned: Variable.optional().describe("What the function gave, after `finish`."),
-  failed: z.enum(["fault", "hang", "halt"]).optional()
-    .describe("With end_of_call, why the call never returned."),
+  failed: z.enum(["fault", "hang", "halt", "too_long"]).optional()
+    .describe("With end_of_call, why the call never returned, or that no more of it was recorded."),
   env: Hex.optional().describe("The current env."),
   previousEnv: Hex.optional().describe("The env that the move began in, if that was another."),
 }).meta({ id: "DebugStop" });

@@ -1,5 +1,5 @@
-import { DRIVES, frameUsage, type Machine, type Snapshot, type Stop } from "../machine/mod.ts";
-import { type CallFailure, openingOf, type Scene } from "./recorder.ts";
+import { DRIVES, type Machine, type Snapshot, type Stop } from "../machine/mod.ts";
+import { type CallFailure, memoryIsShort, openingOf, type Scene } from "./recorder.ts";
 
 const CHECKPOINT_INTERVAL = 4_000_000;
 const MAX_CHECKPOINTS = 48;
@@ -258,10 +258,4 @@ export class History {
   private dropCheckpoints(from: number): void {
     for (const { snapshot } of this.checkpoints.splice(from)) snapshot.dispose();
   }
-}
-
-/** Snapshots draw on the memory that every machine of this thread shares. */
-function memoryIsShort(): boolean {
-  const { usedBytes, limitBytes } = frameUsage();
-  return usedBytes > limitBytes / 2;
 }

@@ -3,6 +3,7 @@ import {
   CALL_OUT_ADDRESS,
   type CallOptions,
   type CallResult,
+  frameUsage,
   Machine,
   type MachineObserver,
   RAM_BYTES,
@@ -14,8 +15,10 @@ const MAX_SCENES = 64;
 /** A long run is cut into scenes of this length, so that no moment of it takes long to reach. */
 const SCENE_INSTRUCTIONS = 16_000_000;
 
-/** A call with many runs keeps its first ones, so that it does not push out its own start. */
-const MAX_SCENES_OF_CALL = 32;
+/** Each turn of an env is a scene of the call that waits for it, and one block of a disk takes dozens. */
+const MAX_DRIVEN_SCENES = 1024;
+/** A longer call keeps its first ones, so that it does not push out its own start. */
+const MAX_SCENES_OF_CALL = 768;
 /** Of a run that never ends, this much is kept. The rest would only make every move slow. */
 const HUNG_INSTRUCTIONS = 8_000_000;
 
@@ -89,7 +92,10 @@ export class Recorder implements MachineObserver {
     let scene = this.recorded.at(-1);
     if (!scene || !continues || scene.length >= SCENE_INSTRUCTIONS) {
       const { driven } = this;
-      if (driven && this.scenesOf(driven).length >= MAX_SCENES_OF_CALL) return perform();
+      if (driven && this.scenesOf(driven).length >= MAX_SCENES_OF_CALL) {
+        driven.failed = "too_long";
+        return perform();
+      }
       scene = this.add({ snapshot: machine.snapshot(), length: 0, continues, driven });
     }
     const stop = perform();
@@ -146,7 +152,8 @@ export class Recorder implements MachineObserver {
   }
 
   private add(scene: Scene): Scene {
-    if (this.recorded.push(scene) > MAX_SCENES) this.dropOne();
+    const room = scene.driven && !memoryIsShort() ? MAX_DRIVEN_SCENES : MAX_SCENES;
+    for (this.recorded.push(scene); this.recorded.length > room;) this.dropOne();
     return scene;
   }
 
@@ -161,6 +168,12 @@ export class Recorder implements MachineObserver {
     if (index > 0) recorded[index - 1].length += dropped.length;
     dropped.snapshot.dispose();
   }
+}
+
+/** Snapshots draw on the memory that every machine of this thread shares. */
+export function memoryIsShort(): boolean {
+  const { usedBytes, limitBytes } = frameUsage();
+  return usedBytes > limitBytes / 2;
 }
 
 function shorten(scenes: Scene[]): void {

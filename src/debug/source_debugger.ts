@@ -1,4 +1,4 @@
-import type { DebugStop, Frame, Race, ResolvedBreakpoint, Variable } from "../api/mod.ts";
+import type { DebugStop, Frame, Race, RaceStep, ResolvedBreakpoint, Variable } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import { hex } from "../hex.ts";
 import type { Stop } from "../machine/mod.ts";
@@ -74,7 +74,10 @@ export class SourceDebugger {
 
   /** The one that the judge has found, if the past ends with it. */
   get race(): Race | undefined {
-    return this.judged.culprit?.race;
+    const { culprit: { race } = {}, harness } = this.judged;
+    const isOwn = ({ frames: [frame] }: RaceStep): boolean =>
+      !harness?.owns({ symbol: frame?.function, file: frame?.file });
+    return race && { ...race, steps: race.steps.filter(isOwn) };
   }
 
   /** The past of the present stop, as a `Recorder` would give it. */

@@ -5,8 +5,8 @@ import { computed, effect, signal } from "@preact/signals";
 import type { Files, Frame } from "../client/types.ts";
 import { booted, uploadName } from "../model/booted.ts";
 import { pathOf, textOf } from "../model/project.ts";
-import { working } from "../model/state.ts";
-import { workspace } from "../model/workspace.ts";
+import { session, working } from "../model/state.ts";
+import { version, workspace } from "../model/workspace.ts";
 
 /** A kernel that was built elsewhere is taken to come from the files as they were when it came. */
 const sourceOfUpload = signal<Files>();
@@ -16,6 +16,8 @@ const upload = computed(() =>
 effect(() => void (sourceOfUpload.value = upload.value ? workspace.peek().files : undefined));
 
 function bootedText(path: string): string {
+  // Just after a boot, `booted` is still the code before it.
+  if (session.value?.kernel.version === version.value) return textOf(path);
   return (sourceOfUpload.value ?? booted.value?.files)?.[path] ?? textOf(path);
 }
 

@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import type { Race, RaceSearch, RaceStep } from "../client/types.ts";
 import { placeInEditor } from "../debugger/lines.ts";
-import { goToMoment, stop } from "../debugger/state.ts";
+import { goToMoment, selectFrame, stop } from "../debugger/state.ts";
 import { canControl, working } from "../model/state.ts";
 import { language } from "../text/mod.ts";
 import { Button } from "../ui/button.tsx";
@@ -79,6 +79,10 @@ function Lanes({ race: { steps, schedule, result } }: { race: Race }): VNode {
   );
   useLayoutEffect(() => {
     list.current!.children[current]?.scrollIntoView({ block: "nearest" });
+    // A step names the line that made a system call, where the machine is in its wrapper.
+    const name = steps[current]?.frames[0]?.function;
+    const index = stop.value?.frames.findIndex((frame) => frame.function === name) ?? 0;
+    if (index > 0) selectFrame(index);
   }, [current]);
   const envsIn = (lane: RaceStep["lane"]): string[] => [
     ...new Set(steps.filter((step) => step.lane === lane).map(envName)),

@@ -155,8 +155,9 @@ describe("debugging a tree", needs("gcc"), () => {
     for (const { instructions: to, env, frames } of race.steps) {
       const there = await lab.post("/races/replay", { ...race.schedule, to });
       assert.equal(there.env, env);
-      assert.ok(there.frames.some((it: Json) => it.function === frames[0].function));
+      assert.match(there.frames.map((it: Json) => it.function).join(), RegExp(frames[0].function));
     }
+    assert.equal((await repeat(lab, "finish")).reason, "end_of_call");
   });
 
   it("stops in the function at fault in a tree exam, and in the file server", async () => {
@@ -166,6 +167,11 @@ describe("debugging a tree", needs("gcc"), () => {
     const slip = ["fs/fs.c", "entry->f_dir = dir;", ""];
     const lookup = await failing("lab5", [slip], { op: "dir_lookup", name: "note" });
     assert.equal(lookup.stop.frames[0].program, "serv");
-    assert.equal((await repeat(lookup.lab, "next")).reason, "end_of_call");
+    const { reason, failed, frames } = await repeat(lookup.lab, "next");
+    assert.deepEqual([reason, failed, frames[0].function], [
+      "end_of_call",
+      undefined,
+      "dir_lookup",
+    ]);
   });
 });

@@ -134,6 +134,8 @@ describe("an exam's secrets", needs("git", "gcc"), () => {
     const [right, wrong] = await answers();
     assert.deepEqual(wrong, right);
     assert.doesNotMatch(await allThatIsShown(labs[1]), VERDICT);
+    const goBack = { action: "reverse-finish", steps: [{ op: "page_alloc" }] };
+    assertError(await labs[1].send("POST", "/debug", goBack), 403, "held_back");
   });
 
   it("names no mistake of a held-back lab when the tree is graded as a later one", async () => {
@@ -159,6 +161,8 @@ describe("an exam's secrets", needs("git", "gcc"), () => {
       assert.match(JSON.stringify(shown), /held_back/);
     }
     assert.equal((await lab.get("/report")).score, report.score);
+    const toCulprit = { action: "failing-call", function: "page_alloc", steps };
+    assertError(await lab.send("POST", "/debug", toCulprit), 403, "held_back");
   });
 
   it("keeps a course's own exercise to the staff until an assignment of it opens", async () => {

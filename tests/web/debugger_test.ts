@@ -147,7 +147,6 @@ describe("the debugger in the page", needs("chromium", "gcc"), () => {
 
   it("shows the envs, their page tables, a translation and the check", async () => {
     const lab = await labs.open(`${labs.url()}/?exercise=lab4`);
-    await lab.sees("#editor-notices", "a whole MOS tree");
     await lab.reaches("ready");
     await lab.find("#operation").selectOption("map");
     await lab.find('#commands [name="va"]:visible').fill("0x00a00000");

@@ -48,7 +48,7 @@ describe("the debugger on a tree, in the page", needs("chromium", "gcc"), () => 
     const lab = await open(exercise, ...edits);
     await lab.press("Run a test");
     await lab.press("mine");
-    await lab.sees("#races-tab");
+    await lab.sees("#kernel-name", "mine");
     return lab;
   }
 
@@ -230,7 +230,7 @@ describe("the debugger on a tree, in the page", needs("chromium", "gcc"), () => 
   it("opens a race of lab 6's report in the lanes", async () => {
     const lab = await failing("lab6", planted.RACY_CLOSE);
     await lab.sees('.lanes [data-kind="tick"] [aria-current="step"]');
-    await lab.sees("#stack", "pipe_close");
+    await standsAt(lab, "syscall_mem_unmap(0, fd);");
     await fits(lab);
     await lab.press("Next step");
     await lab.sees('.lanes [data-lane="other"] [aria-current="step"]');

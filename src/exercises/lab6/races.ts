@@ -175,11 +175,22 @@ function search(kernel: Kernel, name: Racer, scene: Scene): Race | undefined {
   return step.value.race;
 }
 
+/** After the last step, the run goes on until both calls have returned, for at most so long. */
+const AFTERMATH = 50_000;
+
 /** Takes the failing run on the judge's own machine, so that a debugger can go back into it. */
 function replay(kernel: Kernel, { schedule, steps }: Race): void {
   const { machine } = kernel;
   machine.forceTicks(schedule.ticks);
-  kernel.asOneCall(() => machine.run(steps.at(-1)!.instructions + 1 - machine.instructions));
+  const shown = steps.at(-1)!.instructions + 1;
+  const finished = new Set<number>();
+  machine.setBreakpoints(kernel.findAll("moslab_sleep"));
+  while (finished.size < 2) {
+    if (machine.run(shown + AFTERMATH - machine.instructions).reason !== "breakpoint") break;
+    finished.add(kernel.current!.id);
+  }
+  machine.setBreakpoints([]);
+  if (machine.instructions < shown) machine.run(shown - machine.instructions);
 }
 
 /** A finding's text has no full stop of its own. */

@@ -71,7 +71,7 @@ export interface Progress {
 
 /** A call takes or gives only a few pages, so the head of the free list is all that it needs. */
 export const NEAR_PAGES = 64;
-const CRASHES = ["fault", "hang", "halt"] as const;
+const CRASHES = ["fault", "halt"] as const;
 
 export class Kernel implements Referee {
   /** How often the present step has run the machine, and what that has taken. */
@@ -123,7 +123,8 @@ export class Kernel implements Referee {
         return work();
       } catch (thrown) {
         const rule = thrown instanceof FindingError && thrown.finding.rule;
-        call.failed = CRASHES.find((crash) => crash === rule);
+        if (rule === "hang") call.failed = rule;
+        else call.failed ??= CRASHES.find((crash) => crash === rule);
         throw thrown;
       }
     });
