@@ -1,4 +1,4 @@
-// A pool of equal slots: the example of docs/authors.md.
+// A pool of equal slots: the example of docs/reference/models.md.
 import {
   addressField,
   defineExercise,

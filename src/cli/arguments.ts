@@ -1,4 +1,4 @@
-// The one place that names the argument parser. docs/install.md gives `parse` for @std/cli.
+// The one place that names the argument parser. For @std/cli, see docs/reference/install.md.
 import { parseArgs } from "node:util";
 import { usageError } from "./usage.ts";
 

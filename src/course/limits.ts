@@ -1,6 +1,6 @@
 const MIB = 1024 * 1024;
 
-/** docs/course-reference.md lists these, and `GET /api/info` reports them. */
+/** docs/reference/course.md lists these, and `GET /api/info` reports them. */
 export const COURSE_LIMITS = {
   pushBytes: 32 * MIB,
   /** For all pushes that are being received. */

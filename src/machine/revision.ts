@@ -1,6 +1,6 @@
 /**
  * A stored machine must replay exactly as it ran, so it keeps the board that it was booted on. Any
- * change that a guest can see needs a new revision. docs/board.md says what revision 1 lacks.
+ * change that a guest can see needs a new revision. docs/reference/board.md describes revision 1.
  */
 export type Revision = 1 | 2;
 

@@ -3,7 +3,7 @@ import { DRAFTS_KEPT, KEPT } from "../storage/mod.ts";
 const KIB = 1024;
 const MIB = 1024 * KIB;
 
-/** The fixed limits. docs/deployment.md lists them, and `GET /api/info` reports them. */
+/** The fixed limits. docs/reference/server.md lists them, and `GET /api/info` reports them. */
 export const LIMITS = {
   uploadBytes: 96 * MIB,
   uploadBytesInFlight: 384 * MIB,

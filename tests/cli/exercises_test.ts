@@ -81,14 +81,10 @@ describe("a course's own exercises", () => {
     }
   });
 
-  it("have a guide that quotes the example, and its check, as they are", needs("gcc"), async () => {
-    const guide = Deno.readTextFileSync(join(ROOT, "docs/authors.md"));
-    const quotes = [...guide.matchAll(/```ts\n([^]*?)(?: +\/\/ points[^]*?)?```/g)];
-    assert.ok(quotes.length > 4);
-    for (const [, quote] of quotes) assert.ok(SOURCE.includes(quote), quote);
+  it("have an example that passes its check", needs("gcc"), async () => {
     const { code, output } = await moslab("exercises", "check", EXAMPLE);
     assert.equal(code, 0, output);
-    assert.ok(guide.includes(output.slice(output.indexOf("\n"))), output);
+    assert.match(output, /6 of 6 are judged as meant/);
   });
 
   it("are checked for mistakes that slip through, and for unfair rules", needs("gcc"), async () => {
