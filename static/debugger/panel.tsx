@@ -145,7 +145,10 @@ function AddSource(): VNode | null {
   const open = (): void => {
     const [archive] = picker.current!.files!;
     picker.current!.value = "";
-    openArchive(archive).then(debug.openDebugger, showError);
+    openArchive(archive).then(() => {
+      debug.openDebugger();
+      debug.selectFrame(debug.frameIndex.value);
+    }, showError);
   };
   return (
     <>

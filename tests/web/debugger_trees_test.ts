@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import { tmpdir } from "node:os";
 import { dirname, relative } from "node:path";
 import * as planted from "../debug/failures.ts";
@@ -163,7 +164,7 @@ describe("the debugger on a tree, in the page", needs("chromium", "gcc"), () => 
 
   it("finds a stale TLB entry that has come and gone", async () => {
     const lab = await running("lab4", ...planted.STALE_FOR_A_WHILE);
-    await lab.reaches("panicked");
+    await lab.reaches("finished");
     await lab.find("#kernel-tab").click();
     await lab.find("#check summary").click();
     await lab.sees("#check .notice.bad", /the TLB has.*page_remove/);
@@ -188,6 +189,16 @@ describe("the debugger on a tree, in the page", needs("chromium", "gcc"), () => 
     await lab.find("#machine-notice").getByLabel("Debug").click();
     await standsAt(lab, "turns++");
     await lab.sees("#files-tab");
+
+    const later = await labs.open(`${labs.url()}/?exercise=lab2`);
+    await later.reaches("ready");
+    await later.drop({ "mos": bytes });
+    await later.find("#machine-notice").getByLabel("Debug").click();
+    await later.sees("#stop-code li");
+    const buffer = Buffer.from(zipOf(await filesWith("lab2", [own, c])));
+    await later.find("#debug input[type=file]")
+      .setInputFiles({ name: "mos.zip", mimeType: "application/zip", buffer });
+    await standsAt(later, "turns++");
   });
 
   it("draws the disk, the descriptors, a pipe and who waits for whom", async () => {
