@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { ANSWERS, COURSE_ANSWERS } from "../../src/api/mod.ts";
+import { SESSION_ROUTES } from "../../src/exercises/own/shape.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { bodyOf, type Json, Lab, request } from "../support/client.ts";
 import { sharedServer } from "../support/server.ts";
@@ -30,6 +31,13 @@ const FIRST: Record<string, unknown> = {
 
 describe("the OpenAPI document", () => {
   const server = sharedServer({ env: { MOSLAB_ADMIN_TOKEN: "admin" } });
+
+  it("has no POST of a session whose name an author's operation could take", () => {
+    const names = Object.keys(ANSWERS).flatMap((it) => it.match(/(?<=^POST .*\{id\}\/)\w+$/) ?? []);
+    assert.ok(names.includes("reset"));
+    const others = names.filter((name) => !SESSION_ROUTES.includes(name));
+    assert.deepEqual(others, ["alloc", "free"]);
+  });
 
   it("describes the answer of every route of a session that gives JSON", async () => {
     const document = bodyOf(await request("GET", `${server.url}/api/openapi.json`));

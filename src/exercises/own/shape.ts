@@ -10,7 +10,7 @@ export interface Mistake {
 }
 
 /** `POST /api/sessions/:id/NAME` means something else for these, and so does a journal for "type". */
-const SESSION_ROUTES = [
+export const SESSION_ROUTES = [
   "batch",
   "console",
   "copy",
@@ -18,6 +18,7 @@ const SESSION_ROUTES = [
   "drafts",
   "init",
   "kernel",
+  "races",
   "reset",
   "timeline",
   "type",
