@@ -34,7 +34,12 @@ export const ResolvedBreakpoint = z.object({
 export type ResolvedBreakpoint = z.infer<typeof ResolvedBreakpoint>;
 
 export const DebugStop = z.object({
-  reason: z.string().describe('Such as "breakpoint" or "step"; "running" if it has not stopped.'),
+  reason: z.string().describe(
+    'Such as "breakpoint" or "step"; "running" if it has not stopped. A step also ends with ' +
+      '"panicked" at a call of panic, "switched" where another env goes on, "end_of_call" where ' +
+      "the judge's call ends, and \"between_calls\" where a tree's kernel waits for the next. " +
+      '"not_written" means that last-write found no store.',
+  ),
   instructions: Count,
   inPast: z.boolean().describe("Whether the machine has already been further than this."),
   frames: z.array(Frame.extend({ variables: z.array(Variable) })).describe("Innermost first."),
