@@ -39,12 +39,12 @@ export interface Example {
   shown: string;
 }
 
-/** In a `console` block, a command follows "$ " and goes on after "> ". The rest is its output. */
+/** In a `console` block, a command follows "$ " and goes on after a "\". The rest is its output. */
 export function examplesOf(markdown: string): Example[] {
   const parts = blocksOf(markdown, "console").flatMap((block) => block.split(/^\$ /m).slice(1));
   return parts.map((part) => {
-    const [typed] = /^.*\n(?:> .*\n)*/.exec(part)!;
-    return { command: typed.replaceAll("\n> ", "\n").trimEnd(), shown: part.slice(typed.length) };
+    const [typed] = /^(?:.*\\\n)*.*\n/.exec(part)!;
+    return { command: typed.trimEnd(), shown: part.slice(typed.length) };
   });
 }
 
