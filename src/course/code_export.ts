@@ -1,34 +1,39 @@
 // A zip of the code that counts, with a folder for each student.
+import { Buffer } from "node:buffer";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { treeOf } from "./commits.ts";
 import type { Course } from "./course.ts";
 import { COURSE_LIMITS } from "./limits.ts";
 import type { Assignment } from "./settings.ts";
+import { ZipWriter } from "./zip_writer.ts";
 
 /** Says what a student's folder lacks. */
 const LEFT_OUT = "moslab-left-out.txt";
+const FILES_IN_A_TURN = 100;
 
 /** With `only`, just those files and folders. It is made as fast as it is read. */
 export function exportCode(course: Course, assignment: Assignment, only: string[]): ReadableStream {
   const ids = [...course.gradebook.column(assignment).values()].flatMap((it) =>
     it.submission ?? []
   );
-  let controller: TransformStreamDefaultController;
-  const { readable, writable } = new TransformStream({ start: (it) => void (controller = it) });
-  const write = async (): Promise<void> => {
-    // A large class has more than 65,535 files, and fflate writes no zip64.
-    const { Uint8ArrayReader, ZipWriter } = await import("@zip.js/zip.js");
-    const zip = new ZipWriter(writable, { useWebWorkers: false });
-    for (const id of ids) {
-      const { student, receivedAt } = course.submissions.find(id)!;
-      const options = { lastModDate: new Date(receivedAt) };
-      for (const [path, bytes] of await filesOf(course, id, only)) {
-        await zip.add(`${student}/${path}`, new Uint8ArrayReader(bytes), options);
-      }
+  return ReadableStream.from(zipOf(course, ids, only));
+}
+
+async function* zipOf(course: Course, ids: number[], only: string[]): AsyncGenerator<Uint8Array> {
+  const zip = new ZipWriter();
+  for (const id of ids) {
+    const { student, receivedAt } = course.submissions.find(id)!;
+    const entries: Uint8Array[] = [];
+    for (const [path, bytes] of await filesOf(course, id, only)) {
+      // Windows takes a backslash for a slash, and would unpack ..\x into another's folder.
+      entries.push(
+        zip.add(`${student}/${path.replaceAll("\\", "_")}`, bytes, new Date(receivedAt)),
+      );
+      if (entries.length % FILES_IN_A_TURN === 0) await nextTurn();
     }
-    await zip.close();
-  };
-  write().catch((error) => controller.error(error));
-  return readable;
+    yield Buffer.concat(entries);
+  }
+  yield zip.end();
 }
 
 async function filesOf(
