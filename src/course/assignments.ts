@@ -189,32 +189,40 @@ export class Assignments {
 
   /** Null takes the extensions back. Gives those who have a longer one, and keep it. */
   extend(
-    { name }: Assignment,
+    assignment: Assignment,
     students: string[],
     dueAt: number | null,
     by: string = ADMIN.id,
   ): Promise<string[]> {
+    return this.tables.durably(() => this.setExtensions(assignment, students, dueAt, by));
+  }
+
+  /** The same, as part of a larger change. */
+  setExtensions(
+    { name }: Assignment,
+    students: string[],
+    dueAt: number | null,
+    by: string = ADMIN.id,
+  ): string[] {
     const one = "FROM extensions WHERE assignment = ? AND student = ?";
-    return this.tables.durably(() => {
-      const longer: string[] = [];
-      for (const student of new Set(students)) {
-        const earlier = this.tables.get<{ at: number }>(
-          `SELECT due_at AS at ${one}`,
-          name,
-          student,
-        );
-        if (earlier && dueAt !== null && earlier.at > dueAt) {
-          longer.push(student);
-          continue;
-        }
-        if (dueAt === null) this.tables.run(`DELETE ${one}`, name, student);
-        else this.tables.run("REPLACE INTO extensions VALUES (?, ?, ?)", name, student, dueAt);
-        const from = earlier && { dueAt: isoTime(earlier.at) };
-        const to = dueAt === null ? undefined : { dueAt: isoTime(dueAt) };
-        this.log.record({ by, action: "extension", assignment: name, student, from, to });
+    const longer: string[] = [];
+    for (const student of new Set(students)) {
+      const earlier = this.tables.get<{ at: number }>(
+        `SELECT due_at AS at ${one}`,
+        name,
+        student,
+      );
+      if (earlier && dueAt !== null && earlier.at > dueAt) {
+        longer.push(student);
+        continue;
       }
-      return longer;
-    });
+      if (dueAt === null) this.tables.run(`DELETE ${one}`, name, student);
+      else this.tables.run("REPLACE INTO extensions VALUES (?, ?, ?)", name, student, dueAt);
+      const from = earlier && { dueAt: isoTime(earlier.at) };
+      const to = dueAt === null ? undefined : { dueAt: isoTime(dueAt) };
+      this.log.record({ by, action: "extension", assignment: name, student, from, to });
+    }
+    return longer;
   }
 }
 

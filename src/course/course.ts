@@ -26,6 +26,7 @@ import { Marks } from "./marks.ts";
 import { type Moved, Moves } from "./moves.ts";
 import { Openings } from "./openings.ts";
 import { Queue } from "./queue.ts";
+import { keepDeadlines } from "./regrouping.ts";
 import { isoTime, shown } from "./remarks.ts";
 import { branchRef, Repositories, STAFF } from "./repository.ts";
 import { ADMIN, type Caller, isStaff, Roster } from "./roster.ts";
@@ -84,7 +85,7 @@ export class Course {
     this.tables = new Tables(database);
     this.log = new Log(this.tables, clock);
     this.repositories = new Repositories(data);
-    this.roster = new Roster(this.tables, this.log);
+    this.roster = new Roster(this.tables, this.log, (from, to) => keepDeadlines(this, from, to));
     this.assignments = new Assignments(this.tables, this.log, clock);
     this.announcements = new Announcements(this);
     this.submissions = new Submissions(this.tables, clock);

@@ -32,7 +32,12 @@ export function isStaff(caller?: Pick<Caller, "role">): boolean {
 
 /** The people of the course. Ids are compared without regard to case. */
 export class Roster {
-  constructor(private readonly tables: Tables, private readonly log: Log) {}
+  constructor(
+    private readonly tables: Tables,
+    private readonly log: Log,
+    /** Called in the transaction that moves somebody to another group. */
+    private readonly onRegrouped: (from: Person, to: Person) => void,
+  ) {}
 
   get isEmpty(): boolean {
     return !this.tables.get(`${ENROLLED} LIMIT 1`);
@@ -112,6 +117,9 @@ export class Roster {
         const derived = newToken(createHmac("sha256", secret).update(seed).digest());
         const token = !from || this.withToken(derived) ? derived : undefined;
         this.log.record({ by: ADMIN.id, action: "person", student: person.id, from, to: person });
+        const known = from ??
+          this.tables.get<Person>(`SELECT ${COLUMNS} FROM people WHERE id = ?`, person.id);
+        if (known && known.group !== person.group) this.onRegrouped(known, person);
         this.tables.run(
           `INSERT INTO people VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT (id) DO UPDATE
            SET name = ?2, group_name = ?3, role = ?4, token_hash = ifnull(token_hash, ?5)`,

@@ -118,6 +118,14 @@ export class Submissions {
     return id === null ? undefined : this.reports(id, 1)[0].report.total;
   }
 
+  /** What its oldest report was out of, of those that do not wait for a regrade. */
+  oldestTotal(assignment: string): number | undefined {
+    const sql = `SELECT id FROM submissions
+      WHERE assignment = ? AND score NOT NULL AND graded >= wanted ORDER BY id LIMIT 1`;
+    const oldest = this.tables.get<{ id: number }>(sql, assignment);
+    return oldest && this.reports(oldest.id, 1)[0].report.total;
+  }
+
   /** Returns how many there are. */
   wantAgain({ name }: Assignment): number {
     this.#change(name);

@@ -1,9 +1,11 @@
 // Settings that do not do what staff may think, and what went wrong as branches were made.
 import { Feedback, type Remark } from "../api/mod.ts";
+import { totalOf } from "../judge/mod.ts";
 import type { Assignments } from "./assignments.ts";
 import { readablePath } from "./commits.ts";
 import type { Deliveries } from "./deliveries.ts";
 import { exerciseOf, notLoaded } from "./judge.ts";
+import type { Marks } from "./marks.ts";
 import type { Moves } from "./moves.ts";
 import type { Openings } from "./openings.ts";
 import { remark, shown, some } from "./remarks.ts";
@@ -19,6 +21,7 @@ export interface WarningsParts {
   openings: Openings;
   roster: Roster;
   moves: Moves;
+  marks: Marks;
 }
 
 export class Warnings {
@@ -33,6 +36,7 @@ export class Warnings {
       ...this.#waysRound(assignment, all),
       ...this.#idleExtensions(assignment),
       ...this.#workLeftOut(assignment),
+      ...this.#oldTotal(assignment),
       ...this.#branches(assignment),
     ];
   }
@@ -168,16 +172,29 @@ export class Warnings {
   }
 
   #workLeftOut(assignment: Assignment): Remark[] {
-    const { roster, submissions } = this.parts;
-    if (!assignment.groups) return [];
-    const authors = new Set(submissions.authors(assignment.name));
+    const { roster, submissions, marks } = this.parts;
+    const { name, groups } = assignment;
+    if (!groups) return [];
+    const authors = new Set([...submissions.authors(name), ...marks.of(name).keys()]);
     const ids = roster.all().filter((it) => authors.has(it.id) && !timesFor(assignment, it));
     if (ids.length === 0) return [];
     const { en, zh } = some(ids.map(({ id }) => id));
     return [remark("left_out", {
-      en:
-        `These have handed in, but are in none of its groups, so their work does not count: ${en}.`,
-      zh: `以下学生已经提交，但不在其适用分组中，因此不计成绩：${zh}。`,
+      en: "These have handed in or have a mark, but are in none of its groups, so their work " +
+        `does not count: ${en}.`,
+      zh: `以下学生已经提交或已有评分，但不在其适用分组中，因此不计成绩：${zh}。`,
+    })];
+  }
+
+  #oldTotal(assignment: Assignment): Remark[] {
+    const exercise = exerciseOf(assignment);
+    if (!exercise) return [];
+    const [old, present] = [this.parts.submissions.oldestTotal(assignment.name), totalOf(exercise)];
+    if (old === undefined || old === present) return [];
+    return [remark("old_total", {
+      en: `Some work was graded out of ${old}, and the exercise is now out of ${present}. The ` +
+        "totals are wrong until you regrade it.",
+      zh: `部分提交按满分 ${old} 评测，而题目现在的满分是 ${present}。重新评测之前，总评是错误的。`,
     })];
   }
 

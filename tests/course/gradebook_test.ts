@@ -29,6 +29,29 @@ describe("a grade", needs("git", "gcc"), () => {
     assert.match(warnings.join(), /longer extension, and keep it: ann/);
   });
 
+  it("stays when its student moves to a group whose sitting ended earlier", async () => {
+    const [may] = await admin.enrol("may,May,makeup,", "mo,Mo,makeup,");
+    const dueAt = inSeconds(DAY);
+    const sittings = [{ group: "makeup", opensAt: null, dueAt }];
+    await admin.assign("resat", { dueAt: inSeconds(HOUR), groups: ["A", "makeup"], sittings });
+    server.pass(2 * HOUR);
+    await may.handIn("resat", RIGHT);
+    await admin.enrol("may,May,A,", "mo,Mo,A,");
+    assert.equal((await admin.gradeOf(may, "resat")).score, 100);
+    const { log } = await admin.get("admin/log?assignment=resat");
+    const extensions = log.filter(({ action }: Json) => action === "extension");
+    assert.deepEqual(extensions.map((it: Json) => [it.student, it.to]), [["may", { dueAt }]]);
+  });
+
+  it("is not dropped in silence when a student with a mark leaves the assignment's groups", async () => {
+    const settings = { exercise: null, groups: ["oral"] };
+    await admin.enrol("oz,Oz,oral,");
+    await admin.assign("oral", settings);
+    await admin.put("admin/assignments/oral/marks/oz", { score: 90, reason: "Spoken" });
+    await admin.enrol("oz,Oz,A,");
+    assert.match((await admin.assign("oral", settings)).warnings.join(), /does not count: oz/);
+  });
+
   it("is the last submission's, though the clock stepped back before it", async () => {
     const [bo] = await admin.enrol("bo");
     await admin.assign("last", { counts: "last" });
