@@ -90,9 +90,10 @@ export function treeFrom<File extends Pick<Entry, "mode" | "size">>(
   read: (files: File[]) => Promise<Uint8Array[]>,
   only?: string[] | null,
 ): FileTree {
+  const wanted = only && new Set(only);
   const files = new Map(
     [...listing].map(([path, file]) => [readablePath(path), file] as const)
-      .filter(([path, file]) => isRegular(file) && isFilePath(path) && (only?.includes(path) ?? 1)),
+      .filter(([path, file]) => isRegular(file) && isFilePath(path) && (wanted?.has(path) ?? 1)),
   );
   return {
     sizes: new Map([...files].map(([path, { size }]) => [path, size])),

@@ -14,6 +14,8 @@ export const COURSE_LIMITS = {
   filesBytes: 8 * MIB,
   /** A larger file that both sides changed is a conflict. */
   mergedFileBytes: MIB,
+  /** A hand-in's `only`, which is stored beside its commit and so escapes the quota. */
+  onlyCharacters: 256 * 1024,
   /** Of one student, in an export. */
   exportBytes: 64 * MIB,
   people: 20_000,

@@ -86,6 +86,12 @@ describe("a workspace", needs("gcc", "git"), () => {
     assert.deepEqual([report.score, report.graded.files], [100, ["right.c"]]);
   });
 
+  it("is refused with an `only` that is too long to be a list of its files", async () => {
+    await admin.assign("long");
+    const body = { files: { "a.c": WRONG }, only: Array(1000).fill("a".repeat(1000)) };
+    assertError(await ann.send("POST", "assignments/long/submissions", body), 400, "bad_parameter");
+  });
+
   it("names the version of what runs and of each report, and copies a report's code", async () => {
     const { id, kernel } = bodyOf(await ann.send("POST", "sessions?version=v1", RIGHT));
     const report = bodyOf(await ann.send("POST", `grade?session=${id}&version=v2`, WRONG));

@@ -20,7 +20,11 @@ export const Changes = z.object({
   }).refine((files) => Object.keys(files).length <= TOOLCHAIN_LIMITS.entries, {
     error: `Give at most ${TOOLCHAIN_LIMITS.entries} files`,
   }).describe("Laid over the branch's tip. Null deletes a file."),
-  only: z.array(z.string()).max(TOOLCHAIN_LIMITS.entries).optional()
+  only: z.array(z.string()).max(TOOLCHAIN_LIMITS.entries)
+    .refine((paths) => paths.join().length <= COURSE_LIMITS.onlyCharacters, {
+      error: `Give paths of at most ${COURSE_LIMITS.onlyCharacters} characters in all`,
+      params: { zh: `所有路径合计不能超过 ${COURSE_LIMITS.onlyCharacters} 个字符` },
+    }).optional()
     .describe("The paths to grade, whatever else the branch holds."),
   message: z.string().max(10_000).optional(),
   base: z.string().nullable().optional().describe("Refuses with 409 if this is not the tip."),
