@@ -27,6 +27,8 @@ export class Rules {
     const opened = exercisesOf(all.filter((it) => this.#hasOpened(it, caller) && isInRoom(it)));
     const begun = all.filter((it) => assignments.hasOpened(it, caller?.id));
     const reached = exercisesOf(begun.filter(isInRoom));
+    // Also those of other groups and sittings, or a friend's token would carry a session out.
+    const confined = exercisesOf(all.filter((it) => assignments.hasOpened(it) && !isInRoom(it)));
     const feedback = exercisesOf(running.filter((it) => it.feedback !== "full")).map((exercise) => [
       exercise,
       least(running.filter((it) => it.exercise === exercise).map((it) => it.feedback)),
@@ -35,7 +37,7 @@ export class Rules {
       ...known,
       sealed: exercisesOf(all).filter((exercise) => !opened.includes(exercise)),
       opened: this.roster.isEmpty ? undefined : opened,
-      elsewhere: exercisesOf(begun).filter((exercise) => !reached.includes(exercise)),
+      elsewhere: confined.filter((exercise) => !reached.includes(exercise)),
       unsolved: exercisesOf(all.filter((it) => assignments.takesWork(it))),
       feedback: Object.fromEntries(feedback),
       rationed: exercisesOf(running.filter((it) => it.cooldownSeconds > 0)),

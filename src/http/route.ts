@@ -87,7 +87,9 @@ function inRoom({ courseAccess, sessions }: Services, handle: Route["handle"]): 
     }
     return await handle(c);
   };
-  return (c) => courseAccess.mayHaveRooms ? checked(c) : handle(c);
+  // A draft can be read after its session has expired.
+  return (c) =>
+    courseAccess.mayHaveRooms && sessions.has(c.req.param("id")!) ? checked(c) : handle(c);
 }
 
 /** A browser tells a page nothing of a WebSocket that fails to open. */

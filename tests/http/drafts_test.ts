@@ -1,4 +1,5 @@
 import { LIMITS } from "../../src/sessions/mod.ts";
+import { ENV, Member } from "../course/support.ts";
 import { sourceOf } from "../solutions/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { assertError, bodyOf, type Json, Lab, request, until } from "../support/client.ts";
@@ -78,10 +79,16 @@ describe("a session's draft", () => {
     for (const lab of [deleted, expired]) await put(lab, 0, "mine");
     await deleted.send("DELETE", "");
     await before.kill();
-    await using after = await startServer({ data, args: ["--expire-after", "1s"] });
+    await using after = await startServer({ data, env: ENV, args: ["--expire-after", "1s"] });
     place.url = after.url;
+    // With an exam room, every request about a session is first checked against that.
+    const admin = Member.admin(place);
+    await admin.assign("exam", { exercise: "malloc", networks: ["10.1.0.0/16"] });
+    const headers = { authorization: `Bearer ${admin.token}` };
     await until(async () =>
-      /^moslab_sessions 0$/m.test(bodyOf(await request("GET", `${after.url}/metrics`)))
+      /^moslab_sessions 0$/m.test(
+        bodyOf(await request("GET", `${after.url}/metrics`, undefined, headers)),
+      )
     );
     assert.deepEqual(await texts(expired), ["mine"]);
     assertError(await deleted.send("GET", "/draft"), 404, "no_session");

@@ -165,6 +165,27 @@ describe("an exam's secrets", needs("git", "gcc"), () => {
     assertError(await lab.send("POST", "/debug", toCulprit), 403, "held_back");
   });
 
+  it("keeps a session in its room, also from a student of another group or sitting", async () => {
+    const others = await admin.enrol("bo,Bo,later,", "cy,Cy,other,");
+    const { viewId } = await (await open("page-filter", undefined, ta)).get();
+    await admin.assign("room", {
+      exercise: "page-filter",
+      networks: ["10.1.0.0/16"],
+      groups: ["first", "later"],
+      sittings: [{ group: "later", opensAt: inSeconds(3600), dueAt: null }],
+    });
+    for (const who of others) {
+      assertError(await who.send("GET", `sessions/${viewId}`), 403, "outside_room");
+    }
+    await admin.send("DELETE", "admin/assignments/room");
+  });
+
+  it("hides the disk of our own lab 5, whose programs hold its solution", async () => {
+    const lab = await open("lab5");
+    await using _ = await holdBack("lab5");
+    assertError(await lab.send("GET", "/disks/0"), 403, "solution_hidden");
+  });
+
   it("keeps a course's own exercise to the staff until an assignment of it opens", async () => {
     const lab = await open("slots", undefined, ta);
     const { viewId } = await lab.get();

@@ -1,7 +1,7 @@
 import { z } from "@hono/zod-openapi";
 import { Binary } from "../../api/mod.ts";
 import { DRIVES } from "../../machine/mod.ts";
-import { LIMITS } from "../../sessions/mod.ts";
+import { exerciseOf, LIMITS } from "../../sessions/mod.ts";
 import { parseWith, Place, wholeNumber } from "../fields.ts";
 import { solutionHidden } from "../hidden_code.ts";
 import { download, json } from "../respond.ts";
@@ -90,7 +90,7 @@ export const getKernel = ({ sessions, courseAccess }: Services): Route => ({
   },
 });
 
-export const getDisks = ({ sessions }: Services): Route[] =>
+export const getDisks = ({ sessions, courseAccess }: Services): Route[] =>
   DRIVES.map(
     (drive) => ({
       method: "get",
@@ -100,8 +100,14 @@ export const getDisks = ({ sessions }: Services): Route[] =>
         description: "The session's own copy, with all that the guest has written.",
         content: { "application/octet-stream": Binary },
       },
+      errors: [403],
       async handle(c) {
-        const bytes = await readable(sessions, c).session.run("disk", [drive]);
+        const { session } = readable(sessions, c);
+        const read = (): Promise<Uint8Array> => session.run("disk", [drive]);
+        // From lab 5 on, a kernel of ours brings a disk with programs that link our solutions.
+        const holdsCode = exerciseOf(session.entry).build.lab >= 5;
+        const bytes =
+          await (holdsCode ? courseAccess.unlessHidden(c.req.raw, session, read) : read());
         return download(bytes, "application/octet-stream", `disk${drive}.img`);
       },
     }),
