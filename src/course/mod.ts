@@ -9,7 +9,7 @@ export { total } from "./gradebook.ts";
 export { gradeTableAsCsv, noteOn, spreadsheet } from "./gradebook_csv.ts";
 export type { FilesHandIn } from "./hand_ins.ts";
 export { cutDown, HELD_BACK, HeldBack, UNNAMED } from "./held_back.ts";
-export { exerciseOf, ONLY_SOURCE, ONLY_SOURCE_TEXT } from "./judge.ts";
+export { exerciseOf, notLoaded, ONLY_SOURCE, ONLY_SOURCE_TEXT } from "./judge.ts";
 export { COURSE_LIMITS } from "./limits.ts";
 export { isRange, isWithin } from "./networks.ts";
 export { narrator } from "./push_remarks.ts";

@@ -67,7 +67,7 @@ export function findExercise(
   if (exercise) return exercise;
   const known = named.map(({ id }) => id).join(", ");
   throw new LabError("not_found", "no_exercise", {
-    en: `There is no exercise ${quoted(id)}. The exercises are: ${known}.`,
-    zh: `没有题目 ${quoted(id)}。现有的题目：${known}。`,
+    en: `There is no exercise ${quoted(id)}.${known && ` The exercises are: ${known}.`}`,
+    zh: `没有题目 ${quoted(id)}。${known && `现有的题目：${known}。`}`,
   });
 }

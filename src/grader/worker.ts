@@ -20,6 +20,15 @@ export type Reply =
 
 class GiveWay {}
 
+/** The author may have edited its files since the start, and that is no mistake of a submission. */
+function asOurFault(error: unknown): never {
+  if (!(error instanceof LabError)) throw error;
+  throw new LabError("unavailable", error.code, {
+    en: `The exercise can no longer be loaded. ${error.text.en}`,
+    zh: `这道题现在无法加载，这不是所提交代码的问题，请告知助教。${error.text.zh}`,
+  });
+}
+
 const scope = self as unknown as {
   onmessage(event: MessageEvent<Job>): void;
   postMessage(reply: Reply): void;
@@ -31,7 +40,7 @@ scope.onmessage = async ({ data: { image, folder, fromSource, waiting } }): Prom
     if (isLong && waiting && Atomics.load(waiting, 0) > 0) throw new GiveWay();
   };
   try {
-    const exercise = await loadExercise(new URL(folder));
+    const exercise = await loadExercise(new URL(folder)).catch(asOurFault);
     scope.postMessage({ report: gradeKernel(image, { exercise, fromSource, beforeStep }) });
   } catch (error) {
     if (error instanceof GiveWay) return scope.postMessage({ report: undefined });

@@ -19,6 +19,15 @@ export async function builtInBoot(exercise: Exercise, toolchain: Toolchain): Pro
   return { exercise: exercise.id, kernel: { kind: "builtin", name: "mos.elf" }, elf };
 }
 
+/** An author's solution that does not build must not keep the class from their editors. */
+export function workspaceBoot(exercise: Exercise, toolchain: Toolchain): Promise<BootRequest> {
+  const { lab, base, loneFile } = exercise.build;
+  return builtInBoot(exercise, toolchain).catch((error) => {
+    if (loneFile || !(error instanceof LabError) || error.code !== "bad_recipe") throw error;
+    return builtInBoot({ ...exercise, build: { lab, base } }, toolchain);
+  });
+}
+
 export async function submissionBoot(
   submission: Submission,
   exercise: Exercise,

@@ -1,7 +1,7 @@
 // Which of our own code gives away homework that can still be handed in.
 import { basename } from "node:path/posix";
-import { allExercises, ownBlanks } from "../exercises/mod.ts";
-import type { Blank, Exercise, Recipe } from "../judge/mod.ts";
+import { allExercises, isBuiltIn, ownBlanks } from "../exercises/mod.ts";
+import type { Blank, Exercise } from "../judge/mod.ts";
 import { parseElf } from "../machine/mod.ts";
 import { solvedInSkeleton } from "../toolchain/mod.ts";
 import { LabError } from "../errors.ts";
@@ -32,10 +32,14 @@ export class HiddenCode {
   }
 
   /** A skeleton holds our solutions to the labs before it, and an exam's also to its own lab. */
-  isInSkeleton(recipe: Recipe): boolean {
-    return this.#exercises.some(({ build }) =>
-      solvedInSkeleton(build) < build.lab && build.lab <= solvedInSkeleton(recipe)
-    );
+  isInSkeleton(exercise: Exercise): boolean {
+    const isAssigned = this.#exercises.includes(exercise);
+    return this.#exercises.some((it) => {
+      const { build } = it;
+      if (build.loneFile || build.lab > solvedInSkeleton(exercise.build)) return false;
+      // Nothing says whether a course's own tests are an exam, or the homework of their lab.
+      return solvedInSkeleton(build) < build.lab || !isBuiltIn(it) && !isAssigned;
+    });
   }
 
   /** For a kernel built from a student's source, which gets from us what it leaves out. */

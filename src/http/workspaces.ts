@@ -2,12 +2,8 @@
 // machine, so its drafts, its reports and its links stay through an expiry or a change of exercise.
 import { type Caller, type Course, isStaff } from "../course/mod.ts";
 import { LabError } from "../errors.ts";
-import {
-  type BootRequest,
-  exerciseOf,
-  type SessionHandle,
-  type Sessions,
-} from "../sessions/mod.ts";
+import { DEFAULT_EXERCISE } from "../exercises/mod.ts";
+import { type BootRequest, type SessionHandle, type Sessions } from "../sessions/mod.ts";
 import { DraftStore, ReportStore } from "../storage/mod.ts";
 import type { CourseAccess } from "./course_access.ts";
 import { bearerOf } from "./tokens.ts";
@@ -98,7 +94,7 @@ export class Workspaces {
     const { sessions } = this;
     if (sessions.has(id)) {
       const { session } = sessions.find(id);
-      if (exerciseOf(session.entry).id === exercise) return session;
+      if ((session.entry.exercise ?? DEFAULT_EXERCISE.id) === exercise) return session;
       await sessions.delete(session, { expired: true });
     }
     const draftRevision = new DraftStore(sessions.database).find(viewId)?.revision;

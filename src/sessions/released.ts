@@ -8,7 +8,8 @@ const RELEASED_EXERCISE = "buddy";
 
 /** A session of format 1 names no exercise, and is of the default one. */
 export function exerciseOf({ exercise }: { exercise?: string }): Exercise {
-  return findExercise(exercise);
+  // The error reaches students, so it must name no exercise that has yet to open.
+  return findExercise(exercise, []);
 }
 
 /** Format 1 stores a bench under the exercise's name. */

@@ -66,7 +66,7 @@ export const getSkeleton = ({ courseAccess }: Services): Route => ({
       return json({ files: { [file]: text.en }, blanks: await blanksOf(exercise) });
     }
     const hidden = await courseAccess.hidden(bearerOf(c.req.raw));
-    if (hidden.isInSkeleton(build)) throw solutionHidden();
+    if (hidden.isInSkeleton(exercise)) throw solutionHidden();
     return json(await skeletonFor(build));
   },
 });

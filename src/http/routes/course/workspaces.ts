@@ -1,7 +1,8 @@
 import { z } from "zod";
+import { exerciseOf, notLoaded } from "../../../course/mod.ts";
 import { LabError } from "../../../errors.ts";
-import { DEFAULT_EXERCISE, findExercise } from "../../../exercises/mod.ts";
-import { builtInBoot } from "../../boot_request.ts";
+import { DEFAULT_EXERCISE } from "../../../exercises/mod.ts";
+import { workspaceBoot } from "../../boot_request.ts";
 import { json } from "../../respond.ts";
 import type { Route } from "../../route.ts";
 import type { Services } from "../../services.ts";
@@ -28,12 +29,13 @@ export const openWorkspace = (services: Services): Route => ({
       });
     }
     const assignment = course.assignments.reached(c.req.param("name")!, caller);
-    const exercise = findExercise(assignment.exercise ?? DEFAULT_EXERCISE.id);
+    const exercise = assignment.exercise === null ? DEFAULT_EXERCISE : exerciseOf(assignment);
+    if (!exercise) throw new LabError("unavailable", "no_exercise", notLoaded(assignment));
     const session = await workspaces.open(
       caller,
       assignment.name,
       exercise.id,
-      () => builtInBoot(exercise, toolchain),
+      () => workspaceBoot(exercise, toolchain),
     );
     return json(describeNow({ session, readOnly: false }, await session.run("state", [])));
   },
