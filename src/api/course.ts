@@ -294,6 +294,10 @@ export const COURSE_ANSWERS = {
   "GET /api/admin/roster": RosterAnswer,
   "PUT /api/admin/roster": RosterAnswer,
   "POST /api/admin/roster/{student}/token": Enrolled,
+  "POST /api/admin/roster/{student}/bundle": z.object({
+    student: z.string(),
+    branches: z.array(z.string()),
+  }),
   "GET /api/admin/assignments": z.object({ assignments: z.array(StaffAssignment) }),
   "PUT /api/admin/assignments/{name}": StaffAssignment,
   "PUT /api/admin/assignments/{name}/extensions": StaffAssignment,

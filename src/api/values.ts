@@ -54,6 +54,9 @@ export const ErrorBody = z.object({
     revision: Count.optional().describe("With draft_changed, the current draft."),
     kept: Count.optional().describe("With draft_changed, the revision that was sent."),
     preview: RosterPreview.optional().describe("With bad_roster, how the file would be read."),
+    field: z.string().optional().describe("With bad_parameter, whose value is at fault."),
+    least: z.number().optional().describe("The least that `field` takes, if it had less."),
+    most: z.number().optional().describe("The most that `field` takes, if it had more."),
   }),
 }).meta({ id: "Error" });
 export type ErrorBody = z.infer<typeof ErrorBody>;

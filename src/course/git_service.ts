@@ -108,6 +108,18 @@ export class GitService {
     }
   }
 
+  /** For a push that the server has put together. Gives git's answer. */
+  async pushOrThrow(request: GitRequest): Promise<Buffer> {
+    const held = { bytes: 0 };
+    let head: PushHead;
+    try {
+      const { body, receivedAt } = await this.#receive(request, held, (it) => head = it);
+      return (await this.#store(request, head!, body, receivedAt)).answer;
+    } finally {
+      this.#bytesInFlight -= held.bytes;
+    }
+  }
+
   #visit(
     owner: string,
     command: GitCommand,
@@ -188,8 +200,10 @@ export class GitService {
       return new LabError("too_large", "too_large", message);
     }
     if (this.#bytesInFlight <= pushBytesInFlight) return undefined;
-    const message = "The server is taking in too many pushes. Push again in a moment.";
-    return new LabError("unavailable", "uploads_busy", message);
+    return new LabError("unavailable", "uploads_busy", {
+      en: "The server is taking in too many pushes. Push again in a moment.",
+      zh: "服务器正在接收的推送太多，请稍后再试。",
+    });
   }
 }
 

@@ -1,6 +1,7 @@
 // A roster, assignments, a git repository for each student, and the grades of what they push.
 export { outsideRoom } from "./assignments.ts";
 export { backUpAll } from "./backup.ts";
+export { bundleTooLarge, importBundle } from "./bundles.ts";
 export { exportCode } from "./code_export.ts";
 export { isFilePath, type NewFiles } from "./commits.ts";
 export { Course, type CourseOptions } from "./course.ts";
@@ -18,4 +19,5 @@ export { STAFF } from "./repository.ts";
 export { ADMIN, type Caller, isStaff } from "./roster.ts";
 export * from "./released.ts";
 export { readRoster } from "./roster_file.ts";
+export { submittedFile } from "./submitted_file.ts";
 export { type Assignment, settingsOf } from "./settings.ts";

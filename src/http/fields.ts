@@ -2,6 +2,7 @@
 // first character counts for more than its Content-Type.
 import { z } from "zod";
 import type { Context } from "hono";
+import { LabError } from "../errors.ts";
 import { LIMITS } from "../sessions/mod.ts";
 import { readText } from "./body.ts";
 import { isMultipart, parseMultipart } from "./multipart.ts";
@@ -83,9 +84,13 @@ export function parseWith<Schema extends z.ZodType>(
   const given = values[name] === undefined
     ? { en: "is missing", zh: "没有给出" }
     : { en: `cannot be ${value}`, zh: `不能是 ${value}` };
-  throw badInput("bad_parameter", {
+  throw new LabError("bad_input", "bad_parameter", {
     en: `"${name}" ${given.en}. ${issue.message}.`,
     zh: `“${name}”${given.zh}。${chineseRemedy(issue)}。`,
+  }, {
+    field: issue.path.findLast((it) => typeof it === "string"),
+    ...issue.code === "too_small" && { least: Number(issue.minimum) },
+    ...issue.code === "too_big" && { most: Number(issue.maximum) },
   });
 }
 

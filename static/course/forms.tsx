@@ -3,13 +3,13 @@ import { useSignal } from "@preact/signals";
 import type { ComponentChildren, InputHTMLAttributes, VNode } from "preact";
 import { useRef } from "preact/hooks";
 import { ApiError } from "../client/http.ts";
-import { describeError } from "../model/errors.ts";
 import { t } from "../text/mod.ts";
 import { Button } from "../ui/button.tsx";
 import { showDialog } from "../ui/dialog.tsx";
 import { rescueFocus } from "../ui/focus.ts";
 import { Form } from "../ui/form.tsx";
 import { Notice } from "../ui/notice.tsx";
+import { explainError } from "./errors.ts";
 import { refresh } from "./live.ts";
 import { words } from "./words.ts";
 
@@ -37,7 +37,7 @@ export async function showForm(
       try {
         if (await submit(values) !== false) close();
       } catch (error) {
-        if (error instanceof ApiError) problem.value = describeError(error);
+        if (error instanceof ApiError) problem.value = explainError(error);
         else if (error instanceof Refusal) problem.value = error.message;
         else throw error;
       } finally {
@@ -137,11 +137,14 @@ interface FileButtonProps {
   label: string;
   accept?: string;
   isFolder?: boolean;
+  multiple?: boolean;
   look?: "plain" | "primary" | "quiet";
   onChoose: (files: File[]) => unknown;
 }
 
-export function FileButton({ label, accept, isFolder, look, onChoose }: FileButtonProps): VNode {
+export function FileButton(
+  { label, accept, isFolder, multiple, look, onChoose }: FileButtonProps,
+): VNode {
   const input = useRef<HTMLInputElement>(null);
   const chosen = (): void => {
     const files = [...input.current!.files!];
@@ -156,6 +159,7 @@ export function FileButton({ label, accept, isFolder, look, onChoose }: FileButt
         type="file"
         hidden
         accept={accept}
+        multiple={multiple}
         onChange={chosen}
         {...isFolder && { webkitdirectory: true }}
       />

@@ -1,8 +1,9 @@
 // Answers that are kept fresh, and changes that refresh them.
 import { effect, type ReadonlySignal, signal } from "@preact/signals";
 import { ApiError } from "../client/http.ts";
-import { showError } from "../model/errors.ts";
+import { toast } from "../ui/toast.tsx";
 import { startOver } from "./account.ts";
+import { explainError } from "./errors.ts";
 
 const changes = signal(0);
 
@@ -51,5 +52,8 @@ export function refresh(): void {
 
 /** Runs a request for the user, and says why if it is refused. */
 export function attempt(request: () => Promise<unknown>): Promise<unknown> {
-  return request().catch(showError).finally(refresh);
+  return request().catch((error) => {
+    if (!(error instanceof ApiError)) throw error;
+    toast("error", explainError(error));
+  }).finally(refresh);
 }

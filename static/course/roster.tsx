@@ -5,6 +5,7 @@ import { Button } from "../ui/button.tsx";
 import { showDialog } from "../ui/dialog.tsx";
 import { Notice } from "../ui/notice.tsx";
 import { isAdmin } from "./account.ts";
+import { importBundles } from "./bundles.tsx";
 import { confirm, Field, FileButton, filled, Refusal, Select, showForm } from "./forms.tsx";
 import { attempt } from "./live.ts";
 import { Action, Card, Copyable, ExportButton, SearchBox, Table } from "./parts.tsx";
@@ -34,6 +35,9 @@ export function RosterView(): VNode {
           <>
             <SearchBox text={search} />
             <ExportButton what="roster" />
+            {isAdmin() && people.value.length > 0 && (
+              <Button label={w.importRepositories} icon="upload" onClick={importBundles} />
+            )}
             {isAdmin() && <Button label={w.addPerson} icon="plus" onClick={() => editPerson()} />}
             {isAdmin() && (
               <FileButton

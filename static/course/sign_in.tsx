@@ -1,11 +1,11 @@
 import type { VNode } from "preact";
 import { account } from "../assignment/state.ts";
-import { describeError } from "../model/errors.ts";
 import { Button } from "../ui/button.tsx";
 import { Form } from "../ui/form.tsx";
 import { Notice } from "../ui/notice.tsx";
 import { PreferenceButtons } from "../ui/preferences.tsx";
 import { isAdmin, refusal, signIn, signOut } from "./account.ts";
+import { explainError } from "./errors.ts";
 import { Field } from "./forms.tsx";
 import { outage } from "./live.ts";
 import { words } from "./words.ts";
@@ -28,7 +28,7 @@ export function Header(): VNode {
         <PreferenceButtons />
       </div>
       {outage.value && (
-        <Notice tone="warning" role="alert">{w.outdated} {describeError(outage.value)}</Notice>
+        <Notice tone="warning" role="alert">{w.outdated} {explainError(outage.value)}</Notice>
       )}
     </header>
   );
@@ -42,9 +42,7 @@ export function SignInForm(): VNode {
       <h2>{w.signInTitle}</h2>
       <p class="muted">{w.signInHint}</p>
       <Field label={w.token} id="token" name="token" type="password" required autofocus />
-      {error && (
-        <p class="bad" role="alert">{error.status === 401 ? w.badToken : describeError(error)}</p>
-      )}
+      {error && <p class="bad" role="alert">{explainError(error)}</p>}
       <Button label={w.signIn} look="primary" />
     </Form>
   );

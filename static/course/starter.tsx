@@ -6,11 +6,11 @@ import { useEffect } from "preact/hooks";
 import { account } from "../assignment/state.ts";
 import { api, type ApiError, type Values } from "../client/http.ts";
 import type { Preview, StaffAssignment, Starter } from "../client/types.ts";
-import { describeError } from "../model/errors.ts";
 import { question, showDialog } from "../ui/dialog.tsx";
 import { Notice } from "../ui/notice.tsx";
 import { toast } from "../ui/toast.tsx";
 import { CodeView } from "./code_view.tsx";
+import { explainError } from "./errors.ts";
 import { asUpload, confirm, FileButton, Refusal, showForm } from "./forms.tsx";
 import { Chooser, Copyable, Remarks, SearchBox } from "./parts.tsx";
 import { labelOf, matches, people } from "./staff_state.ts";
@@ -148,7 +148,7 @@ function PreviewFor({ name, student }: { name: string; student: string }): VNode
     api("GET /api/admin/assignments/{name}/preview", { name, student })
       .then((answer) => preview.value = answer, (refusal) => error.value = refusal);
   }, []);
-  if (error.value) return <p class="empty bad" role="alert">{describeError(error.value)}</p>;
+  if (error.value) return <p class="empty bad" role="alert">{explainError(error.value)}</p>;
   if (!preview.value) return <p class="empty">{w.loading}</p>;
   const { conflicts, replaced, changed } = preview.value;
   return (

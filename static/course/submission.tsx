@@ -2,7 +2,7 @@
 import { signal } from "@preact/signals";
 import type { VNode } from "preact";
 import { api } from "../client/http.ts";
-import type { SubmissionView } from "../client/types.ts";
+import type { CommitFiles, SubmissionView } from "../client/types.ts";
 import { t } from "../text/mod.ts";
 import { DataView } from "../ui/data_view.tsx";
 import { showDialog } from "../ui/dialog.tsx";
@@ -12,7 +12,7 @@ import { remarkText } from "../ui/remark.ts";
 import { ReportBody } from "../ui/report_view.tsx";
 import { CodeView } from "./code_view.tsx";
 import { attempt } from "./live.ts";
-import { Facts, Link, Table, Tag, Time } from "./parts.tsx";
+import { Facts, Link, saveAnswer, Table, Tag, Time } from "./parts.tsx";
 import { labelOf } from "./staff_state.ts";
 import { words } from "./words.ts";
 
@@ -83,7 +83,11 @@ export function showSubmission(id: number): Promise<unknown> {
     showDialog(`${words().submission} #${id}`, () => (
       <div class="large split">
         <Verdict submission={latest.value} />
-        <CodeView code={code} first={first.report?.graded?.files[0]} />
+        <CodeView
+          code={code}
+          first={mainFile(first, code)}
+          onDownload={(path) => save(first, path)}
+        />
       </div>
     )).then(() => isOpen = false);
     while (isOpen && isWaiting(latest.value) && !latest.value.fault) {
@@ -93,6 +97,17 @@ export function showSubmission(id: number): Promise<unknown> {
       });
     }
   });
+}
+
+/** What was graded, or else the document that staff are to mark. */
+function mainFile({ report, status }: SubmissionView, code: CommitFiles): string | undefined {
+  if (status !== "collected") return report?.graded?.files[0];
+  return [...code.omitted, ...Object.keys(code.files)].find((it) => /\.(pdf|docx?)$/i.test(it));
+}
+
+function save({ id, student }: SubmissionView, path: string): Promise<unknown> {
+  const name = `${student}-${path.split("/").at(-1)}`;
+  return attempt(() => saveAnswer(`submissions/${id}/file?${new URLSearchParams({ path })}`, name));
 }
 
 function Verdict({ submission }: { submission: SubmissionView }): VNode {

@@ -52,6 +52,26 @@ export const ENGLISH = {
   earlierReport: "Before a regrade:",
   file: "File",
   omitted: "Binary, or too large to show:",
+  notShown: "This file is not text, or is too large to show. Download it to read it.",
+  importRepositories: "Import repositories",
+  bundlesHint: (size: number): string =>
+    `Run this in each student's repository, with their id in place of ID. A bundle may have ${size} MiB.`,
+  bundlesRule:
+    "All branches and tags are imported. That hands in nothing, and never replaces work that a student has here.",
+  chooseBundles: "Choose bundles",
+  bundlesDone: (imported: number, failed: number, waiting: number): string =>
+    `Imported: ${imported}. Not imported: ${failed}.${
+      waiting ? ` Still to send: ${waiting}.` : ""
+    }`,
+  bundleImported: (branches: string): string => `Imported: ${branches}`,
+  bundleName: "Name the file ID.bundle, with the student's id in place of ID.",
+  bundleTooLarge: (size: number): string =>
+    `It has more than ${size} MiB. Leave built files out of its commits.`,
+  pastMost: (label: string, most: number): string =>
+    `“${label}” is past its limit, which is ${most}.`,
+  belowLeast: (label: string, least: number): string => `“${label}” needs at least ${least}.`,
+  notValid: (label: string): string => `The server cannot take what is in “${label}”. Check it.`,
+  notAccepted: "The server cannot take what was entered. Check it, or reload the page.",
   tabs: {
     gradebook: "Gradebook",
     assignments: "Assignments",

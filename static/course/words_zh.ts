@@ -54,6 +54,21 @@ export const CHINESE: typeof ENGLISH = {
   earlierReport: "重测之前：",
   file: "文件",
   omitted: "二进制文件或文件过大，未显示：",
+  notShown: "该文件不是文本，或太大而无法显示。请下载后查看。",
+  importRepositories: "导入仓库",
+  bundlesHint: (size) =>
+    `在每位学生的仓库中运行以下命令，把 ID 换成其学号。每个 bundle 最大 ${size} MiB。`,
+  bundlesRule: "所有分支和标签都会导入。导入不算提交，也不会覆盖学生在这里已有的作业。",
+  chooseBundles: "选择 bundle 文件",
+  bundlesDone: (imported, failed, waiting) =>
+    `已导入 ${imported} 个，未导入 ${failed} 个。${waiting ? `还有 ${waiting} 个待发送。` : ""}`,
+  bundleImported: (branches) => `已导入：${branches}`,
+  bundleName: "请把文件命名为 ID.bundle，其中 ID 是学生的学号。",
+  bundleTooLarge: (size) => `文件超过 ${size} MiB。请不要提交构建产物。`,
+  pastMost: (label, most) => `“${label}”超出了上限 ${most}。`,
+  belowLeast: (label, least) => `“${label}”至少应为 ${least}。`,
+  notValid: (label) => `服务器无法接受“${label}”中的内容，请检查。`,
+  notAccepted: "服务器无法接受所填的内容。请检查，或刷新页面。",
   tabs: {
     gradebook: "成绩册",
     assignments: "作业",

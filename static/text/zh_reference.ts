@@ -110,5 +110,7 @@ export const HEADINGS: Record<string, string> = {
   "GET /api/admin/announcements": "列出公告",
   "POST /api/admin/announcements": "发布公告",
   "DELETE /api/admin/announcements/{announcement}": "撤销公告",
+  "POST /api/admin/roster/{student}/bundle": "从 git bundle 导入学生的仓库",
+  "GET /api/submissions/{submission}/file": "下载提交中的一个文件",
   "GET /api/admin/log": "读取变更日志",
 };

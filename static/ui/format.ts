@@ -19,8 +19,8 @@ export function placeName(
 }
 
 /** With the date, unless that is today. */
-export function timeOfDay(milliseconds: number): string {
-  return clockTime(milliseconds, { second: "2-digit" });
+export function timeOfDay(milliseconds: number, more?: Intl.DateTimeFormatOptions): string {
+  return clockTime(milliseconds, { second: "2-digit", ...more });
 }
 
 export function minuteOfDay(milliseconds: number): string {

@@ -34,10 +34,10 @@ export function rowsOf(page: Page, selector: string) {
 export async function choose(
   page: Page,
   button: string,
-  files: string | { name: string; content: string | Uint8Array },
+  files: string | string[] | { name: string; content: string | Uint8Array },
 ) {
   const [chooser] = await Promise.all([page.waitForEvent("filechooser"), press(page, button)]);
-  if (typeof files === "string") return await chooser.setFiles(files);
+  if (typeof files === "string" || Array.isArray(files)) return await chooser.setFiles(files);
   const buffer = Buffer.from(files.content);
   await chooser.setFiles({ name: files.name, mimeType: "application/octet-stream", buffer });
 }

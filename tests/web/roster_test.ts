@@ -1,7 +1,7 @@
 // The roster on the staff's page, and a class of 1,000.
 import { parse } from "csv-parse/sync";
 import { clockedServer } from "../course/clocked_server.ts";
-import { ADMIN_TOKEN, Member } from "../course/support.ts";
+import { ADMIN_TOKEN, Clone, folderWith, Member } from "../course/support.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { bodyOf, type Json } from "../support/client.ts";
 import { needs } from "../support/tools.ts";
@@ -142,5 +142,28 @@ describe("the roster on the page", needs("git", "chromium"), () => {
       await page.getByRole("searchbox").fill(text);
       assert.deepEqual((await rowsOf(page, "#gradebook")).map(([id]) => id), ["22371999"]);
     }
+  });
+
+  it("imports bundles by their names, and says which it could not", async () => {
+    const [student] = await admin.enrol("b01", "b02");
+    const folder = folderWith({ "b02.bundle": "No bundle", "notes.txt": "" });
+    const old = new Clone();
+    await old.git("init", "-b", "lab1");
+    const commit = await old.commit({ "a.c": "int a;\n" });
+    for (const id of ["B01", "b99"]) {
+      await old.git("bundle", "create", `${folder}/${id}.bundle`, "--all");
+    }
+    const lab = await open();
+    const { page } = lab;
+    lab.expectErrors(/status of 40[04]/);
+    await press(page, "Import repositories");
+    const names = ["B01.bundle", "b02.bundle", "b99.bundle", "notes.txt"];
+    await choose(page, "Choose bundles", names.map((name) => `${folder}/${name}`));
+    await lab.sees("dialog [role=status]", "Imported: 1. Not imported: 3.");
+    assert.match(
+      (await rowsOf(page, "dialog")).join("\n"),
+      /^b02.*not a git bundle.*\nb99.*roster.*\nnotes.*Name the file.*\nB01.*Imported: lab1$/,
+    );
+    assert.equal(await (await student.clone()).git("rev-parse", "origin/lab1"), commit);
   });
 });

@@ -210,6 +210,54 @@ describe("a term on the course's page", needs("gcc", "git", "chromium"), () => {
     assert.deepEqual(await rowsOf(page, "#gradebook"), [["s03", "Cy Wu", "B", "0", "Missing"]]);
   });
 
+  it("lets staff download a collected file that is not text", async () => {
+    await admin.assign("essay", { exercise: null });
+    const content = Uint8Array.of(37, 80, 68, 70, 0, 255, 13, 10);
+    const own = await cy.clone();
+    await own.commit({ "a.c": "int a;\n", "doc/报告 #1.pdf": content });
+    await own.push("essay", "--force");
+    const lab = await openAs(ta, "Submissions");
+    const { page } = lab;
+    await lab.find("tr", "essay").getByRole("button").click();
+    await lab.sees("dialog .files", "Download it to read it.");
+    const [file] = await Promise.all([page.waitForEvent("download"), press(page, "Download")]);
+    assert.deepEqual(Deno.readFileSync(await file.path()), content);
+    const [{ id }] = (await cy.get("submissions?assignment=essay")).submissions;
+    assert.equal((await bo.send("GET", `submissions/${id}/file?path=a.c`)).status, 404);
+    assert.equal((await ta.send("GET", `submissions/${id}/file?path=b.c`)).status, 404);
+  });
+
+  it("shows seconds, or less, where late work would seem to have come on time", async () => {
+    const dueAt = server.inSeconds(HOUR);
+    await admin.assign("close", { exercise: null, dueAt });
+    server.pass(HOUR);
+    for (
+      const [who, seconds, times] of [
+        [ann, 0.25, /at .*:00\.250, and the deadline was .*:00\.000\./],
+        [bo, 7, /at .*\d:\d\d:07, and the deadline was .*\d:\d\d:00\./],
+        [cy, 60, /at .* \d\d:\d\d, and the deadline was .* \d\d:\d\d\./],
+      ] as const
+    ) {
+      server.pass(seconds);
+      await who.post("assignments/close/submissions", { files: { "a.txt": "Late" } });
+      await (await openAs(who)).sees('[data-assignment="close"] .reasons', times);
+    }
+  });
+
+  it("names a field that the server refuses as the form does", async () => {
+    const lab = await openAs(admin, "Assignments");
+    const { page } = lab;
+    lab.expectErrors(/status of 400/);
+    await press(page, "New assignment");
+    const networks = Array.from({ length: 101 }, (_, at) => `10.${at}.0.0/16`).join();
+    await fill(page, { "Name, which is its branch": "big", "Exam room's networks": networks });
+    await press(page, "Save");
+    await lab.sees(
+      "dialog [role=alert]",
+      "“Exam room's networks” is past its limit, which is 100.",
+    );
+  });
+
   it("brings an announcement to a page that is open, and takes it back", async () => {
     const own = await openAs(cy);
     await own.sees("#total");

@@ -5,6 +5,7 @@ import { json } from "../../respond.ts";
 import { asJson, type Route } from "../../route.ts";
 import type { Services } from "../../services.ts";
 import * as assignments from "./assignments.ts";
+import * as bundles from "./bundles.ts";
 import { readSettings } from "./forms.ts";
 import * as git from "./git.ts";
 import * as roster from "./roster.ts";
@@ -34,7 +35,7 @@ const askTerms = ({ courseAccess }: Services): Route => ({
 });
 
 export const studentRoutes = onOwner({ ...students, ...workspaces, ...git });
-export const staffRoutes = onOwner({ ...roster, ...assignments, ...staff, askTerms });
+export const staffRoutes = onOwner({ ...roster, ...bundles, ...assignments, ...staff, askTerms });
 
 /** A second course must not grow on another node through a request that went astray. */
 function onOwner(routes: Routes): (services: Services) => Route[] {

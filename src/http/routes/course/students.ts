@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { Me, type Person, SubmissionView } from "../../../api/mod.ts";
+import { Binary, Me, type Person, SubmissionView } from "../../../api/mod.ts";
 import {
   type Caller,
   exerciseOf,
@@ -7,11 +7,12 @@ import {
   isoTime,
   isStaff,
   STAFF,
+  submittedFile,
   total,
 } from "../../../course/mod.ts";
 import { LabError } from "../../../errors.ts";
 import { parseWith, wholeNumber } from "../../fields.ts";
-import { json } from "../../respond.ts";
+import { download, json } from "../../respond.ts";
 import { retryOf } from "../../retry.ts";
 import { asJson, type Route } from "../../route.ts";
 import type { Services } from "../../services.ts";
@@ -24,6 +25,7 @@ const HAND_IN_WAIT_SECONDS = 20;
 
 const OfAssignment = z.object({ name: z.string() });
 const OfSubmission = z.object({ submission: wholeNumber(0) });
+const OfFile = z.object({ path: z.string({ error: "Give a path, such as report.pdf" }) });
 const Wait = z.object({
   wait: wholeNumber(0, 60).optional().describe("Seconds for which to wait for the report."),
 });
@@ -115,6 +117,27 @@ export const getSubmissionFiles = (services: Services): Route => ({
       parseWith(OfSubmission, c.req.param()).submission,
     );
     return json(await admitted(caller, () => course.filesOf(submission)));
+  },
+});
+
+export const getSubmissionFile = (services: Services): Route => ({
+  method: "get",
+  path: "/api/submissions/{submission}/file",
+  summary: "Download one file of a submission",
+  token: "person",
+  params: OfSubmission,
+  query: OfFile,
+  answer: { description: "Its bytes.", content: { "application/octet-stream": Binary } },
+  errors: [404, 413, 429],
+  async handle(c) {
+    const { course } = services;
+    const caller = callerOf(services, c);
+    const { submission: id } = parseWith(OfSubmission, c.req.param());
+    const { path } = parseWith(OfFile, c.req.query());
+    const submission = course.submissionFor(caller, id);
+    const bytes = await admitted(caller, () => submittedFile(course, submission, path));
+    const name = path.split("/").at(-1)!.replace(/[^\w.-]/g, "_");
+    return download(bytes, "application/octet-stream", name);
   },
 });
 
