@@ -77,7 +77,7 @@ export async function editAssignment(it?: StaffAssignment): Promise<void> {
       it,
       starter.value,
     );
-  showForm(it ? `${w.edit}: ${it.name}` : w.newAssignment, w.save, Fields, save);
+  showForm(it ? w.labelled(w.edit, it.name) : w.newAssignment, w.save, Fields, save);
 }
 
 function Scoring({ it }: { it?: StaffAssignment }): VNode {

@@ -47,7 +47,7 @@ function AssignmentCard({ it }: { it: StaffAssignment }): VNode {
   };
   const exportCode = (): Promise<void> =>
     showForm(
-      `${w.exportCode}: ${name}`,
+      w.labelled(w.exportCode, name),
       w.download,
       () => (
         <>

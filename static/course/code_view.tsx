@@ -19,6 +19,8 @@ export function CodeView({ code, first, onDownload }: CodeProps): VNode {
   const likely = [first, "kern/pmap.c", paths.find((path) => path.endsWith(".c")), paths[0]];
   const chosen = useSignal(likely.find((path) => paths.includes(path!)) ?? "");
   const lines = files[chosen.value]?.trimEnd().split(/\r?\n/) ?? [];
+  // A PDF need not hold a zero byte, by which the server knows what is not text.
+  const isText = !omitted.includes(chosen.value) && !lines[0]?.startsWith("%PDF-");
   return (
     <div class="files">
       <div class="bar">
@@ -34,7 +36,7 @@ export function CodeView({ code, first, onDownload }: CodeProps): VNode {
           />
         )}
       </div>
-      {omitted.includes(chosen.value)
+      {onDownload && !isText
         ? <p class="empty">{words().notShown}</p>
         : (
           <ol key={chosen.value} class="code" tabIndex={0}>

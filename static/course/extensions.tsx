@@ -49,7 +49,7 @@ export function extend({ name, dueAt }: StaffAssignment, student = ""): Promise<
       <TimeField label={w.due} name="due" iso={dueAt} required />
     </>
   );
-  return showForm(`${w.extend}: ${name}`, w.save, Fields, async (values) => {
+  return showForm(w.labelled(w.extend, name), w.save, Fields, async (values) => {
     const [students, group] = [readList(values.students), values.group || undefined];
     if (students.length === 0 && !group) throw new Refusal(w.fillIn(w.students));
     const body = { dueAt: readTime(values.due, dueAt), students, group };

@@ -68,7 +68,7 @@ export function confirm(
   hint: string,
   action: () => Promise<unknown>,
 ): Promise<void> {
-  return showForm(`${label}: ${subject}`, label, () => <p>{hint}</p>, action);
+  return showForm(words().labelled(label, subject), label, () => <p>{hint}</p>, action);
 }
 
 interface FieldProps {

@@ -126,7 +126,7 @@ function editPerson(before?: Person): Promise<void> {
     </div>
   );
   return showForm(
-    before ? `${w.edit}: ${before.id}` : w.addPerson,
+    before ? w.labelled(w.edit, before.id) : w.addPerson,
     w.save,
     Fields,
     async (values) => {
@@ -153,11 +153,12 @@ async function enrol({ id, name, group, role }: Person): Promise<void> {
   if (person.token) showToken(person);
 }
 
-function showToken({ name, token }: Enrolled): void {
-  showDialog(`${words().token}: ${name}`, () => (
+function showToken({ id, name, token }: Enrolled): void {
+  showDialog(words().labelled(words().token, `${id} ${name}`), () => (
     <>
       <p>{words().shownOnce}</p>
       <Copyable text={token!} />
+      <p>{words().signInLink}</p>
       <Copyable text={`${location.origin}${location.pathname}#token=${token}`} />
     </>
   ));

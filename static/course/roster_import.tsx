@@ -62,7 +62,7 @@ function askForColumns(file: File, { rows, columns, firstRow }: RosterPreview): 
       />
     </div>
   );
-  return showForm(`${w.importRoster}: ${file.name}`, w.import, Fields, (values) => {
+  return showForm(w.labelled(w.importRoster, file.name), w.import, Fields, (values) => {
     const named = indices.map((at) => values[`column${at}`]);
     const read = named.filter((it) => it !== "-");
     const hasName = read.includes("name") || read.includes("firstName") ||
@@ -98,7 +98,7 @@ function askWhoReturns(
       ))}
     </>
   );
-  return showForm(`${w.importRoster}: ${file.name}`, w.import, Fields, (ticked) => {
+  return showForm(w.labelled(w.importRoster, file.name), w.import, Fields, (ticked) => {
     const restore = Object.keys(ticked).join();
     return enrol(file, restore ? { ...query, restore } : query, plan);
   });

@@ -93,7 +93,7 @@ export function changeStarter({ name, branches }: StaffAssignment): Promise<void
       <Copyable text={`git push ${remote} HEAD:refs/heads/${name}`} />
     </>
   );
-  return showForm(`${w.starter}: ${name}`, w.continue, Fields, async () => {
+  return showForm(w.labelled(w.starter, name), w.continue, Fields, async () => {
     if (!chosen.value) throw new Refusal(w.chooseStarter);
     const starter = await sendStarter(name, chosen.value, { dryRun: "true" });
     const content = (
@@ -117,7 +117,7 @@ export function updateBranches({ name, outdated }: StaffAssignment): Promise<voi
 
 export function showPreview({ name, conflicts }: StaffAssignment): Promise<unknown> {
   const w = words();
-  return showDialog(`${w.preview}: ${name}`, () => {
+  return showDialog(w.labelled(w.preview, name), () => {
     const [text, chosen] = [useSignal(""), useSignal(conflicts[0]?.student ?? "")];
     const ids = people.value.filter((it) => matches(it, text.value)).map(({ id }) => id);
     const student = ids.includes(chosen.value) ? chosen.value : ids[0];

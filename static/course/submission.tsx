@@ -37,7 +37,7 @@ export function SubmissionTable({ submissions, ofAll, ...table }: TableProps): V
       headers={[
         w.submission,
         ...ofAll ? [w.student, w.assignment] : [],
-        w.judgeScore,
+        submissions?.every(({ score }) => score === null) ? w.status : w.judgeScore,
         w.received,
         w.commit,
       ]}
@@ -122,7 +122,10 @@ function Verdict({ submission }: { submission: SubmissionView }): VNode {
             [w.student, labelOf(student)],
             [w.assignment, assignment],
             [w.received, <Time key="received" iso={receivedAt} />],
-            [w.judgeScore, <Outcome key="outcome" submission={submission} />],
+            [
+              submission.score === null ? w.status : w.judgeScore,
+              <Outcome key="outcome" submission={submission} />,
+            ],
           ]}
         />
         {penalty && <p>{w.penalty(penalty.days, penalty.percent)}</p>}

@@ -50,7 +50,7 @@ function apply(file: File): Promise<void> {
       />
     </>
   );
-  return showForm(`${w.applyTerm}: ${file.name}`, w.continue, Fields, async ({ days }) => {
+  return showForm(w.labelled(w.applyTerm, file.name), w.continue, Fields, async ({ days }) => {
     const query = { shiftDays: Number(days), timeZone: timeZone() };
     let term: object;
     let planned: StaffAssignment[];

@@ -101,6 +101,7 @@ export const ENGLISH = {
   newToken: "New token",
   newTokenHint: "The old token stops working, in git too.",
   shownOnce: "It is shown only this once.",
+  signInLink: "This link signs in with it:",
   withdraw: "Withdraw",
   newAssignment: "New assignment",
   noAssignment: "There is no assignment yet.",

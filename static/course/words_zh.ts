@@ -95,6 +95,7 @@ export const CHINESE: typeof ENGLISH = {
   newToken: "更换令牌",
   newTokenHint: "旧令牌将立即失效，在 git 中也一样。",
   shownOnce: "它只显示这一次。",
+  signInLink: "也可以用这个链接直接登录：",
   withdraw: "移出名单",
   newAssignment: "新建作业",
   noAssignment: "还没有作业。",

@@ -30,7 +30,11 @@ export const listQuery = computed(() => ({
   before: before.value,
 }));
 
-const mistakesOf = computed(() => chosenAssignment.value || assignments.value?.at(-1)?.name);
+/** Only the judge finds mistakes. */
+const judged = computed(() => assignments.value?.filter(({ exercise }) => exercise) ?? []);
+const mistakesOf = computed(() =>
+  (judged.value.find(({ name }) => name === chosenAssignment.value) ?? judged.value.at(-1))?.name
+);
 
 const page = live(() => isShown("submissions") && api("GET /api/submissions", listQuery.value));
 const queue = live(() => isShown("queue") && api("GET /api/admin/queue"), () => 2);
@@ -92,7 +96,11 @@ export function MistakesView(): VNode {
   const w = words();
   const students = mistakes.value?.students;
   return (
-    <Card id="mistakes" heading={w.tabs.mistakes} actions={<AssignmentChooser needsOne />}>
+    <Card
+      id="mistakes"
+      heading={w.tabs.mistakes}
+      actions={mistakesOf.value && <AssignmentChooser oneJudged />}
+    >
       <Table
         headers={[w.students, w.rule, w.function, w.example, ""]}
         rows={mistakesOf.value ? mistakes.value?.mistakes : []}
@@ -114,9 +122,9 @@ export function MistakesView(): VNode {
 }
 
 /** The newest comes first. */
-export function AssignmentChooser({ needsOne }: { needsOne?: boolean }): VNode {
-  const options =
-    assignments.value?.toReversed().map(({ name }): [string, string] => [name, name]) ?? [];
-  if (!needsOne) options.unshift(["", words().allAssignments]);
+export function AssignmentChooser({ oneJudged }: { oneJudged?: boolean }): VNode {
+  const offered = oneJudged ? judged.value : assignments.value ?? [];
+  const options = offered.toReversed().map(({ name }): [string, string] => [name, name]);
+  if (!oneJudged) options.unshift(["", words().allAssignments]);
   return <Chooser label={words().assignment} chosen={chosenAssignment} options={options} />;
 }

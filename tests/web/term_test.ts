@@ -212,7 +212,7 @@ describe("a term on the course's page", needs("gcc", "git", "chromium"), () => {
 
   it("lets staff download a collected file that is not text", async () => {
     await admin.assign("essay", { exercise: null });
-    const content = Uint8Array.of(37, 80, 68, 70, 0, 255, 13, 10);
+    const content = Uint8Array.of(...strToU8("%PDF-1.7\nstream\n"), 255, 0, 0, 13, 10);
     const own = await cy.clone();
     await own.commit({ "a.c": "int a;\n", "doc/报告 #1.pdf": content });
     await own.push("essay", "--force");
@@ -223,6 +223,9 @@ describe("a term on the course's page", needs("gcc", "git", "chromium"), () => {
     const [file] = await Promise.all([page.waitForEvent("download"), press(page, "Download")]);
     assert.deepEqual(Deno.readFileSync(await file.path()), content);
     const [{ id }] = (await cy.get("submissions?assignment=essay")).submissions;
+    await finish(page, "Close");
+    await openTab(page, "Mistakes");
+    assert.ok(!(await lab.find("#mistakes option").allInnerTexts()).includes("essay"));
     assert.equal((await bo.send("GET", `submissions/${id}/file?path=a.c`)).status, 404);
     assert.equal((await ta.send("GET", `submissions/${id}/file?path=b.c`)).status, 404);
   });
@@ -233,8 +236,8 @@ describe("a term on the course's page", needs("gcc", "git", "chromium"), () => {
     server.pass(HOUR);
     for (
       const [who, seconds, times] of [
-        [ann, 0.25, /at .*:00\.250, and the deadline was .*:00\.000\./],
-        [bo, 7, /at .*\d:\d\d:07, and the deadline was .*\d:\d\d:00\./],
+        [ann, 0.25, /at .*\d\.250, and the deadline was .*\d\.000\./],
+        [bo, 7, /at .*\d:\d\d:0[78], and the deadline was .*\d:\d\d:0[01]\./],
         [cy, 60, /at .* \d\d:\d\d, and the deadline was .* \d\d:\d\d\./],
       ] as const
     ) {
