@@ -1,6 +1,5 @@
 // Importing students' existing repositories from git bundles.
 import { signal } from "@preact/signals";
-import type { VNode } from "preact";
 import { api, ApiError } from "../client/http.ts";
 import { showDialog } from "../ui/dialog.tsx";
 import { Notice } from "../ui/notice.tsx";
