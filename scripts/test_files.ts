@@ -21,7 +21,7 @@ export const QUICK_FILES = named(`
   exercises/buddy/input exercises/buddy/session exercises/lab1
   grader/plain_text
   http/access http/journey http/socket
-  judge/judge judge/steps
+  judge/boot judge/steps judge/trees
   machine/call machine/crash machine/devices machine/disassemble machine/elf machine/snapshot
   mos/attachments mos/disk mos/structures
   sessions/pace sessions/recent_steps sessions/scheduler
