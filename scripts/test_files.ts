@@ -31,7 +31,9 @@ export const QUICK_FILES = named(`
 
 /** Slowest first. One of these that started last would leave the other cores idle at the end. */
 export const SLOW_FILES = named(`
-  course/durability sessions/restart deploy/install exercises/lab6 exercises/lab5 exercises/lab4
+  deploy/install course/durability exercises/lab6 sessions/restart docs/guides exercises/lab5
+  web/random_actions web/journey web/workspace web/drafts
+  exercises/buddy/mistakes judge/judge exercises/lab4 machine/reference/random
 `);
 
 /** The files that `deno test` would take. */

@@ -72,7 +72,7 @@ describe("a course's own exercises", () => {
     for (
       const [folder, cause] of [[join(scratch, "none"), /not exist/], [
         newFolder(),
-        /no exercise\.ts/,
+        /no exercise\.json or exercise\.ts/,
       ]] as const
     ) {
       const { code, errors } = await moslab("exercises", "--exercises", folder);

@@ -14,13 +14,13 @@ describe("the steps of sessions", () => {
     const count = (table: string) =>
       database.prepare(`SELECT count(*) AS n FROM ${table}`).get()!.n;
 
-    for (const  of of[2, 3, 1, 2]) {
+    for (const size of [2, 3, 1, 2]) {
       const workers = Array.from(
-        { length: of },
-        (_, index) => new SessionStore(database, { index, of }).steps,
+        { length: size },
+        (_, index) => new SessionStore(database, { index, of: size }).steps,
       );
       const append = (session: number, seq: number) =>
-        workers[session % of].append(session, {
+        workers[session % size].append(session, {
           seq,
           instructions: seq,
           inputs: null,
@@ -41,9 +41,9 @@ describe("the steps of sessions", () => {
           });
         if (fails) assert.throws(commit, /rolled back/);
         else written[session] += (commit(), seqs.length);
-        workers[session % of].fileIfDue();
+        workers[session % size].fileIfDue();
         const expected = Uint8Array.from({ length: written[session] }, (_, i) => i + 1);
-        assert.deepEqual(workers[session % of].console(session, 0).bytes, expected);
+        assert.deepEqual(workers[session % size].console(session, 0).bytes, expected);
       }
     }
     const total = written.reduce((sum, each) => sum + each);
