@@ -122,7 +122,8 @@ export class Toolchain {
       const result = await this.#persist(submission, recipe);
       // A part of a larger array would be cloned with all of it.
       const own = result.ok ? { ...result, elf: result.elf.slice() } : result;
-      this.#finished.set(key, own);
+      // Staff mend an exam's tests while it runs, and the key does not cover those files.
+      if (!recipe.overlay) this.#finished.set(key, own);
       return own;
     }).finally(() => this.#underWay.delete(key));
     this.#underWay.set(key, build);

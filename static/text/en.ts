@@ -157,7 +157,7 @@ export const en = {
       halted: "The kernel has halted the machine.",
       crashed: "The kernel has crashed.",
       panicked: "The kernel has panicked.",
-      stuck: "The kernel is stuck in a loop.",
+      stuck: "The machine is stuck.",
     } as Partial<Record<string, string>>,
   },
   disks: {

@@ -152,7 +152,7 @@ export const zh: typeof en = {
       halted: "内核已停机。",
       crashed: "内核崩溃了。",
       panicked: "内核发生了 panic。",
-      stuck: "内核卡住了。",
+      stuck: "机器卡住了。",
     },
   },
   disks: {

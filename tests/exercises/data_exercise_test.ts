@@ -11,6 +11,7 @@ import { MOSLAB, runProcess } from "../support/console_process.ts";
 import { scratchFolder } from "../support/guest.ts";
 import { sharedServer } from "../support/server.ts";
 import { needs } from "../support/tools.ts";
+import { toolchain } from "./trees.ts";
 
 const EXAMPLE = new URL("../../examples/children/", import.meta.url);
 const JSON_TEXT = Deno.readTextFileSync(new URL("exercise.json", EXAMPLE));
@@ -104,6 +105,21 @@ describe("an exercise as data, on the command line", needs("gcc"), () => {
     assert.equal((await grade(bare, forged)).score, 40);
     const broken = await grade(bare, { ...RIGHT, "kern/sched.c": "not C" });
     assert.deepEqual([broken.status, broken.score], ["compile_error", 0]);
+  });
+
+  it("builds a test again once it is mended, so that a regrade uses the new one", async () => {
+    const folder = copyWith({});
+    const { build } = await loadExercise(pathToFileURL(`${folder}/`));
+    const tree = await ownTreeWith(build, ["solution"]);
+    const kernel = async () => {
+      const built = await toolchain.build(tree, build);
+      return built.ok ? new TextDecoder().decode(built.elf) : assert.fail("It does not build.");
+    };
+    assert.ok(!(await kernel()).includes("mended words"));
+    write(folder, {
+      "tests/nested/nested.c": '#include <lib.h>\nint main() { debugf("mended words"); }',
+    });
+    assert.ok((await kernel()).includes("mended words"));
   });
 
   it("gives no score where its own test does not compile with its own solution", async () => {
