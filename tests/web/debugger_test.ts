@@ -194,10 +194,16 @@ describe("the debugger in the page", needs("chromium", "gcc"), () => {
     await lab.reaches("spinning");
     await lab.sees("#machine-notice", /goes round in a loop.*main · guest\.c:3/);
     await lab.find("#machine-notice").getByLabel("Debug").click();
-    const before = await lab.find("#stop-code li").first().innerText();
-    await lab.press("One instruction");
-    await lab.find("#stop-code li:first-child").filter({ hasNotText: before.slice(0, 8) })
-      .waitFor();
+    const step = async () => {
+      const from = await lab.find("#stop-code li").first().innerText();
+      await lab.press("One instruction");
+      await lab.find("#stop-code li:first-child").filter({ hasNotText: from.slice(0, 8) })
+        .waitFor();
+      return from;
+    };
+    // The machine may have been stopped in a delay slot, and no step ends in one.
+    await step();
+    const before = await step();
     await lab.press("One instruction back");
     await lab.sees("#stop-code li:first-child", before.slice(0, 8));
     await lab.sees("#registers div", `pc${before.slice(0, 8)}`);
