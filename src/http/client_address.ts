@@ -5,20 +5,22 @@ export interface Connection {
   readonly remoteAddr: Deno.NetAddr;
 }
 
-export class ClientAddresses {
-  readonly #connections = new WeakMap<Request, Connection>();
+/** A WeakMap would keep every request until a full collection, and those stall a large class. */
+const CONNECTION = Symbol("connection");
+type Noted = Request & { [CONNECTION]?: Connection };
 
+export class ClientAddresses {
   constructor(private readonly trustedProxies: string[] = []) {}
 
   /** Few requests need their address, so it is looked up only when one does. */
-  note(request: Request, connection: Connection): void {
-    this.#connections.set(request, connection);
+  note(request: Noted, connection: Connection): void {
+    request[CONNECTION] = connection;
   }
 
   /** Each proxy appends its client to the header, so all before the last trusted one is hearsay. */
-  of(request: Request): string | undefined {
+  of(request: Noted): string | undefined {
     try {
-      let address = this.#connections.get(request)?.remoteAddr.hostname;
+      let address = request[CONNECTION]?.remoteAddr.hostname;
       const forwarded = request.headers.get("x-forwarded-for")?.split(",") ?? [];
       while (this.trustedProxies.length > 0 && isWithin(address, this.trustedProxies)) {
         if (forwarded.length === 0) break;
