@@ -1,4 +1,7 @@
 // A student's workspace in a course, where it meets the branch, the rules and other people.
+import { fileURLToPath } from "node:url";
+import { loadExercise } from "../../src/exercises/mod.ts";
+import { ownTreeWith, sourcesOf } from "../../src/toolchain/mod.ts";
 import { ENV, inSeconds, Member, RIGHT, WRONG } from "../course/support.ts";
 import { assert, before, describe, it } from "../support/bdd.ts";
 import { bodyOf, until } from "../support/client.ts";
@@ -6,10 +9,12 @@ import { needs } from "../support/tools.ts";
 import { kernelFile } from "../toolchain/samples.ts";
 import { inPmap, type Lab, storing, useLabs } from "./lab.ts";
 
+const EXAM = new URL("../../examples/children/", import.meta.url);
+
 const encode = (text: string) => new TextEncoder().encode(text);
 
 describe("an assignment in the page", needs("chromium", "gcc", "git"), () => {
-  const labs = useLabs({ env: ENV });
+  const labs = useLabs({ env: ENV, args: ["--exercises", fileURLToPath(EXAM)] });
   const admin = Member.admin({
     get url() {
       return labs.url();
@@ -91,6 +96,31 @@ describe("an assignment in the page", needs("chromium", "gcc", "git"), () => {
     await lab.press("Hand in anyway");
     await lab.sees('.toast[data-kind="error"]', "does not count");
     await lab.sees("#handed-in", "It came within the cool-down");
+  });
+
+  it("says what a late hand-in will lose, and then what it lost", async () => {
+    const latePenalty = { percentPerDay: 10, maxDays: 3 };
+    await admin.assign("late", { dueAt: inSeconds(-90_000), latePenalty });
+    const lab = await openAs(bo, "late");
+    await lab.pasteCode(RIGHT);
+    await lab.press("Hand in");
+    await lab.sees("#hand-in-warning", "will lose 20% of its score");
+    await lab.press("Hand in anyway");
+    await lab.sees("#handed-in", "loses 20% of this score");
+    await lab.sees("#counted", /: 80$/);
+  });
+
+  it("runs the test of a course's own exam that a report says has failed", async () => {
+    const { build } = await loadExercise(EXAM);
+    const tree = await ownTreeWith(build, ["solution", "wrong/counts_the_dead.patch"]);
+    await admin.setStarter("children", sourcesOf(tree));
+    await admin.assign("children", { exercise: "children" });
+    const lab = await openAs(bo, "children");
+    await lab.press("Grade");
+    await lab.sees("#score", "40 / 100");
+    await lab.press("Run this test");
+    await lab.sees("#kernel-name", "nested");
+    await lab.prints("after an exit it has 2");
   });
 
   it("sends the same hand-in again when its answer was lost", async () => {
