@@ -25,6 +25,11 @@ import { ReportTabLabel, ReportView } from "./report.tsx";
 import { TerminalPanel } from "./terminal.tsx";
 import { TimelinePanel } from "./timeline.tsx";
 
+/** A test runs by itself, and an exercise of test folders has nothing to call. */
+function takesNoCalls(): boolean {
+  return session.value?.kernel.test !== undefined || exercise.value?.operations.length === 0;
+}
+
 /** Beside a foreign kernel, a tree is shown as its source. The exercise's skeleton is not that. */
 const showsSource = computed(() => holdsProject.value && workspace.value !== skeleton.value);
 
@@ -41,7 +46,7 @@ export function Layout(): VNode {
     <main
       data-layout={layoutName()}
       data-debug={debuggerIsOpen.value || undefined}
-      data-test={session.value?.kernel.test}
+      data-no-calls={takesNoCalls() || undefined}
       data-source={showsSource.value || undefined}
     >
       <SidePanel />

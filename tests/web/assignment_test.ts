@@ -118,6 +118,7 @@ describe("an assignment in the page", needs("chromium", "gcc", "git"), () => {
     const lab = await openAs(bo, "children");
     await lab.press("Grade");
     await lab.sees("#score", "40 / 100");
+    assert.ok(await lab.find(".timeline-panel").isHidden());
     await lab.press("Run this test");
     await lab.sees("#kernel-name", "nested");
     await lab.prints("after an exit it has 2");
