@@ -8,3 +8,5 @@ export * from "../judge/trees/mod.ts";
 export { type Elf, Machine, parseElf, RAM_BYTES } from "../machine/mod.ts";
 export * from "../mos/mod.ts";
 export type { Disk } from "../mos/mod.ts";
+// A released exercise may give this type to a recipe of either released shape.
+export type { AnyRecipe as Recipe } from "../judge/mod.ts";

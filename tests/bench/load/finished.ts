@@ -12,10 +12,9 @@ const MEASURED_MS = 10_000;
 
 export async function measureFinished(): Promise<Row> {
   const kernel = await kernelWith({
-    kind: "tree",
     lab: 4,
     base: import.meta.url,
-    driver: ["init.c"],
+    sources: ["init.c"],
     programs: [{ name: "finished", source: "finished.c" }],
   });
   await using server = await startServer({ args: ["--guest-cpu", "1d"] });
