@@ -9,6 +9,7 @@ import { report, reportIsStale, showLatestReport, shownReport } from "../model/r
 import { signedInToken } from "../model/sign_in.ts";
 import { canControl, info, readOnly, working } from "../model/state.ts";
 import { setStudent, student } from "../model/student.ts";
+import { afterGrading } from "../model/work.ts";
 import { t } from "../text/mod.ts";
 import { Button } from "../ui/button.tsx";
 import { FailureCard, type FailureProps } from "../ui/failure_card.tsx";
@@ -88,7 +89,7 @@ function Card({ failure }: FailureProps): VNode {
           label={t().tests.runThis}
           icon="play"
           look="primary"
-          onClick={() => run(failure.test)}
+          onClick={() => afterGrading().then(() => run(failure.test))}
         />
       )}
       {hasSteps && (
