@@ -1,7 +1,7 @@
 // Explains a call that never returned, at the line of the student's file that is to blame.
 import { type Context, type StackFrame, type StackSource, unwind } from "../debug/mod.ts";
 import { hex } from "../hex.ts";
-import { type CallResult, describeFault, type Fault, type Machine } from "../machine/mod.ts";
+import { type CallResult, describeException, type Fault, type Machine } from "../machine/mod.ts";
 import { type Finding, finding, type SourceLocation, type Text } from "./findings.ts";
 
 /** Where the guest was when the call was given up. */
@@ -110,7 +110,7 @@ export function describeCrash(
   panic?: string,
 ): Finding {
   if (fault) {
-    const what = describeFault({ ...fault, pc });
+    const what = describeException({ ...fault, pc });
     return finding("fault", `faulted with ${what.en} ${en}`, `${zh}触发了 ${what.zh}`);
   }
   if (panic !== undefined) {

@@ -64,7 +64,7 @@ const OMISSIONS: Record<string, Words> = {
 };
 
 /** An exception and its meaning, such as "TLBS (a write to the unmapped address ...)". */
-export function describeFault(fault: Omit<Fault, "returnAddress">, elf?: Elf): Text {
+export function describeException(fault: Omit<Fault, "returnAddress">, elf?: Elf): Text {
   const { cause, pc, address } = fault;
   let [en, zh] = MEANINGS[cause] ?? ["an exception", "异常"];
   if (address !== undefined && address >>> 0 === pc >>> 0) {
@@ -143,7 +143,7 @@ function explainLoop(lead: Words, { fault, first }: ExceptionLoop, elf: Elf): Ex
 }
 
 function faultAndPlace(fault: Fault, elf: Elf): Text {
-  const [what, place] = [describeFault(fault, elf), placeOf(fault, elf)];
+  const [what, place] = [describeException(fault, elf), placeOf(fault, elf)];
   return { en: `${what.en} at ${place.en}`, zh: `在 ${place.zh} 处触发了 ${what.zh}` };
 }
 

@@ -66,7 +66,7 @@ export function ownInit(files: Files): string {
 }
 
 /** `isMade` tells the files that the test's Makefile generates. */
-export function readTest(
+export function readTestSettings(
   project: Project,
   folder: string,
   isMade: (path: string) => boolean,

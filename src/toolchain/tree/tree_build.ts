@@ -31,7 +31,7 @@ import { programsNamedIn, withPrograms } from "./embedding.ts";
 import { generatedIn } from "./generated.ts";
 import { KERNEL_SCRIPT, OUR_FOLDER, USER_SCRIPT } from "./layout.ts";
 import type { OverlaidTree } from "./overlay.ts";
-import { labOfTest, ownInit, readTest, type TestSettings } from "./test_folders.ts";
+import { labOfTest, ownInit, readTestSettings, type TestSettings } from "./test_folders.ts";
 
 /**
  * Whose lists of sources homework is built from: the course's, or those and the files that the tree's
@@ -179,7 +179,7 @@ export class TreeBuild {
     const isExercises = this.tree.isOverlaid(`${folder}/`);
     const project = this.#project(lab, isExercises ? "tests" : "none");
     const made = generatedIn(project, folder);
-    const test = readTest(project, folder, (path) => made.has(path));
+    const test = readTestSettings(project, folder, (path) => made.has(path));
     const usesOurInit = test.defines.includes("-DMOS_INIT_OVERRIDDEN") &&
       (isExercises || !this.#files.has("init/init.c"));
     const files: Files = new Map(
