@@ -56,6 +56,23 @@ describe("a course behind HAProxy", needs("haproxy", "git", "gcc", "bwrap"), () 
     }
   });
 
+  it("sends every route of the course to its node, whichever node is asked for", async () => {
+    const { paths } = await admin.get("openapi.json");
+    const ofCourse = Object.entries<Record<string, { tags: string[] }>>(paths)
+      .flatMap(([path, methods]) =>
+        Object.entries(methods).filter(([, { tags }]) => ["Course", "Staff"].includes(tags[0]))
+          .map(([method]) => [method.toUpperCase(), path.replace(/{\w+}/g, "0")])
+      );
+    assert.ok(ofCourse.length > 30);
+    const astray = [];
+    for (const [method, path] of ofCourse) {
+      const headers = { authorization: `Bearer ${admin.token}`, "moslab-node": "b" };
+      const answer = await fetch(lab.url + path, { method, headers });
+      if ((await answer.text()).includes('"wrong_node"')) astray.push(`${method} ${path}`);
+    }
+    assert.deepEqual(astray, []);
+  });
+
   it("gives a push its report after more than the proxy's timeout", async () => {
     await using hasty = await startProxy(a, b, { MOSLAB_TIMEOUT: `${TIMEOUT_MS}ms` });
     const clone = await bo.clone();
