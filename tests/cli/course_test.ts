@@ -33,7 +33,7 @@ describe("moslab course", needs("gcc", "git"), () => {
   }
 
   before(async () => {
-    server = await startServer({ env: ENV });
+    server = await startServer({ env: { ...ENV, MOSLAB_CLASS_TOKEN: "class" } });
     Deno.writeTextFileSync(
       join(cwd, "in.csv"),
       "id,name,group,role\n01,张三,A,\n02,Bo,A,\nt,Di,,ta\n",
@@ -107,6 +107,13 @@ describe("moslab course", needs("gcc", "git"), () => {
     assert.match(await course("queue"), /[01] yet to be graded/);
   });
 
+  it("tells a student who grades without a token where to put it", async () => {
+    Deno.writeTextFileSync(join(cwd, "buddy.c"), WRONG);
+    const command = [...MOSLAB, "grade", "buddy.c", "--server", server.url];
+    const env = { MOSLAB_TOKEN: "", MOSLAB_ADMIN_TOKEN: "" };
+    assert.match((await runProcess(command, "", { cwd, env })).output, /Set MOSLAB_TOKEN/);
+  });
+
   it("names what is wrong", async () => {
     const cases: [string, RegExp, object?][] = [
       ["enrol", /no action "enrol"/],
@@ -127,6 +134,8 @@ describe("moslab course", needs("gcc", "git"), () => {
       ["mark b 01 90", /--reason/],
       ["token 99", /"99" is not on the roster/],
       ["queue", /Set MOSLAB_ADMIN_TOKEN/, { MOSLAB_ADMIN_TOKEN: "" }],
+      ["queue", /token in MOSLAB_ADMIN_TOKEN is wrong/, { MOSLAB_ADMIN_TOKEN: "old" }],
+      ["regrade b", /in MOSLAB_TOKEN .* does not allow this/, { MOSLAB_TOKEN: people[2].token }],
     ];
     for (const [line, cause, env] of cases) {
       const { code, text } = await run(line, env);

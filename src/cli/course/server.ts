@@ -10,6 +10,7 @@ const START_SECONDS = 15;
 export class Server {
   readonly url: URL;
   readonly token: string;
+  readonly #tokenVariable = Deno.env.get("MOSLAB_TOKEN") ? "MOSLAB_TOKEN" : "MOSLAB_ADMIN_TOKEN";
 
   constructor(
     address = Deno.env.get("MOSLAB_URL") || "http://127.0.0.1:8000",
@@ -20,7 +21,7 @@ export class Server {
       throw usageError(`The server must be a URL such as http://127.0.0.1:8000, not "${address}".`);
     }
     this.url = url;
-    this.token = (Deno.env.get("MOSLAB_TOKEN") || Deno.env.get("MOSLAB_ADMIN_TOKEN") || "").trim();
+    this.token = (Deno.env.get(this.#tokenVariable) ?? "").trim();
     if (!/^[ -~]*$/.test(this.token) || needsToken && !this.token) {
       throw usageError("Set MOSLAB_ADMIN_TOKEN to the server's, or MOSLAB_TOKEN to a TA's token.");
     }
@@ -49,7 +50,12 @@ export class Server {
       message = `${this.url} answers ${response.status}, and not as moslab does.`,
       ...details
     } = isOurs && text.startsWith("{") && JSON.parse(text).error || {};
-    throw new LabError("bad_input", code, message, details);
+    // The server's words for these are about an HTTP header.
+    const ownWords: Record<string, string> = {
+      no_token: "The server needs a token. Set MOSLAB_TOKEN to yours.",
+      bad_token: `The token in ${this.#tokenVariable} is wrong, or does not allow this.`,
+    };
+    throw new LabError("bad_input", code, ownWords[code] ?? message, details);
   }
 
   async #fetch(url: URL, request: RequestInit): Promise<Response> {
