@@ -126,11 +126,11 @@ export class Assignments {
   }
 
   /** Whether work that arrives now counts, with a penalty or without. */
-  takesWork(assignment: Assignment, student?: string): boolean {
-    return this.now() <= closingAfter(assignment, this.deadline(assignment, student));
+  takesWork(assignment: Assignment): boolean {
+    return this.now() <= closingAfter(assignment, this.deadline(assignment));
   }
 
-  save(assignment: Assignment, by: string = ADMIN.id): void {
+  save(assignment: Assignment): void {
     const { name, exercise, opensAt, dueAt, basedOn, counts, feedback, cooldownSeconds } =
       assignment;
     const { weight = 1, latePenalty, groups, sittings, networks } = assignment;
@@ -156,12 +156,12 @@ export class Assignments {
         JSON.stringify({ latePenalty, groups, sittings, networks }),
       );
       const [from, to] = [earlier && settingsOf(earlier), settingsOf(assignment)];
-      this.log.record({ by, action: "assignment", assignment: name, from, to });
+      this.log.record({ by: ADMIN.id, action: "assignment", assignment: name, from, to });
     });
   }
 
   /** Its branches are removed as each repository is next used. */
-  async delete(assignment: Assignment, by: string = ADMIN.id): Promise<void> {
+  async delete(assignment: Assignment): Promise<void> {
     const { name } = assignment;
     const has = (rows: string): boolean =>
       this.tables.get(`SELECT 1 FROM ${rows} assignment = ? LIMIT 1`, name) !== undefined;
@@ -177,7 +177,8 @@ export class Assignments {
       this.tables.run("DELETE FROM extensions WHERE assignment = ?", name);
       this.tables.run("DELETE FROM announcements WHERE assignment = ?", name);
       this.tables.run("UPDATE openings SET task = 'remove' WHERE assignment = ?", name);
-      this.log.record({ by, action: "assignment", assignment: name, from: settingsOf(assignment) });
+      const from = settingsOf(assignment);
+      this.log.record({ by: ADMIN.id, action: "assignment", assignment: name, from });
     });
   }
 

@@ -165,6 +165,6 @@ export function checkSettings(assignment: Assignment): void {
   }
 }
 
-export function badAssignment(en: string, zh: string): LabError {
+function badAssignment(en: string, zh: string): LabError {
   return new LabError("bad_input", "bad_assignment", { en, zh });
 }

@@ -10,7 +10,7 @@ import { type Context, isKernelAddress, type Program, type Target } from "./targ
 
 export type { StackFrame };
 
-export const MAX_FRAMES = 64;
+const MAX_FRAMES = 64;
 /** s0 to s7, gp and fp: what a function leaves as its caller had it. */
 const PRESERVED = [16, 17, 18, 19, 20, 21, 22, 23, 28, FP];
 

@@ -19,7 +19,7 @@ export class FailedTrial {
 }
 
 /** Thrown out of a trial whose allowance is used up. */
-export class Spent {}
+class Spent {}
 
 /** The work that a group of trials may do between them. */
 export class Allowance {

@@ -25,7 +25,7 @@ export function packSharedBlob(bytes: Uint8Array): PackedBlob {
   return packBlob(SHARED_PREFIX + createHash("sha256").update(bytes).digest("hex"), bytes);
 }
 
-export function isShared(name: string): boolean {
+function isShared(name: string): boolean {
   return name.startsWith(SHARED_PREFIX);
 }
 

@@ -17,7 +17,7 @@ export const hasJudge = computed(() => assignment.value?.exercise !== null);
 let clockAhead = 0;
 
 /** The server's clock decides what is late, so it is the one that is shown. */
-export function serverNow(): number {
+function serverNow(): number {
   return Date.now() + clockAhead;
 }
 

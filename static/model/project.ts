@@ -73,9 +73,9 @@ function fromRoot(file: string, directory?: string): string {
   return parts.join("/");
 }
 
-export function reveal(location: CodeLocation & { column?: number }, focus = true): void {
+export function reveal(location: CodeLocation & { column?: number }): void {
   const path = pathOf(location);
-  if (path) showLine(path, location.line!, location.column, focus);
+  if (path) showLine(path, location.line!, location.column);
 }
 
 export function showLine(path: string, line: number, column?: number, focus = true): void {

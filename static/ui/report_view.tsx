@@ -71,7 +71,7 @@ function WhatWasGraded({ form, files, sha256 }: Graded): VNode {
   );
 }
 
-export function outcomeOf({ passed, failure }: Point): keyof typeof OUTCOME_ICONS {
+function outcomeOf({ passed, failure }: Point): keyof typeof OUTCOME_ICONS {
   if (passed) return "passed";
   return failure ? "failed" : "blocked";
 }

@@ -6,7 +6,6 @@ export interface AllocatorSymbols {
   alloc: number;
   free: number;
   lists: number;
-  pages: number;
   /** Absent if the kernel has renamed it, which only turns its rule off. */
   pageFreeList?: number;
   /** Wrappers of `alloc` and `free` that keep the prompt's own table and echo the command. */
@@ -18,7 +17,7 @@ export interface AllocatorSymbols {
 export const REQUIRED = ["buddy_alloc", "buddy_free", "buddy_free_list", "pages"];
 
 export function findAllocator(guest: Guest): AllocatorSymbols {
-  const [alloc, free, lists, pages] = REQUIRED.map((name) => guest.address(name));
+  const [alloc, free, lists] = REQUIRED.map((name) => guest.address(name));
   const monitorAlloc = guest.find("monitor_alloc");
   const monitorFree = guest.find("monitor_free");
   const imageEnd = guest.elf.segments.reduce(
@@ -29,7 +28,6 @@ export function findAllocator(guest: Guest): AllocatorSymbols {
     alloc,
     free,
     lists,
-    pages,
     pageFreeList: guest.find("page_free_list"),
     monitor: monitorAlloc && monitorFree ? { alloc: monitorAlloc, free: monitorFree } : undefined,
     gap: {

@@ -19,7 +19,7 @@ function referencesTo(kernel: Kernel, va: number): number | undefined {
   return entry & PTE_V && page < PAGE_COUNT ? kernel.pages.ref(page) : undefined;
 }
 
-export function wrongAnswer(saysClosed: boolean, isClosed: boolean): Finding | undefined {
+function wrongAnswer(saysClosed: boolean, isClosed: boolean): Finding | undefined {
   if (saysClosed === isClosed) return undefined;
   return isClosed
     ? finding(

@@ -77,7 +77,7 @@ export function keeping(kernel: Kernel, pgdir: number, va: number): () => Findin
   return () => differs("mapping", `the entry of ${hex(va)}`, kernel.entry(pgdir, va), before);
 }
 
-export function hasTable(kernel: Kernel, pgdir: number, va: number): boolean {
+function hasTable(kernel: Kernel, pgdir: number, va: number): boolean {
   return isDirectory(pgdir) && translate(kernel.machine.ram, pgdir, va).pteAt !== undefined;
 }
 

@@ -4,7 +4,7 @@ import * as r from "./state.ts";
 const { BUDGET, CAUSE, COMPARE, COUNT, cpu, SLICE_END, TIMER_INTERRUPT, times } = r;
 
 /** QEMU's Count follows the host's clock, and on a current PC that comes to 8 or more. */
-export const INSTRUCTIONS_PER_TICK = 8;
+const INSTRUCTIONS_PER_TICK = 8;
 /** Sleeping guests are woken at the rate of QEMU's Count, which is half of Malta's 320 MHz. */
 const TICKS_PER_MILLISECOND = 160_000;
 

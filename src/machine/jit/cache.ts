@@ -13,7 +13,6 @@ import { BREAKPOINT } from "./page_reader.ts";
 import { findRegion, isEmptyLoop } from "./region.ts";
 
 interface Compiled {
-  mapping: number;
   /** The offset of its entry in an entry table. */
   entry: number;
   slot: number;
@@ -129,7 +128,7 @@ function compile(core: Core, page: Int32Array, table: number, entry: number): Co
   environment.table.set(slot, run);
   const mapping = mappingOf(cpu[PC]);
   const words = Int32Array.from(wordIndexes, (i) => page[i]);
-  const compiled = { mapping, entry, slot, wordIndexes, words };
+  const compiled = { entry, slot, wordIndexes, words };
   byMapping.set(mapping, [compiled, ...byMapping.get(mapping) ?? []]);
   cachedWords += wordIndexes.length;
   core.compileCredit.instructions -= wordIndexes.length + CREDIT_PER_REGION;

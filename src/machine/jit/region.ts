@@ -3,7 +3,7 @@ import { PAGE_WORDS } from "../memory/arena.ts";
 import type { Decoded } from "./decoded.ts";
 import { type Ending, type Item, PageReader, type Place, successors } from "./page_reader.ts";
 
-export const MAX_REGION_INSTRUCTIONS = 500;
+const MAX_REGION_INSTRUCTIONS = 500;
 const MAX_INLINED_INSTRUCTIONS = 64;
 
 export interface Block {

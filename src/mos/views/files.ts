@@ -8,7 +8,7 @@ import { MAX_READ_DISK_BYTES } from "../disk/drive.ts";
 import { fileSystemOf } from "../file_system.ts";
 import { PAGE_SIZE } from "../memory.ts";
 
-export const MAX_LISTED_FILES = 1_024;
+const MAX_LISTED_FILES = 1_024;
 
 export function diskView(machine: Machine, elf: Elf): DiskView {
   const system = fileSystemOf(machine, elf);
