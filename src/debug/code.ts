@@ -1,11 +1,8 @@
 // What a debugger has to read off MIPS instructions.
-import { decode } from "../machine/mod.ts";
+import { decode, SP } from "../machine/mod.ts";
 import type { FrameRule } from "./dwarf/call_frames.ts";
 import type { Program, Target } from "./target.ts";
 
-export const SP = 29;
-export const FP = 30;
-export const RA = 31;
 /** A call returns to the instruction after its delay slot. */
 export const CALL_BYTES = 8;
 

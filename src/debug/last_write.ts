@@ -1,9 +1,8 @@
-import type { Watchpoint } from "../machine/mod.ts";
+import { KSEG0, type Watchpoint } from "../machine/mod.ts";
 import { NO_TRAP, type Search } from "./search.ts";
 import { isKernelAddress, type Target } from "./target.ts";
 import type { Move } from "./travel.ts";
 
-const KSEG0 = 0x80000000;
 /** Of a larger object, this many bytes are watched. */
 const MAX_WATCHED_BYTES = 1 << 16;
 

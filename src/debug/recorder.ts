@@ -4,6 +4,7 @@ import {
   type CallOptions,
   type CallResult,
   frameUsage,
+  KSEG0,
   Machine,
   type MachineObserver,
   RAM_BYTES,
@@ -22,7 +23,6 @@ const MAX_SCENES_OF_CALL = 768;
 /** Of a run that never ends, this much is kept. The rest would only make every move slow. */
 const HUNG_INSTRUCTIONS = 8_000_000;
 
-const KSEG0 = 0x80000000;
 /** MOS's kernel stack, which is idle while a process runs. */
 const SPARE_STACK = 0x803ff000;
 /** Host calls find their stack filled with this byte, as far as any but a runaway reaches. */

@@ -1,8 +1,8 @@
 // From the source to addresses: functions, lines, and what a breakpoint's text names.
 import { posix } from "node:path";
 import { LabError } from "../errors.ts";
-import type { Elf, LineRow } from "../machine/mod.ts";
-import { codeAt, FP } from "./code.ts";
+import { type Elf, FP, type LineRow } from "../machine/mod.ts";
+import { codeAt } from "./code.ts";
 import { DebugInfo } from "./dwarf/debug_info.ts";
 import type { Program, Target } from "./target.ts";
 

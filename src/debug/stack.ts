@@ -1,7 +1,8 @@
 // The call stack, by the DWARF's frame rules or else by reading each function's first instructions.
 import type { Frame } from "../api/mod.ts";
 import { hex } from "../hex.ts";
-import { CALL_BYTES, codeAt, FP, guessFrameRule, isCall, RA, SP } from "./code.ts";
+import { FP, RA, SP } from "../machine/mod.ts";
+import { CALL_BYTES, codeAt, guessFrameRule, isCall } from "./code.ts";
 import type { FrameRule } from "./dwarf/call_frames.ts";
 import { DebugInfo } from "./dwarf/debug_info.ts";
 import { callSiteOf } from "./dwarf/functions.ts";

@@ -1,8 +1,8 @@
 // Moving by source lines, forwards and backwards. A step sets breakpoints on the lines of its
 // function and heeds only those in its own frame. That passes calls, interrupts and other processes
 // at the machine's full speed.
-import type { LineRow } from "../machine/mod.ts";
-import { CALL_BYTES, calleeOf, codeAt, isCall, jumpTarget, mnemonic, SP } from "./code.ts";
+import { type LineRow, SP } from "../machine/mod.ts";
+import { CALL_BYTES, calleeOf, codeAt, isCall, jumpTarget, mnemonic } from "./code.ts";
 import type { History } from "./history.ts";
 import type { Search } from "./search.ts";
 import { bodyOf, rowsAround } from "./source_lines.ts";

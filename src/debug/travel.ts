@@ -1,6 +1,6 @@
 // Moving to an address, out of a function or by one instruction, heeding the user's breakpoints.
-import type { Machine } from "../machine/mod.ts";
-import { CALL_BYTES, SP } from "./code.ts";
+import { type Machine, SP, STATUS_EXL } from "../machine/mod.ts";
+import { CALL_BYTES } from "./code.ts";
 import { type Harness, isInHarness } from "./harness.ts";
 import type { History } from "./history.ts";
 import { type Motion, NO_TRAP, type Search, type Trap } from "./search.ts";
@@ -33,7 +33,6 @@ interface DeadEnd extends Site {
 }
 
 const LAST_VECTOR = 0x80000200;
-const STATUS_EXL = 2;
 /** Cause's ExcCode field, and its value after `syscall`. */
 const CAUSE_CODE = 0x7c;
 const CAUSE_SYSCALL = 8 << 2;

@@ -1,7 +1,14 @@
 // Explains a call that never returned, at the line of the student's file that is to blame.
 import { type Context, type StackFrame, type StackSource, unwind } from "../debug/mod.ts";
 import { hex } from "../hex.ts";
-import { type CallResult, describeException, type Fault, type Machine } from "../machine/mod.ts";
+import {
+  type CallResult,
+  describeException,
+  EXCEPTION_NAMES,
+  type Fault,
+  type Machine,
+  RA,
+} from "../machine/mod.ts";
 import { type Finding, finding, type SourceLocation, type Text } from "./findings.ts";
 
 /** Where the guest was when the call was given up. */
@@ -28,10 +35,7 @@ export interface Circumstances {
 }
 
 const LONGEST_PANIC = 200;
-const RA = 31;
 
-/** By Cause.ExcCode. */
-export const EXCEPTION_NAMES = "Int Mod TLBL TLBS AdEL AdES IBE DBE Sys Bp RI CpU Ov Tr".split(" ");
 /** Those that a bad pointer or bad arithmetic leads to. */
 const MISHAPS = "TLBL TLBS AdEL AdES DBE Bp CpU Tr".split(" ");
 

@@ -1,6 +1,8 @@
 export { beginCall, CALL_OUT_ADDRESS, type CallOptions, type CallResult } from "./call.ts";
 export { decode, type Instruction, INSTRUCTIONS } from "./cpu/instructions.ts";
-export { REGISTER_NAMES } from "./cpu/state.ts";
+export { EXCEPTION_NAMES } from "./cpu/semantics.ts";
+export { FP, KSEG0, RA, REGISTER_NAMES, SP, STATUS_EXL } from "./cpu/state.ts";
+export { TLB_ENTRIES } from "./cpu/tlb.ts";
 export {
   type DiskSource,
   type DiskWriteListener,

@@ -1,6 +1,7 @@
 // The operations that lay out an address space, and the fields that exams on one share.
 import { LabError } from "../../errors.ts";
 import { hex } from "../../hex.ts";
+import { TLB_ENTRIES } from "../../machine/mod.ts";
 import {
   addressField,
   choiceField,
@@ -38,7 +39,6 @@ const FLAGS: Record<string, number> = {
 const NAMED_FLAGS = Object.values(FLAGS).reduce((all, flag) => all | flag);
 const FRAMES = 64;
 const MAX_MAPPINGS = 256;
-const TLB_ENTRIES = 16;
 
 export const SPACE: Field<Space> = choiceField(SPACES, {
   description: { en: "The address space; A is cur_pgdir", zh: "地址空间；A 是 cur_pgdir" },

@@ -1,5 +1,5 @@
 // Exercises on a whole tree: calls that are held to contracts, and the blame for a failure.
-export { EXCEPTION_NAMES } from "../crash.ts";
+export { EXCEPTION_NAMES } from "../../machine/mod.ts";
 export { lacking } from "../guest.ts";
 export { blanksUpTo } from "./blanks.ts";
 export { type CallOptions, hold, judgeCall, outWord, park, setTimer, setUp } from "./calls.ts";

@@ -1,6 +1,7 @@
 // Runs the kernel from where the registers point until its call is over, or has gone wrong.
+import { EXCEPTION_NAMES } from "../../machine/mod.ts";
 import { type Env, FindingError, isDirectory, KSEG0 } from "../../mos/mod.ts";
-import { type Crash, crashOfMachine, EXCEPTION_NAMES } from "../crash.ts";
+import { type Crash, crashOfMachine } from "../crash.ts";
 import type { End } from "./checks.ts";
 import { crashIn, endlessWait, panicMessage, PANICS } from "./crashes.ts";
 import type { Kernel } from "./kernel.ts";

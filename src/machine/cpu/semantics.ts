@@ -64,7 +64,7 @@ export const Exception = {
   Tr: 13,
 } as const;
 
-export const EXCEPTION_NAMES: readonly string[] = Object.keys(Exception);
+export const EXCEPTION_NAMES: string[] = Object.keys(Exception);
 
 /** A bit for each exception that is about an address. */
 export const ADDRESSED_EXCEPTIONS: number =
