@@ -6,7 +6,6 @@ import {
   decodeBytes,
   decodeNumber,
   decodeWord,
-  encodeBytes,
   encodeText,
   encodeWord,
   MAX_PACKET_BYTES,
@@ -110,7 +109,7 @@ export class Inspection {
 
   private readMemory(address: number, length: number): string {
     const bytes = this.machine.readVirtual(address, Math.min(length, MAX_PACKET_BYTES / 2));
-    return bytes.length > 0 ? encodeBytes(bytes) : NO_SUCH_MEMORY;
+    return bytes.length > 0 ? bytes.toHex() : NO_SUCH_MEMORY;
   }
 
   private writeMemory(address: number, length: number, digits: string | undefined): string {

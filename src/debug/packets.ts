@@ -1,3 +1,5 @@
+import { bytesOfWord } from "./dwarf/locations.ts";
+
 /** The longest packet body that the stub accepts, in bytes. It tells gdb so. */
 export const MAX_PACKET_BYTES = 0x4000;
 
@@ -59,26 +61,18 @@ export function frame(body: string): string {
 function checksumOf(body: string): string {
   let sum = 0;
   for (let index = 0; index < body.length; index++) sum += body.charCodeAt(index);
-  return hexByte(sum & 0xff);
-}
-
-function hexByte(byte: number): string {
-  return byte.toString(16).padStart(2, "0");
-}
-
-export function encodeBytes(bytes: Uint8Array): string {
-  return Array.from(bytes, hexByte).join("");
+  return Uint8Array.of(sum).toHex();
 }
 
 export function decodeBytes(digits: string | undefined): Uint8Array {
   if (digits === undefined || digits.length % 2 !== 0 || /[^0-9a-f]/i.test(digits)) {
     throw new BadPacket();
   }
-  return Uint8Array.from(digits.match(/../g) ?? [], (pair) => parseInt(pair, 16));
+  return Uint8Array.fromHex(digits);
 }
 
 export function encodeText(text: string): string {
-  return encodeBytes(new TextEncoder().encode(text));
+  return new TextEncoder().encode(text).toHex();
 }
 
 /** The low 32 bits of a number: gdb sign-extends kernel addresses to 64. */
@@ -89,7 +83,7 @@ export function decodeNumber(digits: string | undefined): number {
 
 /** A register's value as it travels: in the target's byte order. */
 export function encodeWord(value: number): string {
-  return [0, 8, 16, 24].map((shift) => hexByte(value >>> shift & 0xff)).join("");
+  return Uint8Array.from(bytesOfWord(value)).toHex();
 }
 
 export function decodeWord(digits: string | undefined): number {
