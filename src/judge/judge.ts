@@ -1,8 +1,8 @@
 // Puts a built kernel through an exercise's points.
 import type { Failure } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
-import { type Elf, type Engine, Machine, parseElf } from "../machine/mod.ts";
-import { attachmentsOf } from "../mos/mod.ts";
+import { type Elf, type Engine, type Machine, parseElf } from "../machine/mod.ts";
+import { bootImage } from "../mos/boot.ts";
 import { boot } from "./boot.ts";
 import type { Exercise, PointPlan, Workload } from "./exercise.ts";
 import { describeFailure, describeInitFailure } from "./failure.ts";
@@ -39,7 +39,7 @@ export function judge(
   let elf: Elf, machine: Machine;
   try {
     elf = parseElf(image);
-    machine = Machine.boot(elf, { engine: options.engine, disks: attachmentsOf(image).disks });
+    machine = bootImage(elf, { engine: options.engine, input: "" });
   } catch (error) {
     if (!options.fromSource || !(error instanceof LabError && error.kind === "bad_input")) {
       throw error;

@@ -1,6 +1,13 @@
 // Runs a test from the reset to its end, with nobody at the keyboard.
-import { type BootOptions, type Elf, type Engine, Machine, parseElf } from "../../machine/mod.ts";
-import { attachmentsOf, type CheckFinding, KernelWatch } from "../../mos/mod.ts";
+import {
+  type BootOptions,
+  type Elf,
+  type Engine,
+  type Machine,
+  parseElf,
+} from "../../machine/mod.ts";
+import { bootImage } from "../../mos/boot.ts";
+import { type CheckFinding, KernelWatch } from "../../mos/mod.ts";
 import { type TestEnd, TestMonitor, type TestResult } from "./monitor.ts";
 import type { Test } from "./test_folder.ts";
 
@@ -17,9 +24,7 @@ export interface TestOptions {
 
 /** The machine at the reset, with the image's disks and the test's input. */
 export function bootTest(elf: Elf, { input = "" }: Test, options: BootOptions = {}): Machine {
-  const machine = Machine.boot(elf, { ...options, disks: attachmentsOf(elf.bytes).disks });
-  machine.type(new TextEncoder().encode(input));
-  return machine;
+  return bootImage(elf, { ...options, input });
 }
 
 export function runTest(image: Uint8Array, test: Test, options: TestOptions = {}): TestResult {

@@ -8,8 +8,8 @@ import {
   type SavedBench,
   type Step,
 } from "../../judge/mod.ts";
-import { DRIVES, type Elf, Machine, Snapshot, type Stop } from "../../machine/mod.ts";
-import { attachmentsOf } from "../../mos/mod.ts";
+import { type Elf, Machine, Snapshot, type Stop } from "../../machine/mod.ts";
+import { bootImage } from "../../mos/boot.ts";
 import { isRefusal } from "../errors.ts";
 import type { Disks, StopAt } from "../protocol.ts";
 import { releasedBench } from "../released.ts";
@@ -68,13 +68,9 @@ export class Computer {
     if (saved.progress.unwatched) this.takeBack({ edited: true });
   }
 
-  static boot(kernel: Kernel, given?: Disks, stopAt?: StopAt): Computer {
+  static boot(kernel: Kernel, disks?: Disks, stopAt?: StopAt): Computer {
     const held = stopAt === "entry";
-    const { disks: attached, input } = attachmentsOf(kernel.elf.bytes);
-    const disks = DRIVES.map((drive) => given?.[drive] ?? attached[drive]);
-    const machine = Machine.boot(kernel.elf, { disks });
-    if (input) machine.type(new TextEncoder().encode(input));
-    return new Computer(machine, kernel, {
+    return new Computer(bootImage(kernel.elf, { disks }), kernel, {
       progress: { phase: "booting", stopAt, held, hadInput: false, unwatched: false },
     });
   }
