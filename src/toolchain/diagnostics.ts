@@ -1,6 +1,7 @@
 // Turns what gcc, as and ld print into messages at places in the student's own files.
 import { posix } from "node:path";
 import type { Diagnostic, Text } from "../api/mod.ts";
+import { COMMENT_OR_LITERAL } from "../c_syntax.ts";
 import { explainLimit, explainLinkError, explainMessage } from "./explanations.ts";
 import { withForeignMarks } from "./foreign_marks.ts";
 import { TOOLCHAIN_LIMITS } from "./limits.ts";
@@ -29,7 +30,7 @@ const MAX_OUTPUT_LINE_LENGTH = 2000;
 const COMPILER_LINE = /^(.+?):(?:(\d+):)?(?:(\d+):)? (?:fatal )?(error|warning|note): (.*)$/i;
 const SCRIPT_LINE = /ld(?:\.bfd)?:(\S+\.lds):(\d+):? (?!warning)(.*)/;
 const OBJECT = /(?:^| )([^\s:]+\.o):/;
-const COMMENT_STRING_OR_NAME = /\/\*[^]*?(?:\*\/|$)|\/\/.*|"[^"\n]*"?|\w+/g;
+const COMMENT_STRING_OR_NAME = new RegExp(`${COMMENT_OR_LITERAL.source}|\\w+`, "g");
 const ADVICE_FOR_HOSTED_C = /is defined in header '<std(io|lib)\.h>'/;
 const MACRO_EXPANSION = /^in (expansion|definition) of macro/;
 const IN_MACRO = { en: "the compiler met it in this macro", zh: "问题出在这个宏里。" };

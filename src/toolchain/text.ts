@@ -1,4 +1,5 @@
 // Source text as editors save it: any of UTF-8, UTF-16 and GBK, with any line ending.
+import { COMMENT_OR_LITERAL } from "../c_syntax.ts";
 
 /** UTF-8 text with LF line endings and no byte-order mark, or undefined for binary data. */
 export function decodeSource(bytes: Uint8Array): string | undefined {
@@ -21,8 +22,8 @@ export function codeOnly(text: string): string {
 }
 
 const UNUSUAL = /[^\t\n -~]|```|~~~/;
-const NOT_CODE =
-  /\/\*[^]*?(?:\*\/|(?![^]))|\/\/.*|"(?:[^"\\\n]|\\[^])*"?|'(?:[^'\\\n]|\\.){1,4}'|^[ \t]*#[ \t]*if[ \t]+0\b[^]*?(?:^[ \t]*#[ \t]*e(?:ndif|lse|lif)|(?![^]))/gm;
+const IF_0 = /^[ \t]*#[ \t]*if[ \t]+0\b[^]*?(?:^[ \t]*#[ \t]*e(?:ndif|lse|lif)|(?![^]))/;
+const NOT_CODE = new RegExp(`${COMMENT_OR_LITERAL.source}|${IF_0.source}`, "gm");
 // deno-lint-ignore no-control-regex -- a terminal's colours, copied with the text
 const COLOUR_CODE = /\x1b\[[\d;]*[mK]/g;
 const CODE_FENCE = /^[ \t]*(?:`{3,}|~{3,})[\w+ \t]*$/gm;

@@ -1,5 +1,6 @@
 // What a test's folder says about running it. The builder reads the rest of the folder.
 import { fileURLToPath } from "node:url";
+import { COMMENT_OR_LITERAL } from "../../c_syntax.ts";
 
 /** The course's tests print this when all is well. */
 export const SUCCESS_MARK = "OSTEST_OK";
@@ -19,7 +20,6 @@ export interface Test {
 
 const BYTE_ORDER_MARK = /^\ufeff/;
 const SOURCE = /\.[chsS]$/;
-const STRING_OR_COMMENT = /"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)'|\/\*[^]*?\*\/|\/\/.*/g;
 
 /** `files` has the folder's text files, by their paths within it. */
 export function readTest(name: string, files: Record<string, string>): Test {
@@ -51,6 +51,6 @@ export function saysWhatIsRight({ expected, printsMark }: Test): boolean {
 }
 
 function marks(source: string): boolean {
-  const pieces = source.match(STRING_OR_COMMENT) ?? [];
+  const pieces = source.match(COMMENT_OR_LITERAL) ?? [];
   return pieces.some((piece) => piece.startsWith('"') && piece.includes(SUCCESS_MARK));
 }
