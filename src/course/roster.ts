@@ -4,6 +4,7 @@ import type { Enrolled, Person, RosterPreview, Text } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import { COURSE_LIMITS } from "./limits.ts";
 import type { Change, Log } from "./log.ts";
+import { shown } from "./remarks.ts";
 import { STAFF } from "./repository.ts";
 import type { Tables } from "./tables.ts";
 
@@ -60,8 +61,8 @@ export class Roster {
     const person = this.find(id);
     if (person) return person;
     throw new LabError("not_found", "no_student", {
-      en: `${quotedCell(id)} is not on the roster.`,
-      zh: `${quotedCell(id)} 不在名单中。`,
+      en: `${shown(id)} is not on the roster.`,
+      zh: `${shown(id)} 不在名单中。`,
     });
   }
 
@@ -171,13 +172,9 @@ export function badRoster(problem: Text, { row, sheet, preview }: Place = {}): L
   }, { row, sheet, preview });
 }
 
-export function quotedCell(text: string): string {
-  return JSON.stringify(text.slice(0, 80));
-}
-
 function placeOf({ row, sheet }: Place): Text {
   if (!sheet) return { en: `${row}`, zh: `第 ${row} 行` };
-  const name = quotedCell(sheet);
+  const name = shown(sheet);
   return { en: `${row} of the sheet ${name}`, zh: `工作表 ${name} 的第 ${row} 行` };
 }
 
@@ -198,7 +195,7 @@ function checkRows(rows: RosterRow[]): void {
 
 function problemWith({ id, name }: RosterRow, earlier?: RosterRow): Text | undefined {
   const key = id.toLowerCase();
-  const shown = quotedCell(id);
+  const quoted = shown(id);
   if (/^\d+([.,]\d+)?e\+\d+$|^\d+[.,]\d+e\d+$|^\d{1,3}([.,]\d{3})+$/.test(key)) {
     return {
       en: `a spreadsheet has turned the id into ${id}. Save that column as text`,
@@ -208,16 +205,16 @@ function problemWith({ id, name }: RosterRow, earlier?: RosterRow): Text | undef
   // It names a folder, and stands in a URL.
   if (!/^[a-z0-9][\w.@-]{0,63}$/.test(key)) {
     return {
-      en: `the id ${shown} is not 1 to 64 letters, digits and . _ - @`,
-      zh: `学号 ${shown} 不是由 1 到 64 个字母、数字或 . _ - @ 组成的`,
+      en: `the id ${quoted} is not 1 to 64 letters, digits and . _ - @`,
+      zh: `学号 ${quoted} 不是由 1 到 64 个字母、数字或 . _ - @ 组成的`,
     };
   }
   if (key === STAFF || key === ADMIN.id) {
-    return { en: `the id ${shown} is the staff's`, zh: `学号 ${shown} 留给了教学团队` };
+    return { en: `the id ${quoted} is the staff's`, zh: `学号 ${quoted} 留给了教学团队` };
   }
   if (earlier) {
     const { en, zh } = placeOf(earlier);
-    return { en: `the id ${shown} is in row ${en} too`, zh: `学号 ${shown} 在${zh}也出现过` };
+    return { en: `the id ${quoted} is in row ${en} too`, zh: `学号 ${quoted} 在${zh}也出现过` };
   }
   if (name.length <= MAX_NAME_LENGTH) return undefined;
   return {
@@ -236,7 +233,7 @@ function checkZeros(rows: RosterRow[], known: Person[], isEnrolled: (id: string)
     const twin = absent.get(bare(row.id))
       ?.find(({ id }) => id.length > row.id.length || isEnrolled(id));
     if (!twin || isEnrolled(row.id)) continue;
-    const [id, theirs, name] = [row.id, twin.id, twin.name].map(quotedCell);
+    const [id, theirs, name] = [row.id, twin.id, twin.name].map(shown);
     throw badRoster(
       twin.id.length > row.id.length
         ? {

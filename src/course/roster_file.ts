@@ -2,7 +2,8 @@
 // dropped silently: a row is read, or listed as skipped, or the file is refused with a preview.
 import type { RosterColumns, RosterField, RosterPreview, RosterReading, Text } from "../api/mod.ts";
 import type { LabError } from "../errors.ts";
-import { badRoster, quotedCell, type RosterRow } from "./roster.ts";
+import { shown } from "./remarks.ts";
+import { badRoster, type RosterRow } from "./roster.ts";
 import {
   type Columns,
   columnsByOrder,
@@ -185,7 +186,7 @@ class SheetReader {
   #person(row: Row, columns: Columns): RosterRow {
     const person = personIn(row, columns);
     if (person.id === "") throw this.#refusal({ en: "the id is missing", zh: "缺少学号" }, row);
-    const id = quotedCell(person.id);
+    const id = shown(person.id);
     // A formula that failed shows #N/A, #REF! or the like.
     if (/^(#[A-Z/0]+[!?]?)?$/.test(person.name)) {
       throw this.#refusal({ en: `${id} has no name`, zh: `${id} 没有姓名` }, row);
@@ -196,8 +197,8 @@ class SheetReader {
     const role = roleIn(written);
     if (role) return { ...place, role };
     throw this.#refusal({
-      en: `the role ${quotedCell(written)} is neither "student" nor "ta"`,
-      zh: `角色 ${quotedCell(written)} 既不是“学生”也不是“助教”`,
+      en: `the role ${shown(written)} is neither "student" nor "ta"`,
+      zh: `角色 ${shown(written)} 既不是“学生”也不是“助教”`,
     }, row);
   }
 
@@ -207,10 +208,10 @@ class SheetReader {
 
   #unclear(problem: Text, row: Row): LabError {
     const { people, columns, firstRow } = this.#preview();
-    const shown = people.slice(0, PREVIEW.peopleInMessage)
-      .map(({ row, id, name }) => ({ row, id: quotedCell(id), name: quotedCell(name) }));
-    const en = shown.map(({ row, id, name }) => `row ${row} as the id ${id} with the name ${name}`);
-    const zh = shown.map(({ row, id, name }) => `第 ${row} 行读作学号 ${id}、姓名 ${name}`);
+    const first = people.slice(0, PREVIEW.peopleInMessage)
+      .map(({ row, id, name }) => ({ row, id: shown(id), name: shown(name) }));
+    const en = first.map(({ row, id, name }) => `row ${row} as the id ${id} with the name ${name}`);
+    const zh = first.map(({ row, id, name }) => `第 ${row} 行读作学号 ${id}、姓名 ${name}`);
     const guess = `columns=${columns.join()}&firstRow=${firstRow}`;
     return this.#refusal({
       en: `${problem.en}. Our guess (${guess}) would read ${en.join(", and ") || "nobody"}. ` +
