@@ -1,11 +1,13 @@
 import type { DatabaseSync, SQLInputValue, StatementSync } from "node:sqlite";
-import { flushDatabase, transaction } from "../storage/mod.ts";
+import { flushDatabase, statementCache, transaction } from "../storage/mod.ts";
 
 /** The database, with each statement prepared once. A NULL comes back as null. */
 export class Tables {
-  readonly #statements = new Map<string, StatementSync>();
+  readonly #prepared: (sql: string) => StatementSync;
 
-  constructor(private readonly database: DatabaseSync) {}
+  constructor(private readonly database: DatabaseSync) {
+    this.#prepared = statementCache(database);
+  }
 
   all<Row>(sql: string, ...values: SQLInputValue[]): Row[] {
     return this.#prepared(sql).all(...values).map((row) => ({ ...row }) as Row);
@@ -29,11 +31,5 @@ export class Tables {
     const result = this.together(work);
     await flushDatabase(this.database);
     return result;
-  }
-
-  #prepared(sql: string): StatementSync {
-    let statement = this.#statements.get(sql);
-    if (!statement) this.#statements.set(sql, statement = this.database.prepare(sql));
-    return statement;
   }
 }

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { DatabaseSync } from "node:sqlite";
+import { DatabaseSync, type StatementSync } from "node:sqlite";
 import { migrate } from "./formats.ts";
 import { BUSY_TIMEOUT_MS, PAGE_BYTES } from "./room.ts";
 import { roomOf } from "./transaction.ts";
@@ -35,6 +35,12 @@ export function openDatabase(path: string, maxBytes?: number): DatabaseSync {
     database.close();
     throw error;
   }
+}
+
+/** Prepares each statement once. */
+export function statementCache(database: DatabaseSync): (sql: string) => StatementSync {
+  const statements = new Map<string, StatementSync>();
+  return (sql) => statements.getOrInsertComputed(sql, () => database.prepare(sql));
 }
 
 /**

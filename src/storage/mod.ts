@@ -1,7 +1,7 @@
 export { backUp, type CopyAround } from "./backup.ts";
 export { packBlob, type PackedBlob, packSharedBlob } from "./blobs.ts";
 export { type DataFolder, openDataFolder } from "./data_folder.ts";
-export { databaseIn, flushDatabase, flushPath, openDatabase } from "./database.ts";
+export { databaseIn, flushDatabase, flushPath, openDatabase, statementCache } from "./database.ts";
 export { DRAFTS_KEPT, DraftStore, type StoredDraft } from "./drafts.ts";
 export { checkRetry, damaged, isFull, isStorageError, storageError } from "./errors.ts";
 export { KEPT } from "./kept.ts";

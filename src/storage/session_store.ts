@@ -1,4 +1,5 @@
 import type { DatabaseSync, SQLInputValue, StatementSync } from "node:sqlite";
+import { statementCache } from "./database.ts";
 import { checkRetry } from "./errors.ts";
 import { KEPT } from "./kept.ts";
 import type { BootMark, ConsoleOutput, Retry, SessionEntry } from "./types.ts";
@@ -13,12 +14,13 @@ const SHED_ROWS = 256;
 export class SessionStore {
   readonly blobs: BlobStore;
   #steps?: StepStore;
-  readonly #statements = new Map<string, StatementSync>();
+  readonly #prepared: (sql: string) => StatementSync;
 
   constructor(
     private readonly database: DatabaseSync,
     private readonly share: Share = { index: 0, of: 1 },
   ) {
+    this.#prepared = statementCache(database);
     this.blobs = new BlobStore(database);
   }
 
@@ -131,11 +133,5 @@ export class SessionStore {
 
   #run(sql: string, ...values: SQLInputValue[]): void {
     this.#prepared(sql).run(...values);
-  }
-
-  #prepared(sql: string): StatementSync {
-    let statement = this.#statements.get(sql);
-    if (!statement) this.#statements.set(sql, statement = this.database.prepare(sql));
-    return statement;
   }
 }
