@@ -46,3 +46,10 @@ export function tooLarge(message: string | Text): LabError {
 export function badSubmission(message: string | Text): LabError {
   return new LabError("bad_input", "bad_submission", message);
 }
+
+export function notFileOrFolder(name: string): LabError {
+  return badSubmission({
+    en: `${name} is neither a regular file nor a folder.`,
+    zh: `${name} 既不是普通文件，也不是文件夹。`,
+  });
+}

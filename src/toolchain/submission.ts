@@ -19,7 +19,7 @@ import {
 import { findInGbk, openFolder } from "./hand_in/folder.ts";
 import { definedCount, type Sought, soughtBy, soughtTree } from "./hand_in/sought.ts";
 import { checkContent, fileIn } from "./hand_in/stand_ins.ts";
-import { badSubmission, mebibytes, tooLarge, TOOLCHAIN_LIMITS } from "./limits.ts";
+import { badSubmission, mebibytes, notFileOrFolder, tooLarge, TOOLCHAIN_LIMITS } from "./limits.ts";
 import { decodeSource, decodeText } from "./text.ts";
 import { decodeExtra, extrasIn } from "./tree/extras.ts";
 
@@ -141,12 +141,7 @@ async function fromPath(path: string, sought: Sought): Promise<Submission> {
   if (foreign) return fromTree(path, subtree(foreign.tree, foreign.path), sought, 0);
   const { isDirectory, isFile, size } = await Deno.stat(path);
   if (isDirectory) return fromTree(path, openFolder(path), sought, 0);
-  if (!isFile) {
-    throw badSubmission({
-      en: `${path} is neither a regular file nor a folder.`,
-      zh: `${path} 既不是普通文件，也不是文件夹。`,
-    });
-  }
+  if (!isFile) throw notFileOrFolder(path);
   checkSubmissionSize(path, size);
   return fromBytes(path, await Deno.readFile(path), sought, 0);
 }

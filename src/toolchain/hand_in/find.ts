@@ -9,7 +9,7 @@ import {
   readSubmissionPath,
   type Submission,
 } from "../submission.ts";
-import { badSubmission } from "../limits.ts";
+import { notFileOrFolder } from "../limits.ts";
 import { archiveFormat, MAX_NESTING, openArchive } from "./archives.ts";
 import { type Content, contentOf, needsSniffing } from "./choice.ts";
 import { divide, type Division, looseFiles } from "./class_folder.ts";
@@ -141,12 +141,7 @@ class Search implements Found {
       checkSubmissionSize(name, size);
       return readSubmission(name, await readOne(tree, path), this.recipe);
     }
-    if (tree.links?.has(path) || tree.others?.includes(path)) {
-      throw badSubmission({
-        en: `${name} is neither a regular file nor a folder.`,
-        zh: `${name} 既不是普通文件，也不是文件夹。`,
-      });
-    }
+    if (tree.links?.has(path) || tree.others?.includes(path)) throw notFileOrFolder(name);
     return readSubmissionFiles(name, subtree(tree, path), this.recipe);
   }
 

@@ -1,7 +1,7 @@
 // What git and archivers leave in place of a file's content: a link, a pointer, an empty folder.
 import type { Text } from "../../api/mod.ts";
 import { badSubmission } from "../limits.ts";
-import { allPaths, type FileTree } from "./file_tree.ts";
+import { allPaths, type FileTree, isHidden } from "./file_tree.ts";
 
 /** Git LFS allows a pointer no more. */
 const MAX_POINTER_BYTES = 1024;
@@ -40,7 +40,7 @@ export async function checkPresent(name: string, tree: FileTree, paths: string[]
 export function emptyFolders(tree: FileTree): string[] {
   const paths = allPaths(tree);
   return paths.filter((path, at) =>
-    path.endsWith("/") && !/(^|\/)\./.test(path) && !paths[at + 1]?.startsWith(path)
+    path.endsWith("/") && !isHidden(path) && !paths[at + 1]?.startsWith(path)
   );
 }
 
