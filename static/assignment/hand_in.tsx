@@ -18,6 +18,7 @@ import { changesTo, isBehind, moveToCommit, readTip } from "./branch.ts";
 import {
   ASSIGNMENT,
   assignment,
+  daysLate,
   isPastDeadline,
   loadAccount,
   millisecondsUntil,
@@ -26,7 +27,6 @@ import {
 import { words } from "./words.ts";
 
 const PATHS_SHOWN = 12;
-const DAY_MILLISECONDS = 86_400_000;
 
 interface Attempt {
   /** The server acts once for each key, however often it is sent. */
@@ -90,7 +90,7 @@ async function prepare(): Promise<Attempt | undefined> {
 
 function warningFor(terms: OwnAssignment): string | undefined {
   if (isPastDeadline(terms)) {
-    const days = Math.ceil(-millisecondsUntil(terms.dueAt) / DAY_MILLISECONDS);
+    const days = daysLate(terms);
     const { percentPerDay = 0, maxDays = 0 } = terms.latePenalty ?? {};
     return days > maxDays
       ? words().willBeLate

@@ -1,10 +1,10 @@
 import type { VNode } from "preact";
-import { isWaiting, shownReport } from "../model/reports.ts";
+import { shownReport } from "../model/reports.ts";
 import { workspace } from "../model/workspace.ts";
 import { timeOfDay } from "../ui/format.ts";
 import { Notice } from "../ui/notice.tsx";
 import { remarkText } from "../ui/remark.ts";
-import { ASSIGNMENT } from "./state.ts";
+import { ASSIGNMENT, isWaiting } from "./state.ts";
 import { words } from "./words.ts";
 
 /** Says whether the report on show is of a hand-in, and whether it counts. */

@@ -1,11 +1,15 @@
 // The student who is signed in, and the assignment that the address names.
 import { computed, signal } from "@preact/signals";
 import { api } from "../client/http.ts";
-import type { Me, OwnAssignment } from "../client/types.ts";
+import type { Me, OwnAssignment, SubmissionView } from "../client/types.ts";
 import { ignoreApiError } from "../model/errors.ts";
 import { signedInToken } from "../model/sign_in.ts";
 
 export const ASSIGNMENT = new URLSearchParams(location.search).get("assignment") ?? undefined;
+
+/** How long one request waits for a hand-in's grade. */
+export const WAIT_SECONDS = 20;
+const DAY_MILLISECONDS = 86_400_000;
 
 export const account = signal<Me>();
 export const assignment = computed(() =>
@@ -37,4 +41,13 @@ export function millisecondsUntil(time: string | null): number {
 
 export function isPastDeadline({ dueAt }: OwnAssignment): boolean {
   return millisecondsUntil(dueAt) < 0;
+}
+
+/** Each day that has begun counts. */
+export function daysLate({ dueAt }: OwnAssignment): number {
+  return Math.ceil(-millisecondsUntil(dueAt) / DAY_MILLISECONDS);
+}
+
+export function isWaiting({ status }: SubmissionView): boolean {
+  return status === "queued" || status === "grading";
 }

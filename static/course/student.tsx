@@ -1,7 +1,14 @@
 // A student's announcements, assignments, deadlines, clone address and history.
 import { signal } from "@preact/signals";
 import { Fragment, type VNode } from "preact";
-import { account, isPastDeadline, loadAccount, millisecondsUntil } from "../assignment/state.ts";
+import {
+  account,
+  daysLate,
+  isPastDeadline,
+  isWaiting,
+  loadAccount,
+  millisecondsUntil,
+} from "../assignment/state.ts";
 import { api, classToken } from "../client/http.ts";
 import type { OwnAssignment, SubmissionView } from "../client/types.ts";
 import { Button } from "../ui/button.tsx";
@@ -16,10 +23,8 @@ import { asUpload, confirm, FileButton } from "./forms.tsx";
 import { Reasons, StatusTag } from "./grade.tsx";
 import { attempt, live } from "./live.ts";
 import { Card, Copyable, Facts, Link, Remarks, Tag, Time, timeZone } from "./parts.tsx";
-import { isWaiting, showSubmission, SubmissionTable } from "./submission.tsx";
+import { showSubmission, SubmissionTable } from "./submission.tsx";
 import { words } from "./words.ts";
-
-const DAY_MS = 86_400_000;
 
 const submissions = live(
   () =>
@@ -181,9 +186,7 @@ const STATE_TONES = { open: "good", late: "warning", closed: "muted" };
 
 function stateOf(it: OwnAssignment): keyof typeof STATE_TONES {
   if (!isPastDeadline(it)) return "open";
-  return -millisecondsUntil(it.dueAt) <= (it.latePenalty?.maxDays ?? 0) * DAY_MS
-    ? "late"
-    : "closed";
+  return daysLate(it) <= (it.latePenalty?.maxDays ?? 0) ? "late" : "closed";
 }
 
 function countdown(until: string | null): VNode | false {

@@ -1,6 +1,7 @@
 // Lists of submissions, and one submission's report and code.
 import { signal } from "@preact/signals";
 import type { VNode } from "preact";
+import { isWaiting, WAIT_SECONDS } from "../assignment/state.ts";
 import { api } from "../client/http.ts";
 import type { CommitFiles, SubmissionView } from "../client/types.ts";
 import { t } from "../text/mod.ts";
@@ -15,12 +16,6 @@ import { attempt } from "./live.ts";
 import { Facts, Link, saveAnswer, Table, Tag, Time } from "./parts.tsx";
 import { labelOf } from "./staff_state.ts";
 import { words } from "./words.ts";
-
-const WAIT_SECONDS = 20;
-
-export function isWaiting({ status }: SubmissionView): boolean {
-  return status === "queued" || status === "grading";
-}
 
 interface TableProps {
   submissions: SubmissionView[] | undefined;

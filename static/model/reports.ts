@@ -1,6 +1,6 @@
 // The report on show, and the code that earned it.
 import { batch, computed, effect, signal } from "@preact/signals";
-import { account, ASSIGNMENT } from "../assignment/state.ts";
+import { account, ASSIGNMENT, isWaiting, WAIT_SECONDS } from "../assignment/state.ts";
 import { api } from "../client/http.ts";
 import type { Report, SubmissionView } from "../client/types.ts";
 import type { Version } from "./code.ts";
@@ -10,8 +10,6 @@ import { diagnostics } from "./project.ts";
 import { withUnixLines } from "./source_text.ts";
 import { ask, connected, session, sideTab } from "./state.ts";
 import { hasCode, isCurrent } from "./workspace.ts";
-
-const WAIT_SECONDS = 20;
 
 export interface ShownReport extends Version {
   /** An assignment may hold back part of it. A hand-in has none while it waits to be graded. */
@@ -101,7 +99,3 @@ effect(() => {
     if (shownReport.peek() === shown) shownReport.value = { ...shown, ...later };
   }, ignoreApiError);
 });
-
-export function isWaiting({ status }: SubmissionView): boolean {
-  return status === "queued" || status === "grading";
-}
