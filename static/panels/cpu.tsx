@@ -3,6 +3,7 @@ import type { Instruction, TlbEntry } from "../client/types.ts";
 import { cpu } from "../model/cpu.ts";
 import { describeError } from "../model/errors.ts";
 import { t } from "../text/mod.ts";
+import { hex } from "../ui/format.ts";
 import { Location } from "../ui/location.tsx";
 import { ExceptionState } from "./exception_state.tsx";
 
@@ -87,5 +88,5 @@ function mapping(entryLo: number): string {
 }
 
 function digits(value: number): string {
-  return (value >>> 0).toString(16).padStart(8, "0");
+  return hex(value).slice(2);
 }

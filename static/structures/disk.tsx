@@ -2,8 +2,9 @@
 import { useSignal } from "@preact/signals";
 import type { VNode } from "preact";
 import type { DiskView } from "../client/types.ts";
+import { Table } from "../ui/data_view.tsx";
 import { byteSize } from "../ui/format.ts";
-import { Note, Table } from "./parts.tsx";
+import { Note } from "./parts.tsx";
 import { words } from "./words.ts";
 
 type Use = keyof ReturnType<typeof words>["blockUses"];

@@ -1,8 +1,9 @@
 // All physical pages by owner, in rows of 4 MiB with the lowest addresses first.
 import type { VNode } from "preact";
 import type { OsView, PageRun } from "../client/types.ts";
+import { Table } from "../ui/data_view.tsx";
 import { hex } from "../ui/format.ts";
-import { Note, Table } from "./parts.tsx";
+import { Note } from "./parts.tsx";
 import { env as chosenEnv } from "./state.ts";
 import { words } from "./words.ts";
 

@@ -10,8 +10,9 @@ import type {
 import { FrameLink } from "../debugger/lists.tsx";
 import { pathOf } from "../model/project.ts";
 import { language } from "../text/mod.ts";
+import { Table } from "../ui/data_view.tsx";
 import { Notice } from "../ui/notice.tsx";
-import { Note, Table } from "./parts.tsx";
+import { Note } from "./parts.tsx";
 import * as state from "./state.ts";
 import { words } from "./words.ts";
 

@@ -1,5 +1,5 @@
 // JSON of any shape, for people to read.
-import type { VNode } from "preact";
+import type { ComponentChildren, VNode } from "preact";
 import { t } from "../text/mod.ts";
 
 const ITEMS_SHOWN = 200;
@@ -37,7 +37,7 @@ function Items({ value, marked }: DataProps<unknown[]>): VNode {
   const more = value.length - shown.length;
   return (
     <>
-      {shown.every(hasFields) ? <Table value={shown} marked={marked} /> : (
+      {shown.every(hasFields) ? <Records value={shown} marked={marked} /> : (
         <ol class="data-list">
           {shown.map((item, at) => (
             <li key={at}>
@@ -51,21 +51,35 @@ function Items({ value, marked }: DataProps<unknown[]>): VNode {
   );
 }
 
-function Table({ value: rows, marked }: DataProps<Fields[]>): VNode {
-  const columns = [...new Set(rows.flatMap(Object.keys))];
+function Records({ value: records, marked }: DataProps<Fields[]>): VNode {
+  const columns = [...new Set(records.flatMap(Object.keys))];
+  const rows = records.map((record) =>
+    columns.map((name) => <DataView key={name} value={record[name]} marked={marked} />)
+  );
+  return <Table columns={columns} rows={rows} />;
+}
+
+interface TableProps {
+  columns: string[];
+  rows: ComponentChildren[][];
+  current?: number;
+  /** How many rows there would be, if not all are given. */
+  total?: number;
+}
+
+export function Table({ columns, rows, current, total = 0 }: TableProps): VNode {
   return (
-    <table class="data">
-      <tr>{columns.map((name) => <th key={name}>{name}</th>)}</tr>
-      {rows.map((row, at) => (
-        <tr key={at}>
-          {columns.map((name) => (
-            <td key={name}>
-              <DataView value={row[name]} marked={marked} />
-            </td>
-          ))}
-        </tr>
-      ))}
-    </table>
+    <>
+      <table class="data">
+        <tr>{columns.map((name) => <th key={name}>{name}</th>)}</tr>
+        {rows.map((cells, row) => (
+          <tr key={row} aria-current={row === current}>
+            {cells.map((cell, column) => <td key={column}>{cell}</td>)}
+          </tr>
+        ))}
+      </table>
+      {total > rows.length && <p class="muted">{t().more(total - rows.length)}</p>}
+    </>
   );
 }
 

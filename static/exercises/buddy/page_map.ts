@@ -1,5 +1,6 @@
 // What each page of the buddy region is doing, worked out from the server's view of the lists.
 import type { BuddyView, Call } from "../../client/types.ts";
+import { hex } from "../../ui/format.ts";
 
 const REGION_BASE = 0x03c00000;
 const PAGE_BYTES = 4096;
@@ -24,7 +25,7 @@ export function pageAt(address: string | undefined): number | undefined {
 }
 
 export function addressOf(page: number): string {
-  return `0x${(REGION_BASE + page * PAGE_BYTES).toString(16).padStart(8, "0")}`;
+  return hex(REGION_BASE + page * PAGE_BYTES);
 }
 
 export function isUsed({ kind }: PageState): boolean {
