@@ -45,7 +45,8 @@ export function plainText(body: string | Uint8Array, headers?: Record<string, st
 }
 
 export function download(body: Uint8Array | ReadableStream, type: string, name: string): Response {
-  const headers = { ...headersFor(type), "content-disposition": `attachment; filename="${name}"` };
+  const disposition = `attachment; filename="${name.replace(/[^\w.-]/g, "_")}"`;
+  const headers = { ...headersFor(type), "content-disposition": disposition };
   return new Response(body as BodyInit, { headers });
 }
 

@@ -95,7 +95,7 @@ export const getGradedSource = (services: Services): Route => ({
       return download(zipSync(Object.fromEntries(files)), "application/zip", `report-${id}.zip`);
     }
     const [[path, bytes]] = files;
-    const name = path.split("/").at(-1)!.replace(/[^\w.-]/g, "_");
+    const name = path.split("/").at(-1)!;
     return download(bytes, "application/octet-stream", `report-${id}-${name}`);
   },
 });

@@ -136,8 +136,7 @@ export const getSubmissionFile = (services: Services): Route => ({
     const { path } = parseWith(OfFile, c.req.query());
     const submission = course.submissionFor(caller, id);
     const bytes = await admitted(caller, () => submittedFile(course, submission, path));
-    const name = path.split("/").at(-1)!.replace(/[^\w.-]/g, "_");
-    return download(bytes, "application/octet-stream", name);
+    return download(bytes, "application/octet-stream", path.split("/").at(-1)!);
   },
 });
 
