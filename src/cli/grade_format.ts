@@ -8,7 +8,7 @@ import {
   type Scored,
 } from "../grader/mod.ts";
 import type { ListedExercise } from "../api/mod.ts";
-import type { Recipe } from "../judge/mod.ts";
+import type { Recipe } from "../judge/recipe.ts";
 import { type Account, listed, strayFiles, type Submission } from "../toolchain/mod.ts";
 
 /** Null where a fault of ours kept the submission from being graded, or a course holds it back. */

@@ -1,7 +1,7 @@
 // An exam's starter changes headers, so each student's first push would compile their whole library,
 // and many push in the last minutes. So their branches are built beforehand, to fill the cache.
 import { setTimeout as pause } from "node:timers/promises";
-import type { Recipe } from "../judge/mod.ts";
+import type { Recipe } from "../judge/recipe.ts";
 import { readSubmissionFiles, type Toolchain } from "../toolchain/mod.ts";
 import type { Assignments } from "./assignments.ts";
 import { contentsOf, listingOf, treeFrom } from "./commits.ts";

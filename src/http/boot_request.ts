@@ -1,7 +1,8 @@
 // From what was handed in to what a session's worker boots.
 import { LabError } from "../errors.ts";
 import { DEFAULT_EXERCISE } from "../exercises/mod.ts";
-import { type Exercise, folderOf, quoted, readTest, type Recipe } from "../judge/mod.ts";
+import { type Exercise, folderOf, quoted, readTest } from "../judge/mod.ts";
+import type { Recipe } from "../judge/recipe.ts";
 import { attachmentsOf, withAttachments, withoutAttachments } from "../mos/mod.ts";
 import type { BootRequest } from "../sessions/mod.ts";
 import {
@@ -24,7 +25,8 @@ export function workspaceBoot(exercise: Exercise, toolchain: Toolchain): Promise
   const { lab, base, loneFile } = exercise.build;
   return builtInBoot(exercise, toolchain).catch((error) => {
     if (loneFile || !(error instanceof LabError) || error.code !== "bad_recipe") throw error;
-    return builtInBoot({ ...exercise, build: { lab, base } }, toolchain);
+    const ourTree = { kind: "tree" as const, lab, base, driver: [] };
+    return builtInBoot({ ...exercise, build: ourTree }, toolchain);
   });
 }
 

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { Binary } from "../api/mod.ts";
 import { LabError } from "../errors.ts";
 import { DEFAULT_EXERCISE } from "../exercises/mod.ts";
-import type { Exercise } from "../judge/mod.ts";
+import type { AnyRecipe, Exercise } from "../judge/mod.ts";
 import { parseElf } from "../machine/mod.ts";
 import { LIMITS, type SessionHandle } from "../sessions/mod.ts";
 import { readSubmission, type Submission } from "../toolchain/mod.ts";
@@ -77,7 +77,7 @@ export async function withUpload<T>(
 
 export function submissionOf(
   { files: { source, kernel } }: Upload,
-  { build }: Pick<Exercise, "build">,
+  recipe: AnyRecipe,
 ): Promise<Submission> | undefined {
   if (source && kernel) {
     throw badInput("bad_upload", {
@@ -88,7 +88,7 @@ export function submissionOf(
   // What was sent as a kernel must not be taken for C, so that the error says what it lacks.
   if (kernel) parseElf(kernel.bytes);
   const file = source ?? kernel;
-  return file && readSubmission(file.name, file.bytes, build);
+  return file && readSubmission(file.name, file.bytes, recipe);
 }
 
 /** The open exercise that an upload names. One for a session is of that session's exercise. */

@@ -6,7 +6,13 @@ import type { Field } from "./fields.ts";
 import type { Finding, Text } from "./findings.ts";
 import type { Guest } from "./guest.ts";
 import type { Random } from "./random.ts";
-import { type AnyRecipe, asRecipe, type Recipe } from "./recipe.ts";
+import {
+  type AnyRecipe,
+  asRecipe,
+  type FunctionRecipe,
+  type Recipe,
+  type TreeRecipe,
+} from "./recipe.ts";
 import type { Test } from "./tests/test_folder.ts";
 
 export interface Exercise<R extends Referee = Referee> {
@@ -14,7 +20,8 @@ export interface Exercise<R extends Referee = Referee> {
   title: Text;
   /** Holds exercise.ts, statement.en.md and perhaps statement.zh.md, skeleton.c and skeleton.zh.c. */
   folder: URL;
-  build: Recipe;
+  /** It can also be read as one of the released shapes. */
+  build: Recipe & (FunctionRecipe | TreeRecipe);
   /** Every test starts when this function of the kernel returns. Without it, at the reset. */
   init?: string;
   /** What a kernel must have, besides `init`, to be judged at all. */
@@ -186,5 +193,9 @@ export function defineExercise<R extends Referee>(
 ): Exercise {
   const recipe = definition.build && asRecipe(definition.build);
   const build = recipe && { kind: recipe.loneFile ? "functions" : "tree", ...recipe };
+  if (build?.kind === "tree") {
+    // Not enumerable, or it would override the `sources` of a changed copy.
+    Object.defineProperty(build, "driver", { value: recipe.sources ?? [] });
+  }
   return { ...definition, build } as unknown as Exercise;
 }

@@ -15,4 +15,5 @@ export * from "./recipe.ts";
 export * from "./steps.ts";
 export { type Circumstances, type Crash, describePlace } from "./crash.ts";
 export * from "./released.ts";
+export type { Recipe } from "./released.ts";
 export * from "./tests/mod.ts";

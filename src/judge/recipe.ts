@@ -37,8 +37,6 @@ export interface Recipe {
   /** For the hand-in and the solution. The default, "0", is the course's and steps well in gdb. */
   optimisation?: "0" | "1" | "2" | "s";
   loneFile?: LoneFile;
-  /** Only for programs that tell the released shapes apart. `defineExercise` fills it in. */
-  kind?: "functions" | "tree";
 }
 
 /**
@@ -128,7 +126,7 @@ export interface TreeRecipe extends Pick<Recipe, "lab" | "base" | "programs" | "
   driver: string[];
 }
 
-export type AnyRecipe = Recipe | FunctionRecipe | TreeRecipe;
+export type AnyRecipe = Recipe & { kind?: undefined } | FunctionRecipe | TreeRecipe;
 
 /** The fields of the released shapes stay in the result, for programs that read them. */
 export function asRecipe(given: AnyRecipe): Recipe {

@@ -3,9 +3,13 @@ import type { CallResult, Elf, Machine } from "../machine/mod.ts";
 import { type Finding, isRam, type Ram, readWord } from "../mos/mod.ts";
 import * as crash from "./crash.ts";
 import type { SourceLocation, Text } from "./findings.ts";
+import type { FunctionRecipe, TreeRecipe } from "./recipe.ts";
 
 export { FindingError as Breach } from "../mos/mod.ts";
 export { outcomeOfFinding as outcomeOfBreach } from "./calls.ts";
+
+/** The project's own code takes `Recipe` from recipe.ts. */
+export type Recipe = FunctionRecipe | TreeRecipe;
 
 export interface Wreck extends crash.Crash {
   returnAddress: number;

@@ -1,7 +1,7 @@
 // An exercise's own solution, as source and as a committed kernel.
 import { basename } from "node:path/posix";
 import { DEFAULT_EXERCISE } from "../exercises/mod.ts";
-import { type AnyRecipe, asRecipe, type FunctionRecipe, type Recipe } from "../judge/mod.ts";
+import { type AnyRecipe, asRecipe, type FunctionRecipe, type Recipe } from "../judge/recipe.ts";
 import { badRecipe, recipeFile, treeFiles } from "./recipe_files.ts";
 import { sourcesOf, type SourceSubmission } from "./submission.ts";
 import { ownTree, treeOf } from "./tree/own_tree.ts";

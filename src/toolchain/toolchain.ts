@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import pLimit, { type LimitFunction } from "p-limit";
 import { LabError } from "../errors.ts";
-import { type AnyRecipe, asRecipe, type Recipe } from "../judge/mod.ts";
+import { type AnyRecipe, asRecipe, type Recipe } from "../judge/recipe.ts";
 import { attachmentsOf } from "../mos/mod.ts";
 import { build } from "./build.ts";
 import { Cache, defaultCacheFolder } from "./cache.ts";

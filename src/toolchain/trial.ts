@@ -1,6 +1,6 @@
 // Picks the first compiler that really builds our kernel, or says why source is refused.
 import type { LabError } from "../errors.ts";
-import type { Recipe } from "../judge/mod.ts";
+import type { Recipe } from "../judge/recipe.ts";
 import { attachmentsOf } from "../mos/mod.ts";
 import { build } from "./build.ts";
 import type { Cache } from "./cache.ts";

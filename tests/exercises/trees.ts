@@ -1,6 +1,6 @@
 // Our tree with mistakes planted in it, and kernels built from it.
 import assert from "node:assert/strict";
-import type { Recipe } from "../../src/judge/mod.ts";
+import type { Recipe } from "../../src/judge/recipe.ts";
 import {
   ownTree,
   solutionOf,

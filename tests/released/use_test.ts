@@ -10,6 +10,7 @@ import * as labs from "../../src/exercises/labs/mod.ts";
 import * as exercises from "../../src/exercises/mod.ts";
 import * as grader from "../../src/grader/mod.ts";
 import { startServer } from "../../src/http/mod.ts";
+import type * as judge from "../../src/judge/mod.ts";
 import * as emulator from "../../src/machine/mod.ts";
 import { Sessions } from "../../src/sessions/mod.ts";
 import * as storage from "../../src/storage/mod.ts";
@@ -175,6 +176,24 @@ describe("a released program that builds and grades", needs("gcc"), () => {
   it("tells our exercises apart by the kind of their recipe", () => {
     const kinds = ["buddy", "lab2"].map((id) => exercises.findExercise(id).build.kind);
     assert.deepEqual(kinds, ["functions", "tree"]);
+  });
+
+  it("reads a recipe by its kind, and builds one that it wrote itself", async () => {
+    const partsOf = (recipe: judge.Recipe) =>
+      recipe.kind === "tree" ? recipe.driver : recipe.defines;
+    assert.ok(partsOf(exercises.findExercise("buddy").build).includes("buddy_alloc"));
+    const { build } = exercises.findExercise("lab2");
+    assert.deepEqual(partsOf(build).map((path) => path.split("/").at(-1)), ["driver.S", "list.c"]);
+
+    assert.ok(build.kind === "tree");
+    const added = `${scratchFolder()}/added.c`;
+    Deno.writeTextFileSync(added, "int added_by_us = 1;\n");
+    const driver = [...build.driver, added];
+    const own: judge.Recipe = { kind: "tree", lab: 2, base: build.base, driver };
+    const changed: moslab.Recipe = { ...build, driver };
+    for (const recipe of [own, changed]) {
+      assert.ok(parseElf(await (await tools()).builtIn(recipe)).symbol("added_by_us"));
+    }
   });
 
   it("keeps the model of a lab 2 exam", async () => {

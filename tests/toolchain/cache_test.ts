@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import type { Recipe } from "../../src/judge/mod.ts";
+import type { Recipe } from "../../src/judge/recipe.ts";
 import { build } from "../../src/toolchain/build.ts";
 import { Cache } from "../../src/toolchain/cache.ts";
 import { type Compiler, findCompilers } from "../../src/toolchain/compilers.ts";

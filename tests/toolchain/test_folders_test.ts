@@ -1,6 +1,6 @@
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import type { Recipe } from "../../src/judge/mod.ts";
+import type { Recipe } from "../../src/judge/recipe.ts";
 import { Machine, parseElf } from "../../src/machine/mod.ts";
 import { attachmentsOf, fileContent, readDisk } from "../../src/mos/mod.ts";
 import {

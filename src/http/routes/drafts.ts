@@ -99,7 +99,7 @@ export const unpack = ({ courseAccess }: Services): Route => ({
   handle: (c) =>
     withUpload(c, async (upload) => {
       const exercise = await exerciseFor(courseAccess, c.req.raw, upload);
-      const found = await submissionOf(upload, exercise);
+      const found = await submissionOf(upload, exercise.build);
       if (!found) {
         throw badInput("no_submission", {
           en: "Send an archive, as in curl -F source=@FILE.",
@@ -120,7 +120,7 @@ async function withRestOfTree(
   upload: Upload,
   exercise: Exercise,
 ): Promise<Files> {
-  const asTree = { ...exercise, build: { lab: 6 as const, base: exercise.build.base } };
+  const asTree = { lab: 6 as const, base: exercise.build.base };
   const whole = await submissionOf(upload, asTree)!.catch((error) => {
     if (!(error instanceof LabError)) throw error;
   });

@@ -82,7 +82,7 @@ async function gradeAndStore(
   if (id !== undefined) services.workspaces.requireOwner(request, id);
   const session = id === undefined ? undefined : ownedSession(sessions.find(id));
   const exercise = await exerciseFor(courseAccess, request, upload, session);
-  const sent = await submissionOf(upload, exercise);
+  const sent = await submissionOf(upload, exercise.build);
   const { submission, builtIn } = sent
     ? { submission: sent, builtIn: false }
     : await runBy(session);

@@ -253,7 +253,7 @@ async function kernelBoot(
   upload: Upload,
   exercise: Exercise,
 ): Promise<BootRequest> {
-  const submission = await submissionOf(upload, exercise);
+  const submission = await submissionOf(upload, exercise.build);
   return await (submission
     ? submissionBoot(submission, exercise, toolchain)
     : builtInBoot(exercise, toolchain));
@@ -267,7 +267,7 @@ async function bootOfTest(
   name: string,
 ): Promise<BootRequest> {
   const { lab, base } = exercise.build;
-  const tree = await submissionOf(upload, { build: { lab, base } });
+  const tree = await submissionOf(upload, { lab, base });
   if (tree?.kind !== "source") {
     throw badInput("no_submission", {
       en: "A test is built from a tree. Send one, as in curl -F source=@tree.zip.",

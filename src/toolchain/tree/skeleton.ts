@@ -6,7 +6,7 @@
 //
 // The number is the course's. Marks at the left margin hold helpers of the blank that they name.
 import type { Skeleton } from "../../api/mod.ts";
-import type { Blank, Lab, Recipe } from "../../judge/mod.ts";
+import type { Blank, Lab, Recipe } from "../../judge/recipe.ts";
 import { solutionOf } from "../solutions.ts";
 import { sourcesOf, type SourceSubmission } from "../submission.ts";
 import { codeOnly } from "../text.ts";

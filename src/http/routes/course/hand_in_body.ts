@@ -54,7 +54,7 @@ export function readHandIn(
     const { message } = parseWith(Changes.pick({ message: true }), upload.options);
     const common = { message, alone: true, receivedAt };
     if (!exercise) return { ...common, files: await filesIn(upload.files.source) };
-    const source = (await submissionOf(upload, exercise))!;
+    const source = (await submissionOf(upload, exercise.build))!;
     if (source.kind !== "source") throw badInput("only_source", ONLY_SOURCE_TEXT);
     return { ...common, files: sourcesOf(source) };
   }, FORM);
