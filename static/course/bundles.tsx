@@ -7,10 +7,8 @@ import { explainError } from "./errors.ts";
 import { asUpload, FileButton } from "./forms.tsx";
 import { refresh } from "./live.ts";
 import { Copyable, Table } from "./parts.tsx";
+import { uploadMib } from "./staff_state.ts";
 import { words } from "./words.ts";
-
-/** The server's limit. A browser may not show the answer to an upload that is cut off. */
-const BUNDLE_MIB = 32;
 
 interface Result {
   file: string;
@@ -38,7 +36,7 @@ export async function importBundles(): Promise<void> {
     const waiting = chosen.value - results.value.length;
     return (
       <div class="form wide bundles">
-        <p>{w.bundlesHint(BUNDLE_MIB)}</p>
+        <p>{uploadMib.value && w.bundlesHint(uploadMib.value)}</p>
         <Copyable text="git bundle create ID.bundle --all" />
         <p class="muted">{w.bundlesRule}</p>
         <div class="row">
@@ -70,7 +68,9 @@ async function send(file: File): Promise<Result> {
   const failure = (text: string): Result => ({ file: file.name, isImported: false, text });
   const [, student] = /^(\w.*?)(\.git)?\.bundle$/i.exec(file.name) ?? [];
   if (!student) return failure(w.bundleName);
-  if (file.size > BUNDLE_MIB * 2 ** 20) return failure(w.bundleTooLarge(BUNDLE_MIB));
+  // A browser may not show the answer to an upload that is cut off.
+  const most = uploadMib.value ?? Infinity;
+  if (file.size > most * 2 ** 20) return failure(w.bundleTooLarge(most));
   try {
     const upload = asUpload("bundle", file);
     const { branches } = await api("POST /api/admin/roster/{student}/bundle", { student }, upload);

@@ -16,7 +16,10 @@ export const chosenStatus = signal<GradeStatus | "">("");
 
 const isStaff = computed(() => role.value === "admin" || role.value === "ta");
 const listing = live(() => isStaff.value && api("GET /api/admin/assignments"));
+const info = live(() => isStaff.value && api("GET /api/info"), () => 3600);
 
+/** The most that a bundle or a starter may have. */
+export const uploadMib = computed(() => info.value && info.value.limits.pushBytes / 2 ** 20);
 export const roster = live(() => isStaff.value && api("GET /api/admin/roster"), () => 15);
 export const assignments = computed(() => listing.value?.assignments);
 export const people = computed(() => roster.value?.students ?? []);

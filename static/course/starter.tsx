@@ -13,19 +13,18 @@ import { CodeView } from "./code_view.tsx";
 import { explainError } from "./errors.ts";
 import { asUpload, confirm, FileButton, Refusal, showForm } from "./forms.tsx";
 import { Chooser, Copyable, Remarks, SearchBox } from "./parts.tsx";
-import { labelOf, matches, people } from "./staff_state.ts";
+import { labelOf, matches, people, uploadMib } from "./staff_state.ts";
 import { words } from "./words.ts";
-
-/** The most that the server takes. A larger folder would only freeze the page while it is read. */
-const FOLDER_BYTES = 32 << 20;
 
 export function StarterChooser({ chosen }: { chosen: Signal<File | undefined> }): VNode {
   const w = words();
   const chooseFolder = async (all: File[]): Promise<void> => {
     // Its history may hold a solution.
     const files = all.filter((file) => !file.webkitRelativePath.split("/").includes(".git"));
-    if (files.reduce((sum, { size }) => sum + size, 0) > FOLDER_BYTES) {
-      return toast("error", w.folderTooLarge(FOLDER_BYTES >> 20));
+    // A folder that the server would refuse only freezes the page while it is read.
+    const most = uploadMib.value ?? Infinity;
+    if (files.reduce((sum, { size }) => sum + size, 0) > most * 2 ** 20) {
+      return toast("error", w.folderTooLarge(most));
     }
     const entries = await Promise.all(
       files.map(async (

@@ -147,6 +147,7 @@ describe("the roster on the page", needs("git", "chromium"), () => {
   it("imports bundles by their names, and says which it could not", async () => {
     const [student] = await admin.enrol("b01", "b02");
     const folder = folderWith({ "b02.bundle": "No bundle", "notes.txt": "" });
+    Deno.writeFileSync(`${folder}/big.bundle`, new Uint8Array((32 << 20) + 1));
     const old = new Clone();
     await old.git("init", "-b", "lab1");
     const commit = await old.commit({ "a.c": "int a;\n" });
@@ -157,12 +158,13 @@ describe("the roster on the page", needs("git", "chromium"), () => {
     const { page } = lab;
     lab.expectErrors(/status of 40[04]/);
     await press(page, "Import repositories");
-    const names = ["B01.bundle", "b02.bundle", "b99.bundle", "notes.txt"];
+    await page.getByText("A bundle may have 32 MiB.").waitFor();
+    const names = ["B01.bundle", "b02.bundle", "b99.bundle", "big.bundle", "notes.txt"];
     await choose(page, "Choose bundles", names.map((name) => `${folder}/${name}`));
-    await lab.sees("dialog [role=status]", "Imported: 1. Not imported: 3.");
+    await lab.sees("dialog [role=status]", "Imported: 1. Not imported: 4.");
     assert.match(
       (await rowsOf(page, "dialog")).join("\n"),
-      /^b02.*not a git bundle.*\nb99.*roster.*\nnotes.*Name the file.*\nB01.*Imported: lab1$/,
+      /^b02.*not a git bundle.*\nb99.*roster.*\nbig.*more than 32 MiB.*\nnotes.*Name the file.*\nB01.*Imported: lab1$/,
     );
     assert.equal(await (await student.clone()).git("rev-parse", "origin/lab1"), commit);
   });
