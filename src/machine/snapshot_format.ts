@@ -155,7 +155,7 @@ function isSound(header: Header, bodyBytes: number): boolean {
   const pages = stores.reduce((sum, store) => sum + (store?.pages.length ?? 0), 0);
   return cpu.length === ARCHITECTURE_WORDS && stores.length === 1 + DRIVES.length &&
     channels.length === 2 &&
-    (revision === FIRST_REVISION || revision === LATEST_REVISION) &&
+    isCount(revision - FIRST_REVISION) && revision <= LATEST_REVISION &&
     isCount(header.instructionsPerTick - 1) &&
     [layout.codeStart, layout.codeEnd, layout.end, header.heldUntil].every(isCount) &&
     [instructions, timerAt, uart.input, first.buffer, second.buffer].every(isCount) &&
