@@ -19,7 +19,7 @@ export const zh: typeof en = {
     share: "分享",
     newSession: "新建会话",
     course: "课程",
-    signOut: (name) => `退出（${name}）`,
+    signOut: (name) => `退出登录（${name}）`,
     edited: "此后已有改动",
     readOnly: "只读",
     copy: "你的副本",
