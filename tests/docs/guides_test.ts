@@ -1,11 +1,8 @@
-import { cpSync, symlinkSync } from "node:fs";
-import { join } from "node:path";
-import { ownTree, skeletonOf, sourcesOf } from "../../src/toolchain/mod.ts";
-import { laidOver } from "../../src/toolchain/tree/patches.ts";
+import { skeletonOf, sourcesOf } from "../../src/toolchain/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { startServer } from "../support/server.ts";
 import { needs } from "../support/tools.ts";
-import { blocksOf, examplesOf, read, ROOT, shows } from "./markdown.ts";
+import { blocksOf, examplesOf, read, shows } from "./markdown.ts";
 import { Reader } from "./reader.ts";
 
 const [STUDENTS, STAFF, AUTHORS, OPERATORS] = ["students", "course", "authors", "deployment"]
@@ -84,18 +81,7 @@ describe("the commands print what is shown", needs("gcc", "git", "curl"), () => 
 
   it("in the guide for authors", async () => {
     await using reader = new Reader();
-    const test = "tests/lab4_sample";
-    cpSync(join(ROOT, "examples/children", test), join(reader.folder, "exam", test), {
-      recursive: true,
-    });
-    symlinkSync(join(ROOT, "examples"), join(reader.folder, "examples"));
-    reader.write({
-      "exam/exercise.json": blocksOf(AUTHORS, "json")[0],
-      "students.csv": CLASS_LIST,
-    });
-    const patch = { "answer.patch": read("examples/children/solution/answer.patch") };
-    reader.write(laidOver(sourcesOf(await ownTree()), patch), "my-solution");
-    await reader.run("(cd my-solution && git init -q && git add -A && git commit -q -m Solve)");
+    reader.write({ "exam/exercise.json": blocksOf(AUTHORS, "json")[0] });
     await reader.follow(AUTHORS);
   });
 

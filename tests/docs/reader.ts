@@ -22,7 +22,7 @@ function programsFor(port: number): Record<string, string> {
     npx: 'shift 2\nexec deno "$@"',
     password: `case "$1" in
       *admin@*) echo "$MOSLAB_ADMIN_TOKEN" ;;
-      *) grep ^22371001, "$READER_FOLDER/tokens.csv" | cut -d, -f5 ;;
+      *) grep -h ^22371001, "$READER_FOLDER"/*tokens.csv | cut -d, -f5 ;;
     esac`,
   };
 }
@@ -49,6 +49,7 @@ export class Reader implements AsyncDisposable {
       CURL_HOME: programs,
       GIT_ASKPASS: join(programs, "password"),
       GIT_CONFIG_GLOBAL: join(programs, "gitconfig"),
+      MOSLAB: ROOT,
       MOSLAB_URL: `http://127.0.0.1:${port}`,
       MOSLAB_TOKEN: "",
       MOSLAB_ADMIN_TOKEN: "",
