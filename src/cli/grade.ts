@@ -18,7 +18,7 @@ import { textFormat } from "./grade_text.ts";
 import { likelyExercise } from "./likely_exercise.ts";
 import { parseLanguage } from "./language.ts";
 import { addOwnExercises, EXERCISES_OPTION } from "./own_exercises.ts";
-import { note, writeAll } from "./stdio.ts";
+import { note } from "./stdio.ts";
 
 export const usage =
   `Usage: moslab grade PATH... [--exercise ID] [--json | --csv | --junit] [OPTION]...
@@ -115,20 +115,18 @@ async function gradeAll(
   format: Format,
 ): Promise<Score[]> {
   const progress = new Progress(handIns.length);
-  const print = (text: string): Promise<void> =>
-    progress.aside(() => writeAll(Deno.stdout, new TextEncoder().encode(text)));
   // A file is read only when its turn comes, so that a class's kernels are never all in memory.
   const limit = pLimit(jobs);
   const pending = handIns.map((handIn) => limit(async () => progress.count(await grade(handIn))));
 
   const scores: Score[] = [];
-  await print(format.header);
+  await progress.print(format.header);
   while (pending.length > 0) {
     const outcome = await pending.shift()!;
     scores.push(outcome.score);
-    await print(format.entry(outcome));
+    await progress.print(format.entry(outcome));
   }
-  await print(format.footer?.(scores) ?? "");
+  await progress.print(format.footer?.(scores) ?? "");
   return scores;
 }
 

@@ -1,7 +1,6 @@
 import { printable } from "../grader/mod.ts";
 import type { Outcome } from "./grade_format.ts";
-
-const CLEAR_LINE = "\r\x1b[K";
+import { print, redrawLine } from "./stdio.ts";
 
 /** Progress on standard error: one line kept up to date on a terminal, and a line each in a log. */
 export class Progress {
@@ -23,11 +22,11 @@ export class Progress {
     return outcome;
   }
 
-  /** Takes the line away while `print` writes to what may be the same terminal. */
-  async aside(print: () => Promise<void>): Promise<void> {
+  /** Takes the line away while it prints to what may be the same terminal. */
+  async print(text: string): Promise<void> {
     this.#hidden = true;
     this.#draw();
-    await print();
+    await print(text);
     this.#hidden = false;
     this.#draw();
   }
@@ -35,7 +34,6 @@ export class Progress {
   #draw(): void {
     if (!this.#live) return;
     const shown = !this.#hidden && this.#done < this.total;
-    const text = shown ? `Graded ${this.#done} of ${this.total}` : "";
-    Deno.stderr.writeSync(new TextEncoder().encode(CLEAR_LINE + text));
+    redrawLine(shown ? `Graded ${this.#done} of ${this.total}` : "");
   }
 }

@@ -14,6 +14,15 @@ export function note(message: string): void {
   console.error(`moslab: ${message}`);
 }
 
+/** Replaces the line that a terminal shows on standard error. */
+export function redrawLine(text: string): void {
+  Deno.stderr.writeSync(new TextEncoder().encode(`\r\x1b[K${text}`));
+}
+
+export function print(text: string): Promise<void> {
+  return writeAll(Deno.stdout, new TextEncoder().encode(text));
+}
+
 /** What arrives from `source`, until it ends or breaks. */
 export async function* chunksOf(source: Reader): AsyncGenerator<Uint8Array<ArrayBuffer>> {
   const buffer = new Uint8Array(CHUNK_BYTES);

@@ -5,7 +5,7 @@ import { parseElf } from "../machine/mod.ts";
 import { attachmentsOf } from "../mos/mod.ts";
 import { type Build, readTreeFolder } from "../toolchain/mod.ts";
 import { parseArguments } from "./arguments.ts";
-import { note, writeAll } from "./stdio.ts";
+import { note, print } from "./stdio.ts";
 import { findRace, parseTicks } from "./test_races.ts";
 import { type Ran, runOnTerminal, type RunSettings, runUnattended } from "./test_run.ts";
 import { buildTests, chooseTests } from "./test_tree.ts";
@@ -108,8 +108,4 @@ async function report(test: string, ran: Ran, asJson?: boolean): Promise<void> {
   if (asJson) return;
   if (passed === null) note(`${test} has ended (${ENDS[end]}). Nothing says what is right.`);
   else note(`${test} ${passed ? "passed" : "FAILED"} (${ENDS[end]}).`);
-}
-
-function print(text: string): Promise<void> {
-  return writeAll(Deno.stdout, new TextEncoder().encode(text));
 }

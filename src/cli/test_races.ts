@@ -3,10 +3,9 @@ import type { RaceSearch } from "../api/mod.ts";
 import { MAX_FORCED_TICKS } from "../forced_ticks.ts";
 import { bootTest, searchTest, type Test } from "../judge/tests/mod.ts";
 import type { Elf } from "../machine/mod.ts";
-import { note } from "./stdio.ts";
+import { note, redrawLine } from "./stdio.ts";
 import { usageError } from "./usage.ts";
 
-const CLEAR_LINE = "\r\x1b[K";
 /** How often a terminal's line is drawn again, and how often a log gets a new one. */
 const PROGRESS_MS = { terminal: 200, log: 5_000 };
 
@@ -26,18 +25,16 @@ export function findRace(elf: Elf, test: Test): { isFound: boolean; notes: strin
 
 function showingProgress(name: string, search: ReturnType<typeof searchTest>): RaceSearch {
   const isLive = Deno.stderr.isTerminal();
-  const draw = (text: string): void =>
-    void Deno.stderr.writeSync(new TextEncoder().encode(CLEAR_LINE + text));
   for (let shownAt = performance.now();;) {
     const step = search.next();
-    if (step.done && isLive) draw("");
+    if (step.done && isLive) redrawLine("");
     if (step.done) return step.value;
     if (performance.now() - shownAt < PROGRESS_MS[isLive ? "terminal" : "log"]) continue;
     shownAt = performance.now();
     const { tried, points, instructions, limit } = step.value().coverage;
     const share = Math.min(Math.floor(100 * instructions / limit), 100);
     const text = `Searching ${name}: ${tried} of ${points} points, ${share}% of the limit`;
-    if (isLive) draw(text);
+    if (isLive) redrawLine(text);
     else note(text);
   }
 }
