@@ -3,6 +3,7 @@ import { basename } from "node:path/posix";
 import { TOOLCHAIN_LIMITS } from "../limits.ts";
 import { sha256Sync } from "../sha256.ts";
 import { ARCHIVE_NAME } from "./archives.ts";
+import { foldersOf } from "./file_tree.ts";
 import { checkoutRoots } from "./sought.ts";
 
 /** By their paths in the folder or archive. */
@@ -70,8 +71,6 @@ export function accountFor(paths: string[], files: string[], candidates: string[
     0,
     TOOLCHAIN_LIMITS.sourceFiles,
   );
-  const foldersOf = (path: string): string[] =>
-    [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index + 1));
   const entered = [...files, ...rivals].flatMap(foldersOf);
   const used = new Set([...files, ...entered]);
   const byFolder = Map.groupBy(paths, (path) => path.slice(0, path.lastIndexOf("/") + 1));

@@ -1,7 +1,7 @@
 // Tells the students in a class's folder apart, from names and contents alone. Where it is unsure
 // it makes more hand-ins rather than fewer: a row too many is seen, and a missing one is not.
 import type { Content } from "./choice.ts";
-import { allPaths, type FileTree, isHidden } from "./file_tree.ts";
+import { allPaths, type FileTree, foldersOf, isHidden } from "./file_tree.ts";
 import { idsIn, ownerWords } from "./names.ts";
 import { checkoutRoots, type Sought } from "./sought.ts";
 
@@ -35,7 +35,7 @@ export function looseFiles(tree: FileTree): string[] {
   const roots = new Set(checkoutRoots(allPaths(tree)));
   const inCheckout = (path: string): boolean =>
     roots.has("") ||
-    [...path.matchAll(/\//g)].some(({ index }) => roots.has(path.slice(0, index + 1)));
+    foldersOf(path).some((folder) => roots.has(folder));
   return [...tree.sizes.keys()].filter((path) => !inCheckout(path));
 }
 

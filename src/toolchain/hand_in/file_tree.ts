@@ -35,6 +35,11 @@ export function isClutter(name: string): boolean {
   return CLUTTER.test(name);
 }
 
+/** "a/b/c" is in "a/" and "a/b/". */
+export function foldersOf(path: string): string[] {
+  return [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index + 1));
+}
+
 export function isHidden(path: string): boolean {
   return /(^|\/)\./.test(path);
 }
