@@ -1,10 +1,11 @@
 // Importing students' existing repositories from git bundles.
 import { signal } from "@preact/signals";
 import { api, ApiError } from "../client/http.ts";
+import { FileButton } from "../ui/button.tsx";
 import { showDialog } from "../ui/dialog.tsx";
 import { Notice } from "../ui/notice.tsx";
 import { explainError } from "./errors.ts";
-import { asUpload, FileButton } from "./forms.tsx";
+import { asUpload } from "./forms.tsx";
 import { refresh } from "./live.ts";
 import { Copyable, Table } from "./parts.tsx";
 import { uploadMib } from "./staff_state.ts";

@@ -133,40 +133,6 @@ export function readList(typed: string): string[] {
   return typed.normalize("NFKC").split(/[\s,;、]+/).filter(Boolean);
 }
 
-interface FileButtonProps {
-  label: string;
-  accept?: string;
-  isFolder?: boolean;
-  multiple?: boolean;
-  look?: "plain" | "primary" | "quiet";
-  onChoose: (files: File[]) => unknown;
-}
-
-export function FileButton(
-  { label, accept, isFolder, multiple, look, onChoose }: FileButtonProps,
-): VNode {
-  const input = useRef<HTMLInputElement>(null);
-  const chosen = (): void => {
-    const files = [...input.current!.files!];
-    input.current!.value = "";
-    if (files.length > 0) onChoose(files);
-  };
-  return (
-    <>
-      <Button label={label} icon="upload" look={look} onClick={() => input.current!.click()} />
-      <input
-        ref={input}
-        type="file"
-        hidden
-        accept={accept}
-        multiple={multiple}
-        onChange={chosen}
-        {...isFolder && { webkitdirectory: true }}
-      />
-    </>
-  );
-}
-
 export function asUpload(field: string, file: File): FormData {
   const form = new FormData();
   form.set(field, file);

@@ -1,12 +1,12 @@
 import type { VNode } from "preact";
 import { api, request } from "../client/http.ts";
 import type { Enrolled, Person } from "../client/types.ts";
-import { Button } from "../ui/button.tsx";
+import { Button, FileButton } from "../ui/button.tsx";
 import { showDialog } from "../ui/dialog.tsx";
 import { Notice } from "../ui/notice.tsx";
 import { isAdmin } from "./account.ts";
 import { importBundles } from "./bundles.tsx";
-import { confirm, Field, FileButton, filled, Refusal, Select, showForm } from "./forms.tsx";
+import { confirm, Field, filled, Refusal, Select, showForm } from "./forms.tsx";
 import { attempt } from "./live.ts";
 import { Action, Card, Copyable, ExportButton, SearchBox, Table } from "./parts.tsx";
 import { importRoster, lostImport, sendRoster } from "./roster_import.tsx";

@@ -11,7 +11,7 @@ import {
 } from "../assignment/state.ts";
 import { api, classToken } from "../client/http.ts";
 import type { OwnAssignment, SubmissionView } from "../client/types.ts";
-import { Button } from "../ui/button.tsx";
+import { Button, FileButton } from "../ui/button.tsx";
 import { copy } from "../ui/clipboard.ts";
 import { rescueFocus } from "../ui/focus.ts";
 import { duration } from "../ui/format.ts";
@@ -19,7 +19,7 @@ import { Notice } from "../ui/notice.tsx";
 import { toast } from "../ui/toast.tsx";
 import { role } from "./account.ts";
 import { AnnouncementList } from "./announcements.tsx";
-import { asUpload, confirm, FileButton } from "./forms.tsx";
+import { asUpload, confirm } from "./forms.tsx";
 import { Reasons, StatusTag } from "./grade.tsx";
 import { attempt, live } from "./live.ts";
 import { Card, Copyable, Facts, Link, Remarks, Tag, Time, timeZone } from "./parts.tsx";

@@ -5,9 +5,8 @@ import { isWaiting, WAIT_SECONDS } from "../assignment/state.ts";
 import { api } from "../client/http.ts";
 import type { CommitFiles, SubmissionView } from "../client/types.ts";
 import { t } from "../text/mod.ts";
-import { DataView } from "../ui/data_view.tsx";
 import { showDialog } from "../ui/dialog.tsx";
-import { FailureCard, type FailureProps } from "../ui/failure_card.tsx";
+import { FailureCard, type FailureProps, PlainComparison } from "../ui/failure_card.tsx";
 import { Notice } from "../ui/notice.tsx";
 import { remarkText } from "../ui/remark.ts";
 import { ReportBody } from "../ui/report_view.tsx";
@@ -146,12 +145,12 @@ function FoldedCard({ failure }: FailureProps): VNode {
 }
 
 /** Lists of hundreds of blocks would bury the next point. */
-function FoldedComparison({ failure: { expected, found } }: FailureProps): VNode {
+function FoldedComparison(props: FailureProps): VNode {
   const { report } = t();
   return (
     <details>
       <summary>{report.expected} / {report.found}</summary>
-      <DataView value={{ [report.expected]: expected, [report.found]: found }} />
+      <PlainComparison {...props} />
     </details>
   );
 }

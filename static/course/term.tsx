@@ -2,12 +2,12 @@
 import type { VNode } from "preact";
 import { api, ApiError } from "../client/http.ts";
 import type { StaffAssignment } from "../client/types.ts";
-import { Button } from "../ui/button.tsx";
+import { Button, FileButton } from "../ui/button.tsx";
 import { question } from "../ui/dialog.tsx";
 import { download } from "../ui/download.ts";
 import { toast } from "../ui/toast.tsx";
 import { isAdmin } from "./account.ts";
-import { Field, FileButton, Refusal, showForm } from "./forms.tsx";
+import { Field, Refusal, showForm } from "./forms.tsx";
 import { attempt } from "./live.ts";
 import { Facts, Remarks, Tag, timeZone } from "./parts.tsx";
 import { describeSettings } from "./settings.ts";

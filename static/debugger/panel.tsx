@@ -1,6 +1,5 @@
 // The Debug tab.
 import type { VNode } from "preact";
-import { useRef } from "preact/hooks";
 import { uploadName } from "../model/booted.ts";
 import { disassemble } from "../model/cpu.ts";
 import { showError } from "../model/errors.ts";
@@ -9,7 +8,7 @@ import { pathOf } from "../model/project.ts";
 import { canControl, working } from "../model/state.ts";
 import { whileShown } from "../model/while_shown.ts";
 import { CodeList } from "../panels/cpu.tsx";
-import { Button } from "../ui/button.tsx";
+import { Button, FileButton } from "../ui/button.tsx";
 import { Notice } from "../ui/notice.tsx";
 import { Section } from "../ui/section.tsx";
 import { breakpoints } from "./breakpoints.ts";
@@ -140,20 +139,12 @@ function Place(): VNode | null {
 
 /** Unlike Open, this leaves the uploaded kernel running. */
 function AddSource(): VNode | null {
-  const picker = useRef<HTMLInputElement>(null);
   if (!uploadName.value || !canControl.value) return null;
-  const open = (): void => {
-    const [archive] = picker.current!.files!;
-    picker.current!.value = "";
+  const open = ([archive]: File[]): void => {
     openArchive(archive).then(() => {
       debug.openDebugger();
       debug.selectFrame(debug.frameIndex.value);
     }, showError);
   };
-  return (
-    <>
-      <Button label={words().addSource} icon="upload" onClick={() => picker.current!.click()} />
-      <input ref={picker} type="file" accept=".zip,.tar,.gz,.tgz" hidden onChange={open} />
-    </>
-  );
+  return <FileButton label={words().addSource} accept=".zip,.tar,.gz,.tgz" onChoose={open} />;
 }

@@ -1,4 +1,5 @@
 import type { ButtonHTMLAttributes, VNode } from "preact";
+import { useRef } from "preact/hooks";
 import { Icon, type IconName } from "./icons.tsx";
 
 interface ButtonProps extends Omit<ButtonHTMLAttributes<HTMLButtonElement>, "onClick" | "type"> {
@@ -27,5 +28,39 @@ export function Button(props: ButtonProps): VNode {
       {icon && <Icon name={icon} />}
       {look !== "icon" && <span>{label}</span>}
     </button>
+  );
+}
+
+interface FileButtonProps {
+  label: string;
+  accept?: string;
+  isFolder?: boolean;
+  multiple?: boolean;
+  look?: "plain" | "primary" | "quiet";
+  onChoose: (files: File[]) => unknown;
+}
+
+export function FileButton(
+  { label, accept, isFolder, multiple, look, onChoose }: FileButtonProps,
+): VNode {
+  const input = useRef<HTMLInputElement>(null);
+  const chosen = (): void => {
+    const files = [...input.current!.files!];
+    input.current!.value = "";
+    if (files.length > 0) onChoose(files);
+  };
+  return (
+    <>
+      <Button label={label} icon="upload" look={look} onClick={() => input.current!.click()} />
+      <input
+        ref={input}
+        type="file"
+        hidden
+        accept={accept}
+        multiple={multiple}
+        onChange={chosen}
+        {...isFolder && { webkitdirectory: true }}
+      />
+    </>
   );
 }

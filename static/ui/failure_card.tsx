@@ -65,7 +65,7 @@ function plainStep({ op, step, ...fields }: Step): string {
   return [op, ...earlier, ...values].join(" ");
 }
 
-function PlainComparison({ failure: { expected, found } }: FailureProps): VNode {
+export function PlainComparison({ failure: { expected, found } }: FailureProps): VNode {
   const words = t().report;
   return <DataView value={{ [words.expected]: expected, [words.found]: found }} />;
 }
