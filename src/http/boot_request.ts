@@ -13,10 +13,12 @@ import {
   type Toolchain,
 } from "../toolchain/mod.ts";
 
-export async function builtInBoot(exercise: Exercise, toolchain: Toolchain): Promise<BootRequest> {
-  const elf = exercise === DEFAULT_EXERCISE
-    ? undefined
-    : await toolchain.builtIn(sessionRecipe(exercise));
+export async function builtInBoot(
+  exercise: Exercise,
+  toolchain: Toolchain,
+  recipe: Recipe = sessionRecipe(exercise),
+): Promise<BootRequest> {
+  const elf = exercise === DEFAULT_EXERCISE ? undefined : await toolchain.builtIn(recipe);
   return { exercise: exercise.id, kernel: { kind: "builtin", name: "mos.elf" }, elf };
 }
 
@@ -25,8 +27,7 @@ export function workspaceBoot(exercise: Exercise, toolchain: Toolchain): Promise
   const { lab, base, loneFile } = exercise.build;
   return builtInBoot(exercise, toolchain).catch((error) => {
     if (loneFile || !(error instanceof LabError) || error.code !== "bad_recipe") throw error;
-    const ourTree = { kind: "tree" as const, lab, base, driver: [] };
-    return builtInBoot({ ...exercise, build: ourTree }, toolchain);
+    return builtInBoot(exercise, toolchain, { lab, base });
   });
 }
 

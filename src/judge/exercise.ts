@@ -194,7 +194,7 @@ export function defineExercise<R extends Referee>(
   const recipe = definition.build && asRecipe(definition.build);
   const build = recipe && { kind: recipe.loneFile ? "functions" : "tree", ...recipe };
   if (build?.kind === "tree") {
-    // Not enumerable, or it would override the `sources` of a changed copy.
+    // Not enumerable, so that `asRecipe` and copies leave it out, and it never replaces `sources`.
     Object.defineProperty(build, "driver", { value: recipe.sources ?? [] });
   }
   return { ...definition, build } as unknown as Exercise;

@@ -129,7 +129,7 @@ export interface TreeRecipe extends Pick<Recipe, "lab" | "base" | "programs" | "
 export type AnyRecipe = Recipe & { kind?: undefined } | FunctionRecipe | TreeRecipe;
 
 /** The fields of the released shapes stay in the result, for programs that read them. */
-export function asRecipe(given: AnyRecipe): Recipe {
+export function asRecipe({ ...given }: AnyRecipe): Recipe {
   if ("driver" in given) return { ...given, sources: given.driver };
   if (!("defines" in given)) return given;
   const { defines, fileName, headers, fallbacks, prebuilt, init, main } = given;
