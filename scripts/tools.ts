@@ -9,7 +9,11 @@ export const TOOLS = {
   qemu: { command: "qemu-system-mipsel", packages: ["qemu-system-mips", "seabios", "ipxe-qemu"] },
   gdb: { command: "gdb-multiarch", packages: ["gdb-multiarch"] },
   haproxy: { command: "haproxy", packages: ["haproxy"] },
-  chromium: { command: "chromium", packages: ["chromium", "fonts-wqy-microhei"] },
+  // Without the windows around its pages, Chromium takes a quarter less time.
+  chromium: {
+    command: "chromium-headless-shell",
+    packages: ["chromium-headless-shell", "fonts-wqy-microhei"],
+  },
   firefox: { command: "firefox-esr", packages: ["firefox-esr"] },
   script: { command: "script", packages: ["bsdutils"] },
   curl: { command: "curl", packages: ["curl"] },

@@ -13,20 +13,19 @@ import { toolPath } from "../support/tools.ts";
 import { kernelFile } from "../toolchain/samples.ts";
 
 const DEADLINE_MS = 1000 * Number(Deno.env.get("PAGE_DEADLINE_SECONDS") ?? 60);
-const QUIET_FLAGS = [
-  "--disable-background-networking",
-  "--disable-component-update",
-  "--disable-sync",
-  "--disable-quic",
+/** Playwright itself turns off all that would reach for the network. */
+const THRIFTY_FLAGS = [
   "--disable-gpu",
-  // Each window's hidden address bar would cost as much CPU time as the lab does.
-  "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess," +
-  "OptimizationHints,MediaRouter,PaintHolding,Translate",
+  "--in-process-gpu",
+  // A page is closed before optimising its scripts has paid off.
+  "--js-flags=--no-maglev --no-turbofan",
 ];
+/** A spinner would be drawn 60 times a second, for as long as a test waits for the server. */
+const SCREEN = { viewport: { width: 1280, height: 720 }, reducedMotion: "reduce" } as const;
 
 export function launchBrowser() {
   const executablePath = Deno.env.get("CHROMIUM") ?? toolPath("chromium");
-  return chromium.launch({ executablePath, args: QUIET_FLAGS });
+  return chromium.launch({ executablePath, args: THRIFTY_FLAGS });
 }
 
 /** Call inside `describe`. The group fails if one of its pages logged an unexpected error. */
@@ -74,8 +73,7 @@ export class Lab {
   readonly #expected: RegExp[] = [/status of 400.*\/(debug\/value|disassembly)\?/];
 
   static async open(browser: Browser, url: string, options: BrowserContextOptions = {}) {
-    const viewport = { width: 1280, height: 720 };
-    const context = await browser.newContext({ viewport, locale: "en-US", ...options });
+    const context = await browser.newContext({ ...SCREEN, locale: "en-US", ...options });
     await context.grantPermissions(["clipboard-read", "clipboard-write"]);
     context.setDefaultTimeout(DEADLINE_MS);
     const lab = new Lab(await context.newPage(), new URL(url).host);
