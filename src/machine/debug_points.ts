@@ -15,7 +15,9 @@ export class DebugPoints {
   readonly #watchpoints = new Map<number, Watchpoint[]>();
   /** Whether a watchpoint is on a page that the TLB maps. */
   watchesMapped = false;
-  #breakpoints = new Set<number>();
+  #given: number[] = [];
+  /** How often each address is among those given. */
+  readonly #breakpoints = new Map<number, number>();
   readonly #pages = new Map<number, PageBreakpoints>();
   #brokeAt = -1;
   #brokePc = 0;
@@ -23,23 +25,19 @@ export class DebugPoints {
 
   /** Call while the machine is active. */
   setBreakpoints(addresses: Iterable<number>): void {
-    const wanted = new Set<number>();
-    // A trace sets a hundred at each stop, of which one or two are new.
-    const changedPages = new Set<number>();
-    for (const address of addresses) {
-      wanted.add(address | 0);
-      if (!this.#breakpoints.has(address | 0)) changedPages.add(address >>> 12);
-    }
-    for (const address of this.#breakpoints) {
-      if (!wanted.has(address)) changedPages.add(address >>> 12);
-    }
-    if (changedPages.size === 0) return;
-    this.markFilter(0);
-    this.#breakpoints = wanted;
+    const old = this.#given;
+    const given = this.#given = [...addresses];
+    // A trace sets a hundred at each stop, of which only the last few change.
+    let same = 0;
+    while (same < old.length && old[same] === given[same]) same++;
+    const added = given.slice(same).filter((address) => this.#count(address | 0, 1) === 1);
+    const removed = old.slice(same).filter((address) => this.#count(address | 0, -1) === 0);
+    for (const address of removed) bytes[filterOf(address)] = 0;
     this.markFilter(1);
-    for (const page of changedPages) {
-      const addresses: number[] = [];
-      for (const address of wanted) if (address >>> 12 === page) addresses.push(address);
+    for (const page of new Set(added.concat(removed).map((address) => address >>> 12))) {
+      const addresses = (this.#pages.get(page)?.addresses ?? [])
+        .filter((address) => this.#breakpoints.has(address));
+      for (const address of added) if (address >>> 12 === page) addresses.push(address | 0);
       addresses.sort((a, b) => a - b);
       if (addresses.length === 0) this.#pages.delete(page);
       else this.#pages.set(page, { addresses, key: addresses.join() });
@@ -47,9 +45,16 @@ export class DebugPoints {
     }
   }
 
+  #count(address: number, change: 1 | -1): number {
+    const count = (this.#breakpoints.get(address) ?? 0) + change;
+    if (count === 0) this.#breakpoints.delete(address);
+    else this.#breakpoints.set(address, count);
+    return count;
+  }
+
   /** The interpreter asks the host about each instruction whose page offset is marked. */
   markFilter(value: 0 | 1): void {
-    for (const address of this.#breakpoints) bytes[BREAKPOINT_FILTER + (address & 0xffc)] = value;
+    for (const address of this.#breakpoints.keys()) bytes[filterOf(address)] = value;
   }
 
   /** Makes the next fetch from a page with breakpoints choose its compiled code afresh. */
@@ -111,6 +116,8 @@ export class DebugPoints {
     this.#brokeAt = this.#watchedAt = -1;
   }
 }
+
+const filterOf = (address: number): number => BREAKPOINT_FILTER + (address & 0xffc);
 
 function overlaps(point: Watchpoint, address: number, length: number): boolean {
   const start = point.address >>> 0;

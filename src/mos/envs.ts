@@ -1,7 +1,7 @@
 // `envs[]`: the kernel's processes.
 import type { Elf } from "../machine/mod.ts";
 import { type ListShape, type Walk, walkList, walkQueue } from "./lists.ts";
-import { isRam, type Ram, readWord } from "./memory.ts";
+import { isRam, KSEG0, type Ram, readWord } from "./memory.ts";
 import { addressIn } from "./pages.ts";
 import { Struct } from "./struct.ts";
 
@@ -107,11 +107,12 @@ export class Envs {
    * index of the first env that it lacks, and of the first that it should not hold.
    */
   misplaced(list: Walk, status: number): { missing?: number; extra?: number } {
-    const nodes = new Set(list.nodes);
+    const listed = new Uint8Array(this.count);
+    for (const node of list.nodes) listed[this.indexAt(node)!] = 1;
     const found: { missing?: number; extra?: number } = {};
     const statusOf = this.statusReader();
     for (let index = 0; index < this.count; index++) {
-      const isListed = nodes.has(this.addressOf(index));
+      const isListed = listed[index] === 1;
       const belongs = statusOf(index) === status;
       if (isListed !== belongs) found[isListed ? "extra" : "missing"] ??= index;
     }
@@ -124,7 +125,9 @@ export class Envs {
     if (type.size !== 4 || offset % 4 !== 0 || bits) {
       return (index) => this.read(index, "env_status");
     }
-    return (index) => readWord(this.ram, this.addressOf(index) + offset);
+    const { ram, struct: { size } } = this;
+    const first = this.base - KSEG0 + offset;
+    return (index) => ram.read32(first + index * size);
   }
 
   private shape(link: string): ListShape {

@@ -70,13 +70,13 @@ function follow(kernel: Kernel, plan: Plan, tracer?: Tracer): End {
   let awaiting = plan.awaitsInterrupt;
   let exceptions = 0;
   let followed: number[] | undefined;
-  tracer?.switchEnv();
-  machine.setBreakpoints(fixed);
+  if (tracer) tracer.switchEnv();
+  else machine.setBreakpoints(fixed);
 
   for (let stalls = 0; stalls < MAX_STALLS && machine.instructions < limit;) {
     if (tracer && tracer.breakpoints !== followed) {
       followed = tracer.breakpoints;
-      machine.setBreakpoints([...fixed, ...followed]);
+      machine.setBreakpoints(fixed.concat(followed));
     }
     const { reason } = machine.run(limit - machine.instructions);
     if (reason === "asleep") continue;

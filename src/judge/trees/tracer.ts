@@ -41,6 +41,8 @@ export class Tracer {
   readonly passed: ContractFinding[] = [];
   #entries: Entry[] = [];
   #breakpoints: number[] | undefined;
+  /** Those of the breakpoints that do not depend on the calls under way. */
+  #starts: number[] | undefined;
   /** Once a function is no longer followed, a call's list of inner calls has gaps. */
   #seesAll = true;
   /** The calls under way in the current env and in the kernel, outermost first. */
@@ -72,9 +74,10 @@ export class Tracer {
   /** The same array for as long as they stay the same. */
   get breakpoints(): number[] {
     if (this.#breakpoints) return this.#breakpoints;
-    const ends = this.#open.flatMap(({ returnAddress, until }) => returnAddress ?? until);
     const switches = this.kernel.image.find("env_pop_tf") ?? [];
-    return this.#breakpoints = this.#entries.map(({ address }) => address).concat(ends, switches);
+    this.#starts ??= this.#entries.map(({ address }) => address).concat(switches);
+    const ends = this.#open.map(({ returnAddress, until }) => returnAddress ?? until);
+    return this.#breakpoints = this.#starts.concat(...ends);
   }
 
   /** The innermost function that answers for a crash, and was already running at the time `since`. */
@@ -140,6 +143,7 @@ export class Tracer {
     const contract = contracts[name];
     if (++entry.calls >= (this.options.calls ?? contract.followedCalls ?? FOLLOWED_CALLS)) {
       this.#entries = this.#entries.filter((other) => other !== entry);
+      this.#starts = undefined;
       this.#seesAll = false;
     }
     const args = kernel.arguments();

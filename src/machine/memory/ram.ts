@@ -32,7 +32,7 @@ export class Ram {
   }
 
   write32(address: number, value: number): void {
-    this.write(address, new Uint8Array(Int32Array.of(value).buffer));
+    this.write(address, Uint8Array.of(value, value >> 8, value >> 16, value >> 24));
   }
 
   read(address: number, length: number): Uint8Array {

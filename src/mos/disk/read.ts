@@ -43,6 +43,7 @@ export interface Disk {
 
 /** Bounds the work: each unit is a block number or a character of a path. */
 const MAX_LISTING = 4_000_000;
+const decoder = new TextDecoder();
 
 /** Gives undefined if the image has no MOS super block. */
 export function readDisk(
@@ -61,10 +62,11 @@ export function readDisk(
     const size = word(entry + layout.size);
     const indirect = word(entry + layout.indirect);
     const length = isData(indirect) ? MAX_FILE_BLOCKS : layout.directBlocks;
-    const named = Array.from({ length }, (_, index) => {
+    const named = [];
+    for (let index = 0; index < length; index++) {
       const table = index < layout.directBlocks ? entry + layout.direct : indirect * BLOCK_BYTES;
-      return word(table + 4 * index);
-    });
+      named.push(word(table + 4 * index));
+    }
     const used = Math.ceil(size / BLOCK_BYTES);
     const isDirectory = word(entry + layout.type) === DIRECTORY_TYPE;
     const spareBlocks = named.slice(used).filter(Boolean);
@@ -98,7 +100,7 @@ export function readDisk(
 function nameAt(image: Uint8Array, entry: number, { name, nameBytes }: DiskLayout): string {
   const bytes = image.subarray(entry + name, entry + name + nameBytes);
   const end = bytes.indexOf(0);
-  return new TextDecoder().decode(bytes.slice(0, end < 0 ? nameBytes : end));
+  return decoder.decode(bytes.subarray(0, end < 0 ? nameBytes : end));
 }
 
 /** A file's bytes. A hole, or a block outside the image, reads as zeros. */

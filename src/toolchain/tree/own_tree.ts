@@ -6,8 +6,11 @@ const KERNEL = new URL("../../../kernel/", import.meta.url);
 /** What kernel/ holds beside the tree. */
 const NOT_OF_THE_TREE = ["exam", "prebuilt", "mos.elf"];
 
+let ownFiles: [path: string, text: string][] | undefined;
+
 export async function ownTree(): Promise<SourceSubmission> {
-  return treeOf(Object.fromEntries((await filesIn("")).sort(([a], [b]) => a < b ? -1 : 1)));
+  ownFiles ??= (await filesIn("")).sort(([a], [b]) => a < b ? -1 : 1);
+  return treeOf(Object.fromEntries(ownFiles));
 }
 
 export function treeOf(files: Record<string, string>): SourceSubmission {
