@@ -1,6 +1,6 @@
-// Which test files there are, which of them are quick, and which must start first.
+// Which test files there are, which of them are quick, and which share a process.
 import { readdirSync, statSync } from "node:fs";
-import { join, relative } from "node:path";
+import { dirname, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Tool } from "./tools.ts";
 
@@ -29,12 +29,31 @@ export const QUICK_FILES = named(`
   toolchain/make toolchain/submission
 `);
 
-/** Slowest first. One of these that started last would leave the other cores idle at the end. */
-export const SLOW_FILES = named(`
-  deploy/install course/durability exercises/lab6 sessions/restart docs/guides exercises/lab5
-  web/random_actions web/journey web/workspace web/drafts
-  exercises/buddy/mistakes judge/judge exercises/lab4 machine/reference/random
-`);
+/**
+ * Slowest first, since one that started last would leave the other cores idle at the end. The
+ * number says among how many processes the folder's files are dealt.
+ */
+export const SLOW_FOLDERS = new Map(
+  Object.entries({
+    "web": 3,
+    "exercises": 1,
+    "course": 1,
+    "deploy": 1,
+    "sessions": 1,
+    "http": 1,
+    "cli": 1,
+    "toolchain": 1,
+    "judge": 1,
+    "exercises/buddy": 1,
+    "storage": 1,
+  }).map(([folder, processes]) => [join(TESTS, folder), processes]),
+);
+
+/** Files that run in one process. */
+export interface Batch {
+  name: string;
+  files: string[];
+}
 
 /** The files that `deno test` would take. */
 export function testFilesIn(path: string): string[] {
@@ -43,11 +62,15 @@ export function testFilesIn(path: string): string[] {
     .filter((name) => /_test\.tsx?$/.test(name)).sort().map((name) => join(path, name));
 }
 
-/** The quick files come last, to fill the gaps. */
-export function slowestFirst(files: string[]): string[] {
-  const rank = (file: string): number => {
-    if (SLOW_FILES.includes(file)) return SLOW_FILES.indexOf(file);
-    return SLOW_FILES.length + (QUICK_FILES.includes(file) ? 1 : 0);
-  };
-  return [...new Set(files)].sort((a, b) => rank(a) - rank(b));
+/** The files of a folder share builds, a server and a browser, and code that is compiled by then. */
+export function batchesOf(files: string[]): Batch[] {
+  const folders = Map.groupBy(new Set(files), dirname);
+  return [...new Set([...SLOW_FOLDERS.keys(), ...folders.keys()])].flatMap((folder) => {
+    const processes = SLOW_FOLDERS.get(folder) ?? 1;
+    const parts = Map.groupBy(folders.get(folder) ?? [], (_, index) => index % processes + 1);
+    return [...parts].map(([part, files]) => {
+      if (files.length === 1) return { name: files[0], files };
+      return { name: processes === 1 ? folder : `${folder} (${part} of ${parts.size})`, files };
+    });
+  });
 }

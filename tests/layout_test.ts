@@ -1,7 +1,13 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
-import { QUICK_FILES, QUICK_TOOLS, SLOW_FILES, testFilesIn, TESTS } from "../scripts/test_files.ts";
+import {
+  QUICK_FILES,
+  QUICK_TOOLS,
+  SLOW_FOLDERS,
+  testFilesIn,
+  TESTS,
+} from "../scripts/test_files.ts";
 import { assert, describe, it } from "./support/bdd.ts";
 
 const SOURCE = fileURLToPath(new URL("../src/", import.meta.url));
@@ -82,7 +88,7 @@ describe("the layout of tests", () => {
     assert.ok(tools.includes("gcc"));
   });
 
-  it("has each file that is listed as slow", () => {
-    assert.deepEqual(SLOW_FILES.filter((file) => !existsSync(file)), []);
+  it("has each folder that is listed as slow", () => {
+    assert.deepEqual([...SLOW_FOLDERS.keys()].filter((it) => !existsSync(it)), []);
   });
 });

@@ -3,7 +3,7 @@ import { ANSWERS, COURSE_ANSWERS } from "../../src/api/mod.ts";
 import { SESSION_ROUTES } from "../../src/exercises/own/shape.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { bodyOf, type Json, Lab, request } from "../support/client.ts";
-import { sharedServer } from "../support/server.ts";
+import { ownServer } from "../support/shared_server.ts";
 
 /** Makes a schema refuse the fields that it does not name. */
 function closed(key: string, value: Json) {
@@ -30,7 +30,7 @@ const FIRST: Record<string, unknown> = {
 };
 
 describe("the OpenAPI document", () => {
-  const server = sharedServer({ env: { MOSLAB_ADMIN_TOKEN: "admin" } });
+  const server = ownServer({ env: { MOSLAB_ADMIN_TOKEN: "admin" } });
 
   it("has no POST of a session whose name an author's operation could take", () => {
     const names = Object.keys(ANSWERS).flatMap((it) => it.match(/(?<=^POST .*\{id\}\/)\w+$/) ?? []);

@@ -1,13 +1,13 @@
 import { join } from "node:path";
 import { assert, before, describe, it } from "../support/bdd.ts";
 import { assertError, bodyOf, form, type Json, Lab, request } from "../support/client.ts";
-import { sharedServer } from "../support/server.ts";
+import { ownServer } from "../support/shared_server.ts";
 import { needs } from "../support/tools.ts";
 import { CHECKOUT, zip } from "../toolchain/samples.ts";
 import { Clone, ENV, inSeconds, Member, RIGHT, WRONG } from "./support.ts";
 
 describe("an exam", needs("git", "gcc"), () => {
-  const server = sharedServer({ env: { ...ENV, MOSLAB_CLASS_TOKEN: "class" } });
+  const server = ownServer({ env: { ...ENV, MOSLAB_CLASS_TOKEN: "class" } });
   const admin = Member.admin(server);
   const anybody = new Member(server, "", "class");
   let ann: Member, bo: Member, ta: Member;

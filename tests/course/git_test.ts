@@ -7,12 +7,12 @@ import { assert, before, describe, it } from "../support/bdd.ts";
 import { request, until } from "../support/client.ts";
 import { ConsoleProcess } from "../support/console_process.ts";
 import { scratchFolder } from "../support/guest.ts";
-import { sharedServer } from "../support/server.ts";
+import { ownServer } from "../support/shared_server.ts";
 import { needs } from "../support/tools.ts";
 import { ENV, inSeconds, Member, RIGHT, WRONG } from "./support.ts";
 
 describe("git over HTTP", needs("git", "gcc"), () => {
-  const server = sharedServer({ env: ENV });
+  const server = ownServer({ env: ENV });
   const admin = Member.admin(server);
   let count = 0;
   const newStudent = async () => {

@@ -5,9 +5,9 @@ import { assert } from "../support/bdd.ts";
 import { bodyOf, type Json, request, until } from "../support/client.ts";
 import { MOSLAB, runProcess } from "../support/console_process.ts";
 import { scratchFolder } from "../support/guest.ts";
+import { ADMIN_TOKEN, ENV } from "../support/server.ts";
 
-export const ADMIN_TOKEN = "admin-token-for-tests";
-export const ENV = { MOSLAB_ADMIN_TOKEN: ADMIN_TOKEN };
+export { ADMIN_TOKEN, ENV };
 
 export const RIGHT = Deno.readTextFileSync(new URL("../solutions/list_scan.c", import.meta.url));
 /** It compiles, and gives out nothing. */

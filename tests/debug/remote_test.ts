@@ -1,8 +1,8 @@
 import { sessionUrl } from "../../src/cli/gdb.ts";
-import { after, assert, before, describe, it } from "../support/bdd.ts";
+import { assert, describe, it } from "../support/bdd.ts";
 import { until } from "../support/client.ts";
 import { MOSLAB, runProcess } from "../support/console_process.ts";
-import { startServer } from "../support/server.ts";
+import { sharedServer } from "../support/shared_server.ts";
 import { needs } from "../support/tools.ts";
 import { assertInOrder, debuggee, gdbCommand } from "./support.ts";
 
@@ -25,9 +25,7 @@ describe("a session's URL", () => {
 });
 
 describe("gdb-multiarch through moslab gdb", needs("gcc", "gdb"), () => {
-  let server: Awaited<ReturnType<typeof startServer>>;
-  before(async () => void (server = await startServer()));
-  after(() => server.stop());
+  const server = sharedServer();
 
   it("debugs a session forwards and backwards, and leaves it running", async () => {
     const { path, bytes } = await debuggee();

@@ -9,7 +9,7 @@ import { assert, before, describe, it } from "../support/bdd.ts";
 import { assertError, bodyOf, form, until } from "../support/client.ts";
 import { MOSLAB, runProcess } from "../support/console_process.ts";
 import { scratchFolder } from "../support/guest.ts";
-import { sharedServer } from "../support/server.ts";
+import { ownServer } from "../support/shared_server.ts";
 import { needs } from "../support/tools.ts";
 import { toolchain } from "./trees.ts";
 
@@ -131,7 +131,7 @@ describe("an exercise as data, on the command line", needs("gcc"), () => {
 });
 
 describe("an exercise as data, in a course", needs("gcc", "git"), () => {
-  const server = sharedServer({ env: ENV, args: ["--exercises", fileURLToPath(EXAMPLE)] });
+  const server = ownServer({ env: ENV, args: ["--exercises", fileURLToPath(EXAMPLE)] });
   const admin = Member.admin(server);
   let student: Member;
   const gradeOnServer = (files: Record<string, string>, ...flags: string[]) =>

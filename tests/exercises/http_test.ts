@@ -1,7 +1,7 @@
 import { findExercise } from "../../src/exercises/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { bodyOf, request } from "../support/client.ts";
-import { sharedServer } from "../support/server.ts";
+import { sharedServer } from "../support/shared_server.ts";
 import { needs } from "../support/tools.ts";
 import { edited, fileOf } from "./exams.ts";
 

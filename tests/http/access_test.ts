@@ -1,13 +1,14 @@
 import { assert, describe, it } from "../support/bdd.ts";
 import { assertError, bodyOf, type Json, Lab, rawRequest, request } from "../support/client.ts";
-import { sharedServer, startServer } from "../support/server.ts";
+import { startServer } from "../support/server.ts";
+import { ownServer } from "../support/shared_server.ts";
 
 const [CLASS, ADMIN] = ["secret of the class!", "secret-of-the-admin"];
 const PUBLIC = ["--public-url", "https://lab.example.edu/os/"];
 const bearer = (token: string) => ({ authorization: `Bearer ${token}` });
 
 describe("a server on loopback", () => {
-  const server = sharedServer();
+  const server = ownServer();
   const create = (headers: Record<string, string>) =>
     rawRequest("POST", `${server.url}/api/sessions`, { ...headers, "content-length": 0 });
 
@@ -70,7 +71,7 @@ describe("a server on loopback", () => {
 
 describe("a server that others can reach", () => {
   const env = { MOSLAB_CLASS_TOKEN: CLASS, MOSLAB_ADMIN_TOKEN: ADMIN };
-  const server = sharedServer({ args: PUBLIC, env });
+  const server = ownServer({ args: PUBLIC, env });
   const send = (method: string, path: string, token?: string) =>
     request(method, server.url + path, undefined, token ? bearer(token) : {});
   const newLab = async () => new Lab(server, bodyOf(await send("POST", "/api/sessions", CLASS)).id);

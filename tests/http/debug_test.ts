@@ -7,7 +7,8 @@ import { assert, describe, it } from "../support/bdd.ts";
 import { spinningKernel } from "../support/busy_guests.ts";
 import { assertError, bodyOf, type Json, Lab, request, until } from "../support/client.ts";
 import { scratchFolder } from "../support/guest.ts";
-import { sharedServer, startServer } from "../support/server.ts";
+import { startServer } from "../support/server.ts";
+import { sharedServer } from "../support/shared_server.ts";
 import { needs } from "../support/tools.ts";
 
 const act = (lab: Lab, action: string, more = {}) => lab.post("/debug", { action, ...more });

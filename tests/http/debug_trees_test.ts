@@ -2,7 +2,7 @@ import * as planted from "../debug/failures.ts";
 import { lineOf } from "../mos/kernels.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { assertError, bodyOf, form, type Json, Lab, request } from "../support/client.ts";
-import { sharedServer } from "../support/server.ts";
+import { sharedServer } from "../support/shared_server.ts";
 import { needs } from "../support/tools.ts";
 
 const { filesWith, zipOf } = planted;

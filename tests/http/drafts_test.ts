@@ -4,7 +4,8 @@ import { sourceOf } from "../solutions/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { assertError, bodyOf, type Json, Lab, request, until } from "../support/client.ts";
 import { scratchFolder } from "../support/guest.ts";
-import { sharedServer, startServer } from "../support/server.ts";
+import { startServer } from "../support/server.ts";
+import { sharedServer } from "../support/shared_server.ts";
 import { needs } from "../support/tools.ts";
 
 const put = (lab: Lab, base: number, text: string, more = {}) =>

@@ -6,7 +6,8 @@ import { sourceOf } from "../solutions/mod.ts";
 import { COMMON_MISTAKES } from "../solutions/wrong.ts";
 import { assert, before, describe, it } from "../support/bdd.ts";
 import { assertError, bodyOf, form, type Json, Lab, request } from "../support/client.ts";
-import { sharedServer, startServer } from "../support/server.ts";
+import { startServer } from "../support/server.ts";
+import { ownServer } from "../support/shared_server.ts";
 import { needs } from "../support/tools.ts";
 import { zip } from "../toolchain/samples.ts";
 
@@ -22,7 +23,7 @@ const MISSED_MERGE = [
 const BAD_PAGE_ALLOC = ["kern/pmap.c", /LIST_REMOVE\([^;]*;/, ""];
 
 describe("an exam's secrets", needs("git", "gcc"), () => {
-  const server = sharedServer({ env: ENV, args: ["--exercises", SLOTS] });
+  const server = ownServer({ env: ENV, args: ["--exercises", SLOTS] });
   const admin = Member.admin(server);
   let ann: Member, ta: Member;
   const holdBack = async (exercise: string) => {

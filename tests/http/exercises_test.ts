@@ -1,7 +1,8 @@
 import { assert, describe, it } from "../support/bdd.ts";
 import { assertError, bodyOf, type Json, Lab, request } from "../support/client.ts";
 import { scratchFolder } from "../support/guest.ts";
-import { sharedServer, startServer } from "../support/server.ts";
+import { startServer } from "../support/server.ts";
+import { sharedServer } from "../support/shared_server.ts";
 import { needs } from "../support/tools.ts";
 
 /** Each operation once with its examples. A field that can refer to an earlier step does. */

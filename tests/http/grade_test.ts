@@ -3,14 +3,15 @@ import { sourceOf } from "../solutions/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { assertError, bodyOf, form, Lab, request } from "../support/client.ts";
 import { scratchFolder } from "../support/guest.ts";
-import { sharedServer, startServer } from "../support/server.ts";
+import { startServer } from "../support/server.ts";
+import { ownServer } from "../support/shared_server.ts";
 import { needs } from "../support/tools.ts";
 
 const kernel = await builtinKernel();
 const ADMIN = { authorization: "Bearer admin" };
 
 describe("POST /api/grade", () => {
-  const server = sharedServer({
+  const server = ownServer({
     args: ["--workers", "1", "--grade-queue", "1"],
     env: { MOSLAB_ADMIN_TOKEN: "admin" },
   });

@@ -1,7 +1,7 @@
 import { LIMITS } from "../../src/sessions/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { assertError, bodyOf, Lab, rawRequest, request } from "../support/client.ts";
-import { sharedServer } from "../support/server.ts";
+import { sharedServer } from "../support/shared_server.ts";
 
 const AS_CURL = { "content-type": "application/x-www-form-urlencoded" };
 

@@ -1,7 +1,7 @@
 import { assert, describe, it } from "../support/bdd.ts";
 import { assertError, Lab, request, until } from "../support/client.ts";
 import { seededRandom } from "../support/random.ts";
-import { sharedServer } from "../support/server.ts";
+import { sharedServer } from "../support/shared_server.ts";
 
 describe("a session of the built-in kernel", () => {
   const server = sharedServer();

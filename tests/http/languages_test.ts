@@ -1,7 +1,7 @@
 import { builtinKernel } from "../../src/toolchain/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { form, Lab, request } from "../support/client.ts";
-import { sharedServer } from "../support/server.ts";
+import { sharedServer } from "../support/shared_server.ts";
 
 describe("an error", () => {
   const server = sharedServer();

@@ -2,11 +2,11 @@ import { assert, describe, it } from "../support/bdd.ts";
 import { spinningKernel } from "../support/busy_guests.ts";
 import { assertError, type Json, Lab, until } from "../support/client.ts";
 import { buildGuest } from "../support/guest.ts";
-import { sharedServer } from "../support/server.ts";
+import { ownServer } from "../support/shared_server.ts";
 import { needs } from "../support/tools.ts";
 
 describe("a session's machine", () => {
-  const server = sharedServer({ args: ["--guest-cpu", "1s"] });
+  const server = ownServer({ args: ["--guest-cpu", "1s"] });
   const running = async (c: string) =>
     Lab.create(server, { kernel: (await buildGuest({ c })).bytes });
 

@@ -7,7 +7,7 @@ import { assert, describe, it } from "../support/bdd.ts";
 import { assertError, bodyOf, form, type Json, Lab, request, until } from "../support/client.ts";
 import { MOSLAB, runProcess } from "../support/console_process.ts";
 import { scratchFolder } from "../support/guest.ts";
-import { sharedServer } from "../support/server.ts";
+import { sharedServer } from "../support/shared_server.ts";
 import { needs } from "../support/tools.ts";
 
 const treeOf = (main: string, more?: Record<string, string>, envs = "mine") =>

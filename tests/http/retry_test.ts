@@ -2,7 +2,8 @@ import { builtinKernel } from "../../src/toolchain/mod.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { type Answer, assertError, bodyOf, form, Lab, request } from "../support/client.ts";
 import { scratchFolder } from "../support/guest.ts";
-import { sharedServer, startServer } from "../support/server.ts";
+import { startServer } from "../support/server.ts";
+import { sharedServer } from "../support/shared_server.ts";
 
 const newKey = () => ({ "idempotency-key": crypto.randomUUID() });
 const essence = ({ status, body }: Answer) => ({ status, body });

@@ -3,7 +3,7 @@ import { assert, describe, it } from "../support/bdd.ts";
 import { floodingKernel, floodText } from "../support/busy_guests.ts";
 import { assertError, Lab, metric, until } from "../support/client.ts";
 import { buildGuest } from "../support/guest.ts";
-import { sharedServer } from "../support/server.ts";
+import { sharedServer } from "../support/shared_server.ts";
 import { needs } from "../support/tools.ts";
 
 describe("sockets", () => {

@@ -4,7 +4,7 @@ import { COMMON_MISTAKES } from "../solutions/wrong.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { assertError, bodyOf, form, type Json, Lab, metric, request } from "../support/client.ts";
 import { buildGuest } from "../support/guest.ts";
-import { sharedServer } from "../support/server.ts";
+import { sharedServer } from "../support/shared_server.ts";
 import { needs } from "../support/tools.ts";
 import { CHECKOUT, zip } from "../toolchain/samples.ts";
 

@@ -2,7 +2,7 @@ import { findExercise } from "../../src/exercises/mod.ts";
 import { edited, fileOf } from "../exercises/exams.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { bodyOf, type Json, Lab, request } from "../support/client.ts";
-import { sharedServer } from "../support/server.ts";
+import { sharedServer } from "../support/shared_server.ts";
 import { needs } from "../support/tools.ts";
 
 const MISTAKES = {

@@ -107,7 +107,7 @@ describe("the setup and test tasks", () => {
 
   it("stop a file that never ends", async () => {
     const endless = testFile(`it("a", () => { for (;;); });`);
-    const env = { ...host(ALL_COMMANDS).env, TEST_FILE_SECONDS: "0.1" };
+    const env = { ...host(ALL_COMMANDS).env, TEST_BATCH_SECONDS: "0.1" };
     const { code, output, errors } = await runScript("run_tests", env, endless);
     assert.deepEqual([code, lastLine(output)], [1, "0 passed, 1 failed"]);
     assert.match(output, /was stopped after 0.1 s/);

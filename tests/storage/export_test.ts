@@ -3,12 +3,12 @@ import { builtinKernel } from "../../src/toolchain/mod.ts";
 import { ADMIN_TOKEN, ENV, Member, RIGHT } from "../course/support.ts";
 import { assert, before, describe, it } from "../support/bdd.ts";
 import { assertError, bodyOf, form, type Json, Lab } from "../support/client.ts";
-import { sharedServer } from "../support/server.ts";
+import { ownServer } from "../support/shared_server.ts";
 import { needs } from "../support/tools.ts";
 import { CHECKOUT, zip } from "../toolchain/samples.ts";
 
 describe("the export of grades", needs("gcc"), () => {
-  const server = sharedServer({ env: ENV });
+  const server = ownServer({ env: ENV });
   const admin = Member.admin(server);
   const grade = async (query: string, body?: FormData) =>
     bodyOf(await admin.send("POST", `grade?${query}`, body));

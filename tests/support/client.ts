@@ -2,6 +2,7 @@
 import { request as httpRequest } from "node:http";
 import { json } from "node:stream/consumers";
 import { assert } from "./bdd.ts";
+import { AS_ADMIN } from "./server.ts";
 
 const DEADLINE_MS = 60_000;
 
@@ -83,7 +84,7 @@ export async function until<T>(probe: () => T | Promise<T>, what = String(probe)
 }
 
 export async function metric(server: { url: string }, name: string) {
-  const text = bodyOf(await request("GET", `${server.url}/metrics`));
+  const text = bodyOf(await request("GET", `${server.url}/metrics`, undefined, AS_ADMIN));
   return Number(new RegExp(`^moslab_${name} (.+)$`, "m").exec(text)![1]);
 }
 

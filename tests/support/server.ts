@@ -1,8 +1,11 @@
 import { fileURLToPath } from "node:url";
-import { after, before } from "./bdd.ts";
 
 const MAIN = fileURLToPath(new URL("../../main.ts", import.meta.url));
 const NO_TOKENS = { MOSLAB_CLASS_TOKEN: "", MOSLAB_ADMIN_TOKEN: "" };
+
+export const ADMIN_TOKEN = "admin-token-for-tests";
+export const ENV = { MOSLAB_ADMIN_TOKEN: ADMIN_TOKEN };
+export const AS_ADMIN = { authorization: `Bearer ${ADMIN_TOKEN}` };
 
 export interface TestServer extends AsyncDisposable {
   /** Without a slash at its end. */
@@ -23,14 +26,6 @@ export interface ServerSetup {
   env?: Record<string, string>;
   /** What to give `deno` in place of `run -A main.ts serve`. */
   command?: string[];
-}
-
-/** A server for all the tests of the enclosing `describe`. */
-export function sharedServer(setup?: ServerSetup): TestServer {
-  const server = {} as TestServer;
-  before(async () => void Object.assign(server, await startServer(setup)));
-  after(() => server.kill());
-  return server;
 }
 
 /** Runs the real command in a child process, on a free port unless `args` names one. */

@@ -9,7 +9,7 @@ import { ENV, inSeconds, Member } from "../course/support.ts";
 import { toolchain } from "../exercises/trees.ts";
 import { assert, describe, it } from "../support/bdd.ts";
 import { assertError } from "../support/client.ts";
-import { sharedServer } from "../support/server.ts";
+import { ownServer } from "../support/shared_server.ts";
 import { needs } from "../support/tools.ts";
 
 const LABS: Lab[] = [1, 2, 3, 4, 5, 6];
@@ -83,7 +83,7 @@ describe("a lab's skeleton, graded", needs("gcc"), () => {
 });
 
 describe("the route of a skeleton", needs("git"), () => {
-  const server = sharedServer({ env: ENV });
+  const server = ownServer({ env: ENV });
   const admin = Member.admin(server);
 
   it("is closed for an unopened exercise, and while it would solve one that is open", async () => {

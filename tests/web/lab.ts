@@ -7,8 +7,9 @@ import {
   type Locator,
   type Page,
 } from "playwright-core";
-import { after, afterEach, assert, before } from "../support/bdd.ts";
-import { type ServerSetup, sharedServer } from "../support/server.ts";
+import { after, afterEach, assert } from "../support/bdd.ts";
+import { type ServerSetup } from "../support/server.ts";
+import { endSessions, ownServer, sharedServer } from "../support/shared_server.ts";
 import { toolPath } from "../support/tools.ts";
 import { kernelFile } from "../toolchain/samples.ts";
 
@@ -23,33 +24,30 @@ const THRIFTY_FLAGS = [
 /** A spinner would be drawn 60 times a second, for as long as a test waits for the server. */
 const SCREEN = { viewport: { width: 1280, height: 720 }, reducedMotion: "reduce" } as const;
 
-export function launchBrowser() {
+let launched: Promise<Browser> | undefined;
+after(async () => await (await launched)?.close());
+
+/** One for all the files of a process. */
+export function sharedBrowser() {
   const executablePath = Deno.env.get("CHROMIUM") ?? toolPath("chromium");
-  return chromium.launch({ executablePath, args: THRIFTY_FLAGS });
+  return launched ??= chromium.launch({ executablePath, args: THRIFTY_FLAGS });
 }
 
 /** Call inside `describe`. The group fails if one of its pages logged an unexpected error. */
 export function useBrowser(server: { url: string }) {
-  let browser: Browser;
   const labs: Lab[] = [];
   const errors: string[] = [];
-  before(async () => {
-    browser = await launchBrowser();
-  });
   afterEach(async () => {
     errors.push(...labs.flatMap((lab) => lab.unexpectedErrors()));
     await Promise.all(labs.splice(0).map((lab) => lab.page.context().close()));
   });
   // Deno's node:test ignores what an afterEach throws.
-  after(async () => {
-    await browser?.close();
-    assert.deepEqual(errors, []);
-  });
+  after(() => assert.deepEqual(errors, []));
   return {
     url: () => server.url,
     /** Each call is another person's browser. */
     async open(url = server.url, options: BrowserContextOptions = {}) {
-      labs.push(await Lab.open(browser, url, options));
+      labs.push(await Lab.open(await sharedBrowser(), url, options));
       return labs.at(-1)!;
     },
     /** A new tab of the same browser. */
@@ -62,9 +60,13 @@ export function useBrowser(server: { url: string }) {
   };
 }
 
-/** The same, with a server of its own. */
+/** The same, with the shared server, or with one of its own that has this setup. */
 export function useLabs(setup?: ServerSetup) {
-  return useBrowser(sharedServer(setup));
+  if (setup) return useBrowser(ownServer(setup));
+  const server = sharedServer();
+  const labs = useBrowser(server);
+  afterEach(() => endSessions(server));
+  return labs;
 }
 
 export class Lab {

@@ -4,17 +4,16 @@ import type { Violation } from "../../../src/buddy/mod.ts";
 import type { Failure, Report } from "../../../src/grader/mod.ts";
 import { sourceOf } from "../../solutions/mod.ts";
 import { COMMON_MISTAKES, WRONG } from "../../solutions/wrong.ts";
-import { after, assert, before, describe, it } from "../../support/bdd.ts";
-import { startServer, type TestServer } from "../../support/server.ts";
+import { afterEach, assert, describe, it } from "../../support/bdd.ts";
+import { endSessions, sharedServer } from "../../support/shared_server.ts";
 import { needs } from "../../support/tools.ts";
 
 describe(
   "a wrong allocator is caught, and its steps reproduce it through batch",
   needs("gcc"),
   () => {
-    let server: TestServer;
-    before(async () => void (server = await startServer()));
-    after(() => server.stop());
+    const server = sharedServer();
+    afterEach(() => endSessions(server));
 
     async function api(path: string, body?: BodyInit) {
       const response = await fetch(
