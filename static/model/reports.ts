@@ -72,7 +72,7 @@ export const showLatestReport = latestOnly(async () => {
   const latest = await latestReport().catch(ignoreApiError);
   if (!latest || shownReport.peek() !== before) return;
   batch(() => {
-    if (!before) sideTab.value = "report";
+    if (!before && sideTab.value !== "debug") sideTab.value = "report";
     shownReport.value = latest;
   });
 });

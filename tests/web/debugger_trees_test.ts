@@ -245,9 +245,15 @@ describe("the debugger on a tree, in the page", needs("chromium", "gcc"), () => 
     await fits(lab);
     await lab.press("Next step");
     await lab.sees('.lanes [data-lane="other"] [aria-current="step"]');
+    // The report comes last, and must not take the debugger's place.
+    const opened = Promise.withResolvers<void>();
+    await lab.page.route("**/reports", (route) => opened.promise.then(() => route.continue()));
     await lab.page.reload();
     await lab.sees('.lanes [data-lane="other"] [aria-current="step"]');
     await lab.find("#debug-tab").click();
+    opened.resolve();
+    await lab.sees("#report-tab", /\d/);
+    assert.equal(await lab.find("#debug-tab").getAttribute("aria-selected"), "true");
     await lab.press("Stop debugging");
     await lab.seesNo("#races-tab");
   });
