@@ -39,18 +39,21 @@ describe("package.json", () => {
 
 describe("the installed command", needs("npm", "git", "gcc"), () => {
   let scratch: string, copy: string;
+  /** The first install fills it, so only that one downloads the libraries. */
+  let DENO_DIR: string;
   const folder = () => Deno.makeTempDirSync({ dir: scratch, prefix: "with space " });
 
   before(() => {
     scratch = Deno.makeTempDirSync();
     copy = join(folder(), "moslab");
+    DENO_DIR = folder();
     cpSync(ROOT, copy, { recursive: true, filter: (path) => !NOT_SOURCE.includes(basename(path)) });
   });
   after(() => Deno.removeSync(scratch, { recursive: true }));
 
   async function servesRunsAndGrades(moslab: string, path = "/usr/bin:/bin") {
     const cwd = folder();
-    const options = { cwd, env: { PATH: path, XDG_CACHE_HOME: folder() } };
+    const options = { cwd, env: { PATH: path, XDG_CACHE_HOME: folder(), DENO_DIR } };
     // Another project's settings in the working folder must not matter.
     Deno.writeTextFileSync(join(cwd, "deno.json"), '{"imports": {"hono": "./missing.ts"}}');
     Deno.copyFileSync(join(ROOT, "kernel/mos.elf"), join(cwd, "mos"));
@@ -87,7 +90,7 @@ describe("the installed command", needs("npm", "git", "gcc"), () => {
   async function gradesEveryExercise(moslab: string) {
     await using server = new ConsoleProcess([moslab, "serve", "--port=0", "--data=data"], {
       cwd: folder(),
-      env: { PATH: "/usr/bin:/bin", ...ENV },
+      env: { PATH: "/usr/bin:/bin", DENO_DIR, ...ENV },
     });
     await server.waitFor("\n");
     const admin = Member.admin({ url: /^Listening on (\S+)/.exec(server.output)![1] });

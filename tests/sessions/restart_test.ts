@@ -8,7 +8,9 @@ import { spoilJournals } from "./support.ts";
 /** A server that can be ended and started again on the same folder. */
 async function restartable(args: string[] = []) {
   const data = scratchFolder();
-  let process = await startServer({ data, args });
+  // Without a compiler, a start has no trial build.
+  const start = () => startServer({ data, args, env: { PATH: "/nonexistent" } });
+  let process = await start();
   return {
     get url() {
       return process.url;
@@ -16,7 +18,7 @@ async function restartable(args: string[] = []) {
     async restart(how: "stop" | "kill", meanwhile?: (data: string) => void) {
       await process[how]();
       meanwhile?.(data);
-      process = await startServer({ data, args });
+      process = await start();
     },
     [Symbol.asyncDispose]: async () => void await process.kill(),
   };

@@ -8,12 +8,14 @@ import {
   type Page,
 } from "playwright-core";
 import { after, afterEach, assert } from "../support/bdd.ts";
-import { type ServerSetup } from "../support/server.ts";
+import { until } from "../support/client.ts";
+import type { ServerSetup } from "../support/server.ts";
 import { endSessions, ownServer, sharedServer } from "../support/shared_server.ts";
 import { toolPath } from "../support/tools.ts";
 import { kernelFile } from "../toolchain/samples.ts";
 
 const DEADLINE_MS = 1000 * Number(Deno.env.get("PAGE_DEADLINE_SECONDS") ?? 60);
+const POLL_MS = 10_000;
 /** Playwright itself turns off all that would reach for the network. */
 const THRIFTY_FLAGS = [
   "--disable-gpu",
@@ -23,6 +25,11 @@ const THRIFTY_FLAGS = [
 ];
 /** A spinner would be drawn 60 times a second, for as long as a test waits for the server. */
 const SCREEN = { viewport: { width: 1280, height: 720 }, reducedMotion: "reduce" } as const;
+
+export interface LabOptions extends BrowserContextOptions {
+  /** For `seesAfterPoll`. */
+  hasFakeClock?: boolean;
+}
 
 let launched: Promise<Browser> | undefined;
 after(async () => await (await launched)?.close());
@@ -46,7 +53,7 @@ export function useBrowser(server: { url: string }) {
   return {
     url: () => server.url,
     /** Each call is another person's browser. */
-    async open(url = server.url, options: BrowserContextOptions = {}) {
+    async open(url = server.url, options: LabOptions = {}) {
       labs.push(await Lab.open(await sharedBrowser(), url, options));
       return labs.at(-1)!;
     },
@@ -74,8 +81,10 @@ export class Lab {
   // A watch that is out of scope, and an EPC outside memory, are refused in the normal way.
   readonly #expected: RegExp[] = [/status of 400.*\/(debug\/value|disassembly)\?/];
 
-  static async open(browser: Browser, url: string, options: BrowserContextOptions = {}) {
-    const context = await browser.newContext({ ...SCREEN, locale: "en-US", ...options });
+  static async open(browser: Browser, url: string, options: LabOptions = {}) {
+    const { hasFakeClock, ...rest } = options;
+    const context = await browser.newContext({ ...SCREEN, locale: "en-US", ...rest });
+    if (hasFakeClock) await context.clock.install();
     await context.grantPermissions(["clipboard-read", "clipboard-write"]);
     context.setDefaultTimeout(DEADLINE_MS);
     const lab = new Lab(await context.newPage(), new URL(url).host);
@@ -120,6 +129,14 @@ export class Lab {
       const found = await this.find(selector).allTextContents();
       throw new Error(`${error.message}\nFound instead: ${JSON.stringify(found)}`);
     });
+  }
+
+  /** For what the page learns only when it next asks the server. Its clock skips the wait. */
+  async seesAfterPoll(selector: string, text: string) {
+    await until(async () => {
+      await this.page.clock.fastForward(POLL_MS);
+      return await this.find(selector, text).count();
+    }, `${selector} with "${text}"`);
   }
 
   /** Playwright's waitForFunction needs eval, which the page's security policy forbids. */

@@ -6,15 +6,15 @@ import { assert, describe, it } from "../support/bdd.ts";
 import { bodyOf, type Json } from "../support/client.ts";
 import { needs } from "../support/tools.ts";
 import { choose, downloaded, finish, openTab, press, rowsOf } from "./course_page.ts";
-import { useBrowser } from "./lab.ts";
+import { type LabOptions, useBrowser } from "./lab.ts";
 
 describe("the roster on the page", needs("git", "chromium"), () => {
   const server = clockedServer();
   const browser = useBrowser(server);
   const admin = Member.admin(server);
 
-  async function open(tab = "Roster") {
-    const lab = await browser.open(`${server.url}/course#token=${ADMIN_TOKEN}`);
+  async function open(tab = "Roster", options?: LabOptions) {
+    const lab = await browser.open(`${server.url}/course#token=${ADMIN_TOKEN}`, options);
     await openTab(lab.page, tab);
     return lab;
   }
@@ -121,7 +121,7 @@ describe("the roster on the page", needs("git", "chromium"), () => {
     await admin.enrol(...Array.from({ length: 1000 }, (_, at) => `${22371000 + at},Name ${at},G,`));
     const names = ["essay", ...Array.from({ length: 19 }, (_, at) => `lab${at}`)];
     await admin.put("admin/term", { assignments: names.map((name) => ({ name, exercise: null })) });
-    const lab = await open("Gradebook");
+    const lab = await open("Gradebook", { hasFakeClock: true });
     const { page } = lab;
     await press(page, "Next page");
     await page.getByTitle("22371179 · essay").focus();
@@ -134,7 +134,7 @@ describe("the roster on the page", needs("git", "chromium"), () => {
     assert.ok(before[0] > 1000);
     assert.equal(before[1], "22371180 · essay");
     await admin.put("admin/assignments/essay/marks/22371180", { score: 66, reason: "Fair" });
-    await lab.sees(".grade", "66");
+    await lab.seesAfterPoll(".grade", "66");
     assert.deepEqual(await place(), before);
     assert.equal((await rowsOf(page, "#gradebook")).length, 100);
 

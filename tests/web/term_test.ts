@@ -1,7 +1,7 @@
 // A term as staff run it from the page, and as its students see it. The cases follow each other.
 import { parse } from "csv-parse/sync";
 import { strToU8, unzipSync, zipSync } from "fflate";
-import type { BrowserContextOptions, Page } from "playwright-core";
+import type { Page } from "playwright-core";
 import { clockedServer, DAY, HOUR } from "../course/clocked_server.ts";
 import { Member, RIGHT } from "../course/support.ts";
 import { assert, before, describe, it } from "../support/bdd.ts";
@@ -17,7 +17,7 @@ import {
   press,
   rowsOf,
 } from "./course_page.ts";
-import { useBrowser } from "./lab.ts";
+import { type LabOptions, useBrowser } from "./lab.ts";
 
 const API_WORDS = /\d{4}-\d\d-\d\dT|basedOn|dueAt|opensAt|latePenalty|cooldownSeconds|not_counted/;
 
@@ -35,7 +35,7 @@ describe("a term on the course's page", needs("gcc", "git", "chromium"), () => {
     );
   });
 
-  async function openAs({ token }: Member, tab?: string, options?: BrowserContextOptions) {
+  async function openAs({ token }: Member, tab?: string, options?: LabOptions) {
     const url = `${server.url}/course#token=${token}`;
     const lab = await browser.open(url, { timezoneId: "Asia/Shanghai", ...options });
     if (tab) await openTab(lab.page, tab);
@@ -262,20 +262,20 @@ describe("a term on the course's page", needs("gcc", "git", "chromium"), () => {
   });
 
   it("brings an announcement to a page that is open, and takes it back", async () => {
-    const own = await openAs(cy);
+    const own = await openAs(cy, undefined, { hasFakeClock: true });
     await own.sees("#total");
     const { page } = await openAs(ta, "Announcements");
     await press(page, "New announcement");
     await fill(page, { Text: "Line 3 of <the> statement\nis mended." });
     await finish(page, "Announce");
-    await own.sees("#announcements", "Line 3 of <the> statement");
+    await own.seesAfterPoll("#announcements", "Line 3 of <the> statement");
     await press(page, "Take back");
     await finish(page, "Take back");
     assert.deepEqual((await cy.get("me")).announcements, []);
   });
 
   it("offers a TA only what a TA may do, and empties the page of a replaced token", async () => {
-    const own = await openAs(cy);
+    const own = await openAs(cy, undefined, { hasFakeClock: true });
     own.expectErrors(/status of 401/);
     await own.sees("#total");
     const lab = await openAs(ta, "Assignments");
@@ -297,7 +297,7 @@ describe("a term on the course's page", needs("gcc", "git", "chromium"), () => {
     await press(page, "New token");
     cy.token = await lab.find("dialog pre").first().innerText();
     assert.equal((await cy.get("me")).id, "s03");
-    await own.sees("[role=alert]", "may have been replaced");
+    await own.seesAfterPoll("[role=alert]", "may have been replaced");
     assert.doesNotMatch(await own.find("body").innerText(), /Cy Wu|lab0/);
   });
 
