@@ -19,7 +19,7 @@ export const UTEXT = 0x00400000;
 
 /** Whether `length` bytes at `address` are word-aligned RAM in kseg0. */
 export function isRam(address: number, length: number): boolean {
-  return address % 4 === 0 && address >= KSEG0 && address + length <= KSEG0 + RAM_BYTES;
+  return (address & 3) === 0 && address >= KSEG0 && address + length <= KSEG0 + RAM_BYTES;
 }
 
 /** The unsigned word at a kseg0 address that is known to be RAM. */

@@ -41,13 +41,11 @@ export class Struct {
   }
 
   field(path: string): Member | undefined {
-    if (!this.fields.has(path)) {
-      const field = fieldOf(this.type, path);
-      this.fields.set(
-        path,
-        field && field.offset + bytesOf(field) <= this.size ? field : undefined,
-      );
-    }
+    const known = this.fields.get(path);
+    if (known || this.fields.has(path)) return known;
+    const field = fieldOf(this.type, path);
+    const fits = field && field.offset + bytesOf(field) <= this.size;
+    this.fields.set(path, fits ? field : undefined);
     return this.fields.get(path);
   }
 
@@ -70,11 +68,12 @@ export class Struct {
     const field = this.required(path);
     const { type, bits } = field;
     const physical = address - KSEG0 + field.offset;
-    if (bits || type.size > 4 || physical % 4 + type.size > 4) {
+    const inWord = physical & 3;
+    if (bits || inWord + type.size > 4) {
       return Number(integerIn(ram.read(physical, Math.min(bytesOf(field), 9)), field));
     }
     const unused = 32 - 8 * type.size;
-    const top = ram.read32(physical - physical % 4) << (unused - 8 * (physical % 4));
+    const top = ram.read32(physical - inWord) << (unused - 8 * inWord);
     return "signed" in type && type.signed ? top >> unused : top >>> unused;
   }
 

@@ -16,6 +16,9 @@ const UNCHECKED_HOME_PAGES = 512;
 /** After so many blank ones in a row, new pages stay away from home until they are checked. */
 const BLANK_RUN = 16;
 
+const oneWord = new Int32Array(1);
+const oneWordsBytes = new Uint8Array(oneWord.buffer);
+
 /** A machine's physical memory. Every write that may change compiled code passes through here. */
 export class Ram {
   readonly store = new PagedStore(RAM_BYTES);
@@ -32,7 +35,8 @@ export class Ram {
   }
 
   write32(address: number, value: number): void {
-    this.write(address, Uint8Array.of(value, value >> 8, value >> 16, value >> 24));
+    oneWord[0] = value;
+    this.write(address, oneWordsBytes);
   }
 
   read(address: number, length: number): Uint8Array {
