@@ -53,6 +53,7 @@ export async function main(args: string[]): Promise<number> {
 
   const builds = await buildTests(tree, chosen);
   const told = new Set<string>();
+  const unjudged: string[] = [];
   let failed = 0;
   try {
     for (const { name, lab, files } of chosen) {
@@ -70,14 +71,21 @@ export async function main(args: string[]): Promise<number> {
       const race = values.races && elf && ran.passed !== false ? findRace(elf, test) : undefined;
       for (const text of race?.notes ?? []) note(printable(text));
       if (ran.passed === false || ran.hasFindings || race?.isFound) failed++;
+      else if (ran.passed === null) unjudged.push(name);
     }
   } catch (error) {
     // The reader, such as `head`, has seen enough.
     if (error instanceof Deno.errors.BrokenPipe) return 1;
     throw error;
   }
-  if (chosen.length > 1 && !values.json) note(`${failed} of ${chosen.length} tests failed.`);
+  if (chosen.length > 1 && !values.json) note(summary(failed, chosen.length, unjudged));
   return failed > 0 ? 1 : 0;
+}
+
+function summary(failed: number, total: number, unjudged: string[]): string {
+  const count = `${failed} of ${total} tests failed.`;
+  if (unjudged.length === 0) return count;
+  return `${count} Nothing says what is right for ${unjudged.join(", ")}, so read the output.`;
 }
 
 const UNBUILT: Ran = { passed: false, end: "compile_error", console: "", notes: [] };

@@ -55,7 +55,14 @@ describe("moslab test", needs("gcc"), () => {
     const { code, errors } = await moslab(tree, ["test"]);
     assert.equal(code, 1);
     assert.match(errors, /must show "other words"[^]*lab3_envs FAILED[^]*lab3_turns passed/);
-    assert.match(errors, /1 of 2 tests failed/);
+    assert.match(errors, /1 of 2 tests failed\.\n$/);
+  });
+
+  it("does not sum up as a success the tests that nothing can judge", async () => {
+    const tree = treeWith({ ".mos-this-lab": "3\n", "tests/lab3_envs/expected": "" });
+    const { code, errors } = await moslab(tree, ["test"]);
+    assert.equal(code, 0);
+    assert.match(errors, /0 of 2 tests failed\. Nothing says what is right for lab3_envs\b/);
   });
 
   it("gives one test the keyboard, until the input ends", async () => {
