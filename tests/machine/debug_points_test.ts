@@ -26,6 +26,17 @@ for (const engine of ENGINES) {
       assert.equal(machine.instructions, 3 + 5 * 20000 + 4);
     });
 
+    it("keeps a breakpoint when its twin goes, or one at the same place in another page", () => {
+      using machine = bootProgram(PROGRAM, { engine });
+      const { load, slot } = machine.labels;
+      machine.setBreakpoints([slot, slot, slot + 0x1000, load]);
+      machine.setBreakpoints([slot]);
+      assert.deepEqual(machine.run(1e6), { reason: "breakpoint" });
+      assert.equal(machine.getRegister("pc"), slot);
+      machine.setBreakpoints([]);
+      assert.equal(machine.run(1e6).reason, "halted");
+    });
+
     it("keeps a breakpoint to its own machine", () => {
       using first = bootProgram(PROGRAM, { engine });
       using second = bootProgram(PROGRAM, { engine });

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { findCommand, TOOLS } from "../../scripts/tools.ts";
@@ -121,6 +122,29 @@ describe("the setup and test tasks", () => {
     const { code, output } = await runScript("run_tests", host(ALL_COMMANDS).env, folder);
     assert.deepEqual([code, lastLine(output)], [1, "1 passed, 1 failed"]);
     assert.match(output, /at the top/);
+  });
+
+  it("give a folder's files one server, without the last group's sessions, and end it", async () => {
+    const folder = Deno.makeTempDirSync({ dir: scratch });
+    const support = (name: string) => import.meta.resolve(`../support/${name}.ts`);
+    for (const name of ["a", "b"]) {
+      const file = testFile(`
+        import { Lab, metric } from "${support("client")}";
+        import { sharedServer } from "${support("shared_server")}";
+        describe("${name}", () => {
+          const server = sharedServer();
+          it("starts a session", async () => {
+            await Lab.create(server);
+            console.log("server", server.pid, "has", await metric(server, "sessions"));
+          });
+        });`);
+      Deno.renameSync(file, join(folder, `${name}_test.ts`));
+    }
+    const { code, output } = await runScript("run_tests", host(ALL_COMMANDS).env, folder);
+    assert.equal(code, 0, output);
+    const [, pid] = /server (\d+)/.exec(output)!;
+    assert.deepEqual(output.match(/server \d+ has \d+/g), Array(2).fill(`server ${pid} has 1`));
+    assert.ok(!existsSync(`/proc/${pid}`));
   });
 
   it("fail when a path or a filter matches nothing", async () => {

@@ -1,5 +1,6 @@
 // Loads the test files that its arguments name into one process, so that they share what they start.
 import { pathToFileURL } from "node:url";
+import "./teardown.ts";
 
 for (const file of Deno.args) {
   try {

@@ -2,9 +2,10 @@
 import { after, before } from "./bdd.ts";
 import { bodyOf, request } from "./client.ts";
 import { AS_ADMIN, ENV, type ServerSetup, startServer, type TestServer } from "./server.ts";
+import { teardown } from "./teardown.ts";
 
 let shared: Promise<TestServer> | undefined;
-after(async () => void await (await shared)?.kill());
+teardown.defer(async () => void await (await shared)?.kill());
 
 /**
  * Call inside `describe`. All the files of a process get the same server, so leave its course

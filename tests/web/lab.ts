@@ -11,6 +11,7 @@ import { after, afterEach, assert } from "../support/bdd.ts";
 import { until } from "../support/client.ts";
 import type { ServerSetup } from "../support/server.ts";
 import { endSessions, ownServer, sharedServer } from "../support/shared_server.ts";
+import { teardown } from "../support/teardown.ts";
 import { toolPath } from "../support/tools.ts";
 import { kernelFile } from "../toolchain/samples.ts";
 
@@ -32,10 +33,10 @@ export interface LabOptions extends BrowserContextOptions {
 }
 
 let launched: Promise<Browser> | undefined;
-after(async () => await (await launched)?.close());
+teardown.defer(async () => await (await launched)?.close());
 
 /** One for all the files of a process. */
-export function sharedBrowser() {
+function sharedBrowser() {
   const executablePath = Deno.env.get("CHROMIUM") ?? toolPath("chromium");
   return launched ??= chromium.launch({ executablePath, args: THRIFTY_FLAGS });
 }
