@@ -74,8 +74,8 @@ export class Tracer {
   /** The same array for as long as they stay the same. */
   get breakpoints(): number[] {
     if (this.#breakpoints) return this.#breakpoints;
-    const switches = this.kernel.image.find("env_pop_tf") ?? [];
-    this.#starts ??= this.#entries.map(({ address }) => address).concat(switches);
+    this.#starts ??= this.#entries.map(({ address }) => address)
+      .concat(this.kernel.image.find("env_pop_tf") ?? []);
     const ends = this.#open.map(({ returnAddress, until }) => returnAddress ?? until);
     return this.#breakpoints = this.#starts.concat(...ends);
   }
