@@ -2,16 +2,16 @@ import { Buffer } from "node:buffer";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { ENV, Member, WRONG } from "../course/support.ts";
-import { after, assert, before, describe, it } from "../support/bdd.ts";
+import { assert, before, describe, it } from "../support/bdd.ts";
 import type { Json } from "../support/client.ts";
 import { MOSLAB, runProcess } from "../support/console_process.ts";
 import { scratchFolder } from "../support/guest.ts";
-import { startServer, type TestServer } from "../support/server.ts";
+import { ownServer } from "../support/shared_server.ts";
 import { needs } from "../support/tools.ts";
 
 describe("moslab course", needs("gcc", "git"), () => {
   const cwd = scratchFolder();
-  let server: TestServer;
+  const server = ownServer({ env: { ...ENV, MOSLAB_CLASS_TOKEN: "class" } });
   let people: Json[];
 
   async function run(line: string, env = {}) {
@@ -33,7 +33,6 @@ describe("moslab course", needs("gcc", "git"), () => {
   }
 
   before(async () => {
-    server = await startServer({ env: { ...ENV, MOSLAB_CLASS_TOKEN: "class" } });
     Deno.writeTextFileSync(
       join(cwd, "in.csv"),
       "id,name,group,role\n01,张三,A,\n02,Bo,A,\nt,Di,,ta\n",
@@ -41,7 +40,6 @@ describe("moslab course", needs("gcc", "git"), () => {
     await course("roster in.csv --tokens tokens.csv");
     people = parse(Deno.readTextFileSync(join(cwd, "tokens.csv")), { columns: true, bom: true });
   });
-  after(() => server.stop());
 
   it("keeps tokens from other users, and never writes over them", async () => {
     assert.equal(Deno.statSync(join(cwd, "tokens.csv")).mode! & 0o077, 0);

@@ -1,8 +1,8 @@
 import { Buffer } from "node:buffer";
 import { readRoster, readRosterFile, spreadsheet } from "../../src/course/mod.ts";
-import { after, assert, before, describe, it } from "../support/bdd.ts";
+import { assert, describe, it } from "../support/bdd.ts";
 import { assertError, type Json } from "../support/client.ts";
-import { startServer, type TestServer } from "../support/server.ts";
+import { ownServer } from "../support/shared_server.ts";
 import { encode, zip } from "../toolchain/samples.ts";
 import { ENV, Member } from "./support.ts";
 
@@ -245,9 +245,7 @@ const READ: Record<string, [string | Uint8Array, string[], skipped?: number]> = 
 };
 
 describe("a roster's file", () => {
-  let server: TestServer;
-  before(async () => void (server = await startServer({ env: ENV })));
-  after(() => server.stop());
+  const server = ownServer({ env: ENV });
 
   for (const [form, content] of Object.entries(FORMS)) {
     it(`is read from ${form}`, async () => {

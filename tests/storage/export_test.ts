@@ -1,8 +1,9 @@
 import { unzipSync } from "fflate";
 import { builtinKernel } from "../../src/toolchain/mod.ts";
-import { ADMIN_TOKEN, ENV, Member, RIGHT } from "../course/support.ts";
+import { ENV, Member, RIGHT } from "../course/support.ts";
 import { assert, before, describe, it } from "../support/bdd.ts";
 import { assertError, bodyOf, form, type Json, Lab } from "../support/client.ts";
+import { AS_ADMIN } from "../support/server.ts";
 import { ownServer } from "../support/shared_server.ts";
 import { needs } from "../support/tools.ts";
 import { CHECKOUT, zip } from "../toolchain/samples.ts";
@@ -13,8 +14,7 @@ describe("the export of grades", needs("gcc"), () => {
   const grade = async (query: string, body?: FormData) =>
     bodyOf(await admin.send("POST", `grade?${query}`, body));
   const download = async (path: string) => {
-    const headers = { authorization: `Bearer ${ADMIN_TOKEN}` };
-    return await (await fetch(`${server.url}/api/${path}`, { headers })).bytes();
+    return await (await fetch(`${server.url}/api/${path}`, { headers: AS_ADMIN })).bytes();
   };
   let elf: Uint8Array;
 

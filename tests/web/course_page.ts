@@ -1,17 +1,6 @@
 // Drives the course's page.
 import { Buffer } from "node:buffer";
-import { join } from "node:path";
 import type { Locator, Page } from "playwright-core";
-import { scratchFolder } from "../support/guest.ts";
-
-export function folderOf(files: Record<string, string>) {
-  const folder = scratchFolder();
-  for (const [path, text] of Object.entries(files)) {
-    Deno.mkdirSync(join(folder, path, ".."), { recursive: true });
-    Deno.writeTextFileSync(join(folder, path), text);
-  }
-  return folder;
-}
 
 export const press = (page: Page | Locator, name: string) =>
   page.getByRole("button", { name, exact: true }).last().click();

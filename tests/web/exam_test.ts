@@ -2,7 +2,7 @@
 import { Buffer } from "node:buffer";
 import { parse } from "csv-parse/sync";
 import { COURSE_ANSWERS } from "../../src/api/mod.ts";
-import { ADMIN_TOKEN, type Clone, ENV, Member, RIGHT } from "../course/support.ts";
+import { ADMIN_TOKEN, type Clone, ENV, folderWith, Member, RIGHT } from "../course/support.ts";
 import { sourceOf } from "../solutions/mod.ts";
 import { WRONG } from "../solutions/wrong.ts";
 import { assert, describe, it } from "../support/bdd.ts";
@@ -10,7 +10,7 @@ import { type Json, until } from "../support/client.ts";
 import { MOSLAB, runProcess } from "../support/console_process.ts";
 import { needs } from "../support/tools.ts";
 import { ownTree, sourcesOf } from "../../src/toolchain/mod.ts";
-import { cardOf, downloaded, folderOf, openTab, press, rowsOf } from "./course_page.ts";
+import { cardOf, downloaded, openTab, press, rowsOf } from "./course_page.ts";
 import { useLabs } from "./lab.ts";
 
 const MISTAKE = sourceOf(WRONG["looking for the buddy only above"]);
@@ -59,7 +59,7 @@ describe("an exam", needs("gcc", "git", "chromium"), () => {
 
     // Homework on lab2.
     const tree = sourcesOf(await ownTree());
-    await course("assign", "lab2", "--exercise", "lab2", "--starter", folderOf(tree));
+    await course("assign", "lab2", "--exercise", "lab2", "--starter", folderWith(tree));
     const [ofZhang, ofBo] = await Promise.all([zhang.clone(), bo.clone()]);
     const homework = `// My homework.\n${tree["kern/pmap.c"]}`;
     for (const clone of [ofZhang, ofBo]) {
@@ -69,7 +69,7 @@ describe("an exam", needs("gcc", "git", "chromium"), () => {
     }
 
     // The exam opens from it.
-    const sample = folderOf({ "tests/sample.c": "// A sample.\n" });
+    const sample = folderWith({ "tests/sample.c": "// A sample.\n" });
     await course(
       "assign",
       "lab2-extra",

@@ -3,20 +3,11 @@ import { parse } from "csv-parse/sync";
 import { strToU8, unzipSync, zipSync } from "fflate";
 import type { Page } from "playwright-core";
 import { clockedServer, DAY, HOUR } from "../course/clocked_server.ts";
-import { Member, RIGHT } from "../course/support.ts";
+import { folderWith, Member, RIGHT } from "../course/support.ts";
 import { assert, before, describe, it } from "../support/bdd.ts";
 import type { Json } from "../support/client.ts";
 import { needs } from "../support/tools.ts";
-import {
-  cardOf,
-  choose,
-  downloaded,
-  finish,
-  folderOf,
-  openTab,
-  press,
-  rowsOf,
-} from "./course_page.ts";
+import { cardOf, choose, downloaded, finish, openTab, press, rowsOf } from "./course_page.ts";
 import { type LabOptions, useBrowser } from "./lab.ts";
 
 const API_WORDS = /\d{4}-\d\d-\d\dT|basedOn|dueAt|opensAt|latePenalty|cooldownSeconds|not_counted/;
@@ -58,7 +49,7 @@ describe("a term on the course's page", needs("gcc", "git", "chromium"), () => {
     await choose(
       page,
       "Choose a folder",
-      folderOf({ "a.txt": "one\n", "doc/b.txt": "b\n", ".git/HEAD": "x" }),
+      folderWith({ "a.txt": "one\n", "doc/b.txt": "b\n", ".git/HEAD": "x" }),
     );
     await page.getByText("Nothing is chosen.").waitFor({ state: "detached" });
     await press(page, "Save");
