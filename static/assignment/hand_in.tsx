@@ -1,7 +1,7 @@
 // Commits the workspace to the student's branch. Its files are graded, and no others.
 import { signal } from "@preact/signals";
 import type { VNode } from "preact";
-import { api, ApiError } from "../client/http.ts";
+import { api, ApiError, newIdempotencyKey } from "../client/http.ts";
 import type { Files, OwnAssignment, SubmissionView } from "../client/types.ts";
 import { isProject, versionOf } from "../model/code.ts";
 import { showDiagnostics } from "../model/project.ts";
@@ -85,7 +85,7 @@ async function prepare(): Promise<Attempt | undefined> {
 
   const deletions = Object.fromEntries(deletes ? lacking.map((path) => [path, null]) : []);
   const body = { files: { ...changes, ...deletions }, only: Object.keys(files), base: tip.commit };
-  return { key: crypto.getRandomValues(new Uint32Array(4)).join("-"), files, body };
+  return { key: newIdempotencyKey(), files, body };
 }
 
 function warningFor(terms: OwnAssignment): string | undefined {

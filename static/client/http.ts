@@ -78,3 +78,8 @@ export async function api<Of extends Endpoint>(
 function unreachable(error: Error): never {
   throw new ApiError(0, "unreachable", error.message);
 }
+
+/** A page on plain HTTP has no crypto.randomUUID. */
+export function newIdempotencyKey(): string {
+  return crypto.getRandomValues(new Uint32Array(4)).join("-");
+}

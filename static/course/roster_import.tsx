@@ -1,7 +1,7 @@
 // Importing a roster's file: its columns if they are not certain, and then the new tokens.
 import { signal } from "@preact/signals";
 import type { VNode } from "preact";
-import { api, ApiError, request } from "../client/http.ts";
+import { api, ApiError, newIdempotencyKey, request } from "../client/http.ts";
 import type { Person, RosterAnswer, RosterPreview } from "../client/types.ts";
 import { Button } from "../ui/button.tsx";
 import { showDialog } from "../ui/dialog.tsx";
@@ -143,9 +143,7 @@ async function enrol(file: File, query: Values, plan: RosterAnswer): Promise<voi
 
 async function fetchTokens(file: File, query: Values): Promise<Blob> {
   const earlier = lostImport.value;
-  // A page on plain HTTP has no crypto.randomUUID.
-  const sent = earlier ??
-    { key: crypto.getRandomValues(new Uint32Array(4)).join("-"), name: file.name };
+  const sent = earlier ?? { key: newIdempotencyKey(), name: file.name };
   remember(LOST, JSON.stringify(sent));
   try {
     const path = `admin/roster?${new URLSearchParams({ ...query, format: "csv" })}`;
